@@ -1,0 +1,228 @@
+/* lrme: large sparse matrix equations, solved in low-rank form.
+ *
+ * Wrap the matrices, create an equation, set its matrices and options by name, solve, and read the
+ * solution's fields by name. All data is real, and ' is the transpose.
+ *
+ * - A function that can fail returns an lrme_status; lrme_last_message() then names the cause. A failed
+ *   call leaves its handles as they were, and usable.
+ * - Input is copied and never changed. Handles are independent: destroy them in any order. Destroying NULL
+ *   does nothing.
+ * - Calls may come from any thread, one at a time for each handle that they change.
+ * - The library prints nothing, and never exits or aborts.
+ */
+#ifndef LRME_H
+#define LRME_H
+
+#include <stdint.h>
+
+#ifdef __cplusplus
+extern "C" {
+#endif
+
+/* ## Library */
+
+#define LRME_VERSION_MAJOR 0
+#define LRME_VERSION_MINOR 1
+#define LRME_VERSION_PATCH 0
+
+/* How a call ended. Only LRME_OK and LRME_ROUNDING_LIMITED are successes. */
+typedef enum lrme_status {
+  LRME_OK = 0,               /* the call succeeded */
+  LRME_CONVERGED = 0,        /* the recomputed residual meets the option tol */
+  LRME_ROUNDING_LIMITED = 1, /* it does not, but the backward error is at rounding level */
+  LRME_NOT_CONVERGED = 2,    /* a limit was reached or the iteration stalled; there is an iterate */
+  LRME_INTERRUPTED = 3,      /* the monitor asked to stop; there is an iterate */
+  LRME_UNSTABLE = 4,         /* the equation needs a stable pencil, and this one is not */
+  LRME_NOT_STABILIZABLE = 5, /* no feedback stabilises the plant */
+  LRME_SINGULAR = 6,         /* the equation, or a matrix that must be inverted, is singular */
+  LRME_NO_SOLUTION = 7,      /* there is no solution of the wanted kind */
+  LRME_DIVERGED = 8,         /* the iteration moves away from a solution */
+  LRME_INVALID_INPUT = 32,   /* an argument, an option or a file is wrong */
+  LRME_UNSUPPORTED = 33,     /* the input is valid, but this method or build does not handle it */
+  LRME_WRITE_FAILED = 34,    /* a file could not be written */
+  LRME_OUT_OF_MEMORY = 35,   /* an allocation failed */
+  LRME_RUNTIME_ERROR = 36    /* PETSc, MPI or LAPACK failed, or cannot be used in this process */
+} lrme_status;
+
+/* The version of the library that is loaded, as "MAJOR.MINOR.PATCH". */
+const char* lrme_version(void);
+
+/* The status in lower case, such as "not_converged". Zero is "converged". */
+const char* lrme_status_name(lrme_status status);
+
+/* What this thread's last call with a nonzero status had to say. Valid until the next such call. */
+const char* lrme_last_message(void);
+
+/* Starts MPI and PETSc unless the program has done so. The first solve does this too, but starting MPI
+ * changes the environment for a moment, so a program with threads calls this before it starts them.
+ * A program that uses MPI or PETSc itself starts them first. */
+lrme_status lrme_initialize(void);
+
+/* ## Matrices */
+
+/* A real matrix, sparse or dense. Either kind is accepted wherever a matrix is asked for. */
+typedef struct lrme_matrix lrme_matrix;
+
+/* The integer type of index arrays, and the index of the first row, column and entry. */
+typedef enum lrme_indexing {
+  LRME_INT32_FROM_0 = 0,
+  LRME_INT32_FROM_1 = 1,
+  LRME_INT64_FROM_0 = 2,
+  LRME_INT64_FROM_1 = 3
+} lrme_indexing;
+
+/* The order in which a dense matrix is stored. */
+typedef enum lrme_order { LRME_COLUMN_MAJOR = 0, LRME_ROW_MAJOR = 1 } lrme_order;
+
+/* A matrix from compressed sparse rows: rows + 1 starts, and `entries` columns and values. In all three
+ * sparse forms the entries may be unsorted, and duplicates are summed. */
+lrme_status lrme_matrix_from_csr(int64_t rows, int64_t cols, int64_t entries, const void* row_starts,
+                                 const void* col_indices, const double* values, lrme_indexing indexing,
+                                 lrme_matrix** matrix);
+
+/* A matrix from compressed sparse columns: cols + 1 starts, and `entries` rows and values. */
+lrme_status lrme_matrix_from_csc(int64_t rows, int64_t cols, int64_t entries, const void* col_starts,
+                                 const void* row_indices, const double* values, lrme_indexing indexing,
+                                 lrme_matrix** matrix);
+
+/* A matrix from `entries` triplets of row, column and value. */
+lrme_status lrme_matrix_from_triplets(int64_t rows, int64_t cols, int64_t entries, const void* row_indices,
+                                      const void* col_indices, const double* values, lrme_indexing indexing,
+                                      lrme_matrix** matrix);
+
+/* A dense matrix whose columns (or rows, in row-major order) start `leading` values apart. */
+lrme_status lrme_matrix_from_dense(int64_t rows, int64_t cols, const double* values, int64_t leading,
+                                   lrme_order order, lrme_matrix** matrix);
+
+/* The shape, and the number of stored entries. Any of the three may be NULL. */
+lrme_status lrme_matrix_size(const lrme_matrix* matrix, int64_t* rows, int64_t* cols, int64_t* entries);
+
+/* Copies the stored entries out, with indices from 0, into arrays of the length that lrme_matrix_size gives.
+ */
+lrme_status lrme_matrix_to_triplets(const lrme_matrix* matrix, int64_t* row_indices, int64_t* col_indices,
+                                    double* values);
+
+void lrme_matrix_destroy(lrme_matrix* matrix);
+
+/* ## Models and files */
+
+/* Matrices under names, such as A, E, B and C. Names match in either letter case. */
+typedef struct lrme_model lrme_model;
+
+/* Reads one matrix from a Matrix Market file, or the variable of a MAT file. `variable` may be NULL where
+ * the file holds only one matrix. */
+lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix);
+
+/* Opens a MAT file, a folder of A.mtx, E.mtx, ..., or the stem of the files NAME.A, NAME.E, .... */
+lrme_status lrme_model_read(const char* path, lrme_model** model);
+
+/* Generates the test problem `name`. A size of 0 takes the problem's usual size. */
+lrme_status lrme_model_example(const char* name, int64_t size, lrme_model** model);
+
+/* The name and description of test problem `index`, from 0. Past the last one the name is NULL. */
+lrme_status lrme_example_info(int64_t index, const char** name, const char** description);
+
+/* A new handle to the model's matrix `name`, or NULL where the model has none. */
+lrme_status lrme_model_matrix(const lrme_model* model, const char* name, lrme_matrix** matrix);
+
+/* Writes a MAT file if the path ends in .mat, and otherwise a folder of Matrix Market files. The output
+ * appears whole or not at all. */
+lrme_status lrme_model_write(const lrme_model* model, const char* path);
+
+void lrme_model_destroy(lrme_model* model);
+
+/* ## Equations */
+
+/* An equation with its matrices and options. It can be solved again after any of them has changed, and
+ * keeps its sparse analysis while A and E stay. */
+typedef struct lrme_equation lrme_equation;
+
+/* The outcome of one solve. It outlives its equation. */
+typedef struct lrme_solution lrme_solution;
+
+/* The Lyapunov equation A X E' + E X A' + B Q B' = 0, for X = Z D Z'. It needs A and B; E and Q default to
+ * the identity. With the option transpose it is A' X E + E' X A + C' Q C = 0, and needs C in place of B. */
+lrme_status lrme_lyap_create(lrme_equation** equation);
+
+/* Solves the equation and returns the solution's status. Every solve function sets *solution where the
+ * status is converged, rounding_limited, not_converged or interrupted, and to NULL otherwise. */
+lrme_status lrme_lyap_solve(lrme_equation* equation, lrme_solution** solution);
+
+void lrme_lyap_destroy(lrme_equation* equation);
+
+/* The Riccati equation A' X E + E' X A - (E' X B + S) inv(R) (E' X B + S)' + C' Q C = 0, for the stabilising
+ * X = Z D Z' and the feedback K = inv(R) (E' X B + S)'. It needs A, B and C; E, Q and R default to the
+ * identity and S to zero. With the option transpose, A and E are transposed and B and C' change places. */
+lrme_status lrme_care_create(lrme_equation** equation);
+lrme_status lrme_care_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_care_destroy(lrme_equation* equation);
+
+/* Sets the matrix `name` of the equation, such as "A". NULL takes it away. Sizes are held against each other
+ * by the solve. */
+lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);
+
+/* The name and description of the equation's matrix `index`, from 0, and whether it is a weight (which a
+ * model file does not supply). Past the last one the name is NULL. */
+lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,
+                             const char** description, int* is_weight);
+
+/* Sets an option from its text, such as "tol" to "1e-8" or "shifts" to "-1,-2+3i,-2-3i". In a name, '-' and
+ * '_' are the same. */
+lrme_status lrme_set_option(lrme_equation* equation, const char* name, const char* value);
+
+/* Sets an option that is a number, an integer or a flag (0 or 1). */
+lrme_status lrme_set_number(lrme_equation* equation, const char* name, double value);
+
+/* One property of option `index`, from 0. Past the last option the text is NULL. The properties are "name",
+ * "type" (flag, integer, number, choice or shifts), "default", "choices" and "equations" (both separated by
+ * spaces) and "description". */
+lrme_status lrme_option_info(int64_t index, const char* property, const char** text);
+
+/* Is called after each step, on the thread that called the solve, with the steps so far, the iteration's own
+ * relative residual and the factor's columns. A nonzero result stops the solve with LRME_INTERRUPTED. */
+typedef int (*lrme_monitor)(int64_t steps, double residual, int64_t columns, void* context);
+
+/* Sets the monitor; NULL takes it away. */
+lrme_status lrme_set_monitor(lrme_equation* equation, lrme_monitor monitor, void* context);
+
+/* ## Solutions */
+
+/* What a field of a solution holds, and so which function reads it. */
+typedef enum lrme_field_type {
+  LRME_FIELD_TEXT = 0,    /* lrme_solution_text */
+  LRME_FIELD_INTEGER = 1, /* lrme_solution_integer */
+  LRME_FIELD_NUMBER = 2,  /* lrme_solution_number */
+  LRME_FIELD_ARRAY = 3    /* lrme_solution_array */
+} lrme_field_type;
+
+/* The name and type of the solution's field `index`, from 0. Past the last one the name is NULL. */
+lrme_status lrme_solution_field(const lrme_solution* solution, int64_t index, const char** name,
+                                lrme_field_type* type);
+
+/* A text field: "status", "message", "method", "linear_solver", and "closed_loop" for a Riccati equation.
+ * The text lives as long as the solution. */
+lrme_status lrme_solution_text(const lrme_solution* solution, const char* name, const char** text);
+
+/* An integer field: "rank", "steps" or "factorizations". */
+lrme_status lrme_solution_integer(const lrme_solution* solution, const char* name, int64_t* value);
+
+/* A number field: "residual", "backward_error", "seconds", "seconds_PHASE" for each phase, "flops", "bytes".
+ */
+lrme_status lrme_solution_number(const lrme_solution* solution, const char* name, double* value);
+
+/* An array field: "Z", "D", "K" for a Riccati equation, "L" with X = L L' where X is semidefinite, and
+ * "history" with the steps and the iteration's own residual in its two columns. The values are stored by
+ * columns without gaps, and live as long as the solution. Any of the three outputs may be NULL. */
+lrme_status lrme_solution_array(const lrme_solution* solution, const char* name, int64_t* rows, int64_t* cols,
+                                const double** values);
+
+/* Writes the factors, and K where there is one, in the way of lrme_model_write. */
+lrme_status lrme_solution_write(const lrme_solution* solution, const char* path);
+
+void lrme_solution_destroy(lrme_solution* solution);
+
+#ifdef __cplusplus
+}
+#endif
+
+#endif /* LRME_H */

@@ -1,0 +1,52 @@
+// What all functions of the C interface share: the matrix handle, and the way from an exception to a status.
+#pragma once
+
+#include <string_view>
+
+#include "lrme.h"
+#include "runtime/error.hpp"
+#include "sparse/array.hpp"
+
+struct lrme_matrix {
+  lrme::Array array;
+};
+
+namespace lrme {
+
+// Stores this thread's last message, and returns the status.
+lrme_status report(lrme_status status, std::string_view message) noexcept;
+lrme_status report_current_exception() noexcept;
+
+// Runs the body of a C function.
+template <class Body>
+lrme_status guard(const Body& body) noexcept {
+  try {
+    body();
+    return LRME_OK;
+  } catch (...) {
+    return report_current_exception();
+  }
+}
+
+template <class T>
+T* not_null(T* pointer, const char* argument) {
+  require(pointer != nullptr, "the argument '", argument, "' is NULL");
+  return pointer;
+}
+
+// Runs a C function that makes a handle, which is NULL after a failure.
+template <class Handle, class Make>
+lrme_status create(Handle** handle, const char* argument, const Make& make) noexcept {
+  return guard([&] {
+    *not_null(handle, argument) = nullptr;
+    *handle = new Handle{make()};
+  });
+}
+
+// Writes an output that the caller may have declined.
+template <class T, class Value>
+void give(T* output, const Value& value) {
+  if (output != nullptr) *output = value;
+}
+
+}  // namespace lrme

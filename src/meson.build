@@ -1,0 +1,48 @@
+# The layers, from the bottom up. A folder includes only folders before it.
+sources = []
+subdir('runtime')
+subdir('dense')
+subdir('sparse')
+subdir('lowrank')
+subdir('linsolve')
+subdir('pencil')
+subdir('shifts')
+subdir('methods')
+subdir('equations')
+subdir('io')
+subdir('models')
+subdir('api')
+
+private_include = include_directories('.')
+
+# The layers' own tests link this archive, since the shared library exports only the C interface.
+core = static_library(
+  'lrme-core',
+  sources,
+  include_directories: [public_include, private_include],
+  dependencies: dependencies,
+  cpp_args: ['-fno-semantic-interposition'],
+  pic: true,
+)
+core_dep = declare_dependency(
+  link_with: core,
+  include_directories: [public_include, private_include],
+  dependencies: dependencies,
+)
+
+# MPI keeps pointers into the library and cannot be started twice, so the library is never unloaded.
+liblrme = shared_library(
+  'lrme',
+  link_whole: core,
+  dependencies: dependencies,
+  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'lrme.map', '-Wl,-z,nodelete'],
+  link_depends: 'lrme.map',
+  version: meson.project_version(),
+  soversion: 0,
+  install: true,
+)
+lrme_dep = declare_dependency(link_with: liblrme, include_directories: public_include)
+
+if get_option('cli')
+  subdir('cli')
+endif

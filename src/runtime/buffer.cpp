@@ -1,0 +1,113 @@
+#include "runtime/buffer.hpp"
+
+#include <sys/mman.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <cstring>
+#include <new>
+
+namespace lrme {
+namespace {
+
+constexpr std::size_t mapped_from = std::size_t{1} << 18;
+constexpr std::size_t huge_page = std::size_t{1} << 21;
+constexpr std::size_t cache_line = 64;
+
+struct Mapping {
+  double* data = nullptr;
+  std::size_t bytes = 0;
+};
+
+// The latest freed mappings, the newest first.
+thread_local std::array<Mapping, 12> spare;
+thread_local int recycling_depth = 0;
+
+std::size_t rounded_bytes(Index size) {
+  if (size < 0 || size > std::numeric_limits<Index>::max() / 16) throw std::bad_alloc();
+  const std::size_t bytes = static_cast<std::size_t>(size) * sizeof(double);
+  const std::size_t unit = bytes >= huge_page ? huge_page : cache_line;
+  return (bytes + unit - 1) / unit * unit;
+}
+
+double* with_huge_pages(void* pages, std::size_t bytes) {
+  if (pages == MAP_FAILED) throw std::bad_alloc();
+  madvise(pages, bytes, MADV_HUGEPAGE);
+  return static_cast<double*>(pages);
+}
+
+void unmap(Mapping mapping) {
+  if (mapping.data != nullptr) munmap(mapping.data, mapping.bytes);
+}
+
+// The smallest spare mapping that fits without much waste, or else a new one.
+Mapping map(std::size_t bytes) {
+  Mapping* best = nullptr;
+  for (Mapping& candidate : spare) {
+    const bool fits = candidate.bytes >= bytes && candidate.bytes <= bytes + bytes / 2;
+    if (fits && (best == nullptr || candidate.bytes < best->bytes)) best = &candidate;
+  }
+  if (best != nullptr) {
+    std::rotate(best, best + 1, spare.end());
+    return std::exchange(spare.back(), {});
+  }
+  void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  return {with_huge_pages(pages, bytes), bytes};
+}
+
+// Keeps the mapping, and lets go of older ones so that the spares stay within a bound.
+void recycle(Mapping mapping) {
+  constexpr std::size_t most_bytes = std::size_t{1} << 29;
+  unmap(std::exchange(spare.back(), mapping));
+  std::rotate(spare.begin(), spare.end() - 1, spare.end());
+  std::size_t kept = 0;
+  for (Mapping& older : spare) {
+    if (kept + older.bytes > most_bytes) unmap(std::exchange(older, {}));
+    kept += older.bytes;
+  }
+}
+
+}  // namespace
+
+Buffer::Buffer(Index size) : bytes_(rounded_bytes(size)) {
+  if (bytes_ >= mapped_from) {
+    const Mapping mapping = map(bytes_);
+    data_ = mapping.data;
+    bytes_ = mapping.bytes;
+  } else if (bytes_ > 0) {
+    data_ = static_cast<double*>(std::aligned_alloc(cache_line, bytes_));
+    if (data_ == nullptr) throw std::bad_alloc();
+  }
+}
+
+Buffer::~Buffer() {
+  if (bytes_ < mapped_from) {
+    std::free(data_);
+  } else if (recycling_depth > 0) {
+    recycle({data_, bytes_});
+  } else {
+    unmap({data_, bytes_});
+  }
+}
+
+void Buffer::resize(Index size) {
+  const std::size_t bytes = rounded_bytes(size);
+  if (bytes >= mapped_from && bytes_ >= mapped_from) {
+    data_ = with_huge_pages(mremap(data_, bytes_, bytes, MREMAP_MAYMOVE), bytes);
+    bytes_ = bytes;
+    return;
+  }
+  Buffer resized(size);
+  std::copy_n(data_, std::min(capacity(), size), resized.data_);
+  *this = std::move(resized);
+}
+
+BufferRecycling::BufferRecycling() { ++recycling_depth; }
+
+BufferRecycling::~BufferRecycling() {
+  if (--recycling_depth > 0) return;
+  for (Mapping& mapping : spare) unmap(std::exchange(mapping, {}));
+}
+
+}  // namespace lrme

@@ -1,0 +1,39 @@
+#include "runtime/error.hpp"
+
+#include <array>
+#include <charconv>
+
+namespace lrme {
+
+const char* status_name(lrme_status status) {
+  switch (status) {
+    case LRME_CONVERGED: return "converged";
+    case LRME_ROUNDING_LIMITED: return "rounding_limited";
+    case LRME_NOT_CONVERGED: return "not_converged";
+    case LRME_INTERRUPTED: return "interrupted";
+    case LRME_UNSTABLE: return "unstable";
+    case LRME_NOT_STABILIZABLE: return "not_stabilizable";
+    case LRME_SINGULAR: return "singular";
+    case LRME_NO_SOLUTION: return "no_solution";
+    case LRME_DIVERGED: return "diverged";
+    case LRME_INVALID_INPUT: return "invalid_input";
+    case LRME_UNSUPPORTED: return "unsupported";
+    case LRME_WRITE_FAILED: return "write_failed";
+    case LRME_OUT_OF_MEMORY: return "out_of_memory";
+    case LRME_RUNTIME_ERROR: return "runtime_error";
+  }
+  return "unknown";
+}
+
+std::string to_text(double value) {
+  std::array<char, 32> digits{};
+  return {digits.begin(),
+          std::to_chars(digits.begin(), digits.end(), value, std::chars_format::general, 6).ptr};
+}
+
+std::string to_text(Complex value) {
+  if (value.imag() == 0) return to_text(value.real());
+  return to_text(value.real()) + (value.imag() > 0 ? "+" : "") + to_text(value.imag()) + "i";
+}
+
+}  // namespace lrme

@@ -1,0 +1,39 @@
+#include "runtime/ledger.hpp"
+
+#include <utility>
+
+namespace lrme {
+namespace {
+thread_local Ledger* current = nullptr;
+}  // namespace
+
+Ledger::Ledger() : outer_(std::exchange(current, this)) {}
+
+Ledger::~Ledger() { current = outer_; }
+
+Phase Ledger::switch_to(Phase next) {
+  const auto now = std::chrono::steady_clock::now();
+  const std::chrono::duration<double> elapsed = now - std::exchange(since_, now);
+  seconds[static_cast<std::size_t>(phase_)] += elapsed.count();
+  return std::exchange(phase_, next);
+}
+
+PhaseScope::PhaseScope(Phase phase) {
+  if (current != nullptr) outer_ = current->switch_to(phase);
+}
+
+PhaseScope::~PhaseScope() {
+  if (current != nullptr) current->switch_to(outer_);
+}
+
+void count_work(double flops, double bytes) {
+  if (current == nullptr) return;
+  current->flops += flops;
+  current->bytes += bytes;
+}
+
+void count_factorization() {
+  if (current != nullptr) ++current->factorizations;
+}
+
+}  // namespace lrme

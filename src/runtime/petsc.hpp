@@ -1,0 +1,68 @@
+// PETSc for the few source files that call it: errors as exceptions, and owners. No header includes this one.
+#pragma once
+
+#include <petscsys.h>
+
+#include <exception>
+#include <utility>
+
+#include "runtime/communicator.hpp"
+#include "runtime/session.hpp"
+
+namespace lrme {
+
+// Throws for a failed call: the exception that a callback left behind, or else PETSc's own message.
+void check(PetscErrorCode code);
+void check_mpi(int code);
+
+// Keeps the exception in flight for the next check.
+PetscErrorCode defer_exception() noexcept;
+
+// Runs the body of a callback, since no exception may cross PETSc's C frames.
+template <class Body>
+PetscErrorCode guard_callback(const Body& body) noexcept {
+  try {
+    body();
+    return PetscErrorCode{};
+  } catch (...) {
+    return defer_exception();
+  }
+}
+
+// Records the first message of an error, and prints nothing.
+PetscErrorCode quiet_error_handler(MPI_Comm comm, int line, const char* function, const char* file,
+                                   PetscErrorCode code, PetscErrorType type, const char* message,
+                                   void* context);
+
+// Refuses a size that this PETSc's integers cannot hold.
+PetscInt petsc_int(Index value);
+
+inline MPI_Comm mpi_comm(const Communicator& ranks) {
+  return ranks.handle() ? MPI_Comm_f2c(*ranks.handle()) : MPI_COMM_SELF;
+}
+
+// Owns a PETSc object, as in Owned<KSP, KSPDestroy>.
+template <class Handle, PetscErrorCode (*destroy)(Handle*)>
+class Owned {
+ public:
+  Owned() = default;
+  Owned(Owned&& other) noexcept : handle_(std::exchange(other.handle_, nullptr)) {}
+  Owned& operator=(Owned&& other) noexcept {
+    std::swap(handle_, other.handle_);
+    return *this;
+  }
+  ~Owned() {
+    if (handle_ == nullptr) return;
+    const auto lock = lock_runtime();
+    if (runtime_is_alive()) static_cast<void>(destroy(&handle_));
+  }
+
+  operator Handle() const { return handle_; }
+  // Where a create function puts the object.
+  Handle* out() { return &handle_; }
+
+ private:
+  Handle handle_ = nullptr;
+};
+
+}  // namespace lrme

@@ -1,0 +1,152 @@
+#include "runtime/session.hpp"
+
+#include <slepcsys.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstdlib>
+#include <map>
+#include <string>
+#include <string_view>
+
+#include "runtime/error.hpp"
+#include "runtime/petsc.hpp"
+
+namespace lrme {
+namespace {
+
+using Environment = std::map<std::string, std::string>;
+
+Environment read_environment() {
+  Environment variables;
+  for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) {
+    const std::string_view line = *entry;
+    const std::size_t equals = line.find('=');
+    if (equals != std::string_view::npos) variables.emplace(line.substr(0, equals), line.substr(equals + 1));
+  }
+  return variables;
+}
+
+// MPI_Init leaves variables behind with which a child's mpirun fails.
+void restore_environment(const Environment& saved) {
+  const Environment now = read_environment();
+  for (const auto& [name, value] : now) {
+    if (!saved.contains(name)) unsetenv(name.c_str());
+  }
+  for (const auto& [name, value] : saved) {
+    if (!now.contains(name) || now.at(name) != value) setenv(name.c_str(), value.c_str(), 1);
+  }
+}
+
+bool under_launcher() {
+  constexpr std::array signs{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
+  return std::ranges::any_of(signs, [](const char* name) { return std::getenv(name) != nullptr; });
+}
+
+bool mpi_is_finalized() {
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  return finalized != 0;
+}
+
+void finalize_mpi() {
+  if (!mpi_is_finalized()) MPI_Finalize();
+}
+
+void start_mpi() {
+  int started = 0;
+  MPI_Initialized(&started);
+  if (started != 0) return;
+  const bool launched = under_launcher();
+  if (!launched) {
+    // Left to itself, Open MPI forks a daemon, opens sockets, takes signals and probes for displays.
+    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
+    setenv("OMPI_MCA_pml", "ob1", 0);
+    setenv("OMPI_MCA_btl", "self", 0);
+    setenv("OMPI_MCA_opal_signal", "", 0);
+    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
+    setenv("HWLOC_COMPONENTS", "-gl,-opencl,-pci", 0);
+  }
+  int provided = 0;
+  check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided));
+  if (launched) std::atexit(finalize_mpi);  // a launcher counts a rank that does not finalise as failed
+}
+
+void start_petsc() {
+  if (PetscInitializeCalled == PETSC_TRUE) return;
+  // PETSc keeps these pointers, and reads the two flags from nowhere else.
+  static std::array<const char*, 4> arguments{"lrme", "-no_signal_handler", "-skip_petscrc", nullptr};
+  static int count = arguments.size() - 1;
+  static char** vector = const_cast<char**>(arguments.data());
+  unsetenv("PETSC_OPTIONS");
+  unsetenv("PETSC_OPTIONS_YAML");
+  PETSC_COMM_WORLD = MPI_COMM_SELF;  // starting on the world would wait for ranks that never call
+  check(PetscInitialize(&count, &vector, nullptr, nullptr));
+}
+
+// A complex PETSc that the host has loaded answers to the same symbols, and would give wrong results.
+void require_real_petsc() {
+  int bytes = 0;
+  check_mpi(MPI_Type_size(MPIU_2SCALAR, &bytes));
+  if (bytes != 2 * sizeof(double)) {
+    fail(LRME_RUNTIME_ERROR, "this process has loaded a PETSc whose scalars are not real doubles");
+  }
+}
+
+void start_runtime() {
+  if (mpi_is_finalized()) fail(LRME_RUNTIME_ERROR, "MPI has been finalised; solve before MPI_Finalize");
+  if (PetscInitializeCalled == PETSC_TRUE && SlepcInitializeCalled == PETSC_TRUE) return;
+  if (PetscFinalizeCalled == PETSC_TRUE) {
+    fail(LRME_RUNTIME_ERROR, "PETSc has been finalised; solve before PetscFinalize");
+  }
+  const Environment saved = read_environment();
+  try {
+    start_mpi();
+    start_petsc();
+    require_real_petsc();
+    check(SlepcInitializeNoArguments());
+  } catch (...) {
+    restore_environment(saved);
+    throw;
+  }
+  restore_environment(saved);
+}
+
+}  // namespace
+
+std::unique_lock<std::recursive_mutex> lock_runtime() {
+  static std::recursive_mutex mutex;
+  return std::unique_lock(mutex);
+}
+
+bool runtime_is_alive() { return PetscInitializeCalled == PETSC_TRUE && !mpi_is_finalized(); }
+
+// An empty options database and a silent error handler, in front of the host's.
+class Session::Shield {
+ public:
+  Shield() {
+    start_runtime();
+    check(PetscOptionsCreate(options_.out()));
+    check(PetscOptionsPush(options_));
+    check(PetscPushErrorHandler(quiet_error_handler, nullptr));
+  }
+  Shield(const Shield&) = delete;
+  Shield& operator=(const Shield&) = delete;
+  ~Shield() {
+    static_cast<void>(PetscPopErrorHandler());
+    static_cast<void>(PetscOptionsPop());
+  }
+
+ private:
+  Owned<PetscOptions, PetscOptionsDestroy> options_;
+};
+
+Session::Session(int threads)
+    : lock_(lock_runtime()),
+      shield_(std::make_unique<Shield>()),
+      team_(threads > 0 ? threads : available_cores()) {}
+
+Session::~Session() = default;
+
+}  // namespace lrme

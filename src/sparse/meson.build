@@ -1,0 +1,4 @@
+sources += files(
+  'array.cpp',
+  'csr.cpp',
+)
