@@ -5,4 +5,8 @@ support_dep = declare_dependency(
   dependencies: cmocka,
 )
 
+# Independent answers, for tests that link the library's internals.
+reference = static_library('reference', 'support/reference.cpp', dependencies: core_dep)
+reference_dep = declare_dependency(link_with: reference, dependencies: [support_dep, core_dep])
+
 subdir('layers')

@@ -65,12 +65,19 @@ Dense<T> vcat(const Dense<T>& A, const Dense<T>& B);
 template <class T>
 Dense<T> block_diagonal(const Dense<T>& A, const Dense<T>& B);
 
+// A'B and A B', without a copy for the transpose.
+Matrix t_times(const Matrix& A, const Matrix& B);
+Matrix times_t(const Matrix& A, const Matrix& B);
+
 Matrix kron(const Matrix& A, const Matrix& B);
 // (A + A') / 2.
 Matrix symmetric_part(const Matrix& A);
 // A diag(factors).
 Matrix scale_columns(Matrix A, const Vector& factors);
+// diag(factors) A.
+Matrix scale_rows(Matrix A, const Vector& factors);
 Vector column_norms(const Matrix& A);
+Vector reciprocals(Vector values);
 
 template <class T>
 double frobenius_norm(const Dense<T>& A);

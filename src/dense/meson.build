@@ -1,2 +1,5 @@
 sources += files(
+  'decompositions.cpp',
+  'eigen.cpp',
+  'matrix.cpp',
 )

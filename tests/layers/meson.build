@@ -1,6 +1,7 @@
 # Tests of single layers, which link the library's internals.
 foreach name : [
+  'dense',
   'runtime',
 ]
-  test(name, executable(name, name + '.cpp', dependencies: [support_dep, core_dep]), suite: 'layers', timeout: 300)
+  test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'layers', timeout: 300)
 endforeach
