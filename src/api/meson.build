@@ -1,3 +1,5 @@
 sources += files(
   'library.cpp',
+  'matrix.cpp',
+  'model.cpp',
 )

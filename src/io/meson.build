@@ -1,2 +1,4 @@
 sources += files(
+  'catalog.cpp',
+  'import.cpp',
 )

@@ -1,2 +1,4 @@
 sources += files(
+  'builders.cpp',
+  'examples.cpp',
 )

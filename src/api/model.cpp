@@ -1,0 +1,34 @@
+// The C interface: models, from files or generated.
+#include "io/model.hpp"
+
+#include "api/boundary.hpp"
+#include "models/examples.hpp"
+
+using namespace lrme;
+
+struct lrme_model {
+  Catalog catalog;
+};
+
+lrme_status lrme_model_example(const char* name, int64_t size, lrme_model** model) {
+  return create(model, "model", [&] { return Catalog(generate_example(not_null(name, "name"), size)); });
+}
+
+lrme_status lrme_example_info(int64_t index, const char** name, const char** description) {
+  return guard([&] {
+    require(index >= 0, "the index of an example is negative: ", index);
+    const Example example = index < std::ssize(examples()) ? examples()[index] : Example{};
+    give(name, example.name);
+    give(description, example.description);
+  });
+}
+
+lrme_status lrme_model_matrix(const lrme_model* model, const char* name, lrme_matrix** matrix) {
+  return guard([&] {
+    *not_null(matrix, "matrix") = nullptr;
+    std::optional<Array> array = not_null(model, "model")->catalog.find(not_null(name, "name"));
+    if (array) *matrix = new lrme_matrix{*std::move(array)};
+  });
+}
+
+void lrme_model_destroy(lrme_model* model) { delete model; }

@@ -1,0 +1,92 @@
+#include "models/examples.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+
+#include "io/import.hpp"
+#include "models/builders.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+using namespace models;
+
+constexpr std::uint64_t input_seed = 1;
+constexpr std::uint64_t output_seed = 2;
+
+// A with m inputs and p outputs, all standard normal.
+NamedArrays random_plant(Csr A, Index m, Index p) {
+  const Index n = A.rows;
+  return {{"A", Array(std::move(A))},
+          {"B", normal_matrix(n, m, input_seed)},
+          {"C", normal_matrix(p, n, output_seed)}};
+}
+
+// u_xx + u_yy + u_zz - 10 x u_x - 1000 y u_y - 10 u_z, from Benner, Bujanovic, Kuerschner and Saak, "RADI: a
+// low-rank ADI-type algorithm for large scale algebraic Riccati equations" (2018).
+NamedArrays cube(Index k) {
+  const Csr D1 = first_difference(k);
+  const Csr xD1 = scale_rows(grid_points(k), D1);
+  const auto along = [&](double speed, const Csr& convection) {
+    return sum({second_difference(k), scaled(-speed, convection)});
+  };
+  return random_plant(kronecker_sum(kronecker_sum(along(10, xD1), along(1000, xD1)), along(10, D1)), 10, 10);
+}
+
+// u_xx + u_yy - 100 x u_x - 1000 y u_y, from Kuerschner, "Efficient low-rank solution of large-scale matrix
+// equations" (2016).
+NamedArrays convection(Index k) {
+  const auto f1 = [](double x, double) { return 100 * x; };
+  const auto f2 = [](double, double y) { return 1000 * y; };
+  return random_plant(fdm(k, f1, f2, [](double, double) { return 0.0; }), 5, 5);
+}
+
+// From Benner, Bujanovic, Kuerschner and Saak, "A numerical comparison of different solvers for large-scale,
+// continuous-time algebraic Riccati equations and LQR problems" (2020), with the sign that makes A stable.
+// B'B tends to the identity as n grows.
+NamedArrays toeplitz(Index n) {
+  return {{"A", Array(banded(n, -1, {1, -2.8, -1, -1, -1}))},
+          {"B", normal_matrix(n, 5, input_seed, 1 / std::sqrt(static_cast<double>(n)))},
+          {"C", normal_matrix(20, n, output_seed)}};
+}
+
+// Trilinear elements are products of linear ones, which have the mass matrix M and the stiffness matrix -S.
+NamedArrays heat(Index k) {
+  const double h = 1 / static_cast<double>(k + 1);
+  const Csr M = scaled(h / 6, tridiagonal(k, 1, 4, 1));
+  const Csr S = scaled(h, second_difference(k));
+  const Csr MM = kron(M, M);
+  NamedArrays model = random_plant(sum({kron(M, sum({kron(M, S), kron(S, M)})), kron(S, MM)}), 1, 1);
+  model.emplace_back("E", kron(M, MM));
+  return model;
+}
+
+constexpr std::array table{
+    Example{"cube", "convection and diffusion on K^3 points; 10 inputs, 10 outputs; K = 22", 22, 3, cube},
+    Example{"fdm", "convection and diffusion on K^2 points; 5 inputs, 5 outputs; K = 350", 350, 2,
+            convection},
+    Example{"toeplitz", "a banded Toeplitz matrix of order K; 5 inputs, 20 outputs; K = 100000", 100000, 1,
+            toeplitz},
+    Example{"heat", "heat flow by trilinear elements on K^3 nodes; 1 input, 1 output; K = 30", 30, 3, heat},
+};
+
+}  // namespace
+
+std::span<const Example> examples() { return table; }
+
+NamedArrays generate_example(std::string_view name, Index size) {
+  const auto* example = std::ranges::find(table, name, &Example::name);
+  if (example == table.end()) {
+    std::string names;
+    for (const Example& known : table) names += text(names.empty() ? "" : ", ", known.name);
+    fail(LRME_INVALID_INPUT, "there is no example '", name, "'; the examples are ", names);
+  }
+  require(size >= 0, "the size of an example is ", size, "; it must be positive, or 0 for the usual one");
+  require(std::pow(static_cast<double>(size), example->dimensions) <= max_dimension, "at size ", size,
+          " the example '", name, "' is too large; the limit is ", max_dimension, " unknowns");
+  return example->generate(size == 0 ? example->usual_size : size);
+}
+
+}  // namespace lrme
