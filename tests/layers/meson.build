@@ -1,6 +1,7 @@
 # Tests of single layers, which link the library's internals.
 foreach name : [
   'dense',
+  'linsolve',
   'runtime',
 ]
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'layers', timeout: 300)

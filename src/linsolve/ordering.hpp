@@ -1,0 +1,11 @@
+// The fill-reducing order that all shifts of a pencil share.
+#pragma once
+
+#include "linsolve/elimination.hpp"
+
+namespace lrme {
+
+// Tries orderings from the cheapest up, while the factorisations promise to repay the next one's time.
+Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph);
+
+}  // namespace lrme

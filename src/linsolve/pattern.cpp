@@ -1,0 +1,67 @@
+#include "linsolve/pattern.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+Pattern transposed(const Pattern& pattern) {
+  Pattern result{std::vector<int>(pattern.size() + 2), std::vector<int>(pattern.entries())};
+  for (const int j : pattern.columns) ++result.starts[j + 2];
+  std::partial_sum(result.starts.begin(), result.starts.end(), result.starts.begin());
+  for (int i = 0; i < pattern.size(); ++i) {
+    for (const int j : pattern.row(i)) result.columns[result.starts[j + 1]++] = i;
+  }
+  result.starts.pop_back();
+  return result;
+}
+
+}  // namespace
+
+MergedPencil merge(const Csr& A, const Csr& E, bool symmetric) {
+  const Index most = A.entries() + E.entries();
+  if (std::max(most, A.rows) > std::numeric_limits<int>::max() / 2) {
+    fail(LRME_UNSUPPORTED, "a pencil with ", most, " entries is too large for the direct solvers");
+  }
+  MergedPencil pencil;
+  pencil.symmetric = symmetric;
+  pencil.starts.reserve(A.rows + 1);
+  pencil.columns.reserve(most);
+  pencil.values.reserve(most);
+  for (Index i = 0, p = 0, q = 0; i < A.rows; ++i) {
+    while (p < A.starts[i + 1] || q < E.starts[i + 1]) {
+      const Index in_a = p < A.starts[i + 1] ? A.columns[p] : A.cols;
+      const Index in_e = q < E.starts[i + 1] ? E.columns[q] : A.cols;
+      const ValuePair value{in_a <= in_e ? A.values[p++] : 0, in_e <= in_a ? E.values[q++] : 0};
+      if (value.a == 0 && value.e == 0) continue;
+      pencil.columns.push_back(static_cast<int>(std::min(in_a, in_e)));
+      pencil.values.push_back(value);
+    }
+    pencil.starts.push_back(static_cast<int>(pencil.columns.size()));
+  }
+  return pencil;
+}
+
+Pattern adjacency(const MergedPencil& pencil) {
+  const Pattern other = pencil.symmetric ? Pattern{} : transposed(pencil);
+  Pattern graph;
+  graph.starts.reserve(pencil.size() + 1);
+  graph.columns.reserve(pencil.entries() + other.entries());
+  for (int i = 0; i < pencil.size(); ++i) {
+    const std::span<const int> mirrored = pencil.symmetric ? std::span<const int>{} : other.row(i);
+    std::ranges::set_union(pencil.row(i), mirrored, std::back_inserter(graph.columns));
+    graph.columns.erase(std::remove(graph.columns.begin() + graph.starts.back(), graph.columns.end(), i),
+                        graph.columns.end());
+    graph.starts.push_back(static_cast<int>(graph.columns.size()));
+  }
+  return graph;
+}
+
+bool lacks_diagonal(const Pattern& pattern, int row) {
+  return !std::ranges::binary_search(pattern.row(row), row);
+}
+
+}  // namespace lrme

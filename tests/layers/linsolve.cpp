@@ -1,0 +1,270 @@
+// The conformance suite of the direct solvers. Residuals are formed here, from A and E, in long double.
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <numeric>
+
+#include "linsolve/shifted.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/random.hpp"
+#include "runtime/session.hpp"
+#include "support/testing.hpp"
+
+using namespace lrme;
+
+namespace {
+
+using Triplets = std::vector<Triplet>;
+
+constexpr std::array solvers{"auto", "multifrontal", "mumps"};
+
+SparseMatrices pencil(Index n, const Triplets& a, const Triplets& e) {
+  const auto A = std::make_shared<const Csr>(csr_from_triplets(n, n, a));
+  const auto E = std::make_shared<const Csr>(csr_from_triplets(n, n, e));
+  return {Layout(n), A, E, *A == transpose(*A) && *E == transpose(*E)};
+}
+
+// The diagonal with the given offset, within the leading n x n block.
+Triplets diagonal(Index n, double value = 1, Index offset = 0) {
+  Triplets entries;
+  for (Index i = std::max<Index>(0, -offset); i < std::min(n, n - offset); ++i) {
+    entries.push_back({i, i + offset, value});
+  }
+  return entries;
+}
+
+Triplets operator+(Triplets left, const Triplets& right) {
+  left.insert(left.end(), right.begin(), right.end());
+  return left;
+}
+
+// Diffusion and central convection on a grid with k points in each direction.
+Triplets grid(Index k, int dimensions, double convection) {
+  const Index n = dimensions == 2 ? k * k : k * k * k;
+  Triplets entries = diagonal(n, -2.0 * dimensions);
+  for (Index step = 1; step < n; step *= k) {
+    for (Index i = 0; i < n; ++i) {
+      if (i / step % k == k - 1) continue;
+      entries.push_back({i, i + step, 1 - convection});
+      entries.push_back({i + step, i, 1 + convection});
+    }
+  }
+  return entries;
+}
+
+Triplets scattered(Index n, Index count, std::uint64_t seed) {
+  Triplets entries;
+  for (Index k = 0; k < count; ++k) {
+    const auto index = [&](int which) { return static_cast<Index>(random_bits(seed + which, k) % n); };
+    entries.push_back({index(1), index(2), random_normal(seed, k)});
+  }
+  return entries;
+}
+
+Block random_block(Index n, Index width) {
+  Block B(Layout(n), width);
+  for (Index k = 0; k < n * width; ++k) B.data()[k] = random_uniform(7, k) - 0.5;
+  return B;
+}
+
+// The largest |b - M x|_i / (|M_i|_1 |x|_inf + |b_i|) over the rows and columns.
+double backward_error(const SparseMatrices& matrices, Shift shift, Op op, const Block& B, const Block& X) {
+  using Wide = std::complex<long double>;
+  const Index n = matrices.A->rows;
+  const bool complex = shift.is_complex();
+  const auto size = [](Wide z) { return static_cast<double>(std::abs(z.real()) + std::abs(z.imag())); };
+  double worst = 0;
+  for (Index c = 0; c < B.cols(); c += complex ? 2 : 1) {
+    const auto at = [&](const Block& Y, Index i) { return Wide(Y.row(i)[c], complex ? Y.row(i)[c + 1] : 0); };
+    std::vector<Wide> product(n);
+    std::vector<double> norms(n);
+    double largest = 0;
+    for (Index i = 0; i < n; ++i) {
+      if (!std::isfinite(size(at(X, i)))) return infinity;
+      largest = std::max(largest, size(at(X, i)));
+      for (const auto& [M, factor] : {std::pair(matrices.A.get(), shift.a), {matrices.E.get(), shift.e}}) {
+        for (Index k = M->starts[i]; k < M->starts[i + 1]; ++k) {
+          const Wide value = factor * M->values[k];
+          const Index row = op == Op::plain ? i : M->columns[k];
+          product[row] += value * at(X, i + M->columns[k] - row);
+          norms[row] += size(value);
+        }
+      }
+    }
+    for (Index i = 0; i < n; ++i) {
+      worst = std::max(worst, size(at(B, i) - product[i]) / (norms[i] * largest + size(at(B, i)) + 1e-300));
+    }
+  }
+  return worst;
+}
+
+void expect_accurate(const SparseMatrices& matrices, ShiftedSolver& solver, Shift shift, Index columns) {
+  const Block B = random_block(matrices.A->rows, shift.is_complex() ? 2 * columns : columns);
+  for (const Op op : {Op::plain, Op::transposed}) {
+    assert_below(backward_error(matrices, shift, op, B, solver.solve(B, op)), 1e-13);
+  }
+}
+
+// Every solver, with a real and a complex factorisation alive at once and the analysis gone.
+void expect_conformance(const SparseMatrices& matrices, double shift = -0.7) {
+  const Session session(2);
+  const Shift real{1, shift};
+  const Shift complex{{1, 0.25}, {shift, 2 * shift}};
+  for (const char* name : solvers) {
+    auto system = analyze(matrices, name);
+    const auto real_solver = system->factorize(real);
+    const auto complex_solver = system->factorize(complex);
+    system.reset();
+    for (const Index columns : {1, 5}) {
+      expect_accurate(matrices, *real_solver, real, columns);
+      expect_accurate(matrices, *complex_solver, complex, columns);
+    }
+  }
+}
+
+void expect_singular(const SparseMatrices& matrices, Shift shift) {
+  const Session session;
+  for (const char* name : solvers) {
+    lrme_status status{};
+    try {
+      static_cast<void>(
+          analyze(matrices, name)->factorize(shift)->solve(random_block(matrices.A->rows, 2), Op::plain));
+    } catch (const Error& error) {
+      status = error.status();
+      assert_contains(error.what(), "singular");
+    }
+    assert_int_equal(status, LRME_SINGULAR);
+  }
+}
+
+// [K G; G' 0] with `count` constraints, each on the difference of two unknowns.
+SparseMatrices saddle_point(Index k, Index count, double convection) {
+  Triplets a = grid(k, 2, convection);
+  for (Index c = 0; c < count; ++c) {
+    for (const auto& [i, value] : {std::pair(2 * c, 1.0), {2 * c + 2, -1.0}}) {
+      a.push_back({i, k * k + c, value});
+      a.push_back({k * k + c, i, value});
+    }
+  }
+  return pencil(k * k + count, a, diagonal(k * k));
+}
+
+}  // namespace
+
+TEST(one_unknown) { expect_conformance(pencil(1, {{0, 0, -3}}, {{0, 0, 2}})); }
+
+TEST(diagonal_matrices) { expect_conformance(pencil(300, diagonal(300, -2), diagonal(300))); }
+
+TEST(narrow_bands) {
+  const Index n = 2000;
+  const Triplets upper = diagonal(n, -1, 1) + diagonal(n, -1, 2) + diagonal(n, -1, 3);
+  expect_conformance(pencil(n, diagonal(n, -2.8) + diagonal(n, 1, -1) + upper, diagonal(n)));
+}
+
+TEST(symmetric_definite_pencils) {
+  const Index n = 1600;
+  expect_conformance(pencil(n, grid(40, 2, 0), diagonal(n, 4) + diagonal(n, 1, 1) + diagonal(n, 1, -1)));
+}
+
+TEST(symmetric_indefinite_matrices) { expect_conformance(pencil(900, grid(30, 2, 0), diagonal(900)), 3.3); }
+
+TEST(large_fronts) {
+  for (const double convection : {0.0, 0.5}) {
+    expect_conformance(pencil(2744, grid(14, 3, convection), diagonal(2744)));
+  }
+}
+
+TEST(strong_convection) { expect_conformance(pencil(900, grid(30, 2, 1e4), diagonal(900))); }
+
+TEST(nonsymmetric_patterns) {
+  const Index n = 400;
+  expect_conformance(pencil(n, diagonal(n, -3) + scattered(n, 3 * n, 10), diagonal(n) + scattered(n, n, 20)));
+}
+
+TEST(zero_diagonals) {
+  const Index n = 300;
+  const Triplets cycle = diagonal(n, 2, 7) + diagonal(n, 2, 7 - n);
+  expect_conformance(pencil(n, cycle + scattered(n, n, 30), cycle));
+}
+
+TEST(tiny_diagonals) {
+  const Index n = 500;
+  expect_conformance(pencil(n, diagonal(n, 1, 1) + diagonal(n, -1, -1), diagonal(n)), 1e-15);
+}
+
+TEST(saddle_points) {
+  for (const double convection : {0.0, 2.0}) expect_conformance(saddle_point(24, 250, convection));
+}
+
+TEST(bad_scaling) {
+  Triplets a = grid(20, 2, 0.5);
+  Triplets e = diagonal(400);
+  const auto scale = [](int seed, Index i) { return std::pow(10.0, 12 * random_uniform(seed, i) - 6); };
+  for (Triplets* entries : {&a, &e}) {
+    for (Triplet& entry : *entries) entry.value *= 1e-30 * scale(1, entry.row) * scale(2, entry.col);
+  }
+  expect_conformance(pencil(400, a, e));
+}
+
+TEST(disconnected_graphs) {
+  Triplets a = grid(15, 2, 0.3) + diagonal(700, -1);
+  for (const Triplet& entry : grid(7, 3, 0.3)) a.push_back({entry.row + 300, entry.col + 300, entry.value});
+  expect_conformance(pencil(700, a, diagonal(700)));
+}
+
+TEST(dense_rows_and_columns) {
+  const Index n = 900;
+  Triplets a = grid(30, 2, 0.3);
+  for (Index i = 0; i < n; ++i) {
+    a.push_back({17, i, random_normal(1, i)});
+    a.push_back({i, 400, random_normal(2, i)});
+  }
+  expect_conformance(pencil(n, a, diagonal(n)));
+}
+
+TEST(dense_matrices) {
+  for (const Index n : {5, 150}) expect_conformance(pencil(n, scattered(n, 5 * n * n, 40), diagonal(n)));
+}
+
+TEST(blocks_of_every_width) {
+  const Session session;
+  const SparseMatrices matrices = pencil(144, grid(12, 2, 0.5), diagonal(144));
+  for (const char* name : solvers) {
+    for (const Shift shift : {Shift{1, -1}, Shift{1, {-1, 2}}}) {
+      const auto solver = analyze(matrices, name)->factorize(shift);
+      for (Index columns = 0; columns <= 35; ++columns) expect_accurate(matrices, *solver, shift, columns);
+    }
+  }
+}
+
+TEST(singular_shifts_are_reported) {
+  expect_singular(pencil(50, diagonal(50, -2) + Triplets{{9, 9, -1}}, diagonal(50)), {1, 3});
+  expect_singular(pencil(2, {{0, 1, 1}, {1, 0, -1}}, diagonal(2)), {1, {0, 1}});
+  expect_singular(pencil(3, diagonal(2), diagonal(2)), {1, 1});
+  expect_singular(pencil(3, {}, {}), {1, 1});
+}
+
+TEST(a_singular_matrix_whose_last_pivot_is_a_rounding_error_is_reported) {
+  Triplets a = grid(6, 2, 0.3);
+  for (const Triplet& entry : grid(6, 2, 0.3)) a.push_back({entry.row, entry.row, -entry.value});
+  expect_singular(pencil(36, a, diagonal(36)), {1, 0});
+}
+
+TEST(definiteness_is_claimed_only_where_it_holds) {
+  const Session session;
+  // The eigenvalues of -A lie between 8 sin^2(pi / 42) = 0.0447 and 8.
+  const SparseMatrices symmetric = pencil(400, grid(20, 2, 0), diagonal(400));
+  const SparseMatrices convective = pencil(400, grid(20, 2, 0.1), diagonal(400));
+  for (const char* name : {"multifrontal", "mumps"}) {
+    const auto system = analyze(symmetric, name);
+    assert_true(system->factorize({-1, -0.04})->is_positive_definite());
+    assert_true(system->factorize({0, 1})->is_positive_definite());
+    assert_false(system->factorize({-1, -0.05})->is_positive_definite());
+    assert_false(system->factorize({1, -1})->is_positive_definite());
+    assert_false(system->factorize({-1, {1, 1}})->is_positive_definite());
+    assert_false(analyze(convective, name)->factorize({-1, 1})->is_positive_definite());
+    assert_false(
+        analyze(pencil(2, {{0, 1, 1}, {1, 0, 1}}, {}), name)->factorize({1, 0})->is_positive_definite());
+  }
+}
