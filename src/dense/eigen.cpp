@@ -50,25 +50,6 @@ std::vector<Complex> values_of(const RealEigen& found) {
   return values;
 }
 
-// Powers of two d that bring the largest entry of each row of inv(diag(d)) X inv(diag(d)) near 1, by the
-// iteration of Ruiz, "A scaling algorithm to equilibrate both rows and columns norms in matrices" (2001).
-Vector symmetric_scales(const Matrix& X) {
-  constexpr int max_sweeps = 12;  // each halves the exponents that are left, and a double has 11 bits of them
-  Vector inverse_d(X.rows(), 1);
-  for (int sweep = 0; sweep < max_sweeps; ++sweep) {
-    Vector next = inverse_d;
-    for (Index j = 0; j < X.cols(); ++j) {
-      double largest = 0;
-      for (Index i = 0; i < X.rows(); ++i) largest = std::max(largest, std::abs(X(i, j)) * inverse_d[i]);
-      largest *= inverse_d[j];
-      if (largest > 0) next[j] = std::ldexp(next[j], -std::ilogb(largest) / 2);
-    }
-    if (next == inverse_d) break;
-    inverse_d = std::move(next);
-  }
-  return reciprocals(std::move(inverse_d));
-}
-
 }  // namespace
 
 SymmetricEigen symmetric_eigen(Matrix A) {
@@ -110,29 +91,6 @@ Eigen eigen(Matrix A, Matrix E) {
 
 std::vector<Complex> eigenvalues(Matrix A, Matrix E) {
   return values_of(real_eigen(std::move(A), std::move(E), false));
-}
-
-SignedFactor signed_factor(const Matrix& X) {
-  if (X.empty()) return {};
-  check_finite(X, "dsyevd");
-  const Vector d = symmetric_scales(X);
-  const Vector inverse_d = reciprocals(d);
-  const auto [values, vectors] =
-      symmetric_eigen(symmetric_part(scale_columns(scale_rows(X, inverse_d), inverse_d)));
-
-  // Rounding moves the zero eigenvalues of a semidefinite matrix to either side; a wider margin on the
-  // negative side keeps it semidefinite.
-  const double noise = 2 * epsilon * std::abs(values.front());
-  const double negative_noise = noise * (4 + std::sqrt(static_cast<double>(X.rows())));
-  SignedFactor result{Matrix(X.rows(), X.rows()), {}};
-  for (Index j = 0; j < X.rows(); ++j) {
-    if (values[j] <= noise && values[j] >= -negative_noise) continue;
-    const double root = std::sqrt(std::abs(values[j]));
-    for (Index i = 0; i < X.rows(); ++i) result.F(i, std::ssize(result.signs)) = d[i] * vectors(i, j) * root;
-    result.signs.push_back(values[j] > 0 ? 1 : -1);
-  }
-  result.F = result.F.columns(0, std::ssize(result.signs));
-  return result;
 }
 
 }  // namespace lrme

@@ -9,10 +9,27 @@ namespace lrme {
 // the eigenvalue, unless the pencil is stable.
 Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W);
 
+// A X A' - E X E' + W = 0 for a symmetric W. Throws LRME_UNSTABLE unless the spectral radius is below 1.
+Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W);
+
+// A X E2 + E X A2 + W = 0. Throws LRME_SINGULAR where an eigenvalue of (A, E) is minus one of (A2, E2).
+Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2, const Matrix& W);
+
 // The stabilising X of A'X E + E'X A - (E'X B + S) inv(R) (E'X B + S)' + W = 0, by the Schur method with
 // Newton refinement. W and R are symmetric and may be indefinite; an empty S is zero. The closed loop of a
 // result is stable. Throws LRME_NOT_STABILIZABLE, with the eigenvalue, or LRME_NO_SOLUTION.
 Matrix dense_care(const Matrix& A, const Matrix& E, const Matrix& B, const Matrix& W, const Matrix& R,
                   const Matrix& S);
+
+// The same for A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + W = 0. A and R may be singular.
+Matrix dense_dare(const Matrix& A, const Matrix& E, const Matrix& B, const Matrix& W, const Matrix& R,
+                  const Matrix& S);
+
+// A X E2 + E X A2 - E X P Q'X E2 + W = 0, by the Schur method with Newton refinement. Of the solutions it is
+// the one whose closed loops lie furthest to the side where the two pencils have their eigenvalues on
+// average: the stabilising one for stable pencils, and the minimal nonnegative one for an M-matrix problem.
+// Throws LRME_DIVERGED, or LRME_SINGULAR for spectra that overlap.
+Matrix dense_nare(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2, const Matrix& P,
+                  const Matrix& Q, const Matrix& W);
 
 }  // namespace lrme

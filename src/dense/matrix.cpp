@@ -221,9 +221,21 @@ Vector column_norms(const Matrix& A) {
   return norms;
 }
 
+Matrix normalize_columns(Matrix A) {
+  Vector norms = column_norms(A);
+  std::ranges::replace(norms, 0.0, 1.0);
+  return scale_columns(std::move(A), reciprocals(std::move(norms)));
+}
+
 Vector reciprocals(Vector values) {
   for (double& value : values) value = 1 / value;
   return values;
+}
+
+double trace(const Matrix& A) {
+  double sum = 0;
+  for (Index i = 0; i < std::min(A.rows(), A.cols()); ++i) sum += A(i, i);
+  return sum;
 }
 
 bool is_finite(const Matrix& A) {

@@ -77,10 +77,13 @@ Matrix scale_columns(Matrix A, const Vector& factors);
 // diag(factors) A.
 Matrix scale_rows(Matrix A, const Vector& factors);
 Vector column_norms(const Matrix& A);
+// Scales each column that is not zero to norm 1.
+Matrix normalize_columns(Matrix A);
 Vector reciprocals(Vector values);
 
 template <class T>
 double frobenius_norm(const Dense<T>& A);
+double trace(const Matrix& A);
 bool is_finite(const Matrix& A);
 
 Matrix real(const ComplexMatrix& A);

@@ -2,6 +2,7 @@
 foreach name : [
   'dense',
   'linsolve',
+  'dense_equations',
   'runtime',
 ]
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'layers', timeout: 300)
