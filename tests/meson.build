@@ -10,3 +10,4 @@ reference = static_library('reference', 'support/reference.cpp', dependencies: c
 reference_dep = declare_dependency(link_with: reference, dependencies: [support_dep, core_dep])
 
 subdir('layers')
+subdir('command')

@@ -10,6 +10,15 @@ struct lrme_model {
   Catalog catalog;
 };
 
+lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix) {
+  return create(matrix, "matrix",
+                [&] { return read_matrix(not_null(path, "path"), variable != nullptr ? variable : ""); });
+}
+
+lrme_status lrme_model_read(const char* path, lrme_model** model) {
+  return create(model, "model", [&] { return read_model(not_null(path, "path")); });
+}
+
 lrme_status lrme_model_example(const char* name, int64_t size, lrme_model** model) {
   return create(model, "model", [&] { return Catalog(generate_example(not_null(name, "name"), size)); });
 }
@@ -29,6 +38,10 @@ lrme_status lrme_model_matrix(const lrme_model* model, const char* name, lrme_ma
     std::optional<Array> array = not_null(model, "model")->catalog.find(not_null(name, "name"));
     if (array) *matrix = new lrme_matrix{*std::move(array)};
   });
+}
+
+lrme_status lrme_model_write(const lrme_model* model, const char* path) {
+  return guard([&] { write_model(not_null(model, "model")->catalog.load_all(), not_null(path, "path")); });
 }
 
 void lrme_model_destroy(lrme_model* model) { delete model; }

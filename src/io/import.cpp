@@ -44,12 +44,6 @@ bool is_sorted(const Csr& A) {
   return true;
 }
 
-Array summed(Shape shape, const std::vector<Triplet>& entries, Index base) {
-  Array array(csr_from_triplets(shape.rows, shape.cols, entries));
-  if (array.entries() < std::ssize(entries)) check_finite(array, base);  // a sum may overflow
-  return array;
-}
-
 }  // namespace
 
 void check_shape(Shape shape) {
@@ -60,6 +54,12 @@ void check_shape(Shape shape) {
 
 void check_finite(const Array& array, Index base) {
   array.for_each([&](Index i, Index j, double value) { check_value(i, j, value, base); });
+}
+
+Array sum_triplets(Shape shape, const std::vector<Triplet>& entries, Index base) {
+  Array array(csr_from_triplets(shape.rows, shape.cols, entries));
+  if (array.entries() < std::ssize(entries)) check_finite(array, base);  // a sum may overflow
+  return array;
 }
 
 Array import_compressed(Shape shape, lrme_order order, Indices starts, Indices indices,
@@ -83,7 +83,7 @@ Array import_compressed(Shape shape, lrme_order order, Indices starts, Indices i
   std::vector<Triplet> entries;
   entries.reserve(values.size());
   array.for_each([&](Index i, Index j, double value) { entries.push_back({i, j, value}); });
-  return summed(shape, entries, base);
+  return sum_triplets(shape, entries, base);
 }
 
 Array import_triplets(Shape shape, Indices rows, Indices cols, std::span<const double> values, Index base) {
@@ -96,7 +96,7 @@ Array import_triplets(Shape shape, Indices rows, Indices cols, std::span<const d
     check_value(i, j, values[k], base);
     entries.push_back({i, j, values[k]});
   }
-  return summed(shape, entries, base);
+  return sum_triplets(shape, entries, base);
 }
 
 Array import_dense(Shape shape, lrme_order order, const double* values, Index leading) {

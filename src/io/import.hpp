@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <limits>
 #include <span>
+#include <vector>
 
 #include "lrme.h"
 #include "sparse/array.hpp"
@@ -32,6 +33,9 @@ struct Shape {
 void check_shape(Shape shape);
 // Refuses NaN and infinity.
 void check_finite(const Array& array, Index base);
+
+// From finite entries whose indices count from zero and are in range.
+Array sum_triplets(Shape shape, const std::vector<Triplet>& entries, Index base);
 
 // Compressed rows or columns, as `order` says. The entries may be unsorted, and duplicates are summed.
 Array import_compressed(Shape shape, lrme_order order, Indices starts, Indices indices,

@@ -3,6 +3,8 @@ foreach name : [
   'dense',
   'linsolve',
   'dense_equations',
+  'mat73',
+  'matrix',
   'runtime',
 ]
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'layers', timeout: 300)

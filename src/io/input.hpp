@@ -1,0 +1,50 @@
+// The bytes of a file, which may be compressed with gzip, and the limits on what a file may claim.
+#pragma once
+
+#include <memory>
+#include <string>
+#include <string_view>
+
+#include "io/import.hpp"
+#include "runtime/error.hpp"
+
+struct gzFile_s;
+
+namespace lrme {
+
+class InputFile {
+ public:
+  explicit InputFile(const std::string& path);
+
+  // The first few thousand bytes, which tell the format.
+  [[nodiscard]] std::string_view head() const { return bytes_; }
+  [[nodiscard]] std::string read_all() &&;
+
+ private:
+  // Appends up to `count` bytes, and says whether there may be more.
+  bool append(unsigned count);
+
+  std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
+  std::string bytes_;
+};
+
+// Drops a byte-order mark, and narrows UTF-16 and UTF-32 to ASCII with '?' for all other characters.
+std::string to_narrow_text(std::string bytes);
+
+// Even an empty row takes memory, so a small file must not claim any number of them.
+void check_claimed_shape(Shape shape, Index entries);
+
+// Runs `body`, and puts the place before the message of a failure.
+template <class Body>
+auto in_context(const std::string& place, const Body& body) {
+  try {
+    return body();
+  } catch (const Error& error) {
+    fail(error.status(), place, ": ", error.what());
+  }
+}
+
+// What errno says.
+std::string system_message();
+
+}  // namespace lrme

@@ -1,0 +1,113 @@
+#include "io/lines.hpp"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "io/catalog.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// Some Windows tools end a file with Ctrl-Z.
+constexpr auto is_blank = [](char c) {
+  return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == '\x1a';
+};
+constexpr auto is_line_end = [](char c) { return c == '\n' || c == '\r'; };
+
+// Splits off what comes before the first character that `stops`.
+template <class Predicate>
+std::string_view take_until(std::string_view& text, Predicate stops) {
+  const std::string_view front(text.begin(), std::ranges::find_if(text, stops));
+  text.remove_prefix(front.size());
+  return front;
+}
+
+// Reads the whole word.
+template <class Number>
+std::errc read_number(std::string_view word, Number& value) {
+  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), value);
+  return end == word.data() + word.size() ? error : std::errc::invalid_argument;
+}
+
+// Fortran writes +1.5D+01, and drops the letter from an exponent of three digits: 1.5-100.
+std::string c_spelling(std::string_view word) {
+  if (word.starts_with('+') && !word.starts_with("+-")) word.remove_prefix(1);
+  std::string number = lower_case(word);
+  std::ranges::replace_if(
+      number, [](char c) { return c == 'd' || c == 'q'; }, 'e');
+  const std::size_t sign = number.find_first_of("+-", 1);
+  if (sign != std::string::npos && number.size() == sign + 4 && number.find('.') < sign &&
+      number.find('e') == std::string::npos) {
+    number.insert(sign, 1, 'e');
+  }
+  return number;
+}
+
+}  // namespace
+
+bool Lines::next() {
+  while (!rest_.empty()) {
+    line_ = take_until(rest_, is_line_end);
+    rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<std::size_t>(rest_.size(), 1));
+    ++number_;
+    if (!at_line_end()) return true;
+  }
+  return false;
+}
+
+bool Lines::next_data() {
+  while (next()) {
+    if (!line_.starts_with('%')) return true;
+  }
+  return false;
+}
+
+bool Lines::at_line_end() {
+  take_until(line_, [](char c) { return !is_blank(c); });
+  return line_.empty();
+}
+
+std::string_view Lines::word() { return at_line_end() ? line_ : take_until(line_, is_blank); }
+
+double parse_real(std::string_view word, const char* what) {
+  double value = 0;
+  if (read_number(word, value) == std::errc{} && std::isfinite(value)) return value;
+
+  require(!word.empty(), "the ", what, " is missing");
+  const std::string number = c_spelling(word);
+  const std::errc error = read_number(number, value);
+  if (error == std::errc{} && std::isfinite(value)) return value;
+  if (error == std::errc::result_out_of_range && number.find("e-") != std::string::npos) return 0;
+
+  const std::string subject = text("the ", what, " ", quoted_word(word));
+  require(error != std::errc{}, subject, " is not finite; NaN and infinity are not allowed");
+  require(error != std::errc::result_out_of_range, subject, " is outside the range of double precision");
+  require(word.find(',') == std::string_view::npos, subject,
+          " has a comma; write a decimal point for a decimal comma, and separate numbers by spaces");
+  fail(LRME_INVALID_INPUT, subject, " is not a number");
+}
+
+Index parse_integer(std::string_view word, const char* what) {
+  Index value = 0;
+  if (read_number(word, value) == std::errc{}) return value;
+  const double real = parse_real(word, what);
+  if (real != std::floor(real))
+    fail(LRME_INVALID_INPUT, "the ", what, " ", quoted_word(word), " is not an integer");
+  if (std::abs(real) > 0x1p53)
+    fail(LRME_INVALID_INPUT, "the ", what, " ", quoted_word(word), " is too large");
+  return static_cast<Index>(real);
+}
+
+std::string quoted_word(std::string_view word) {
+  constexpr std::size_t longest = 40;
+  constexpr std::string_view hex = "0123456789abcdef";
+  std::string shown = "'";
+  for (const unsigned char c : word.substr(0, longest)) {
+    shown += c >= ' ' && c <= '~' ? std::string(1, c) : std::string{'\\', 'x', hex[c / 16], hex[c % 16]};
+  }
+  return shown + (word.size() > longest ? "...'" : "'");
+}
+
+}  // namespace lrme

@@ -1,0 +1,142 @@
+// Output is written into a hidden folder beside its place, and renamed once it is complete.
+#include <fcntl.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstdlib>
+#include <filesystem>
+
+#include "io/mat.hpp"
+#include "io/matrix_market.hpp"
+#include "io/model.hpp"
+
+namespace lrme {
+namespace {
+
+namespace fs = std::filesystem;
+
+template <class... Parts>
+void expect(bool condition, const Parts&... parts) {
+  if (!condition) fail(LRME_WRITE_FAILED, parts...);
+}
+
+// A new folder, which goes away with what is left in it.
+class Staging {
+ public:
+  explicit Staging(const fs::path& parent) : path_(parent / ".lrme-XXXXXX") {
+    if (mkdtemp(path_.data()) == nullptr) fail(LRME_WRITE_FAILED, system_message());
+  }
+  ~Staging() {
+    std::error_code ignored;
+    fs::remove_all(path_, ignored);
+  }
+  Staging(const Staging&) = delete;
+  Staging& operator=(const Staging&) = delete;
+
+  [[nodiscard]] fs::path folder(const char* name) const {
+    fs::path inner = fs::path(path_) / name;
+    fs::create_directory(inner);
+    return inner;
+  }
+
+ private:
+  std::string path_;
+};
+
+// Puts the file on the disk, where a late error shows, and gives it the permissions of the one that it
+// replaces.
+void finish(const fs::path& file, const fs::path& target) {
+  const int descriptor = open(file.c_str(), O_RDONLY | O_CLOEXEC);
+  const bool synced = descriptor >= 0 && (fsync(descriptor) == 0 || errno == EINVAL);
+  const std::string cause = system_message();
+  if (descriptor >= 0) close(descriptor);
+  expect(synced, cause);
+  if (!fs::exists(target)) return;
+  expect(fs::is_regular_file(target), target.string(), " exists and is not a regular file");
+  expect(access(target.c_str(), W_OK) == 0, target.string(), " is write-protected");
+  std::error_code unsupported;
+  fs::permissions(file, fs::status(target).permissions(), unsupported);
+}
+
+void write_file(const NamedArrays& matrices, const fs::path& target) {
+  const MatVersion version = mat_version_for(matrices);
+  if (version == MatVersion::v73) {
+    // HDF5 does not recover from a full disk.
+    std::uintmax_t bytes = 0;
+    for (const auto& [name, array] : matrices) bytes += (array.is_sparse() ? 16 : 8) * array.entries();
+    expect(bytes < fs::space(target.parent_path()).available, "there is no space left for ", bytes, " bytes");
+  }
+  const Staging staging(target.parent_path());
+  const fs::path file = staging.folder("new") / target.filename();
+  write_mat(matrices, version, file);
+  finish(file, target);
+  fs::rename(file, target);
+}
+
+// Each file says what it is, so that the next output can tell its predecessor's files from the user's own and
+// from renamed copies. A model and a result may share a folder.
+std::string signature(const std::string& name, const NamedArrays& matrices) {
+  const bool is_model = std::ranges::any_of(matrices, [](const auto& named) {
+    return lower_case(named.first) == "a" || lower_case(named.first) == "m";
+  });
+  return text(name, " of a ", is_model ? "model" : "result", ", written by lrme");
+}
+
+// Does all the renames or none.
+void rename_all(const std::vector<std::pair<fs::path, fs::path>>& moves) {
+  for (auto move = moves.begin(); move != moves.end(); ++move) {
+    std::error_code error;
+    fs::rename(move->first, move->second, error);
+    if (!error) continue;
+    for (std::error_code ignored; move-- != moves.begin();) fs::rename(move->second, move->first, ignored);
+    fail(LRME_WRITE_FAILED, error.message());
+  }
+}
+
+void write_folder(const NamedArrays& matrices, const fs::path& target) {
+  const bool existed = fs::exists(target);
+  expect(!existed || fs::is_directory(target),
+         "it exists and is not a folder; the name of a MAT file ends in .mat");
+  const Staging staging(existed ? target : target.parent_path());
+  const fs::path fresh = staging.folder("new");
+  for (const auto& [name, array] : matrices) {
+    expect(name.find('/') == std::string::npos, "'", name, "' cannot be the name of a file");
+    const std::string file = name + ".mtx";
+    write_matrix_market(array, signature(name, matrices), fresh / file);
+    finish(fresh / file, target / file);
+  }
+  if (!existed) return fs::rename(fresh, target);
+
+  // The old files leave before the new ones come, so the folder never holds a mixture.
+  const fs::path old = staging.folder("old");
+  std::vector<std::pair<fs::path, fs::path>> moves;
+  for (const auto& entry : fs::directory_iterator(target)) {
+    const fs::path& file = entry.path();
+    if (file.extension() != ".mtx") continue;
+    if (fs::exists(fresh / file.filename()) ||
+        (entry.is_regular_file() && has_comment(file, signature(file.stem(), matrices)))) {
+      moves.emplace_back(file, old / file.filename());
+    }
+  }
+  for (const auto& entry : fs::directory_iterator(fresh))
+    moves.emplace_back(entry, target / entry.path().filename());
+  rename_all(moves);
+}
+
+}  // namespace
+
+void write_model(const NamedArrays& matrices, const std::string& path) {
+  require(!path.empty(), "the path of the output is empty");
+  in_context("cannot write " + path, [&] {
+    try {
+      // A symbolic link stays, and what it points to is replaced.
+      fs::path target = fs::weakly_canonical(fs::absolute(path));
+      if (!target.has_filename()) target = target.parent_path();
+      (lower_case(path).ends_with(".mat") ? write_file : write_folder)(matrices, target);
+    } catch (const fs::filesystem_error& error) {
+      fail(LRME_WRITE_FAILED, error.code().message());
+    }
+  });
+}
+
+}  // namespace lrme

@@ -1,0 +1,17 @@
+# Tests that hold the files and the command against SciPy. Debian's SciPy belongs to /usr/bin/python3.
+scipy_python = find_program('/usr/bin/python3', 'python3', required: false)
+if not scipy_python.found() or run_command(scipy_python, '-c', 'import pytest, scipy', check: false).returncode() != 0
+  warning('The tests of files and of the command need Python with pytest and SciPy')
+  subdir_done()
+endif
+
+pytest = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
+test(
+  'files',
+  scipy_python,
+  args: [pytest, files('test_mat.py', 'test_matrix_market.py', 'test_output.py')],
+  env: {'LRME_LIBRARY': liblrme.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
+  depends: liblrme,
+  suite: 'command',
+  timeout: 300,
+)
