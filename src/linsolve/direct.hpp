@@ -30,6 +30,8 @@ class DirectSolver {
   [[nodiscard]] virtual const char* name() const = 0;
 };
 
+std::unique_ptr<DirectSolver> make_multifrontal(const MergedPencil& pencil, const Pattern& graph,
+                                                const Elimination& tree);
 std::unique_ptr<DirectSolver> make_mumps(const MergedPencil& pencil, const Elimination& tree);
 
 }  // namespace lrme

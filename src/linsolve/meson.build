@@ -1,11 +1,19 @@
 sources += files(
+  'dissection.cpp',
   'elimination.cpp',
+  'factorization.cpp',
+  'fronts.cpp',
+  'inversion.cpp',
+  'kernels.cpp',
   'ksp.cpp',
+  'multifrontal.cpp',
   'mumps.cpp',
   'ordering.cpp',
   'pattern.cpp',
   'residual.cpp',
+  'schedule.cpp',
   'shifted.cpp',
+  'substitution.cpp',
 )
 
 # These libraries come without pkg-config files.

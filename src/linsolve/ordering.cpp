@@ -3,10 +3,16 @@
 #include <metis.h>
 #include <suitesparse/amd.h>
 
+#include <algorithm>
 #include <array>
 #include <csignal>
 #include <cstdlib>
 #include <new>
+#include <numeric>
+
+#include "linsolve/dissection.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/threads.hpp"
 
 namespace lrme {
 namespace {
@@ -59,13 +65,65 @@ std::vector<int> metis_dissection(const Pattern& graph) {
   return {order.begin(), order.end()};
 }
 
+// Whether the band about the diagonal is so narrow or so full that no other order can fill in much less.
+bool is_banded(const Pattern& graph) {
+  Index bandwidth = 0;
+  for (int i = 0; i < graph.size(); ++i) {
+    if (!graph.row(i).empty()) bandwidth = std::max<Index>(bandwidth, graph.row(i).back() - i);
+  }
+  return bandwidth <= 4 || bandwidth * graph.size() <= graph.entries();
+}
+
+// From both ends of a band towards its middle, which gives two threads a half each.
+std::vector<int> towards_middle(int n) {
+  std::vector<int> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  std::reverse(order.begin() + n / 2, order.end());
+  return order;
+}
+
+// Moves each unknown without a diagonal entry behind all its neighbours that have one. In a saddle-point
+// matrix with a definite block, no leading block is then singular unless the matrix is.
+std::vector<int> postpone_constraints(const Pattern& pencil, const Pattern& graph, std::vector<int> order) {
+  std::vector<bool> constraint(order.size());
+  for (int i = 0; i < graph.size(); ++i) constraint[i] = lacks_diagonal(pencil, i);
+  if (std::ranges::count(constraint, true) == 0) return order;
+  std::vector<int> key = inverse_permutation(order);
+  for (int i = 0; i < graph.size(); ++i) {
+    if (!constraint[i]) continue;
+    for (const int j : graph.row(i)) key[i] = constraint[j] ? key[i] : std::max(key[i], key[j]);
+  }
+  std::ranges::stable_sort(order, {}, [&](int i) { return std::pair<int, bool>(key[i], constraint[i]); });
+  return order;
+}
+
+// The time of a typical run of 8 factorisations and 50 solves, as far as the order decides it.
+double run_seconds(const Elimination& tree, bool symmetric) {
+  const double weight = symmetric ? 1 : 4;  // LU with mostly complex shifts
+  return 8 * nominal_seconds(weight * tree.updates, 0) +
+         50 * nominal_seconds(0, 8 * (1 + weight) * tree.entries);
+}
+
 }  // namespace
 
-Elimination choose_ordering(const MergedPencil& /*pencil*/, const Pattern& graph) {
-  Elimination best = eliminate(graph, minimum_degree(graph));
-  if (best.updates > 5000.0 * graph.entries()) {
-    Elimination other = eliminate(graph, metis_dissection(graph));
-    if (other.updates < best.updates) best = std::move(other);
+Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
+  const auto evaluate = [&](std::vector<int> order) {
+    return eliminate(graph, postpone_constraints(pencil, graph, std::move(order)));
+  };
+  if (is_banded(graph)) return evaluate(towards_middle(graph.size()));
+
+  const auto seconds = [&](const Elimination& tree) { return run_seconds(tree, pencil.symmetric); };
+  std::array<Elimination, 2> cheap;
+  parallel_for(
+      2, [&](Index k) { cheap[k] = evaluate(k == 0 ? minimum_degree(graph) : level_dissection(graph)); });
+  // On meshes, METIS leaves about these shares of what minimum degree does. Its time is serial, so counts
+  // twice.
+  const Elimination hoped{{}, {}, {}, 0.7 * cheap[0].entries, 0.35 * cheap[0].updates};
+  const double metis_seconds = 2 * (7e-6 * graph.size() + 4e-7 * graph.entries());
+  Elimination best = std::move(*std::ranges::min_element(cheap, {}, seconds));
+  if (seconds(hoped) + metis_seconds < seconds(best)) {
+    Elimination other = evaluate(metis_dissection(graph));
+    if (seconds(other) < seconds(best)) best = std::move(other);
   }
   return best;
 }

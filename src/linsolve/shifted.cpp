@@ -24,10 +24,11 @@ constexpr int most_handovers = 2;
 // What the solvers of all shifts share.
 class Analysis {
  public:
-  Analysis(const SparseMatrices& matrices, const std::string& /*solver*/)
+  Analysis(const SparseMatrices& matrices, const std::string& solver)
       : layout_(matrices.layout), pencil_(merge(*matrices.A, *matrices.E, matrices.symmetric)) {
     const Pattern graph = adjacency(pencil_);
     tree_ = choose_ordering(pencil_, graph);
+    if (solver != "mumps") fast_ = make_multifrontal(pencil_, graph, tree_);
   }
 
   [[nodiscard]] const MergedPencil& pencil() const { return pencil_; }

@@ -1,0 +1,159 @@
+#include "linsolve/kernels.hpp"
+
+#include <algorithm>
+#include <cstdint>
+#include <cstring>
+#include <utility>
+
+namespace lrme {
+namespace {
+
+// The templates below take on the instruction set of the function that they are inlined into.
+template <int lanes>
+struct Simd {
+  using Vector [[gnu::vector_size(8 * lanes), gnu::aligned(8), gnu::may_alias]] = double;
+
+  // sum += i z, for interleaved complex numbers.
+  template <std::size_t... lane>
+  [[gnu::always_inline]] static void add_times_i(Vector& sum, const Vector& z, std::index_sequence<lane...>) {
+    sum += __builtin_shufflevector(z, z, (lane ^ 1)...) * Vector{(lane % 2 == 0 ? -1.0 : 1.0)...};
+  }
+
+  // The entries of C from (row, offset) that fit in registers. Real and imaginary parts of A sum apart.
+  template <int parts, int rows, int vectors>
+  [[gnu::always_inline]] static void tile(const Product& p, Index row, Index offset) {
+    Vector sums[rows * parts][vectors] = {};
+    const double* a = p.A.from(row).data;
+    const double* b = p.B.data + offset;
+    std::uintptr_t ahead = reinterpret_cast<std::uintptr_t>(p.A.data + row * parts * p.depth) + p.ahead;
+    if (p.depth >= 32 && p.S.data != nullptr) {
+#pragma GCC unroll 24
+      for (int k = 0; k < rows * vectors; ++k) {
+        __builtin_prefetch(p.S[row + k / vectors] + offset + k % vectors * lanes);
+      }
+    }
+    for (Index l = 0; l < p.depth; ++l, a += p.A.col_step, b += p.B.step, ahead += 8 * rows * parts) {
+      __builtin_prefetch(reinterpret_cast<const void*>(ahead), 0, 2);
+#pragma GCC unroll 8
+      for (int i = 0; i < rows * parts; ++i) {
+        const double factor = a[i / parts * p.A.row_step + i % parts];
+#pragma GCC unroll 3
+        for (int v = 0; v < vectors; ++v) sums[i][v] += factor * reinterpret_cast<const Vector*>(b)[v];
+      }
+    }
+    const Rows C = p.C.from(row, offset);
+    const Rows S = p.S;
+#pragma GCC unroll 8
+    for (int i = 0; i < rows; ++i) {
+#pragma GCC unroll 3
+      for (int v = 0; v < vectors; ++v) {
+        Vector& sum = sums[i * parts][v];
+        if constexpr (parts == 2) add_times_i(sum, sums[2 * i + 1][v], std::make_index_sequence<lanes>());
+        if (S.data != nullptr) sum = reinterpret_cast<const Vector*>(S[row + i] + offset)[v] - sum;
+        reinterpret_cast<Vector*>(C[i])[v] = sum;
+      }
+    }
+  }
+
+  template <int parts, int rows, int vectors>
+  [[gnu::always_inline]] static void tiles(const Product& p, Index row, Index offset) {
+    for (; row + rows <= p.rows; row += rows) tile<parts, rows, vectors>(p, row, offset);
+    if constexpr (rows > 1) tiles<parts, rows / 2, vectors>(p, row, offset);
+  }
+
+  template <int parts>
+  [[gnu::always_inline]] static void multiply(const Product& p) {
+    constexpr int rows = (lanes == 8 ? 8 : 4) / parts;  // AVX-512 has 32 registers, the others 16
+    Index offset = 0;
+    for (Index left = p.width / lanes; left > 0; left = (p.width - offset) / lanes) {
+      if (left == 1) {
+        tiles<parts, 8 / parts, 1>(p, 0, offset);
+        offset += lanes;
+      } else if (left == 2 || left == 4) {
+        tiles<parts, rows, 2>(p, 0, offset);
+        offset += 2 * lanes;
+      } else {
+        tiles<parts, rows, 3>(p, 0, offset);
+        offset += 3 * lanes;
+      }
+    }
+  }
+
+  // The last vector of a row overlaps the one before it.
+  template <bool gather>
+  [[gnu::always_inline]] static void copy(Rows padded, double* block, Index width, const int* places,
+                                          Index count) {
+    if constexpr (lanes > 1) {
+      if (width < lanes) return Simd<lanes / 2>::template copy<gather>(padded, block, width, places, count);
+    }
+    for (Index i = 0; i < count; ++i) {
+      const double* from = gather ? block + places[i] * width : padded[i];
+      double* to = gather ? padded[i] : block + places[i] * width;
+      for (Index j = 0; j < width; j += lanes) {
+        const Index at = std::min(j, width - lanes);
+        *reinterpret_cast<Vector*>(to + at) = *reinterpret_cast<const Vector*>(from + at);
+      }
+    }
+  }
+
+  [[gnu::always_inline]] static void add(Rows from, Rows to, const int* places, Index count) {
+    for (Index i = 0; i < count; ++i) {
+      double* sum = to[places[i]];
+      for (Index j = 0; j < from.step; j += lanes) {
+        *reinterpret_cast<Vector*>(sum + j) += *reinterpret_cast<const Vector*>(from[i] + j);
+      }
+    }
+  }
+};
+
+// Each of these compiles a function for one instruction set.
+struct Portable {
+  static constexpr int lanes = 2;
+  template <auto function, class... Arguments>
+  static void run(Arguments... arguments) {
+    function(arguments...);
+  }
+};
+
+#ifdef __x86_64__
+struct Avx2 {
+  static constexpr int lanes = 4;
+  template <auto function, class... Arguments>
+  [[gnu::target("avx2,fma")]] static void run(Arguments... arguments) {
+    function(arguments...);
+  }
+};
+
+struct Avx512 {
+  static constexpr int lanes = 8;
+  template <auto function, class... Arguments>
+  [[gnu::target("avx512f,avx2,fma")]] static void run(Arguments... arguments) {
+    function(arguments...);
+  }
+};
+#endif
+
+template <class Set, int parts, class With = Simd<Set::lanes>>
+constexpr Kernels kernels{Set::lanes, Set::template run<With::template multiply<parts>, const Product&>,
+                          [](Rows to, const double* block, Index width, const int* places, Index count) {
+                            Set::template run<With::template copy<true>>(to, const_cast<double*>(block),
+                                                                         width, places, count);
+                          },
+                          Set::template run<With::template copy<false>>, Set::template run<With::add>};
+
+template <int parts>
+const Kernels& select([[maybe_unused]] Index width) {
+#ifdef __x86_64__
+  if (width > 4 && __builtin_cpu_supports("avx512f")) return kernels<Avx512, parts>;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return kernels<Avx2, parts>;
+#endif
+  return kernels<Portable, parts>;
+}
+
+}  // namespace
+
+const Kernels& kernels_for(bool complex, Index width) {
+  return complex ? select<2>(width) : select<1>(width);
+}
+
+}  // namespace lrme

@@ -1,0 +1,1 @@
+executable('linear_solvers', 'linear_solvers.cpp', dependencies: core_dep)
