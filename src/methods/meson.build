@@ -1,2 +1,6 @@
 sources += files(
+  'adi.cpp',
+  'iteration.cpp',
+  'radi.cpp',
+  'shifted_iteration.cpp',
 )

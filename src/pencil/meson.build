@@ -1,2 +1,7 @@
 sources += files(
+  'keeping.cpp',
+  'operations.cpp',
+  'plus_low_rank.cpp',
+  'sparse.cpp',
+  'transposed.cpp',
 )

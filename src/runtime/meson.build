@@ -3,7 +3,10 @@ sources += files(
   'communicator.cpp',
   'error.cpp',
   'ledger.cpp',
+  'option_table.cpp',
+  'options.cpp',
   'petsc.cpp',
   'session.cpp',
   'threads.cpp',
+  'words.cpp',
 )

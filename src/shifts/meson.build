@@ -1,2 +1,12 @@
 sources += files(
+  'cyclic.cpp',
+  'hamiltonian.cpp',
+  'penzl.cpp',
+  'planned.cpp',
+  'projection.cpp',
+  'repeating.cpp',
+  'strategy.cpp',
+  'surrogate.cpp',
+  'wachspress.cpp',
+  'window.cpp',
 )

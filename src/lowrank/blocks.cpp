@@ -1,0 +1,112 @@
+#include "lowrank/blocks.hpp"
+
+#include <algorithm>
+
+#include "lowrank/slabs.hpp"
+#include "lowrank/strip.hpp"
+#include "runtime/random.hpp"
+
+namespace lrme {
+namespace {
+
+// Copies this rank's rows to an array with the given steps.
+void copy_rows(const View& X, double* to, Index row_step, Index col_step) {
+  for_strips(X.layout.local, {0, 2 * X.cols}, [&](Index, Index first, Index rows) {
+    copy_strip(strip_of(X, first, rows), {to + first * row_step, rows, X.cols, row_step, col_step});
+  });
+}
+
+}  // namespace
+
+Block zeros(const Layout& layout, Index cols) {
+  Block X(layout, cols);
+  for_strips(layout.local, {0, cols},
+             [&](Index, Index first, Index rows) { std::fill_n(X.row(first), rows * cols, 0.0); });
+  return X;
+}
+
+Block random_block(const Layout& layout, Index cols, std::uint64_t seed) {
+  Block X(layout, cols);
+  for_strips(layout.local, {0, 40 * cols}, [&](Index, Index first, Index rows) {
+    for (Index k = first * cols; k < (first + rows) * cols; ++k) {
+      X.data()[k] = random_normal(seed, layout.first * cols + k);
+    }
+  });
+  return X;
+}
+
+Block to_block(const Layout& layout, const Array& local, Op op) {
+  const bool plain = op == Op::plain;
+  const Index cols = plain ? local.cols() : local.rows();
+  if (!local.is_sparse()) {
+    return copy({layout, local.values(), cols, plain ? 1 : local.rows(), plain ? local.rows() : 1});
+  }
+  Block X = zeros(layout, cols);
+  local.for_each([&](Index i, Index j, double value) { (plain ? X.row(i)[j] : X.row(j)[i]) = value; });
+  return X;
+}
+
+Block scatter(const Layout& layout, const Matrix& whole) {
+  return copy({layout, whole.data() + layout.first, whole.cols(), 1, whole.rows()});
+}
+
+Matrix gather(const View& X) {
+  Matrix whole(X.layout.global, X.cols);
+  copy_rows(X, whole.data() + X.layout.first, 1, whole.rows());
+  X.layout.communicator.sum({whole.data(), static_cast<std::size_t>(whole.size())});
+  return whole;
+}
+
+Block join(std::initializer_list<View> parts) {
+  Index cols = 0;
+  for (const View& part : parts) cols += part.cols;
+  Block X(parts.begin()->layout, cols);
+  for_strips(X.layout().local, {0, 2 * cols}, [&](Index, Index first, Index rows) {
+    double* to = X.row(first);
+    for (const View& part : parts) {
+      copy_strip(strip_of(part, first, rows), {to, rows, part.cols, cols, 1});
+      to += part.cols;
+    }
+  });
+  return X;
+}
+
+Block complexify(const View& X) {
+  Block complex(X.layout, 2 * X.cols);
+  for_strips(X.layout.local, {0, 3 * X.cols}, [&](Index, Index first, Index rows) {
+    std::fill_n(complex.row(first), rows * complex.cols(), 0.0);
+    copy_strip(strip_of(X, first, rows), {complex.row(first), rows, X.cols, complex.cols(), 2});
+  });
+  return complex;
+}
+
+void Basis::append(const View& X) {
+  const Index needed = layout_.local * (cols_ + X.cols);
+  if (needed > values_.capacity()) values_.resize(2 * needed);  // pages cost nothing until they are touched
+  copy_rows(X, values_.data() + layout_.local * cols_, 1, layout_.local);
+  cols_ += X.cols;
+}
+
+void Basis::transform(const Matrix& T) {
+  for_strips(layout_.local, {2 * T.size(), cols_ + T.cols()}, [&](Index, Index first, Index rows) {
+    Matrix product(rows, T.cols());
+    multiply_strips(strip_of(*this, first, rows), strip_of(T), target_of(product), false);
+    copy_strip(strip_of(product), {values_.data() + first, rows, T.cols(), 1, layout_.local});
+  });
+  cols_ = T.cols();
+}
+
+Array Basis::release() && {
+  values_.resize(layout_.local * cols_);
+  return {layout_.local, std::exchange(cols_, 0), std::move(values_)};
+}
+
+Array to_array(const View& X, Op op) {
+  const Index n = X.layout.local;
+  const bool plain = op == Op::plain;
+  Buffer values(n * X.cols);
+  copy_rows(X, values.data(), plain ? 1 : X.cols, plain ? n : 1);
+  return {plain ? n : X.cols, plain ? X.cols : n, std::move(values)};
+}
+
+}  // namespace lrme

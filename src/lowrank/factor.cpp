@@ -1,0 +1,115 @@
+#include "lowrank/factor.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/sketch.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+// The columns of the identity that pick the columns with this sign.
+Matrix selection(const Vector& signs, double sign) {
+  Matrix P(std::ssize(signs), std::ranges::count(signs, sign));
+  for (Index i = 0, j = 0; i < P.rows(); ++i) {
+    if (signs[i] == sign) P(i, j++) = 1;
+  }
+  return P;
+}
+
+// How many leading columns must stay, given [L R]' times the columns.
+Index columns_to_keep(const Matrix& gauged, const Sensitivity& sensitivity, double allowance) {
+  const Index half = gauged.rows() / 2;
+  const Vector left = column_norms(gauged.block(0, 0, half, gauged.cols()));
+  const Vector right = column_norms(gauged.block(half, 0, half, gauged.cols()));
+  double left_tail = 0;
+  double right_tail = 0;
+  for (Index keep = gauged.cols(); keep > 0; --keep) {
+    left_tail = std::hypot(left_tail, left[keep - 1]);
+    right_tail = std::hypot(right_tail, right[keep - 1]);
+    if (sensitivity.harm(left_tail, right_tail) > allowance) return keep;
+  }
+  return 0;
+}
+
+Index sketch_rows(Index rank) { return 2 * rank + 256; }
+
+}  // namespace
+
+Factor::Factor(const Layout& layout, const Matrix& X) : Z(layout) {
+  const SignedFactor factor = signed_factor(X);
+  add(scatter(layout, factor.F), factor.signs);
+}
+
+bool Factor::is_semidefinite() const { return std::ranges::count(signs, -1.0) == 0; }
+
+Block Factor::times(const View& x) const { return Z * scale_rows(inner(Z, x), signs); }
+
+void Factor::add(const View& V, const Vector& V_signs) {
+  Z.append(V);
+  signs.insert(signs.end(), V_signs.begin(), V_signs.end());
+}
+
+void Factor::truncate(Index rank) {
+  Z.truncate(rank);
+  signs.resize(rank);
+}
+
+SignedBlock signed_block(const View& F, const Matrix& M) {
+  const auto [T, R] = reveal_rank(triangular_factor(F), 8 * epsilon);
+  if (T.cols() == F.cols) {
+    SignedFactor middle = signed_factor(M);
+    return {F * middle.F, std::move(middle.signs)};
+  }
+  // Dependent columns can cancel; what is left of them then is rounding, measured against the parts.
+  double parts = 0;
+  const Vector lengths = column_norms(R);
+  for (Index j = 0; j < M.cols(); ++j) {
+    for (Index i = 0; i < M.rows(); ++i) parts += std::abs(M(i, j)) * lengths[i] * lengths[j];
+  }
+  const auto [values, vectors] = symmetric_eigen(symmetric_part(times_t(R * M, R)));
+  Vector roots;
+  Vector signs;
+  for (const double value : values) {
+    if (std::abs(value) <= 4 * epsilon * parts) break;
+    roots.push_back(std::sqrt(std::abs(value)));
+    signs.push_back(std::copysign(1.0, value));
+  }
+  return {F * (T * scale_columns(vectors.columns(0, std::ssize(roots)), roots)), signs};
+}
+
+// The rotation comes from a sketch. It is orthogonal whatever the sketch's quality, so only dropping changes
+// X.
+void compress(Factor& X, const Sensitivity& sensitivity, double allowance) {
+  const PhaseScope phase(Phase::compress);
+  const Matrix R = triangular_factor(sketch(X.Z, sketch_rows(X.rank())));
+  const Matrix gauged = inner(sensitivity.gauges, X.Z);
+  const double share = X.is_semidefinite() ? allowance : allowance / 2;
+  Matrix T(X.rank(), 0);
+  Vector signs;
+  for (const double sign : {1.0, -1.0}) {
+    const Matrix P = selection(X.signs, sign);
+    const Matrix V = P * svd(R * P).V;
+    T = hcat(T, V.columns(0, columns_to_keep(gauged * V, sensitivity, share)));
+    signs.resize(T.cols(), sign);
+  }
+  if (T.cols() > X.Z.layout().global) {
+    const Matrix Z = gather(X.Z);
+    X = Factor(X.Z.layout(), symmetric_part(times_t(scale_columns(Z, X.signs), Z)));
+  } else if (T.cols() < X.rank()) {
+    X.Z.transform(T);
+    X.signs = signs;
+  }
+}
+
+double compression_cost(const Factor& X) {
+  const auto n = static_cast<double>(X.Z.layout().global);
+  const auto k = static_cast<double>(X.rank());
+  return nominal_seconds(1.5 * n * k * k + 60 * k * k * k, 48 * n * k);
+}
+
+}  // namespace lrme

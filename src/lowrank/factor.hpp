@@ -1,0 +1,54 @@
+// A symmetric matrix of low rank, and its compression.
+#pragma once
+
+#include <functional>
+
+#include "dense/matrix.hpp"
+#include "lowrank/blocks.hpp"
+
+namespace lrme {
+
+// X = Z diag(signs) Z', with signs of +1 and -1.
+struct Factor {
+  Factor() = default;
+  explicit Factor(const Layout& layout) : Z(layout) {}
+  // Of a matrix that every rank holds.
+  Factor(const Layout& layout, const Matrix& X);
+
+  [[nodiscard]] Index rank() const { return Z.cols(); }
+  [[nodiscard]] bool is_semidefinite() const;
+  // X x.
+  [[nodiscard]] Block times(const View& x) const;
+
+  // X += V diag(signs) V'.
+  void add(const View& V, const Vector& V_signs);
+  void truncate(Index rank);
+
+  Basis Z;
+  Vector signs;
+};
+
+// The same form for a few columns that are worked on, such as a residual.
+struct SignedBlock {
+  Block W;
+  Vector signs;
+};
+
+// F M F' for a symmetric M, in as few columns as rounding allows.
+SignedBlock signed_block(const View& F, const Matrix& M);
+
+// What it costs to drop directions from a factor. Dropping the columns of V changes the residual by no more
+// than harm(|L'V|, |R'V|), in Frobenius norms, where L and R are the halves of `gauges`.
+struct Sensitivity {
+  Block gauges;
+  std::function<double(double, double)> harm;
+};
+
+// Rotates the columns of each sign by an orthogonal matrix that concentrates them in the leading ones, and
+// drops trailing ones while their harm stays within `allowance`. At most n columns remain. Collective.
+void compress(Factor& X, const Sensitivity& sensitivity, double allowance);
+
+// The nominal seconds that compress takes.
+double compression_cost(const Factor& X);
+
+}  // namespace lrme

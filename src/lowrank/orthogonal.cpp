@@ -1,0 +1,71 @@
+#include "lowrank/orthogonal.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/slabs.hpp"
+#include "lowrank/strip.hpp"
+
+namespace lrme {
+namespace {
+
+// Reduces strip after strip, then the slabs' factors, then the ranks'.
+Matrix householder_factor(const View& X) {
+  const Index k = X.cols;
+  std::vector<Matrix> partial(slab_count(X.layout.local), Matrix(k, k));
+  for_strips(X.layout.local, {8 * k * k, k}, [&](Index slab, Index first, Index rows) {
+    Matrix strip(rows, k);
+    copy_strip(strip_of(X, first, rows), target_of(strip));
+    partial[slab] = triangular_factor(vcat(partial[slab], strip));
+  });
+  Matrix R(k, k);
+  for (const Matrix& part : partial) R = triangular_factor(vcat(R, part));
+
+  const Communicator& ranks = X.layout.communicator;
+  Matrix stacked(k * ranks.size(), k);
+  stacked.set_block(k * ranks.rank(), 0, R);
+  ranks.sum({stacked.data(), static_cast<std::size_t>(stacked.size())});
+  return triangular_factor(stacked);
+}
+
+}  // namespace
+
+Matrix triangular_factor(const View& X) {
+  // Cholesky's factor of X'X costs less, and is as good while the columns are far from dependent.
+  constexpr double well_conditioned = 0.1;
+  const std::optional<Matrix> L = cholesky(inner(X, X));
+  if (L && reveal_rank(L->t(), well_conditioned).T.cols() == X.cols) return L->t();
+  return householder_factor(X);
+}
+
+RevealedRank reveal_rank(const Matrix& triangular, double tolerance) {
+  Vector norms = column_norms(triangular);
+  std::ranges::replace(norms, 0.0, 1.0);
+  const Vector scales = reciprocals(norms);
+  auto [U, values, V] = svd(scale_columns(triangular, scales));
+  const double least = values.empty() ? 0 : tolerance * values.front();
+  std::erase_if(values, [&](double value) { return value <= least; });
+  V = V.columns(0, std::ssize(values));
+  return {scale_rows(scale_columns(V, reciprocals(values)), scales),
+          scale_rows(scale_columns(V.t(), norms), values)};
+}
+
+Block orthonormalize(const View& X) {
+  constexpr double blurred = 1e-12;
+  const Block Q = X * reveal_rank(triangular_factor(X), blurred).T;
+  return Q * reveal_rank(triangular_factor(Q), blurred).T;
+}
+
+double norm(const View& X) { return std::sqrt(norm(inner(X, X))); }
+
+double outer_norm(const View& X, const Vector& signs) {
+  const Matrix gram = inner(X, X);
+  const bool definite = std::ranges::all_of(signs, [&](double sign) { return sign == signs.front(); });
+  if (definite || !is_finite(gram)) return norm(gram);
+  const Matrix R = signed_factor(gram).F.t();
+  return norm(times_t(scale_columns(R, signs), R));
+}
+
+}  // namespace lrme

@@ -1,0 +1,57 @@
+#include "lowrank/sketch.hpp"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <vector>
+
+#include "lowrank/blocks.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/random.hpp"
+#include "runtime/threads.hpp"
+
+namespace lrme {
+namespace {
+
+// Each row of X is added to one row in each of three bands of the sketch. With fewer bands, two rows that
+// carry all the weight of their columns would too often cancel.
+constexpr int bands = 3;
+constexpr int bits_per_band = 21;
+constexpr Index group = 8;
+
+// Sketches up to `group` columns into rows of that width.
+void sketch_group(const View& X, Index band_rows, double* sums) {
+  for (Index i = 0; i < X.layout.local; ++i) {
+    std::array<double, group> row{};
+    for (Index j = 0; j < X.cols; ++j) row[j] = X.data[i * X.row_step + j * X.col_step];
+    std::uint64_t bits = random_bits(0, X.layout.first + i);
+    for (int band = 0; band < bands; ++band, bits >>= bits_per_band) {
+      const auto draw = static_cast<Index>(bits & ((1U << bits_per_band) - 1));
+      const double sign = static_cast<double>(2 * (draw & 1) - 1);
+      double* sum = sums + (band * band_rows + ((draw * band_rows) >> bits_per_band)) * group;
+      for (Index j = 0; j < group; ++j) sum[j] += sign * row[j];
+    }
+  }
+}
+
+}  // namespace
+
+Matrix sketch(const View& X, Index rows) {
+  if (X.layout.global <= rows) return gather(X);
+  Matrix S(rows, X.cols);
+  const double scale = 1 / std::sqrt(double{bands});
+  parallel_for((X.cols + group - 1) / group, [&](Index g) {
+    const View part = X.columns(g * group, std::min(group, X.cols - g * group));
+    std::vector<double> sums(rows * group);
+    sketch_group(part, rows / bands, sums.data());
+    for (Index j = 0; j < part.cols; ++j) {
+      for (Index i = 0; i < rows; ++i) S(i, g * group + j) = scale * sums[i * group + j];
+    }
+  });
+  const auto entries = static_cast<double>(X.layout.local * X.cols);
+  count_work(bands * entries, sizeof(double) * entries);
+  X.layout.communicator.sum({S.data(), static_cast<std::size_t>(S.size())});
+  return S;
+}
+
+}  // namespace lrme

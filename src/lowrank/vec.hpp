@@ -1,0 +1,20 @@
+// A block as PETSc sees it, for the source files that call PETSc.
+#pragma once
+
+#include <petscvec.h>
+
+#include "lowrank/block.hpp"
+#include "runtime/petsc.hpp"
+
+namespace lrme {
+
+// The entries of a block, row after row, without a copy.
+inline Owned<Vec, VecDestroy> as_vec(const Block& X) {
+  const Layout& layout = X.layout();
+  Owned<Vec, VecDestroy> vec;
+  check(VecCreateMPIWithArray(mpi_comm(layout.communicator), 1, petsc_int(layout.local * X.cols()),
+                              petsc_int(layout.global * X.cols()), X.data(), vec.out()));
+  return vec;
+}
+
+}  // namespace lrme

@@ -1,0 +1,57 @@
+#include "methods/iteration.hpp"
+
+#include <algorithm>
+#include <utility>
+
+namespace lrme {
+
+Stop Progress::run(Iteration& iteration, double target, Index most_columns) {
+  if (best_ == infinity) rebase(iteration);
+  while (iteration.residual() > target * scale_) {
+    const Index width = iteration.columns_per_step();
+    const Index room = width > 0 ? (most_columns - iteration.columns()) / width : max_steps_;
+    const Index steps_left = max_steps_ - steps_;
+    const Index allowed = std::min(steps_left, room);
+    const Index taken = allowed > 0 ? iteration.step(allowed, iteration.residual() / (target * scale_)) : 0;
+    if (taken == 0) return steps_left <= room ? Stop::step_limit : Stop::column_limit;
+    steps_ += taken;
+    if (const std::optional<Stop> stop = record(iteration)) return *stop;
+  }
+  return Stop::reached;
+}
+
+void Progress::rebase(const Iteration& iteration) {
+  best_ = iteration.residual() / scale_;
+  best_columns_ = iteration.columns();
+  low_ = std::min(low_, best_);
+}
+
+std::optional<Stop> Progress::record(const Iteration& iteration) {
+  constexpr double alarming_growth = 100;
+  constexpr double marked_progress = 0.99;
+  constexpr Index patience = 100;
+  const double residual = iteration.residual() / scale_;
+  if (!(residual < 1e100)) return Stop::overflow;
+  history_.insert(history_.end(), {static_cast<double>(steps_), residual});
+  if (residual < best_) rebase(iteration);
+  if (monitor_ && monitor_(steps_, residual, iteration.columns())) return Stop::interrupted;
+
+  low_ = std::min(low_, residual);
+  const bool growing = residual > alarming_growth * low_;
+  const bool stalled = steps_ - milestone_step_ >= patience;
+  if (growing || stalled || residual < marked_progress * milestone_) {
+    const bool advanced = residual < marked_progress * std::exchange(milestone_, residual);
+    milestone_step_ = steps_;
+    if (growing) low_ = residual;
+    if (!advanced) return growing ? Stop::growing : Stop::stalled;
+  }
+  return std::nullopt;
+}
+
+Matrix Progress::history() const {
+  Matrix rows(2, std::ssize(history_) / 2);
+  std::ranges::copy(history_, rows.data());
+  return rows.t();
+}
+
+}  // namespace lrme

@@ -1,0 +1,34 @@
+// RADI for the Riccati equation of a Remainder. Benner, Bujanovic, Kuerschner and Saak, "RADI: a low-rank
+// ADI-type algorithm for large scale algebraic Riccati equations" (2018), with signs for indefinite weights.
+#pragma once
+
+#include "methods/shifted_iteration.hpp"
+
+namespace lrme {
+
+class Radi : public ShiftedIteration {
+ public:
+  // The columns of `passenger`, if any, go through the closed loop's damping factors along with the residual.
+  Radi(const Remainder& start, const View& passenger, StrategyPtr shifts, Iterate& X);
+
+  [[nodiscard]] Remainder remainder() const override {
+    return {pencil_, state_.columns(0, p_), signs_, state_.columns(p_ + q_, B_.cols), B_, R_inverse_};
+  }
+  [[nodiscard]] View passenger() const { return state_.columns(p_, q_); }
+
+  // X += Z diag(signs) Z', for a term that changes the feedback and leaves the residual as it is.
+  void add_neutral(const SignedBlock& term);
+
+ private:
+  void advance(Complex s, ShiftedSolver& solver) override;
+
+  PencilPtr pencil_;
+  View B_;
+  Matrix R_inverse_;
+  Vector signs_;
+  Index p_;
+  Index q_;
+  Block state_;  // [W, passenger, K], which one solve takes together
+};
+
+}  // namespace lrme

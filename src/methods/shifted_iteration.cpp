@@ -1,0 +1,92 @@
+#include "methods/shifted_iteration.hpp"
+
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+
+Index ShiftedIteration::step(Index steps_left, double excess) {
+  Remainder left = remainder();
+  left.excess = excess;
+  if (!postponed_) {
+    const PhaseScope phase(Phase::shifts);
+    postponed_ = shifts_->next(left);
+  }
+  if (steps_of(*postponed_) > steps_left) return 0;
+  Complex s = *std::exchange(postponed_, std::nullopt);
+
+  // A shift can hit the mirror image of an unstable eigenvalue. One beside it shows that by growth.
+  const PhaseScope phase(Phase::update);
+  constexpr int attempts = 3;
+  for (int attempt = 1;; ++attempt) {
+    try {
+      advance(s, *left.pencil->factorize({1, s}));
+      residual_.reset();
+      static_cast<void>(residual());
+      return steps_of(s);
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR) throw;
+      if (attempt == attempts) {
+        fail(LRME_SINGULAR, "the step with the shift ", s,
+             " is singular, like those beside it: ", error.what());
+      }
+      s.real(1.05 * s.real());
+    }
+  }
+}
+
+double ShiftedIteration::residual() const {
+  if (!residual_) {
+    const Remainder left = remainder();
+    residual_ = outer_norm(left.W, left.signs);
+  }
+  return *residual_;
+}
+
+void ShiftedIteration::collect(Complex s, const View& Z, const Vector& signs) {
+  X_.add(Z, signs);
+  const PhaseScope phase(Phase::shifts);
+  shifts_->observe(Z, steps_of(s));
+}
+
+StepBasis::StepBasis(Complex s) : s_(s), e_(Matrix::identity(steps_of(s)).columns(0, 1)) {
+  const double a = s.real();
+  const double b = s.imag();
+  const double rho = std::abs(s);
+  Lambda_ = b == 0 ? Matrix{{a}} : Matrix{{a, rho}, {-b * (b / rho), a}};
+}
+
+Matrix StepBasis::coefficients(const ComplexMatrix& C) const {
+  if (s_.imag() == 0) return real(C);
+  const Matrix I = Matrix::identity(C.cols());
+  const Matrix parts = hcat(kron(I, Matrix{{1}, {0}}), kron(I, Matrix{{0}, {std::abs(s_) / s_.imag()}}));
+  return interleaved(C) * parts;
+}
+
+// Entry (i, j) of all blocks together solves a Lyapunov equation with Lambda alone.
+Matrix StepBasis::solve_lyapunov(const Matrix& M) const {
+  const Index k = Lambda_.rows();
+  const Index p = M.rows() / k;
+  const Matrix I = Matrix::identity(k);
+  const Matrix weights = -inverse(kron(I, Lambda_.t()) + kron(Lambda_.t(), I));
+  Matrix Y(k * p, k * p);
+  for (Index to = 0; to < k * k; ++to) {
+    Matrix sum(p, p);
+    for (Index from = 0; from < k * k; ++from)
+      sum += weights(to, from) * M.block(from % k * p, from / k * p, p, p);
+    Y.set_block(to % k * p, to / k * p, sum);
+  }
+  return symmetric_part(Y);
+}
+
+SignedFactor inverse_factor(const Matrix& Y) {
+  if (!is_finite(Y)) fail(LRME_SINGULAR, "its small equation overflows");
+  if (const std::optional<Matrix> L = cholesky(Y)) return {inverse(L->t()), Vector(Y.rows(), 1.0)};
+  const SignedFactor factor = signed_factor(Y);
+  if (factor.F.cols() < Y.rows()) fail(LRME_SINGULAR, "its small equation has a singular solution");
+  return {inverse(factor.F.t()), factor.signs};
+}
+
+}  // namespace lrme

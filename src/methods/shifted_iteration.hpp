@@ -1,0 +1,74 @@
+// What ADI and RADI share: each step takes a shift, solves with it, and adds columns to the iterate.
+#pragma once
+
+#include "dense/decompositions.hpp"
+#include "lowrank/factor.hpp"
+#include "methods/iteration.hpp"
+#include "shifts/strategy.hpp"
+
+namespace lrme {
+
+// Where the columns go. By itself it lets them go, for runs that are made for their residual alone.
+class Iterate {
+ public:
+  virtual ~Iterate() = default;
+  // X += Z diag(signs) Z'.
+  virtual void add(const View& /*Z*/, const Vector& /*signs*/) {}
+  // The factor, if it is kept.
+  [[nodiscard]] virtual Factor* factor() { return nullptr; }
+};
+
+class ShiftedIteration : public Iteration {
+ public:
+  ShiftedIteration(StrategyPtr shifts, Iterate& X) : shifts_(std::move(shifts)), X_(X) {}
+
+  Index step(Index steps_left, double excess) final;
+  [[nodiscard]] double residual() const final;
+  [[nodiscard]] Index columns() const final { return X_.factor() != nullptr ? X_.factor()->rank() : 0; }
+  [[nodiscard]] Index columns_per_step() const final {
+    return X_.factor() != nullptr ? remainder().W.cols : 0;
+  }
+
+  [[nodiscard]] virtual Remainder remainder() const = 0;
+
+ protected:
+  // The step with s, or the two with s and its conjugate. If it throws LRME_SINGULAR, nothing has changed.
+  virtual void advance(Complex s, ShiftedSolver& solver) = 0;
+
+  // Adds the columns of the step with s to the iterate, and shows them to the strategy.
+  void collect(Complex s, const View& Z, const Vector& signs);
+  [[nodiscard]] Iterate& iterate() { return X_; }
+
+ private:
+  StrategyPtr shifts_;
+  Iterate& X_;
+  mutable std::optional<double> residual_;
+  std::optional<Complex> postponed_;  // a pair for which there was no room
+};
+
+// The real form of a step. For V = inv(A + s E) W, the basis U = V for a real s, and U = [Re V, |s| Im V / Im
+// s] for a pair, satisfies A U + E U (Lambda x I) = W (e' x I). Unlike the usual form it does not cancel when
+// s is nearly real.
+class StepBasis {
+ public:
+  explicit StepBasis(Complex s);
+
+  // The first unit vector, of length 1 or 2.
+  [[nodiscard]] const Matrix& e() const { return e_; }
+
+  // The real T with U = S T, where V = S C and S is stored as the solver returns it.
+  [[nodiscard]] Matrix coefficients(const ComplexMatrix& C) const;
+
+  // The Y with (Lambda x I)' Y + Y (Lambda x I) + M = 0.
+  [[nodiscard]] Matrix solve_lyapunov(const Matrix& M) const;
+
+ private:
+  Complex s_;
+  Matrix e_;
+  Matrix Lambda_;
+};
+
+// The factor of inv(Y) for a symmetric Y. Throws LRME_SINGULAR.
+SignedFactor inverse_factor(const Matrix& Y);
+
+}  // namespace lrme

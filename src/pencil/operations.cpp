@@ -1,0 +1,61 @@
+#include "pencil/operations.hpp"
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// |M'M x| / |M x| for a random x: sparse matrices have many singular values near the largest.
+template <class Apply>
+double rough_norm(const Block& x, const Apply& apply) {
+  const Block y = apply(x, Op::plain);
+  const double length = norm(y);
+  return length > 0 ? norm(apply(y * Matrix{{1 / length}}, Op::transposed)) : 0;
+}
+
+}  // namespace
+
+Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op) {
+  return shift.is_complex() ? solver.solve(complexify(B), op) : solver.solve(B, op);
+}
+
+void add_e_product(Block& Y, const Pencil& pencil, const View& X, const Matrix& T) {
+  if (pencil.traits().identity_e) {
+    add_product(Y, X, T);
+  } else {
+    add_product(Y, pencil.apply_e(X), T);
+  }
+}
+
+DensePencil project(const Pencil& pencil, const View& Q) {
+  return {inner(Q, pencil.apply_a(Q)), pencil.traits().identity_e ? Matrix() : inner(Q, pencil.apply_e(Q))};
+}
+
+DensePencil to_dense(const Pencil& pencil) {
+  const Block I = scatter(pencil.layout(), Matrix::identity(pencil.layout().global));
+  return {gather(pencil.apply_a(I)), pencil.traits().identity_e ? Matrix() : gather(pencil.apply_e(I))};
+}
+
+PencilNorms estimate_norms(const Pencil& pencil) {
+  const Block x = random_block(pencil.layout(), 1, 0);
+  return {rough_norm(x, [&](const View& y, Op op) { return pencil.apply_a(y, op); }),
+          pencil.traits().identity_e ? 1 : rough_norm(x, [&](const View& y, Op op) {
+            return pencil.apply_e(y, op);
+          })};
+}
+
+bool is_definite(Pencil& pencil) {
+  if (!pencil.traits().symmetric) return false;
+  try {
+    return pencil.factorize({-1, 0})->is_positive_definite() &&
+           (pencil.traits().identity_e || pencil.factorize({0, 1})->is_positive_definite());
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+    return false;
+  }
+}
+
+}  // namespace lrme

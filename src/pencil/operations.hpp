@@ -1,0 +1,32 @@
+// What is done with any pencil, in terms of its own operations.
+#pragma once
+
+#include "dense/matrix.hpp"
+#include "pencil/pencil.hpp"
+
+namespace lrme {
+
+// The solve for a real right-hand side. The result is complex if the solver's shift is.
+Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op = Op::plain);
+
+// Y += E X T.
+void add_e_product(Block& Y, const Pencil& pencil, const View& X, const Matrix& T);
+
+// A pair of small matrices. An empty E is the identity.
+struct DensePencil {
+  Matrix A, E;
+};
+// (Q'A Q, Q'E Q) for a Q with orthonormal columns.
+DensePencil project(const Pencil& pencil, const View& Q);
+DensePencil to_dense(const Pencil& pencil);
+
+// Estimates of the 2-norms of A and E.
+struct PencilNorms {
+  double A, E;
+};
+PencilNorms estimate_norms(const Pencil& pencil);
+
+// Whether factorisations prove that -A and E are symmetric and positive definite. Such a pencil is stable.
+bool is_definite(Pencil& pencil);
+
+}  // namespace lrme

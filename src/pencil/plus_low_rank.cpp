@@ -1,0 +1,84 @@
+#include <array>
+#include <optional>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/blocks.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
+#include "pencil/pencil.hpp"
+
+namespace lrme {
+namespace {
+
+// U V', or V U' when transposed.
+struct Update {
+  [[nodiscard]] const Block& left(Op op) const { return op == Op::plain ? U : V; }
+  [[nodiscard]] const Block& right(Op op) const { return left(flip(op)); }
+
+  Block U, V;
+};
+
+// With M = a A + e E and N = inv(M) U:  inv(M + a U V') B = Y - N inv(I + a V'N) a V'Y,  Y = inv(M) B.
+class WoodburySolver : public ShiftedSolver {
+ public:
+  WoodburySolver(std::shared_ptr<ShiftedSolver> base, std::shared_ptr<const Update> update, Shift shift)
+      : base_(std::move(base)), update_(std::move(update)), shift_(shift) {}
+
+  Block solve(const Block& B, Op op) override {
+    std::optional<Correction>& correction = corrections_[op == Op::plain ? 0 : 1];
+    if (!correction) {
+      Block N = solve_real(*base_, shift_, update_->left(op), op);
+      ComplexMatrix capacitance = ComplexMatrix::identity(update_->U.cols()) + coupling(N, op);
+      correction = {std::move(N), std::move(capacitance)};
+    }
+    Block Y = base_->solve(B, op);
+    const ComplexMatrix T = -lrme::solve(correction->capacitance, coupling(Y, op));
+    add_product(Y, correction->N, shift_.is_complex() ? interleaved(T) : real(T));
+    return Y;
+  }
+
+ private:
+  struct Correction {
+    Block N;
+    ComplexMatrix capacitance;
+  };
+
+  // a V'Y.
+  [[nodiscard]] ComplexMatrix coupling(const Block& Y, Op op) const {
+    const Matrix product = inner(update_->right(op), Y);
+    return shift_.a * (shift_.is_complex() ? deinterleaved(product) : to_complex(product));
+  }
+
+  std::shared_ptr<ShiftedSolver> base_;
+  std::shared_ptr<const Update> update_;
+  Shift shift_;
+  std::array<std::optional<Correction>, 2> corrections_;
+};
+
+class UpdatedPencil : public DerivedPencil {
+ public:
+  UpdatedPencil(const PencilPtr& base, Update update)
+      : DerivedPencil(base, {base->layout(), base->traits().identity_e, false}),
+        update_(std::make_shared<const Update>(std::move(update))) {}
+
+  [[nodiscard]] Block apply_a(const View& X, Op op) const override {
+    Block Y = base_->apply_a(X, op);
+    add_product(Y, update_->left(op), inner(update_->right(op), X));
+    return Y;
+  }
+  std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    return std::make_shared<WoodburySolver>(base_->factorize(shift), update_, shift);
+  }
+
+ private:
+  std::shared_ptr<const Update> update_;
+};
+
+}  // namespace
+
+PencilPtr plus_low_rank(PencilPtr base, Block U, Block V) {
+  if (U.cols() == 0) return base;
+  return std::make_shared<UpdatedPencil>(base, Update{std::move(U), std::move(V)});
+}
+
+}  // namespace lrme

@@ -1,0 +1,143 @@
+#include "runtime/options.hpp"
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <optional>
+
+#include "runtime/error.hpp"
+#include "runtime/words.hpp"
+
+namespace lrme {
+namespace {
+
+// Takes a finite number from the front of the text.
+std::optional<double> take_number(std::string_view& rest) {
+  if (rest.starts_with('+') && !rest.starts_with("+-")) rest.remove_prefix(1);
+  double value = 0;
+  const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
+  if (error != std::errc() || !std::isfinite(value)) return std::nullopt;
+  rest.remove_prefix(end - rest.data());
+  return value;
+}
+
+// Reads -1, 2i, -1+2i or -1+2j.
+std::optional<Complex> to_complex_number(std::string_view rest) {
+  const auto is_unit = [&] { return rest == "i" || rest == "j"; };
+  const std::optional<double> first = take_number(rest);
+  if (!first) return std::nullopt;
+  if (rest.empty()) return *first;
+  if (is_unit()) return Complex(0, *first);
+  if (!rest.starts_with('+') && !rest.starts_with('-')) return std::nullopt;
+  const std::optional<double> second = take_number(rest);
+  return second && is_unit() ? std::optional(Complex(*first, *second)) : std::nullopt;
+}
+
+// Each complex shift takes its conjugate, wherever that stands, so that the two make one real double step.
+std::vector<Complex> paired(std::vector<Complex> shifts) {
+  for (auto shift = shifts.begin(); shift != shifts.end(); ++shift) {
+    if (shift->imag() == 0) continue;
+    const auto partner = std::find_if(shift + 1, shifts.end(), [&](Complex other) {
+      return std::abs(other - std::conj(*shift)) <= 1e-10 * std::abs(*shift);
+    });
+    require(partner != shifts.end(), "the shift ", *shift, " lacks its conjugate, ", std::conj(*shift));
+    shifts.erase(partner);
+    shift->imag(std::abs(shift->imag()));
+  }
+  return shifts;
+}
+
+[[noreturn]] void refuse(const OptionInfo& option, std::string_view value, const std::string& wanted) {
+  fail(LRME_INVALID_INPUT, "the option ", option.name, " is '", value, "' but should be ", wanted);
+}
+
+std::string range_of(const OptionInfo& option) {
+  return option.most == infinity ? text(" of at least ", option.least)
+                                 : text(" from ", option.least, " to ", option.most);
+}
+
+std::optional<double> in_range(const OptionInfo& option, std::string_view value) {
+  const std::optional<double> number = take_number(value);
+  return number && value.empty() && *number >= option.least && *number <= option.most ? number : std::nullopt;
+}
+
+void parse(const OptionInfo& option, std::string_view value, bool& flag) {
+  const std::string word = canonical_name(value);
+  if (!has_word("true 1 on yes false 0 off no", word)) refuse(option, value, "true or false");
+  flag = has_word("true 1 on yes", word);
+}
+
+void parse(const OptionInfo& option, std::string_view value, double& number) {
+  const std::optional<double> parsed = in_range(option, value);
+  if (!parsed) refuse(option, value, "a number" + range_of(option));
+  number = *parsed;
+}
+
+void parse(const OptionInfo& option, std::string_view value, Index& integer) {
+  const std::optional<double> parsed = in_range(option, value);
+  if (!parsed || *parsed != std::floor(*parsed)) refuse(option, value, "an integer" + range_of(option));
+  integer = static_cast<Index>(std::min(*parsed, 0x1p53));
+}
+
+void parse(const OptionInfo& option, std::string_view value, std::string& choice) {
+  if (!has_word(option.choices, canonical_name(value))) refuse(option, value, alternatives(option.choices));
+  choice = canonical_name(value);
+}
+
+void parse(const OptionInfo& option, std::string_view value, ShiftChoice& shifts) {
+  if (has_word(option.choices, canonical_name(value))) {
+    shifts = {canonical_name(value), {}};
+    return;
+  }
+  const std::string wanted = alternatives(option.choices) + ", or numbers such as -1,-2+3i,-2-3i";
+  std::vector<Complex> list;
+  for (const std::string_view piece : split(value, ",; ")) {
+    const std::optional<Complex> shift = to_complex_number(piece);
+    if (!shift) refuse(option, value, wanted);
+    list.push_back(*shift);
+  }
+  if (list.empty()) refuse(option, value, wanted);
+  shifts = {"list", paired(list)};
+}
+
+void assign(Options& options, const OptionInfo& option, std::string_view value) {
+  std::visit([&](auto member) { parse(option, value, options.*member); }, option.member);
+}
+
+}  // namespace
+
+const char* OptionInfo::type() const {
+  constexpr std::array names{"flag", "integer", "number", "choice", "shifts"};
+  return names[member.index()];
+}
+
+Options::Options() {
+  for (const OptionInfo& option : option_table()) assign(*this, option, option.default_value);
+}
+
+void Options::set(std::string_view equation, std::string_view name, std::string_view value) {
+  const std::string wanted = canonical_name(name);
+  std::vector<std::string_view> names;
+  for (const OptionInfo& option : option_table()) {
+    const bool applies = has_word(option.equations, equation);
+    if (wanted == option.name) {
+      require(applies, "the option ", option.name, " does not apply to ", equation, ", but to ",
+              alternatives(option.equations));
+      assign(*this, option, value);
+      given.insert(wanted);
+      return;
+    }
+    if (applies) names.emplace_back(option.name);
+  }
+  fail(LRME_INVALID_INPUT, "there is no option '", name, "'; did you mean '", nearest(wanted, names), "'?");
+}
+
+double Options::memory_bytes() const {
+  if (memory_limit > 0) return memory_limit * 1e9;
+  return 0.75 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+}
+
+}  // namespace lrme

@@ -1,0 +1,67 @@
+// The options of a solve. One table gives their names, types, defaults and descriptions to the checks here,
+// to the command line, to the bindings and to the manual.
+#pragma once
+
+#include <set>
+#include <span>
+#include <string>
+#include <string_view>
+#include <variant>
+#include <vector>
+
+#include "runtime/types.hpp"
+
+namespace lrme {
+
+// A strategy's name, or "list" and the user's shifts, where each conjugate pair stands once, with Im > 0.
+struct ShiftChoice {
+  std::string strategy;
+  std::vector<Complex> list;
+};
+
+struct Options {
+  // All defaults.
+  Options();
+
+  // Sets an option of this equation from its text. After a failure nothing has changed.
+  void set(std::string_view equation, std::string_view name, std::string_view value);
+  // Whether the user has set it.
+  [[nodiscard]] bool is_given(const std::string& name) const { return given.contains(name); }
+  // The option memory-limit in bytes, with its default resolved.
+  [[nodiscard]] double memory_bytes() const;
+
+  double tol = 0;
+  std::string method;
+  ShiftChoice shifts;
+  bool reuse_shifts = false;
+  Index shift_window = 0;
+  Index max_steps = 0;
+  Index max_rank = 0;
+  bool transpose = false;
+  bool feedback_only = false;
+  std::string compress;
+  Index threads = 0;
+  double memory_limit = 0;
+  std::string linear_solver;
+
+  std::set<std::string> given;
+};
+
+struct OptionInfo {
+  const char* name;
+  std::variant<bool Options::*, Index Options::*, double Options::*, std::string Options::*,
+               ShiftChoice Options::*>
+      member;
+  const char* default_value;
+  const char* equations;  // separated by spaces, like the choices
+  const char* description;
+  const char* choices = "";
+  double least = 0;
+  double most = infinity;
+
+  [[nodiscard]] const char* type() const;
+};
+
+std::span<const OptionInfo> option_table();
+
+}  // namespace lrme

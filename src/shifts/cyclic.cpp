@@ -1,0 +1,71 @@
+#include "shifts/cyclic.hpp"
+
+#include <cmath>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/krylov.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+class Cyclic : public ShiftStrategy {
+ public:
+  explicit Cyclic(std::function<std::vector<Complex>(const Remainder&)> find) : find_(std::move(find)) {}
+
+  Complex next(const Remainder& remainder) override {
+    if (shifts_.empty()) shifts_ = find_(remainder);
+    return shifts_[used_++ % shifts_.size()];
+  }
+
+ private:
+  std::function<std::vector<Complex>(const Remainder&)> find_;
+  std::vector<Complex> shifts_;
+  std::size_t used_ = 0;
+};
+
+std::shared_ptr<ShiftedSolver> factorize_alone(Pencil& pencil, Shift shift, const char* matrix) {
+  try {
+    return pencil.factorize(shift);
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+    fail(LRME_SINGULAR, matrix, " is singular, and these shifts need its inverse; the shifts auto do not");
+  }
+}
+
+}  // namespace
+
+StrategyPtr cyclic(std::function<std::vector<Complex>(const Remainder&)> find) {
+  return std::make_unique<Cyclic>(std::move(find));
+}
+
+std::vector<Complex> outer_ritz_values(const Remainder& remainder) {
+  constexpr Index large_steps = 40;
+  constexpr Index small_steps = 20;
+  const PencilPtr F = closed_loop(remainder);
+  const Block start = random_block(F->layout(), 1, 0);
+
+  const auto E = F->traits().identity_e ? nullptr : factorize_alone(*F, {0, 1}, "E");
+  std::vector<Complex> values =
+      ritz_values([&](const View& x) { return E ? E->solve(F->apply_a(x), Op::plain) : F->apply_a(x); },
+                  start, large_steps);
+  const auto A = factorize_alone(*F, {1, 0}, "A");
+  const Operator inverse = [&](const View& x) { return A->solve(F->apply_e(x), Op::plain); };
+  for (const Complex value : ritz_values(inverse, start, small_steps)) values.push_back(1.0 / value);
+
+  std::vector<Complex> shifts;
+  for (const Complex value : values) {
+    if (std::isnormal(std::abs(value)) && value.imag() >= 0) shifts.push_back(shift_for(value));
+  }
+  return shifts;
+}
+
+StrategyPtr listed_shifts(const Options& options) {
+  for (const Complex shift : options.shifts.list) {
+    require(shift.real() < 0, "the shift ", shift, " should have a negative real part");
+  }
+  return cyclic([list = options.shifts.list](const Remainder&) { return list; });
+}
+
+}  // namespace lrme

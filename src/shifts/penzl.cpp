@@ -1,0 +1,34 @@
+// The heuristic of Penzl, "A cyclic low-rank Smith method for large sparse Lyapunov equations" (2000): among
+// Ritz values, start with the one that damps the others best, and keep adding the one that is damped least.
+#include <algorithm>
+
+#include "shifts/cyclic.hpp"
+
+namespace lrme {
+namespace {
+
+std::vector<Complex> choose(const Remainder& remainder) {
+  constexpr Index wanted_steps = 20;
+  const std::vector<Complex> values = outer_ritz_values(remainder);
+  std::vector<Complex> shifts;
+  const auto left = [&](Complex value) {
+    double factor = 1;
+    for (const Complex shift : shifts) factor *= std::abs(damping(value, shift));
+    return factor;
+  };
+  const auto worst_with = [&](Complex shift) {
+    shifts = {shift};
+    return left(std::ranges::max(values, {}, left));
+  };
+  shifts = {std::ranges::min(values, {}, worst_with)};
+  for (Index steps = steps_of(shifts.back()); steps < wanted_steps; steps += steps_of(shifts.back())) {
+    shifts.push_back(std::ranges::max(values, {}, left));
+  }
+  return shifts;
+}
+
+}  // namespace
+
+StrategyPtr penzl_shifts(const Options& /*options*/) { return cyclic(choose); }
+
+}  // namespace lrme

@@ -1,0 +1,132 @@
+// The default shifts: those that reduce the surrogate's residual most per unit of cost. A shift that is
+// factorised already costs only its steps, a new one also its factorisation, and a complex one more than a
+// real one.
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <numbers>
+
+#include "shifts/surrogate.hpp"
+#include "shifts/window.hpp"
+
+namespace lrme {
+namespace {
+
+struct Offer {
+  Complex shift = 0;
+  double rate = -infinity;  // the fall of the residual's logarithm per nominal second
+};
+
+class Planned : public ShiftStrategy {
+ public:
+  explicit Planned(bool reuse) : reuse_(reuse) {}
+
+  Complex next(const Remainder& remainder) override {
+    const std::vector<Complex> kept = reuse_ ? kept_shifts(*remainder.pencil) : std::vector<Complex>();
+    if (surrogate_.steps() == 0) untried_ = kept;
+    if (!untried_.empty()) {
+      const Complex shift = untried_.back();
+      untried_.pop_back();
+      return shift;
+    }
+    Offer offer = best_of(kept, remainder, false);
+    if (offer.rate <= new_rate_ || remainder.excess > 2 * expected_) {
+      modes_ = surrogate_.modes(remainder);
+      offer = best_of(kept, remainder, false);
+      const Offer fresh = best_new(remainder);
+      new_rate_ = fresh.rate;
+      if (fresh.rate > offer.rate) offer = fresh;
+      expected_ = remainder.excess;
+    }
+    if (offer.shift == 0.0) return fallback_shift(remainder);
+    advance(offer.shift);
+    return offer.shift;
+  }
+
+  void observe(const View& Z, Index steps) override { surrogate_.observe(Z, steps); }
+
+ private:
+  [[nodiscard]] Offer rate(Complex shift, const Remainder& remainder, bool is_new) const {
+    constexpr std::array repeats{1, 2, 3, 4, 6, 8, 12};
+    const Index count = reuse_ ? std::ssize(repeats) : 1;
+    ComplexMatrix factors(modes_.parts.cols(), count);
+    for (Index i = 0; i < factors.rows(); ++i) {
+      const Complex factor = damping(modes_.values[i], shift);
+      Complex power = 1;
+      for (Index j = 0, done = 0; j < count; ++j) {
+        for (; done < repeats[j]; ++done) power *= factor;
+        factors(i, j) = power;
+      }
+    }
+    const Vector left = column_norms(real(modes_.parts * factors));
+    const bool complex = shift.imag() != 0;
+    const double step = step_cost(remainder, complex);
+    const double setup = is_new ? remainder.pencil->cost(complex).factorize : 0;
+    Offer offer{shift};
+    for (Index j = 0; j < count; ++j) {
+      const double gain = std::min(-2 * std::log(left[j]), std::log(remainder.excess));
+      offer.rate = std::max(offer.rate, gain / (setup + repeats[j] * step));
+    }
+    return offer;
+  }
+
+  [[nodiscard]] Offer best_of(const std::vector<Complex>& shifts, const Remainder& remainder,
+                              bool is_new) const {
+    Offer best;
+    if (modes_.values.empty()) return best;
+    for (const Complex shift : shifts) {
+      const Offer offer = rate(shift, remainder, is_new);
+      if (offer.rate > best.rate) best = offer;
+    }
+    return best;
+  }
+
+  [[nodiscard]] Offer best_new(const Remainder& remainder) const {
+    std::vector<Complex> candidates;
+    for (const Complex value : modes_.values) {
+      if (value.imag() < 0 || !std::isnormal(value.real())) continue;
+      candidates.emplace_back(-std::abs(value));
+      if (value.imag() > 0 && !remainder.pencil->traits().symmetric) candidates.push_back(shift_for(value));
+    }
+    Offer best = best_of(candidates, remainder, true);
+    for (double stride = 0.5; stride > 0.1 && best.shift != 0.0; stride /= 2) {
+      const double re = best.shift.real();
+      const double im = best.shift.imag();
+      candidates = {best.shift, {re * (1 + stride), im}, {re / (1 + stride), im}};
+      if (im != 0)
+        candidates.insert(candidates.end(), {{re, im + stride * -re}, {re, std::abs(im + stride * re)}});
+      best = best_of(candidates, remainder, true);
+    }
+    // A closed-loop eigenvalue can mirror an unstable one of A, and A + s E is singular there.
+    if (remainder.B.cols > 0 || surrogate_.steps() > 0) best.shift.real(1.01 * best.shift.real());
+    return best;
+  }
+
+  // Takes the step on the surrogate.
+  void advance(Complex shift) {
+    std::vector<Complex> factors;
+    for (const Complex value : modes_.values) factors.push_back(damping(value, shift));
+    modes_.parts = modes_.parts * ComplexMatrix::diagonal(factors);
+    double left = 0;
+    for (Index i = 0; i < modes_.parts.rows(); ++i) {
+      Complex sum = 0;
+      for (Index j = 0; j < modes_.parts.cols(); ++j) sum += modes_.parts(i, j);
+      left += std::norm(sum);
+    }
+    modes_.parts *= 1 / std::sqrt(left);
+    expected_ *= left;
+  }
+
+  bool reuse_;
+  Surrogate surrogate_;
+  Modes modes_;
+  std::vector<Complex> untried_;
+  double new_rate_ = infinity;
+  double expected_ = 0;
+};
+
+}  // namespace
+
+StrategyPtr planned_shifts(const Options& options) { return std::make_unique<Planned>(options.reuse_shifts); }
+
+}  // namespace lrme

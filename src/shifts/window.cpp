@@ -1,0 +1,53 @@
+#include "shifts/window.hpp"
+
+#include <cmath>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
+
+namespace lrme {
+
+SmallRemainder project(const Remainder& remainder, const View& columns) {
+  const Block Q = orthonormalize(columns);
+  auto [A, E] = project(*remainder.pencil, Q);
+  const Matrix B = inner(Q, remainder.B);
+  const Matrix W = inner(Q, remainder.W);
+  return {A - times_t(inner(Q, remainder.K), B), std::move(E), times_t(B * remainder.R_inverse, B),
+          times_t(scale_columns(W, remainder.signs), W)};
+}
+
+Eigen stable_hamiltonian_pairs(const SmallRemainder& small) {
+  const auto& [F, E, G, H] = small;
+  const Eigen all = eigen(vcat(hcat(F.t(), G), hcat(H, -F)), block_diagonal(E.t(), E));
+  Eigen stable{{}, ComplexMatrix(all.vectors.rows(), 0)};
+  for (Index i = 0; i < std::ssize(all.values); ++i) {
+    if (all.values[i].real() < 0 && std::isfinite(std::abs(all.values[i]))) {
+      stable.values.push_back(all.values[i]);
+      stable.vectors = hcat(stable.vectors, all.vectors.columns(i, 1));
+    }
+  }
+  return stable;
+}
+
+Complex fallback_shift(const Remainder& remainder) {
+  const Pencil& pencil = *remainder.pencil;
+  const double size = norm(pencil.apply_a(remainder.W)) / norm(pencil.apply_e(remainder.W));
+  return std::isnormal(size) ? -size : -1;
+}
+
+void Window::add(const View& Z, Index steps) {
+  const Index width = Z.cols / steps;
+  for (Index step = 0; step < steps; ++step) blocks_.push_back(copy(Z.columns(step * width, width)));
+  while (std::ssize(blocks_) > std::max(steps_, steps)) blocks_.pop_front();
+}
+
+SmallRemainder Window::project(const Remainder& remainder) const {
+  if (blocks_.empty()) return lrme::project(remainder, remainder.W);
+  Basis columns(remainder.W.layout);
+  for (const Block& block : blocks_) columns.append(block);
+  return lrme::project(remainder, columns);
+}
+
+}  // namespace lrme
