@@ -43,6 +43,13 @@ lrme_status create(Handle** handle, const char* argument, const Make& make) noex
   });
 }
 
+// Row `index` of a table that the caller walks through, or null past its end.
+template <class Table>
+const auto* row_of(const Table& table, Index index) {
+  require(index >= 0, "the index is ", index, " but should not be negative");
+  return index < std::ssize(table) ? &table[index] : nullptr;
+}
+
 // Writes an output that the caller may have declined.
 template <class T, class Value>
 void give(T* output, const Value& value) {

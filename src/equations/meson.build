@@ -1,2 +1,11 @@
 sources += files(
+  'continuous.cpp',
+  'dense_route.cpp',
+  'equation.cpp',
+  'inputs.cpp',
+  'low_rank_route.cpp',
+  'problem.cpp',
+  'residual.cpp',
+  'result.cpp',
+  'stability.cpp',
 )

@@ -27,9 +27,9 @@ Block zeros(const Layout& layout, Index cols) {
 
 Block random_block(const Layout& layout, Index cols, std::uint64_t seed) {
   Block X(layout, cols);
-  for_strips(layout.local, {0, 40 * cols}, [&](Index, Index first, Index rows) {
+  for_strips(layout.local, {0, 2 * cols}, [&](Index, Index first, Index rows) {
     for (Index k = first * cols; k < (first + rows) * cols; ++k) {
-      X.data()[k] = random_normal(seed, layout.first * cols + k);
+      X.data()[k] = std::numbers::sqrt3 * (2 * random_uniform(seed, layout.first * cols + k) - 1);
     }
   });
   return X;

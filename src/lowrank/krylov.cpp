@@ -48,7 +48,7 @@ class Shell {
 
 }  // namespace
 
-double estimate_norm(const Operator& M, const Operator& M_transposed, const View& start, double gain) {
+double estimate_norm(const Operator& M, const Operator& M_transposed, const View& start, double threshold) {
   constexpr int most_passes = 12;
   Block Y = copy(start);
   double bound = 0;
@@ -57,6 +57,7 @@ double estimate_norm(const Operator& M, const Operator& M_transposed, const View
     if (Q.cols() == 0) break;
     Y = (pass % 2 == 0 ? M : M_transposed)(Q);
     const double before = std::exchange(bound, std::max(bound, norm(Y)));
+    const double gain = bound > threshold / 2 && bound <= threshold ? 0.005 : 0.1;
     if (!std::isfinite(bound) || bound <= (1 + gain) * before) break;
   }
   return bound;

@@ -10,10 +10,10 @@ namespace lrme {
 
 using Operator = std::function<Block(const View&)>;
 
-// A lower bound for the 2-norm of M, from subspace iteration with M and M' in turn. It stops when a pass
-// raises the bound by less than the factor 1 + gain. A good guess at the leading right singular vector among
-// the columns of `start` saves passes; the others are random.
-double estimate_norm(const Operator& M, const Operator& M_transposed, const View& start, double gain);
+// A lower bound for the 2-norm of M, from subspace iteration with M and M' in turn, until a pass raises it
+// little: by under 10%, or under 0.5% while it is just below the `threshold` with which it will be compared.
+// A good guess at the leading right singular vector among the columns of `start` saves passes.
+double estimate_norm(const Operator& M, const Operator& M_transposed, const View& start, double threshold);
 
 // The Ritz values of M after at most `steps` steps of SLEPc's Arnoldi process on the column `start`.
 std::vector<Complex> ritz_values(const Operator& M, const View& start, Index steps);

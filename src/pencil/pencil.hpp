@@ -70,6 +70,8 @@ PencilPtr transposed(PencilPtr base);
 
 // (A + U V', E), solved by the formula of Sherman, Morrison and Woodbury.
 PencilPtr plus_low_rank(PencilPtr base, Block U, Block V);
+// (A - K B', E): a closed loop.
+PencilPtr minus_low_rank(PencilPtr base, const View& K, const View& B);
 
 // Keeps the most recently used factorisations within `bytes`, and always the last one.
 PencilPtr keeping_factorizations(PencilPtr base, double bytes);

@@ -81,4 +81,8 @@ PencilPtr plus_low_rank(PencilPtr base, Block U, Block V) {
   return std::make_shared<UpdatedPencil>(base, Update{std::move(U), std::move(V)});
 }
 
+PencilPtr minus_low_rank(PencilPtr base, const View& K, const View& B) {
+  return plus_low_rank(std::move(base), K * -Matrix::identity(K.cols), copy(B));
+}
+
 }  // namespace lrme

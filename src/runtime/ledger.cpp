@@ -36,4 +36,8 @@ void count_factorization() {
   if (current != nullptr) ++current->factorizations;
 }
 
+double nominal_seconds_spent() {
+  return current != nullptr ? nominal_seconds(current->flops, current->bytes) : 0;
+}
+
 }  // namespace lrme

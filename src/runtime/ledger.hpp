@@ -55,4 +55,7 @@ class PhaseScope {
 void count_work(double flops, double bytes);
 void count_factorization();
 
+// The nominal seconds of all work counted so far.
+double nominal_seconds_spent();
+
 }  // namespace lrme

@@ -28,7 +28,7 @@ class Hamiltonian : public ShiftStrategy {
         best = values[i];
       }
     }
-    return largest > 0 ? shift_for(best) : fallback_shift(remainder);
+    return largest > 0 ? shift_for(best) : fallback_shift(*remainder.pencil, remainder.W);
   }
 
   void observe(const View& Z, Index steps) override { window_.add(Z, steps); }

@@ -38,7 +38,7 @@ class Planned : public ShiftStrategy {
       if (fresh.rate > offer.rate) offer = fresh;
       expected_ = remainder.excess;
     }
-    if (offer.shift == 0.0) return fallback_shift(remainder);
+    if (offer.shift == 0.0) return fallback_shift(*remainder.pencil, remainder.W);
     advance(offer.shift);
     return offer.shift;
   }

@@ -31,7 +31,7 @@ class Projection : public ShiftStrategy {
     for (const Complex value : eigenvalues(small.F, small.E)) {
       if (std::isnormal(std::abs(value)) && value.imag() >= 0) queue_.push_back(shift_for(value));
     }
-    if (queue_.empty()) queue_.push_back(fallback_shift(remainder));
+    if (queue_.empty()) queue_.push_back(fallback_shift(*remainder.pencil, remainder.W));
     std::ranges::sort(queue_, {}, [](Complex shift) { return std::abs(shift); });
   }
 

@@ -4,8 +4,6 @@
 #include <array>
 #include <cmath>
 
-#include "lowrank/blocks.hpp"
-#include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -48,11 +46,6 @@ double step_cost(const Remainder& remainder, bool complex) {
   const double tall = nominal_seconds(12 * n * solved * added, 8 * n * (6 * solved + 16 * added));
   constexpr double small_matrices = 5e-5;
   return cost.solve + cost.solve_column * solved + tall + small_matrices;
-}
-
-PencilPtr closed_loop(const Remainder& remainder) {
-  return plus_low_rank(remainder.pencil, remainder.K * -Matrix::identity(remainder.K.cols),
-                       copy(remainder.B));
 }
 
 std::vector<Complex> kept_shifts(const Pencil& pencil) {

@@ -52,9 +52,6 @@ StrategyPtr repeating(StrategyPtr strategy);
 // The nominal seconds of using a shift once, when it is factorised already.
 double step_cost(const Remainder& remainder, bool complex);
 
-// (A - K B', E).
-PencilPtr closed_loop(const Remainder& remainder);
-
 // The shifts of this kind that need no new factorisation, the most recently used first.
 std::vector<Complex> kept_shifts(const Pencil& pencil);
 

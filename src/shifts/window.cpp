@@ -31,9 +31,8 @@ Eigen stable_hamiltonian_pairs(const SmallRemainder& small) {
   return stable;
 }
 
-Complex fallback_shift(const Remainder& remainder) {
-  const Pencil& pencil = *remainder.pencil;
-  const double size = norm(pencil.apply_a(remainder.W)) / norm(pencil.apply_e(remainder.W));
+Complex fallback_shift(const Pencil& pencil, const View& W) {
+  const double size = norm(pencil.apply_a(W)) / norm(pencil.apply_e(W));
   return std::isnormal(size) ? -size : -1;
 }
 

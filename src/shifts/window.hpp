@@ -21,7 +21,7 @@ SmallRemainder project(const Remainder& remainder, const View& columns);
 Eigen stable_hamiltonian_pairs(const SmallRemainder& small);
 
 // A real shift of the size of the pencil's action on the residual, for when a projection offers none.
-Complex fallback_shift(const Remainder& remainder);
+Complex fallback_shift(const Pencil& pencil, const View& W);
 
 class Window {
  public:

@@ -1,0 +1,119 @@
+// The C interface: the life of an equation.
+#include "equations/equation.hpp"
+
+#include <array>
+#include <charconv>
+#include <map>
+
+#include "api/boundary.hpp"
+#include "api/solution.hpp"
+#include "runtime/session.hpp"
+#include "runtime/words.hpp"
+
+using namespace lrme;
+
+struct lrme_equation {
+  const EquationInfo* info;
+  Inputs inputs = {};
+  Options options = {};
+  Monitor monitor = {};
+};
+
+namespace {
+
+lrme_status create_equation(const char* name, lrme_equation** equation) {
+  return create(equation, "equation", [&] { return lrme_equation{&equation_info(name)}; });
+}
+
+lrme_status solve(std::string_view name, lrme_equation* equation, lrme_solution** solution) {
+  const lrme_status status = create(solution, "solution", [&] {
+    const EquationInfo& info = *not_null(equation, "equation")->info;
+    require(name == info.name, "lrme_", name, "_solve was given an equation from lrme_", info.name,
+            "_create");
+    // Copies, since the monitor may set options or another monitor.
+    return solve_equation(info, equation->inputs, Options(equation->options), Monitor(equation->monitor));
+  });
+  if (status != LRME_OK) return status;
+  const Result& result = (*solution)->result;
+  return result.status == LRME_OK ? LRME_OK : report(result.status, result.message);
+}
+
+void destroy(lrme_equation* equation) {
+  const auto lock = lock_runtime();
+  delete equation;
+}
+
+}  // namespace
+
+lrme_status lrme_lyap_create(lrme_equation** equation) { return create_equation("lyap", equation); }
+lrme_status lrme_lyap_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("lyap", equation, solution);
+}
+void lrme_lyap_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_care_create(lrme_equation** equation) { return create_equation("care", equation); }
+lrme_status lrme_care_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("care", equation, solution);
+}
+void lrme_care_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
+  return guard([&] {
+    const EquationInfo& info = *not_null(equation, "equation")->info;
+    std::string names;
+    for (const MatrixInfo& known : info.matrices) {
+      if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
+        const auto lock = lock_runtime();  // an analysis may go
+        return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr);
+      }
+      names += text(known.name, " ");
+    }
+    fail(LRME_INVALID_INPUT, info.name, " has no matrix '", name, "'; it takes ", alternatives(names));
+  });
+}
+
+lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,
+                             const char** description, int* is_weight) {
+  return guard([&] {
+    const MatrixInfo* matrix = row_of(not_null(equation, "equation")->info->matrices, index);
+    *not_null(name, "name") = matrix != nullptr ? matrix->name : nullptr;
+    give(description, matrix != nullptr ? matrix->description : nullptr);
+    give(is_weight, matrix != nullptr && matrix->is_weight ? 1 : 0);
+  });
+}
+
+lrme_status lrme_set_option(lrme_equation* equation, const char* name, const char* value) {
+  return guard([&] {
+    const char* kind = not_null(equation, "equation")->info->name;
+    equation->options.set(kind, not_null(name, "name"), not_null(value, "value"));
+  });
+}
+
+lrme_status lrme_set_number(lrme_equation* equation, const char* name, double value) {
+  std::array<char, 32> digits{};
+  std::to_chars(digits.begin(), digits.end() - 1, value);
+  return lrme_set_option(equation, name, digits.data());
+}
+
+lrme_status lrme_option_info(int64_t index, const char* property, const char** text) {
+  return guard([&] {
+    *not_null(text, "text") = nullptr;
+    const OptionInfo* option = row_of(option_table(), index);
+    if (option == nullptr) return;
+    const std::map<std::string_view, const char*> properties{
+        {"name", option->name},       {"type", option->type()},         {"default", option->default_value},
+        {"choices", option->choices}, {"equations", option->equations}, {"description", option->description}};
+    require(properties.contains(not_null(property, "property")), "an option has no property '", property,
+            "'");
+    *text = properties.at(property);
+  });
+}
+
+lrme_status lrme_set_monitor(lrme_equation* equation, lrme_monitor monitor, void* context) {
+  return guard([&] {
+    const Monitor call = [=](Index steps, double residual, Index columns) {
+      return monitor(steps, residual, columns, context) != 0;
+    };
+    not_null(equation, "equation")->monitor = monitor != nullptr ? call : nullptr;
+  });
+}

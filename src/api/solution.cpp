@@ -1,0 +1,73 @@
+// The C interface: reading a solution.
+#include "api/solution.hpp"
+
+#include <algorithm>
+#include <array>
+
+#include "api/boundary.hpp"
+#include "io/model.hpp"
+
+using namespace lrme;
+
+namespace {
+
+template <class T>
+const T& field(const lrme_solution* solution, const char* name) {
+  constexpr std::array readers{"text", "integer", "number", "array"};
+  const auto& fields = not_null(solution, "solution")->result.fields;
+  const auto found = std::ranges::find(
+      fields, not_null(name, "name"), [](const auto& pair) -> auto& { return pair.first; });
+  if (found == fields.end()) {
+    std::string names;
+    for (const auto& pair : fields) names += (names.empty() ? "" : ", ") + pair.first;
+    fail(LRME_INVALID_INPUT, "this solution has no field '", name, "'; it has ", names);
+  }
+  require(std::holds_alternative<T>(found->second), "the field ", name, " is read by lrme_solution_",
+          readers[found->second.index()]);
+  return std::get<T>(found->second);
+}
+
+}  // namespace
+
+lrme_status lrme_solution_field(const lrme_solution* solution, int64_t index, const char** name,
+                                lrme_field_type* type) {
+  return guard([&] {
+    const auto* found = row_of(not_null(solution, "solution")->result.fields, index);
+    *not_null(name, "name") = found != nullptr ? found->first.c_str() : nullptr;
+    if (found != nullptr) give(type, static_cast<lrme_field_type>(found->second.index()));
+  });
+}
+
+lrme_status lrme_solution_text(const lrme_solution* solution, const char* name, const char** text) {
+  return guard([&] { *not_null(text, "text") = field<std::string>(solution, name).c_str(); });
+}
+
+lrme_status lrme_solution_integer(const lrme_solution* solution, const char* name, int64_t* value) {
+  return guard([&] { *not_null(value, "value") = field<Index>(solution, name); });
+}
+
+lrme_status lrme_solution_number(const lrme_solution* solution, const char* name, double* value) {
+  return guard([&] { *not_null(value, "value") = field<double>(solution, name); });
+}
+
+lrme_status lrme_solution_array(const lrme_solution* solution, const char* name, int64_t* rows, int64_t* cols,
+                                const double** values) {
+  return guard([&] {
+    const auto& array = field<Array>(solution, name);
+    give(rows, array.rows());
+    give(cols, array.cols());
+    give(values, array.values());
+  });
+}
+
+lrme_status lrme_solution_write(const lrme_solution* solution, const char* path) {
+  return guard([&] {
+    NamedArrays outputs;
+    for (const std::string& name : not_null(solution, "solution")->result.outputs) {
+      outputs.emplace_back(name, field<Array>(solution, name.c_str()));
+    }
+    write_model(outputs, not_null(path, "path"));
+  });
+}
+
+void lrme_solution_destroy(lrme_solution* solution) { delete solution; }

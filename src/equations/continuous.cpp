@@ -1,0 +1,76 @@
+// The Lyapunov and the Riccati equation: which route they take, and what they return.
+#include "equations/equation.hpp"
+#include "equations/routes.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// Up to the first size the dense route takes less time than an iteration needs to find its shifts. Up to the
+// second it is worth its time when an iteration has failed.
+constexpr Index small_size = 128;
+constexpr Index moderate_size = 2000;
+
+double dense_bytes(const Problem& problem) {
+  const auto n = static_cast<double>(problem.layout().global);
+  return (problem.is_riccati ? 40 : 16) * sizeof(double) * n * n;
+}
+
+Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor) {
+  const Index n = problem.layout().global;
+  const bool fits = dense_bytes(problem) <= options.memory_bytes();
+  if (options.method == "dense") {
+    if (!fits) {
+      fail(LRME_OUT_OF_MEMORY, "the dense method needs about ", dense_bytes(problem) / 1e9, " GB for ", n,
+           " unknowns, more than the memory limit");
+    }
+    return solve_densely(problem, options);
+  }
+  // Whoever chooses shifts or limits the rank wants an iteration; whoever limits the steps wants one first.
+  const bool dense_allowed =
+      options.method == "auto" && fits && options.shifts.strategy == "auto" && options.max_rank == 0;
+  const bool steps_limited = options.is_given("max-steps");
+  if (dense_allowed && !steps_limited && (n <= small_size || 10 * problem.constant.W.cols() >= n)) {
+    return solve_densely(problem, options);
+  }
+
+  Solution solution = solve_in_low_rank(problem, options, monitor, dense_allowed);
+  const Run& run = solution.run;
+  if (!dense_allowed || run.stop == Stop::interrupted || (run.stop == Stop::step_limit && steps_limited))
+    return solution;
+  const bool failed =
+      status_of(run, options) == LRME_NOT_CONVERGED || (problem.is_riccati && !solution.closed_loop_verified);
+  if (run.stop != Stop::column_limit && !(failed && n <= moderate_size)) return solution;
+  Solution dense = solve_densely(problem, options);
+  dense.run.steps = run.steps;
+  dense.run.history = run.history;
+  return dense;
+}
+
+Result result_for(const Problem& problem, const Options& options, const Monitor& monitor) {
+  auto [run, X, K, verified] = solve_problem(problem, options, monitor);
+  Result result = result_of(run, options, problem.pencil->linear_solver(), X ? X->rank() : 0);
+  if (X) {
+    const Array Z = std::move(X->Z).release();
+    result.add_output("Z", Z);
+    result.add_output("D", Array(Matrix::diagonal(X->signs)));
+    if (X->is_semidefinite()) result.add("L", Z);
+  }
+  if (problem.is_riccati) {
+    result.add_output("K", to_array(K, Op::transposed));
+    result.add("closed_loop", verified ? "verified" : "unverified");
+  }
+  return result;
+}
+
+}  // namespace
+
+Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return result_for(gramian_problem(inputs, options), options, monitor);
+}
+
+Result solve_care(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return result_for(riccati_problem(inputs, options), options, monitor);
+}
+
+}  // namespace lrme

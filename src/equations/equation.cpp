@@ -1,0 +1,77 @@
+#include "equations/equation.hpp"
+
+#include <algorithm>
+#include <numeric>
+
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/session.hpp"
+#include "runtime/words.hpp"
+
+namespace lrme {
+namespace {
+
+std::vector<MatrixInfo> with_pencil(std::initializer_list<MatrixInfo> others) {
+  std::vector<MatrixInfo> matrices{
+      {"A", "The system matrix, n x n."},
+      {"E", "The mass matrix, n x n; the identity if it is missing."},
+      {"U", "With V, a term of low rank: the system matrix is A + U V'. n x k."},
+      {"V", "See U. n x k."},
+  };
+  matrices.insert(matrices.end(), others);
+  return matrices;
+}
+
+std::vector<MatrixInfo> gramian_matrices() {
+  return with_pencil({
+      {"B", "The input matrix, n x m."},
+      {"C", "The output matrix, p x n, which takes the place of B' with the option transpose."},
+      {"Q", "The symmetric weight of the constant term; the identity if it is missing.", true},
+  });
+}
+
+std::vector<MatrixInfo> riccati_matrices() {
+  return with_pencil({
+      {"B", "The input matrix, n x m."},
+      {"C", "The output matrix, p x n."},
+      {"Q", "The symmetric output weight, p x p; the identity if it is missing.", true},
+      {"R", "The symmetric input weight, m x m; the identity if it is missing.", true},
+      {"S", "The cross weight, n x m; zero if it is missing.", true},
+  });
+}
+
+}  // namespace
+
+const EquationInfo& equation_info(std::string_view name) {
+  static const std::vector<EquationInfo> table{
+      {"lyap", "auto dense adi", gramian_matrices(), solve_lyap},
+      {"care", "auto dense radi", riccati_matrices(), solve_care},
+  };
+  return *std::ranges::find(table, name, &EquationInfo::name);
+}
+
+Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Options& options,
+                      const Monitor& monitor) {
+  if (!has_word(equation.methods, options.method)) {
+    fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", equation.name, "; take ",
+         alternatives(equation.methods));
+  }
+  Ledger ledger;
+  Result result = [&] {
+    const Session session(static_cast<int>(options.threads));
+    return equation.solve(inputs, options, monitor);
+  }();
+  ledger.switch_to(Phase::setup);
+
+  result.fields.insert(result.fields.begin(),
+                       {{"status", status_name(result.status)}, {"message", result.message}});
+  result.add("factorizations", ledger.factorizations);
+  result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
+  for (std::size_t i = 0; i < phase_names.size(); ++i)
+    result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);
+  result.add("flops", ledger.flops);
+  result.add("bytes", ledger.bytes);
+  return result;
+}
+
+}  // namespace lrme

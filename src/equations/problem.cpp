@@ -1,0 +1,75 @@
+#include "equations/problem.hpp"
+
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// B, or C'.
+struct Side {
+  const char* name;
+  Op op;
+  const char* size_reason;
+};
+constexpr Side input_side{"B", Op::plain, "a row for each column of B"};
+constexpr Side output_side{"C", Op::transposed, "a row for each row of C"};
+
+// The pencil and the constant term. With C' in the constant term the pencil is transposed.
+Problem linear_part(Inputs& inputs, const Options& options, const Side& side) {
+  Problem problem;
+  problem.pencil = side.op == Op::plain ? inputs.pencil(options) : transposed(inputs.pencil(options));
+  problem.F = inputs.tall(side.name, problem.layout(), side.op);
+  problem.Q = inputs.weight("Q", problem.F.cols(), side.size_reason);
+  problem.B = Block(problem.layout(), 0);
+  problem.S = Block(problem.layout(), 0);
+  return problem;
+}
+
+// F Q F' - S inv(R) S'.
+void add_constant(Problem& problem) {
+  const double size = std::pow(norm(problem.F), 2) * norm(problem.Q) + std::pow(norm(problem.S), 2);
+  require(size < 1e280, "the constant term is too large for double precision; scale it down");
+  problem.constant = problem.S.cols() == 0 ? signed_block(problem.F, problem.Q)
+                                           : signed_block(join({problem.F, problem.S}),
+                                                          block_diagonal(problem.Q, -problem.R_inverse));
+  problem.constant_norm = outer_norm(problem.constant.W, problem.constant.signs);
+  require(problem.constant.signs.empty() || problem.constant_norm > 1e-280,
+          "the constant term is too small for double precision; scale it up");
+}
+
+}  // namespace
+
+Block Problem::feedback(const View& XB) const {
+  Block K = S.cols() > 0 ? S * R_inverse : zeros(layout(), B.cols());
+  add_e_product(K, *pencil, XB, R_inverse);
+  return K;
+}
+
+PencilPtr Problem::closed_loop(const View& K) const { return minus_low_rank(pencil, K, B); }
+
+Problem gramian_problem(Inputs& inputs, const Options& options) {
+  Problem problem = linear_part(inputs, options, options.transpose ? output_side : input_side);
+  add_constant(problem);
+  return problem;
+}
+
+Problem riccati_problem(Inputs& inputs, const Options& options) {
+  Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side);
+  const Side& side = options.transpose ? output_side : input_side;
+  problem.is_riccati = true;
+  problem.B = inputs.tall(side.name, problem.layout(), side.op);
+  problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
+  require(problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
+          "R is singular but should be invertible");
+  problem.R_inverse = symmetric_part(inverse(problem.R));
+  if (inputs.has("S")) problem.S = inputs.tall("S", problem.layout(), Op::plain, problem.B.cols());
+  add_constant(problem);
+  return problem;
+}
+
+}  // namespace lrme

@@ -1,0 +1,36 @@
+// The residual of a solution, measured with the user's own matrices and apart from any iteration's
+// recurrence.
+#pragma once
+
+#include "equations/problem.hpp"
+#include "equations/result.hpp"
+#include "methods/shifted_iteration.hpp"
+
+namespace lrme {
+
+// From the factor, and the feedback that belongs to it. `guess` may hold a factor of what the residual is
+// believed to be, which only shortens the search for its largest direction.
+Accuracy measure(const Problem& problem, const Factor& X, const View& K, const View& guess, double tol);
+
+// How the residual answers when a part of the solution with the feedback K is dropped.
+Sensitivity sensitivity(const Problem& problem, const View& K);
+
+// An iterate that keeps no factor, but only its products with a few fixed vectors. That is enough to apply
+// the true residual to a random block, and so to measure how far the recurrence has drifted from it.
+class Witness : public Iterate {
+ public:
+  explicit Witness(const Problem& problem);
+
+  void add(const View& Z, const Vector& signs) override;
+  // The recurrence's residual plus its drift.
+  [[nodiscard]] Accuracy measure(const Remainder& recurrence) const;
+
+ private:
+  const Problem& problem_;
+  Block x_;
+  Block arguments_;  // [A'x, E'x]
+  Block products_;   // X times them
+  double largest_term_ = 0;
+};
+
+}  // namespace lrme

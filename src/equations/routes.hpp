@@ -1,0 +1,24 @@
+// The two ways to solve a Problem.
+#pragma once
+
+#include <optional>
+
+#include "equations/problem.hpp"
+#include "equations/result.hpp"
+
+namespace lrme {
+
+struct Solution {
+  Run run;
+  std::optional<Factor> X;  // missing with the option feedback-only
+  Block K;
+  bool closed_loop_verified = false;
+};
+
+Solution solve_densely(const Problem& problem, const Options& options);
+
+// With `dense_is_next`, it gives up without measuring its iterate as soon as low rank no longer pays.
+Solution solve_in_low_rank(const Problem& problem, const Options& options, const Monitor& monitor,
+                           bool dense_is_next);
+
+}  // namespace lrme

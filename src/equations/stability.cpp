@@ -1,0 +1,162 @@
+#include "equations/stability.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/equations.hpp"
+#include "lowrank/krylov.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "methods/adi.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+#include "shifts/window.hpp"
+
+namespace lrme {
+namespace {
+
+// The Ritz pairs of a pencil on the span of some columns, tested against the space E Q, so that a pair's
+// residual |A x - value E x| for |x| = 1 is as small as it can be.
+struct RitzPair {
+  Complex value;
+  Matrix coordinates;  // of the vector's real and imaginary parts
+  double residual;
+  double E_length;  // |E x|
+};
+
+std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q) {
+  const Index k = Q.cols();
+  const Matrix R = triangular_factor(join({pencil.apply_e(Q), pencil.apply_a(Q)}));
+  const auto [values, vectors] = eigen(R.block(0, k, k, k), R.block(0, 0, k, k));
+  std::vector<RitzPair> pairs;
+  for (Index i = 0; i < k; ++i) {
+    if (!std::isfinite(std::abs(values[i])) || values[i].imag() < 0) continue;
+    const ComplexMatrix y = vectors.columns(i, 1);
+    const ComplexMatrix Ex = to_complex(R.columns(0, k)) * y;
+    const double residual = frobenius_norm(to_complex(R.columns(k, k)) * y - values[i] * Ex);
+    pairs.push_back(
+        {values[i], values[i].imag() == 0 ? real(y) : hcat(real(y), imag(y)), residual, frobenius_norm(Ex)});
+  }
+  return pairs;
+}
+
+// inv(A + s E) E x, with both parts side by side for a complex s.
+Block invert(const Pencil& pencil, ShiftedSolver& solver, Complex s, const View& x) {
+  return solve_real(solver, {1, s}, pencil.apply_e(x));
+}
+
+// A few eigenvalues near which to look, from a small Krylov space of x for the last shift: the one that is
+// approximated best, and those that seem unstable.
+std::vector<Complex> suspects(Pencil& pencil, Complex s, const Block& x) {
+  constexpr Index dimension = 12;
+  const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, s});
+  Block Q = orthonormalize(x);
+  for (Block latest = copy(Q); Q.cols() < dimension && latest.cols() > 0;) {
+    latest = invert(pencil, *solver, s, latest.columns(0, 1));
+    Block wider = orthonormalize(join({Q, latest}));
+    if (wider.cols() == Q.cols()) break;
+    add_product(latest, Q, -inner(Q, latest));
+    latest = orthonormalize(latest);
+    Q = std::move(wider);
+  }
+  std::vector<RitzPair> pairs = ritz_pairs(pencil, Q);
+  std::ranges::sort(pairs, {}, [](const RitzPair& pair) { return pair.residual / pair.E_length; });
+  std::vector<Complex> values;
+  for (const RitzPair& pair : pairs) {
+    if (values.size() < 2 && pair.value.real() >= 0) values.push_back(pair.value);
+  }
+  if (!pairs.empty() && pairs.front().value.real() < 0) values.push_back(pairs.front().value);
+  return values;
+}
+
+// The unstable ones among the eigenvalues near `center`, by shift-and-invert.
+std::vector<UnstableMode> modes_near(Pencil& pencil, Complex center, const Block& start) {
+  const PencilNorms norms = estimate_norms(pencil);
+  const double rounding = 100 * epsilon * norms.A;
+  const double offset = 0.01 * std::abs(center.real()) + 1e-5 * std::abs(center) + 1e4 * rounding / norms.E;
+  const Complex s(-std::abs(center.real()) - offset, center.imag());
+  const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, s});
+  const Operator inverse = [&](const View& x) { return copy(invert(pencil, *solver, s, x).columns(0, 1)); };
+
+  Basis span(pencil.layout());
+  for (const Eigenpair& pair : dominant_eigenpairs(inverse, inverse(start), 6, 100)) {
+    span.append(invert(pencil, *solver, s, pair.vector));
+  }
+  const Block Q = orthonormalize(span);
+  std::vector<UnstableMode> modes;
+  if (Q.cols() == 0) return modes;
+  for (const RitzPair& pair : ritz_pairs(pencil, Q)) {
+    const double blur = rounding / pair.E_length;
+    const bool accurate = pair.residual <= 1e-10 * std::abs(pair.value) * pair.E_length + 10 * rounding;
+    if (accurate && pair.value.real() >= -blur) {
+      modes.push_back({pair.value, pair.value.real() <= blur, orthonormalize(Q * pair.coordinates)});
+    }
+  }
+  std::ranges::sort(modes, {}, [](const UnstableMode& mode) { return -mode.value.real(); });
+  return modes;
+}
+
+}  // namespace
+
+std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const View& W) {
+  const PhaseScope phase(Phase::verify);
+  const Block w = orthonormalize(W * symmetric_eigen(inner(W, W)).vectors.columns(0, 1));
+  const std::vector<Complex> kept = kept_shifts(*pencil);
+  const Complex s = kept.empty() ? fallback_shift(*pencil, w) : kept.front();
+  try {
+    const Block x = orthonormalize(solve_real(*pencil->factorize({1, s}), {1, s}, w));
+    for (const Complex center : suspects(*pencil, s, x)) {
+      std::vector<UnstableMode> modes = modes_near(*pencil, center, copy(x.columns(0, 1)));
+      if (!modes.empty()) return modes;
+    }
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+  }
+  return {};
+}
+
+StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index max_steps) {
+  constexpr double gone = 1e-3;
+  Iterate nowhere;
+  Adi adi(pencil, {copy(probe), {1}}, planned_shifts(Options()), nowhere);
+  Progress progress(1, max_steps);
+  while (true) {
+    const Stop stop = progress.run(adi, gone * gone, 0);
+    if (stop == Stop::reached) return {true, {}};
+    if (stop == Stop::overflow) return {};
+    std::vector<UnstableMode> modes = find_unstable_modes(pencil, adi.remainder().W);
+    if (!modes.empty() || stop != Stop::growing) return {false, std::move(modes)};
+  }
+}
+
+// With F U = E U Lambda, the term is U inv(Y) U' for Lambda'Y + Y Lambda = U'B inv(R) B'U.
+SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
+                             std::span<const UnstableMode> modes) {
+  const Block inputs = orthonormalize(problem.B);
+  const auto refuse = [](const UnstableMode& mode) {
+    fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: no feedback moves its eigenvalue ",
+         mode.value);
+  };
+  Basis span(problem.layout());
+  for (const UnstableMode& mode : modes) {
+    if (norm(inner(inputs, mode.U)) < 1e-10) refuse(mode);
+    if (mode.on_axis) {
+      fail(LRME_NO_SOLUTION, "there is no stabilising solution: the closed loop keeps the eigenvalue ",
+           mode.value, " on the imaginary axis");
+    }
+    span.append(mode.U);
+  }
+  const Block U = orthonormalize(span);
+  const Block EU = closed_loop.apply_e(U);
+  const Matrix Lambda = solve(inner(EU, EU), inner(EU, closed_loop.apply_a(U)));
+  const Matrix BU = inner(problem.B, U);
+  const Matrix Y = dense_lyapunov(-Lambda.t(), {}, symmetric_part(t_times(BU, problem.R_inverse * BU)));
+  if (reciprocal_condition(Y) < 1e-14) {
+    if (modes.size() == 1) refuse(modes.front());
+    return stabilizing_term(problem, closed_loop, modes.first(1));
+  }
+  const auto [F, signs] = inverse_factor(Y);
+  return {U * F, signs};
+}
+
+}  // namespace lrme
