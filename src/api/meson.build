@@ -1,5 +1,7 @@
 sources += files(
+  'equation.cpp',
   'library.cpp',
   'matrix.cpp',
   'model.cpp',
+  'solution.cpp',
 )
