@@ -79,7 +79,7 @@ class LowRankRoute {
   [[nodiscard]] Index most_columns() const {
     const Index n = problem_.layout().global;
     const auto affordable = static_cast<Index>(options_.memory_bytes() * 2 / 3 / static_cast<double>(8 * n));
-    const Index useful = dense_is_next_ ? n / 2 : 2 * n + 2 * iteration_->columns_per_step();
+    const Index useful = dense_is_next_ ? n : 2 * n + 2 * iteration_->columns_per_step();
     return std::min({affordable, useful, options_.max_rank > 0 ? options_.max_rank : useful});
   }
 
