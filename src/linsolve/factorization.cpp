@@ -2,7 +2,6 @@
 #include <algorithm>
 #include <mutex>
 
-#include "linsolve/inversion.hpp"
 #include "linsolve/multifrontal.hpp"
 
 namespace lrme {
@@ -58,8 +57,7 @@ class Eliminator {
     }
   }
 
-  bool positive_pivots = true;
-  double growth = 0;
+  Pivots pivots;
 
  private:
   static T* scalars(double* row) { return reinterpret_cast<T*>(row); }
@@ -105,10 +103,8 @@ class Eliminator {
       for (int j = 0; j < k; ++j)
         scalars(G[i])[j] = tree_.symmetric && j < i ? scalars(F[j])[i] : scalars(F[i])[j];
     }
-    const Inversion inversion = invert<T>(G, k, kernels_);
-    if (!inversion.regular) throw Breakdown{};
-    positive_pivots = positive_pivots && inversion.positive_pivots;
-    growth = std::max(growth, inversion.condition);
+    pivots.include(invert<T>(G, k, kernels_));
+    if (!pivots.regular) throw Breakdown{};
     T* stored = scalars(factors_.inverses.data()) + panel.inverse_start;
     for (int i = 0; i < k; ++i) std::copy_n(scalars(G[i]), k, stored + i * k);
   }
@@ -132,7 +128,7 @@ class Eliminator {
                          padded(end - begin, parts<T>)});
       const double largest = store_transposed(U.from(0, offset), k, end - begin, upper + begin * k);
       const auto lock = large ? std::unique_lock(mutex) : std::unique_lock<std::mutex>();
-      growth = std::max(growth, largest);
+      pivots.growth = std::max(pivots.growth, largest);
     });
     T* left = tree_.symmetric ? upper : scalars(factors_.lower.data()) + panel.coupling_start;
     for_each_strip(panel.rest, tree_.symmetric && !large ? 16 : 48, large, [&](Index begin, Index end) {
@@ -173,8 +169,7 @@ FrontFactors factorize_as(const FrontTree& tree, const Schedule& schedule, Shift
     Eliminator<T> eliminator(tree, schedule, shift, factors, space);
     for (int s = begin; s < end; ++s) eliminator.process(s);
     const std::scoped_lock lock(mutex);
-    factors.positive_pivots = factors.positive_pivots && eliminator.positive_pivots;
-    factors.growth = std::max(factors.growth, eliminator.growth);
+    factors.pivots.include(eliminator.pivots);
   });
   return factors;
 }

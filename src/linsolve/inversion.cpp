@@ -9,14 +9,6 @@
 namespace lrme {
 namespace {
 
-double reciprocal(double x) { return 1 / x; }
-
-Complex reciprocal(Complex z) {
-  const double scale = 1 / magnitude(z);
-  z *= scale;
-  return std::conj(z) * (scale / (z.real() * z.real() + z.imag() * z.imag()));
-}
-
 // Partial pivoting that prefers the diagonal: it stays if it is not much smaller than the largest entry, or
 // if their 2 x 2 block is dominated by its diagonal, as in every definite matrix.
 template <class T>
@@ -36,20 +28,21 @@ int choose_pivot(Rows F, int order, int p) {
 
 // Gauss-Jordan elimination.
 template <class T>
-Inversion invert(Rows F, int order, const Kernels& kernels) {
+Pivots invert(Rows F, int order, const Kernels& kernels) {
   const auto at = [&](int i, int j) -> T& { return reinterpret_cast<T*>(F[i])[j]; };
   alignas(64) std::array<double, panel_size * parts<T>> row;
   std::array<double, panel_size * parts<T>> column;
   std::array<double, panel_size> diagonal;
   std::array<int, panel_size> exchanged;
   for (int j = 0; j < order; ++j) diagonal[j] = magnitude(at(j, j));
-  Inversion result;
+  Pivots result;
   for (int p = 0; p < order; ++p) {
     exchanged[p] = choose_pivot<T>(F, order, p);
     if (exchanged[p] != p) std::swap_ranges(F[p], F[p + 1], F[exchanged[p]]);
     const T inverse = reciprocal(at(p, p));
     if (!std::isfinite(magnitude(inverse))) return {.regular = false};
-    result.positive_pivots = result.positive_pivots && exchanged[p] == p && std::real(inverse) > 0;
+    const double sign = exchanged[p] == p ? std::real(inverse) : 0;
+    result.include({true, sign > 0, sign < 0, 0});
     for (int i = 0; i < order; ++i) reinterpret_cast<T*>(column.data())[i] = std::exchange(at(i, p), T{});
     at(p, p) = 1;
     const Rows scaled{row.data(), 0};
@@ -60,12 +53,11 @@ Inversion invert(Rows F, int order, const Kernels& kernels) {
   for (int p = order - 1; p >= 0; --p) {
     for (int i = 0; i < order && exchanged[p] != p; ++i) std::swap(at(i, p), at(i, exchanged[p]));
   }
-  for (int j = 0; j < order; ++j)
-    result.condition = std::max(result.condition, diagonal[j] * magnitude(at(j, j)));
+  for (int j = 0; j < order; ++j) result.growth = std::max(result.growth, diagonal[j] * magnitude(at(j, j)));
   return result;
 }
 
-template Inversion invert<double>(Rows, int, const Kernels&);
-template Inversion invert<Complex>(Rows, int, const Kernels&);
+template Pivots invert<double>(Rows, int, const Kernels&);
+template Pivots invert<Complex>(Rows, int, const Kernels&);
 
 }  // namespace lrme

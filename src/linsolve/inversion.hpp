@@ -1,18 +1,28 @@
 // The inverse of a panel's pivot block.
 #pragma once
 
+#include <algorithm>
+
 #include "linsolve/kernels.hpp"
 
 namespace lrme {
 
-struct Inversion {
+// What the pivots of one or more blocks were like.
+struct Pivots {
   bool regular = true;
-  bool positive_pivots = true;  // and all on the diagonal
-  double condition = 0;         // the largest |F_jj inv(F)_jj|: a lower bound that scaling does not change
+  bool all_positive = true;  // and on the diagonal
+  bool all_negative = true;
+  double growth = 0;
+
+  void include(const Pivots& other) {
+    *this = {regular && other.regular, all_positive && other.all_positive, all_negative && other.all_negative,
+             std::max(growth, other.growth)};
+  }
 };
 
 // Inverts F, of order at most panel_size and with rows of whole vectors, in place. T is double or Complex.
+// The growth is the largest |F_jj inv(F)_jj|: a lower bound of the condition that scaling does not change.
 template <class T>
-Inversion invert(Rows F, int order, const Kernels& kernels);
+Pivots invert(Rows F, int order, const Kernels& kernels);
 
 }  // namespace lrme

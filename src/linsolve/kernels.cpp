@@ -79,6 +79,43 @@ struct Simd {
     }
   }
 
+  // Row i of a recurrence from `offset` on, in ever narrower vectors.
+  template <int parts>
+  [[gnu::always_inline]] static void recur_row(const Recurrence& r, Index i, Index offset) {
+    const double* c = r.C.from(i).data;
+    const Index terms = std::min(r.terms, r.known + i);
+    for (; offset + lanes <= r.width; offset += lanes) {
+      const Vector b = *reinterpret_cast<const Vector*>(r.B + i * r.X.step + offset);
+      Vector sums[parts] = {b};
+      if (r.scaled) {
+        sums[0] = c[0] * b;
+        sums[parts - 1] = c[parts - 1] * b;
+      }
+      for (Index t = terms; t > 0; --t) {
+        const Vector x = *reinterpret_cast<const Vector*>(r.X[i - t] + offset);
+        sums[0] -= c[t * r.C.col_step] * x;
+        if constexpr (parts == 2) sums[1] -= c[t * r.C.col_step + 1] * x;
+      }
+      if constexpr (parts == 2) add_times_i(sums[0], sums[1], std::make_index_sequence<lanes>());
+      *reinterpret_cast<Vector*>(r.X[i] + offset) = sums[0];
+    }
+    if constexpr (lanes > parts) Simd<lanes / 2>::template recur_row<parts>(r, i, offset);
+  }
+
+  template <int parts>
+  [[gnu::always_inline]] static void recur(const Recurrence& recurrence) {
+    const Recurrence r = recurrence;  // a copy, which the stores cannot change
+    const Index rows_ahead = 1 + 512 / r.width;
+    for (Index i = 0; i < r.rows; ++i) {
+      const Index ahead = std::min(i + rows_ahead, r.rows - 1) * r.X.step;
+      for (Index offset = 0; offset < r.width; offset += 8) {
+        __builtin_prefetch(r.B + ahead + offset, 0, 2);
+        __builtin_prefetch(r.X.data + ahead + offset, 0, 2);
+      }
+      recur_row<parts>(r, i, 0);
+    }
+  }
+
   // The last vector of a row overlaps the one before it.
   template <bool gather>
   [[gnu::always_inline]] static void copy(Rows padded, double* block, Index width, const int* places,
@@ -134,12 +171,15 @@ struct Avx512 {
 #endif
 
 template <class Set, int parts, class With = Simd<Set::lanes>>
-constexpr Kernels kernels{Set::lanes, Set::template run<With::template multiply<parts>, const Product&>,
+constexpr Kernels kernels{Set::lanes,
+                          Set::template run<With::template multiply<parts>, const Product&>,
+                          Set::template run<With::template recur<parts>, const Recurrence&>,
                           [](Rows to, const double* block, Index width, const int* places, Index count) {
                             Set::template run<With::template copy<true>>(to, const_cast<double*>(block),
                                                                          width, places, count);
                           },
-                          Set::template run<With::template copy<false>>, Set::template run<With::add>};
+                          Set::template run<With::template copy<false>>,
+                          Set::template run<With::add>};
 
 template <int parts>
 const Kernels& select([[maybe_unused]] Index width) {

@@ -1,5 +1,5 @@
-// The arithmetic of the multifrontal solver, on rows of doubles that are padded to whole vectors. Most fronts
-// are too small to repay a call to BLAS, and a solve cannot afford to repack the factors as BLAS would.
+// The arithmetic of the multifrontal and banded solvers, on rows of doubles. Most fronts are too small to
+// repay a call to BLAS, and a solve cannot afford to repack the factors as BLAS would.
 #pragma once
 
 #include "runtime/types.hpp"
@@ -42,10 +42,23 @@ struct Product {
   Index ahead = 0;  // where A is part of a stream: the distance in bytes at which to prefetch it
 };
 
+// X[i] = C(i, 0) B[i] - C(i, 1) X[i - 1] - ... - C(i, terms) X[i - terms], on rows without padding.
+struct Recurrence {
+  Rows X;
+  const double* B = nullptr;  // with the step of X, and may be X
+  Coefficients C;
+  bool scaled = false;  // otherwise C(i, 0) counts as 1
+  Index terms = 0;
+  Index known = 0;  // the rows of X before row 0
+  Index rows = 0;
+  Index width = 0;
+};
+
 // An entry's result depends on the processor's instruction set, but not on how a product is cut into rows.
 struct Kernels {
   int lanes;
   void (*multiply)(const Product& product);
+  void (*recur)(const Recurrence& recurrence);
   // to[i] = block[places[i]] and block[places[i]] = from[i], for a block without padding.
   void (*gather)(Rows to, const double* block, Index width, const int* places, Index count);
   void (*scatter)(Rows from, double* block, Index width, const int* places, Index count);

@@ -1,11 +1,14 @@
 sources += files(
+  'banded.cpp',
   'dissection.cpp',
   'elimination.cpp',
   'factorization.cpp',
   'fronts.cpp',
   'inversion.cpp',
   'kernels.cpp',
+  'klu.cpp',
   'ksp.cpp',
+  'ladder.cpp',
   'multifrontal.cpp',
   'mumps.cpp',
   'ordering.cpp',
@@ -17,6 +20,6 @@ sources += files(
 )
 
 # These libraries come without pkg-config files.
-foreach library : ['amd', 'metis', 'dmumps', 'zmumps']
+foreach library : ['amd', 'klu', 'metis', 'dmumps', 'zmumps']
   dependencies += cpp.find_library(library)
 endforeach

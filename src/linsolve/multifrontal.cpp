@@ -42,37 +42,42 @@ class Plan {
 
 class MultifrontalFactors final : public Factorization {
  public:
-  MultifrontalFactors(std::shared_ptr<Plan> plan, FrontFactors factors)
-      : plan_(std::move(plan)), factors_(std::move(factors)) {}
+  MultifrontalFactors(Plan& plan, FrontFactors factors) : plan_(plan), factors_(std::move(factors)) {}
 
   void solve(const double* B, double* X, Index width, Op op) override {
-    substitute(plan_->tree, plan_->substitution(), factors_, B, X, width, op);
-    const double doubles = (factors_.complex ? 2 : 1) * plan_->read();
-    const auto block = static_cast<double>(std::ssize(plan_->tree.unknowns) * width);
+    substitute(plan_.tree, plan_.substitution(), factors_, B, X, width, op);
+    const double doubles = (factors_.complex ? 2 : 1) * plan_.read();
+    const auto block = static_cast<double>(std::ssize(plan_.tree.unknowns) * width);
     count_work(2 * doubles * static_cast<double>(width), sizeof(double) * (doubles + 2 * block));
   }
 
   [[nodiscard]] bool is_positive_definite() const override {
-    return plan_->tree.symmetric && !factors_.complex && factors_.positive_pivots;
+    return plan_.tree.symmetric && !factors_.complex && factors_.pivots.all_positive;
   }
 
-  [[nodiscard]] bool is_suspect() const override { return factors_.growth > 100; }
+  // A definite matrix needs no pivoting, so only the inverses of its pivot blocks can lose accuracy.
+  [[nodiscard]] Stability stability() const override {
+    const Pivots& pivots = factors_.pivots;
+    const bool definite =
+        plan_.tree.symmetric && !factors_.complex && (pivots.all_positive || pivots.all_negative);
+    return definite && pivots.growth <= 16 ? Stability::certain : stability_from_growth(pivots.growth);
+  }
 
  private:
-  std::shared_ptr<Plan> plan_;
+  Plan& plan_;
   FrontFactors factors_;
 };
 
 class Multifrontal final : public DirectSolver {
  public:
   Multifrontal(const MergedPencil& pencil, const Pattern& graph, const Elimination& tree)
-      : plan_(std::make_shared<Plan>(FrontTree(pencil, graph, tree))),
+      : plan_(FrontTree(pencil, graph, tree)),
         real_flops_((pencil.symmetric ? 1 : 2) * tree.updates),
         costs_{predict(false), predict(true)} {}
 
   std::unique_ptr<Factorization> factorize(Shift shift) override {
     const bool complex = shift.is_complex();
-    std::optional<FrontFactors> factors = factorize_fronts(plan_->tree, plan_->factorization(complex), shift);
+    std::optional<FrontFactors> factors = factorize_fronts(plan_.tree, plan_.factorization(complex), shift);
     if (!factors) return nullptr;
     count_work((complex ? 4 : 1) * real_flops_, cost(complex).bytes);
     return std::make_unique<MultifrontalFactors>(plan_, std::move(*factors));
@@ -80,13 +85,11 @@ class Multifrontal final : public DirectSolver {
 
   [[nodiscard]] ShiftCost cost(bool complex) const override { return costs_[complex ? 1 : 0]; }
 
-  [[nodiscard]] const char* name() const override { return "multifrontal"; }
-
  private:
   [[nodiscard]] ShiftCost predict(bool complex) const {
-    const FrontTree& tree = plan_->tree;
+    const FrontTree& tree = plan_.tree;
     const int parts = complex ? 2 : 1;
-    ShiftCost cost{.bytes = sizeof(double) * parts * plan_->stored()};
+    ShiftCost cost{.bytes = sizeof(double) * parts * plan_.stored()};
     for (const Front& front : std::span(tree.fronts).first(tree.count())) {
       const double fixed = substitution_seconds(front, complex, 0);
       cost.factorize += factorization_seconds(front, tree.symmetric, complex);
@@ -96,7 +99,7 @@ class Multifrontal final : public DirectSolver {
     return cost;
   }
 
-  std::shared_ptr<Plan> plan_;
+  Plan plan_;
   double real_flops_;
   std::array<ShiftCost, 2> costs_;
 };

@@ -10,7 +10,7 @@
 #include <optional>
 
 #include "linsolve/denormals.hpp"
-#include "linsolve/kernels.hpp"
+#include "linsolve/inversion.hpp"
 #include "linsolve/schedule.hpp"
 #include "runtime/buffer.hpp"
 #include "runtime/threads.hpp"
@@ -23,8 +23,7 @@ struct FrontFactors {
   Buffer inverses;  // G
   Buffer upper;     // U'
   Buffer lower;     // F21, unless the matrix is symmetric
-  bool positive_pivots = true;
-  double growth = 0;  // the largest entry of any U, or the condition of any F11 if that is larger
+  Pivots pivots{};  // their growth includes the largest entry of any U
 };
 
 // The time of one thread for a front.

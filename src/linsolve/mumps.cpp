@@ -4,6 +4,7 @@
 
 #include <algorithm>
 
+#include "linsolve/by_columns.hpp"
 #include "linsolve/denormals.hpp"
 #include "linsolve/direct.hpp"
 #include "runtime/error.hpp"
@@ -74,12 +75,11 @@ bool lacks_workspace(int status) { return status == -8 || status == -9 || status
 template <class T>
 class MumpsFactors final : public Factorization {
  public:
-  explicit MumpsFactors(std::shared_ptr<Structure> structure)
-      : structure_(std::move(structure)), mumps_(structure_->symmetric) {}
+  explicit MumpsFactors(Structure& structure) : structure_(structure), mumps_(structure_.symmetric) {}
 
   // False for a singular matrix.
   bool factorize(Shift shift) {
-    Structure& s = *structure_;
+    Structure& s = structure_;
     std::vector<T> values(s.values.size());
     std::ranges::transform(s.values, values.begin(), [&](ValuePair v) { return shifted_value<T>(v, shift); });
     auto& id = mumps_.id;
@@ -107,48 +107,36 @@ class MumpsFactors final : public Factorization {
   }
 
   void solve(const double* B, double* X, Index width, Op op) override {
-    const Index n = structure_->n;
-    const Index columns = width / parts<T>;
-    Buffer buffer(n * width);
-    T* by_columns = reinterpret_cast<T*>(buffer.data());
-    for (Index i = 0; i < n; ++i) {
-      for (Index j = 0; j < columns; ++j)
-        by_columns[i + j * n] = reinterpret_cast<const T*>(B)[i * columns + j];
-    }
-    auto& id = mumps_.id;
-    id.rhs = reinterpret_cast<decltype(id.rhs)>(by_columns);
-    id.nrhs = static_cast<MUMPS_INT>(columns);
-    id.lrhs = structure_->n;
+    const Index n = structure_.n;
     mumps_.control(9) = op == Op::plain ? 1 : 0;
     const ThreadedBlas threads(is_large());
-    mumps_.run(substitute);
-    mumps_.require_success();
-    for (Index i = 0; i < n; ++i) {
-      for (Index j = 0; j < columns; ++j) reinterpret_cast<T*>(X)[i * columns + j] = by_columns[i + j * n];
-    }
-    const double touched = (structure_->symmetric ? 2 : 1) * parts<T> * structure_->entries;
+    solve_by_columns<T>(B, X, n, width, [&](double* values, int columns) {
+      mumps_.id.rhs = reinterpret_cast<decltype(mumps_.id.rhs)>(values);
+      mumps_.id.nrhs = columns;
+      mumps_.id.lrhs = structure_.n;
+      mumps_.run(substitute);
+      mumps_.require_success();
+    });
+    const double touched = (structure_.symmetric ? 2 : 1) * parts<T> * structure_.entries;
     count_work(2 * touched * static_cast<double>(width), 8 * (touched + 2 * static_cast<double>(n * width)));
   }
 
   [[nodiscard]] bool is_positive_definite() const override {
-    return parts<T> == 1 && structure_->symmetric && mumps_.info(12) == 0;
+    return parts<T> == 1 && structure_.symmetric && mumps_.info(12) == 0;
   }
-
-  // Threshold pivoting admits some growth, and a check costs little beside these solves.
-  [[nodiscard]] bool is_suspect() const override { return true; }
 
  private:
   // Threaded BLAS pays only on large fronts.
-  [[nodiscard]] bool is_large() const { return structure_->updates > 200 * structure_->entries; }
+  [[nodiscard]] bool is_large() const { return structure_.updates > 200 * structure_.entries; }
 
-  std::shared_ptr<Structure> structure_;
+  Structure& structure_;
   Instance<T> mumps_;
 };
 
 class Mumps final : public DirectSolver {
  public:
   Mumps(const MergedPencil& pencil, const Elimination& tree) {
-    Structure& s = *structure_;
+    Structure& s = structure_;
     s.n = pencil.size();
     s.symmetric = pencil.symmetric;
     s.entries = (s.symmetric ? 1 : 2) * tree.entries + s.n;
@@ -165,12 +153,12 @@ class Mumps final : public DirectSolver {
   }
 
   std::unique_ptr<Factorization> factorize(Shift shift) override {
-    if (structure_->values.empty()) return nullptr;
+    if (structure_.values.empty()) return nullptr;
     return shift.is_complex() ? factorize_as<Complex>(shift) : factorize_as<double>(shift);
   }
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
-    const Structure& s = *structure_;
+    const Structure& s = structure_;
     const double size = complex ? 2 : 1;
     const double flops = (s.symmetric ? 1 : 2) * size * size * s.updates;
     const double touched = (s.symmetric ? 2 : 1) * size * s.entries;
@@ -180,8 +168,6 @@ class Mumps final : public DirectSolver {
             .bytes = 12 * size * s.entries + 200.0 * s.n};
   }
 
-  [[nodiscard]] const char* name() const override { return "mumps"; }
-
  private:
   template <class T>
   std::unique_ptr<Factorization> factorize_as(Shift shift) {
@@ -189,7 +175,7 @@ class Mumps final : public DirectSolver {
     return factors->factorize(shift) ? std::move(factors) : nullptr;
   }
 
-  std::shared_ptr<Structure> structure_ = std::make_shared<Structure>();
+  Structure structure_;
 };
 
 }  // namespace

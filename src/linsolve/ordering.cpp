@@ -65,13 +65,9 @@ std::vector<int> metis_dissection(const Pattern& graph) {
   return {order.begin(), order.end()};
 }
 
-// Whether the band about the diagonal is so narrow or so full that no other order can fill in much less.
+// Whether the band about the diagonal is so full that no other order can fill in much less.
 bool is_banded(const Pattern& graph) {
-  Index bandwidth = 0;
-  for (int i = 0; i < graph.size(); ++i) {
-    if (!graph.row(i).empty()) bandwidth = std::max<Index>(bandwidth, graph.row(i).back() - i);
-  }
-  return bandwidth <= 4 || bandwidth * graph.size() <= graph.entries();
+  return Index{bandwidths(graph).upper} * graph.size() <= graph.entries();
 }
 
 // From both ends of a band towards its middle, which gives two threads a half each.

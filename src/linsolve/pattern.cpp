@@ -60,6 +60,16 @@ Pattern adjacency(const MergedPencil& pencil) {
   return graph;
 }
 
+Bandwidths bandwidths(const Pattern& pattern) {
+  Bandwidths widths;
+  for (int i = 0; i < pattern.size(); ++i) {
+    const std::span<const int> row = pattern.row(i);
+    if (!row.empty())
+      widths = {std::max(widths.lower, i - row.front()), std::max(widths.upper, row.back() - i)};
+  }
+  return widths;
+}
+
 bool lacks_diagonal(const Pattern& pattern, int row) {
   return !std::ranges::binary_search(pattern.row(row), row);
 }

@@ -37,6 +37,14 @@ MergedPencil merge(const Csr& A, const Csr& E, bool symmetric);
 // The pattern of M + M' without the diagonal.
 Pattern adjacency(const MergedPencil& pencil);
 
+// The diagonals below and above the main one that hold entries.
+struct Bandwidths {
+  int lower = 0;
+  int upper = 0;
+};
+
+Bandwidths bandwidths(const Pattern& pattern);
+
 // Whether a row has no diagonal entry, whatever the shift.
 bool lacks_diagonal(const Pattern& pattern, int row);
 
@@ -62,6 +70,13 @@ inline double magnitude(Complex x) { return std::abs(x.real()) + std::abs(x.imag
 inline double times(double x, double y) { return x * y; }
 inline Complex times(Complex x, Complex y) {
   return {x.real() * y.real() - x.imag() * y.imag(), x.real() * y.imag() + x.imag() * y.real()};
+}
+
+inline double reciprocal(double x) { return 1 / x; }
+inline Complex reciprocal(Complex z) {
+  const double scale = 1 / magnitude(z);
+  z *= scale;
+  return std::conj(z) * (scale / (z.real() * z.real() + z.imag() * z.imag()));
 }
 
 }  // namespace lrme

@@ -1,5 +1,5 @@
-// Chooses the direct solver, and keeps it honest: checks its solves, refines them, and hands over to one that
-// pivots freely where that fails.
+// Keeps the direct solvers honest: checks their solves, refines them, and hands over to the next solver where
+// that fails.
 #include "linsolve/shifted.hpp"
 
 #include <algorithm>
@@ -7,7 +7,7 @@
 #include <map>
 
 #include "linsolve/ksp.hpp"
-#include "linsolve/ordering.hpp"
+#include "linsolve/ladder.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -18,45 +18,14 @@ namespace {
 constexpr double wanted_error = 32 * epsilon;
 constexpr double tolerated_error = 1024 * epsilon;
 constexpr int most_refinements = 5;
-// After this many hand-overs a pencil stays with the robust solver.
-constexpr int most_handovers = 2;
 
 // What the solvers of all shifts share.
-class Analysis {
- public:
+struct Analysis {
   Analysis(const SparseMatrices& matrices, const std::string& solver)
-      : layout_(matrices.layout), pencil_(merge(*matrices.A, *matrices.E, matrices.symmetric)) {
-    const Pattern graph = adjacency(pencil_);
-    tree_ = choose_ordering(pencil_, graph);
-    if (solver != "mumps") fast_ = make_multifrontal(pencil_, graph, tree_);
-  }
+      : ladder(merge(*matrices.A, *matrices.E, matrices.symmetric), solver) {}
 
-  [[nodiscard]] const MergedPencil& pencil() const { return pencil_; }
-
-  // The solver with a fixed pivot order, or null.
-  DirectSolver* fast() { return fast_.get(); }
-
-  DirectSolver& robust() {
-    if (!robust_) robust_ = make_mumps(pencil_, tree_);
-    return *robust_;
-  }
-
-  DirectSolver& preferred() { return fast_ ? *fast_ : robust(); }
-
-  void note_handover() {
-    if (++handovers_ >= most_handovers) fast_.reset();
-  }
-
-  BlockKsp& ksp(Index width) { return ksps_.try_emplace(width, layout_, width).first->second; }
-
- private:
-  Layout layout_;
-  MergedPencil pencil_;
-  Elimination tree_;
-  std::unique_ptr<DirectSolver> fast_;
-  std::unique_ptr<DirectSolver> robust_;
-  int handovers_ = 0;
-  std::map<Index, BlockKsp> ksps_;
+  Ladder ladder;
+  std::map<Index, BlockKsp> ksps;  // by width
 };
 
 bool is_finite(const Block& B) {
@@ -66,13 +35,17 @@ bool is_finite(const Block& B) {
 class CheckedSolver final : public ShiftedSolver {
  public:
   CheckedSolver(std::shared_ptr<Analysis> analysis, Shift shift)
-      : analysis_(std::move(analysis)), shift_(shift), is_fast_(analysis_->fast() != nullptr) {
-    factorize(analysis_->preferred());
-    if (!factors_) hand_over();
+      : analysis_(std::move(analysis)),
+        ladder_(analysis_->ladder),
+        shift_(shift),
+        rung_(ladder_.first()),
+        blameless_(rung_) {
+    factorize();
+    while (!factors_) hand_over();
   }
 
   Block solve(const Block& B, Op op) override {
-    if (B.layout().local != analysis_->pencil().size() || (shift_.is_complex() && B.cols() % 2 != 0)) {
+    if (B.layout().local != ladder_.pencil().size() || (shift_.is_complex() && B.cols() % 2 != 0)) {
       throw std::logic_error("the right-hand side does not fit the shifted matrix");
     }
     const PhaseScope phase(Phase::solve);
@@ -82,6 +55,7 @@ class CheckedSolver final : public ShiftedSolver {
       if (!is_finite(B)) fail(LRME_SINGULAR, "a right-hand side for ", matrix_name(), " is not finite");
       hand_over();
     }
+    while (blameless_ < rung_) ladder_.note_failure(blameless_++);
     return X;
   }
 
@@ -90,24 +64,23 @@ class CheckedSolver final : public ShiftedSolver {
   }
 
  private:
-  void factorize(DirectSolver& solver) {
+  void factorize() {
     const PhaseScope phase(Phase::factorize);
     factors_.reset();
-    trusted_ = {};
-    factors_ = solver.factorize(shift_);
+    factors_ = ladder_.solver(rung_).factorize(shift_);
+    trusted_.fill(factors_ && factors_->stability() == Stability::certain);
     count_factorization();
   }
 
   void hand_over() {
-    if (!std::exchange(is_fast_, false)) fail_singular();
-    factorize(analysis_->robust());
-    if (!factors_) fail_singular();
-    analysis_->note_handover();
+    if (ladder_.is_last(rung_)) fail_singular();
+    ++rung_;
+    factorize();
   }
 
   bool solve_accurately(const Block& B, Block& X, Op op) {
-    const ShiftedMatrix M{&analysis_->pencil(), shift_, op};
-    BlockKsp& ksp = analysis_->ksp(B.cols());
+    const ShiftedMatrix M{&ladder_.pencil(), shift_, op};
+    BlockKsp& ksp = analysis_->ksps.try_emplace(B.cols(), B.layout(), B.cols()).first->second;
     ksp.set_operators(M, *factors_);
     ksp.solve(B, X);
     bool& trusted = trusted_[op == Op::plain ? 0 : 1];
@@ -124,7 +97,7 @@ class CheckedSolver final : public ShiftedSolver {
     }
     if (accuracy.backward_error > tolerated_error) return false;
     if (accuracy.shows_singularity) fail_singular();
-    trusted = passed && !factors_->is_suspect();
+    trusted = passed && factors_->stability() == Stability::likely;
     return true;
   }
 
@@ -138,8 +111,10 @@ class CheckedSolver final : public ShiftedSolver {
   }
 
   std::shared_ptr<Analysis> analysis_;
+  Ladder& ladder_;
   Shift shift_;
-  bool is_fast_;
+  int rung_;
+  int blameless_;  // the rungs from here on are not blamed until the matrix has proved regular
   std::unique_ptr<Factorization> factors_;
   std::array<bool, 2> trusted_{};  // for each Op: whether solves go unchecked
 };
@@ -151,8 +126,12 @@ class DirectSystem final : public ShiftedSystem {
   std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
     return std::make_unique<CheckedSolver>(analysis_, shift);
   }
-  [[nodiscard]] ShiftCost cost(bool complex) const override { return analysis_->preferred().cost(complex); }
-  [[nodiscard]] std::string name() const override { return analysis_->preferred().name(); }
+  [[nodiscard]] ShiftCost cost(bool complex) const override {
+    return analysis_->ladder.solver(analysis_->ladder.first()).cost(complex);
+  }
+  [[nodiscard]] std::string name() const override {
+    return analysis_->ladder.name(analysis_->ladder.first());
+  }
 
  private:
   std::shared_ptr<Analysis> analysis_;
@@ -164,8 +143,6 @@ std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const std
   if (matrices.layout.communicator.size() > 1) {
     fail(LRME_UNSUPPORTED, "the sparse direct solvers run on one rank only");
   }
-  require(solver == "auto" || solver == "multifrontal" || solver == "mumps", "linear-solver is '", solver,
-          "', but should be auto, multifrontal or mumps");
   require(matrices.A->rows > 0, "A has no rows");
   const PhaseScope phase(Phase::analysis);
   return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver));
