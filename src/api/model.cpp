@@ -25,10 +25,9 @@ lrme_status lrme_model_example(const char* name, int64_t size, lrme_model** mode
 
 lrme_status lrme_example_info(int64_t index, const char** name, const char** description) {
   return guard([&] {
-    require(index >= 0, "the index of an example is negative: ", index);
-    const Example example = index < std::ssize(examples()) ? examples()[index] : Example{};
-    give(name, example.name);
-    give(description, example.description);
+    const Example* example = row_of(examples(), index);
+    give(name, example != nullptr ? example->name : nullptr);
+    give(description, example != nullptr ? example->description : nullptr);
   });
 }
 

@@ -1,0 +1,16 @@
+# CLI11 and nlohmann-json are slow to optimise, and nothing here needs it.
+lrme_command = executable(
+  'lrme',
+  'arguments.cpp',
+  'files.cpp',
+  'main.cpp',
+  'progress.cpp',
+  'report.cpp',
+  dependencies: [
+    lrme_dep,
+    dependency('CLI11', include_type: 'system'),
+    dependency('nlohmann_json', include_type: 'system'),
+  ],
+  override_options: ['optimization=g'],
+  install: true,
+)

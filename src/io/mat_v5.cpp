@@ -131,8 +131,8 @@ std::vector<Variable> fields_of(Elements record) {
     names.remove_prefix(name.size());
     const Elements array = record.inside(record.next());
     Elements start = array;
-    fields.push_back(
-        variable(std::string(name.substr(0, name.find('\0'))), describe(start), [array] { return array; }));
+    fields.push_back(variable(std::string(name.substr(0, name.find('\0'))), describe(start),
+                              [array] { return Elements(array); }));
   }
   return fields;
 }

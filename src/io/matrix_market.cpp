@@ -7,6 +7,7 @@
 
 #include "io/catalog.hpp"
 #include "io/lines.hpp"
+#include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
@@ -21,14 +22,12 @@ struct Header {
 };
 
 // The banner's next word, which must be one of the choices.
-std::string keyword(Lines& lines, const char* what, std::initializer_list<std::string_view> choices) {
+std::string keyword(Lines& lines, const char* what, std::string_view choices) {
   std::string word = lower_case(lines.word());
-  if (std::ranges::find(choices, word) != choices.end()) return word;
+  if (has_word(choices, word)) return word;
   require(word != "complex", "the matrix is complex; only real matrices are read");
-  std::string list;
-  for (const std::string_view choice : choices) list += text(list.empty() ? "" : ", ", choice);
   fail(LRME_INVALID_INPUT, "the ", what, " is ", word.empty() ? "missing" : quoted_word(word),
-       "; it must be ", choices.size() > 1 ? "one of " : "", list);
+       "; it must be ", alternatives(choices));
 }
 
 bool is_banner(std::string_view word) {
@@ -54,12 +53,10 @@ void expect_line_end(Lines& lines, const char* content) {
 
 Header read_banner(Lines& lines) {
   find_banner(lines);
-  keyword(lines, "object", {"matrix"});
-  const std::string format = keyword(lines, "format", {"coordinate", "array"});
-  const std::string field =
-      keyword(lines, "field", {"real", "double", "integer", "unsigned-integer", "pattern"});
-  const std::string symmetry =
-      keyword(lines, "symmetry", {"general", "symmetric", "skew-symmetric", "hermitian"});
+  keyword(lines, "object", "matrix");
+  const std::string format = keyword(lines, "format", "coordinate array");
+  const std::string field = keyword(lines, "field", "real double integer unsigned-integer pattern");
+  const std::string symmetry = keyword(lines, "symmetry", "general symmetric skew-symmetric hermitian");
   Header header;
   header.sparse = format == "coordinate";
   header.pattern = field == "pattern";

@@ -1,0 +1,155 @@
+#include "arguments.hpp"
+
+#include <CLI/CLI.hpp>
+#include <algorithm>
+
+namespace cli {
+namespace {
+
+constexpr const char* out_help =
+    "a MAT file if PATH ends in .mat, and otherwise a folder of Matrix Market files";
+
+// Empty past the last option.
+std::string option_property(std::int64_t index, const char* property) {
+  const char* text = nullptr;
+  check(lrme_option_info(index, property, &text));
+  return text != nullptr ? text : "";
+}
+
+bool has_word(const std::string& words, const std::string& word) {
+  return (' ' + words + ' ').find(' ' + word + ' ') != std::string::npos;
+}
+
+// Breaks a description into lines that fit beside the names in the help.
+std::string wrapped(std::string text) {
+  constexpr std::size_t width = 70;
+  for (std::size_t start = 0; start + width < text.size();) {
+    const std::size_t space = text.rfind(' ', start + width);
+    if (space == std::string::npos || space < start) break;
+    text[space] = '\n';
+    start = space + 1;
+  }
+  return text;
+}
+
+void add_option(CLI::App& app, std::int64_t index, Request& request) {
+  const std::string name = option_property(index, "name");
+  const std::string type = option_property(index, "type");
+  const std::string preset = option_property(index, "default");
+  const std::string choices = option_property(index, "choices");
+  std::string help = option_property(index, "description");
+  std::string flag = "--" + name;
+  std::ranges::replace(flag, '_', '-');
+  if (type == "flag") {
+    const auto set = [&request, name](std::int64_t count) {
+      request.options[name] = count > 0 ? "true" : "false";
+    };
+    app.add_flag_function(flag, set, wrapped(preset == "true" ? help + " (default)" : help))->group("Solver");
+    if (preset != "true") return;
+    app.add_flag_callback(
+           "--no" + flag.substr(1), [set] { set(0); }, "The opposite")
+        ->group("Solver");
+    return;
+  }
+  if (!choices.empty()) help += " [" + choices + "]";
+  if (!preset.empty()) help += " (default: " + preset + ")";
+  const auto set = [&request, name](const std::string& value) { request.options[name] = value; };
+  app.add_option_function<std::string>(flag, set, wrapped(help))
+      ->type_name(type)
+      ->take_last()
+      ->group("Solver");
+}
+
+void add_command(CLI::App& lrme, const Command& command, Request& request) {
+  CLI::App& app = *lrme.add_subcommand(command.name, command.description);
+  app.add_option("MODEL", request.model,
+                 wrapped("A MAT file, a folder of A.mtx, E.mtx, ..., or the stem of NAME.A, NAME.E, ...; it "
+                         "may be left out where flags give the matrices"))
+      ->type_name("");
+  app.add_option("--out", request.out, wrapped(std::string("Write the result: ") + out_help))
+      ->type_name("PATH");
+  app.add_flag("--json")->description("Print one JSON object instead of the summary");
+  app.add_flag("--progress", request.progress, "Show each step, even where standard error is not a terminal");
+
+  for (const MatrixInfo& matrix : matrices_of(own(command.destroy, command.create).get())) {
+    const auto set = [&request, name = matrix.name](const std::string& file) {
+      request.matrices[name] = file;
+    };
+    app.add_option_function<std::string>("--" + matrix.name, set, wrapped(matrix.description))
+        ->type_name("FILE[:VARIABLE]")
+        ->group(matrix.is_weight ? "Weights, which never come from the model"
+                                 : "Matrices, in place of the model's");
+  }
+  for (std::int64_t index = 0; !option_property(index, "name").empty(); ++index) {
+    const std::string equations = option_property(index, "equations");
+    if (equations.empty() || has_word(equations, command.name)) add_option(app, index, request);
+  }
+}
+
+void add_example(CLI::App& lrme, Request& request) {
+  std::string list = "Examples:";
+  for (std::int64_t index = 0;; ++index) {
+    const char* name = nullptr;
+    const char* description = nullptr;
+    check(lrme_example_info(index, &name, &description));
+    if (name == nullptr) break;
+    std::string label = name;
+    label.resize(std::max<std::size_t>(label.size() + 1, 12), ' ');
+    list += "\n  " + label + description;
+  }
+  CLI::App& app = *lrme.add_subcommand("example", "Generate a test problem")->footer(list);
+  app.add_option("NAME", request.model, "One of the examples below")->type_name("")->required();
+  app.add_option("--size", request.size, "The size; 0 is the usual one")->type_name("K");
+  app.add_option("--out", request.out, wrapped(std::string("Write the model: ") + out_help))
+      ->type_name("PATH")
+      ->required();
+  app.add_flag("--json")->description("Print the status as a JSON object");
+}
+
+// The library knows the option that is nearest to a misspelt one.
+void explain_unknown_options(const Command& command, const std::vector<std::string>& unknown) {
+  for (const std::string& argument : unknown) {
+    if (!argument.starts_with("--") || argument.size() == 2) continue;
+    const std::string name = argument.substr(2, argument.find('=') - 2);
+    check(lrme_set_option(own(command.destroy, command.create).get(), name.c_str(), ""));
+  }
+}
+
+}  // namespace
+
+bool parse(std::vector<std::string> arguments, Request& request) {
+  request.json = std::ranges::count(arguments, "--json") > 0;
+  CLI::App lrme("Solves large sparse matrix equations in low-rank form.", "lrme");
+  lrme.set_version_flag("--version", std::string("lrme ") + lrme_version());
+  lrme.require_subcommand(1);
+  for (const Command& command : commands) {
+    add_command(lrme, command, request);
+    if (!arguments.empty() && arguments.front() == command.name) request.command = &command;
+  }
+  add_example(lrme, request);
+  lrme.footer("'lrme SUBCOMMAND --help' lists the options of a subcommand.");
+
+  const std::string first = arguments.empty() ? "" : arguments.front();
+  std::ranges::reverse(arguments);  // as CLI11 wants them
+  try {
+    lrme.parse(arguments);
+  } catch (const CLI::Success& done) {
+    lrme.exit(done);
+    return false;
+  } catch (const CLI::ParseError& error) {
+    if (lrme.get_subcommands().empty()) {
+      std::string names;
+      for (const Command& command : commands) names += std::string(command.name) + ", ";
+      refuse((first.empty() ? "a subcommand is missing" : '\'' + first + "' is not a subcommand") +
+             "; there are " + names + "example (see lrme --help)");
+    }
+    if (request.command != nullptr && dynamic_cast<const CLI::ExtrasError*>(&error) != nullptr) {
+      explain_unknown_options(*request.command, lrme.remaining(true));
+    }
+    refuse(std::string(error.what()) + " (see lrme " + first + " --help)");
+  }
+  require(request.command != nullptr || first == "example", "the subcommand must come first");
+  return true;
+}
+
+}  // namespace cli

@@ -1,0 +1,48 @@
+// The subcommands that solve an equation. Their matrices, options and results come from the library's tables.
+#pragma once
+
+#include <array>
+#include <string>
+#include <vector>
+
+#include "library.hpp"
+
+namespace cli {
+
+struct Command {
+  const char* name;
+  const char* description;
+  lrme_status (*create)(lrme_equation**);
+  lrme_status (*solve)(lrme_equation*, lrme_solution**);
+  void (*destroy)(lrme_equation*);
+  // The JSON keys, beside those of every equation, that are there even after a failure; separated by spaces.
+  const char* keys = "";
+  // Whether it needs only B, or only C when transposed.
+  bool is_gramian = false;
+};
+
+inline constexpr std::array commands{
+    Command{"lyap", "Solve the Lyapunov equation A X E' + E X A' + B Q B' = 0", lrme_lyap_create,
+            lrme_lyap_solve, lrme_lyap_destroy, "", true},
+    Command{"care", "Solve the Riccati equation A'X E + E'X A - (E'X B + S) inv(R) (E'X B + S)' + C'Q C = 0",
+            lrme_care_create, lrme_care_solve, lrme_care_destroy, "closed_loop"},
+};
+
+struct MatrixInfo {
+  std::string name;
+  std::string description;
+  bool is_weight;
+};
+
+inline std::vector<MatrixInfo> matrices_of(const lrme_equation* equation) {
+  for (std::vector<MatrixInfo> matrices;;) {
+    const char* name = nullptr;
+    const char* description = nullptr;
+    int is_weight = 0;
+    check(lrme_matrix_info(equation, std::ssize(matrices), &name, &description, &is_weight));
+    if (name == nullptr) return matrices;
+    matrices.push_back({name, description, is_weight != 0});
+  }
+}
+
+}  // namespace cli

@@ -1,0 +1,119 @@
+#include "files.hpp"
+
+#include <strings.h>
+#include <unistd.h>
+
+#include <cerrno>
+#include <cstdlib>
+#include <cstring>
+#include <filesystem>
+
+namespace cli {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Source {
+  std::string file;
+  std::string variable;
+};
+
+// FILE or FILE:VARIABLE. The name of a file may have a colon in it.
+Source split(const std::string& argument) {
+  const std::size_t colon = argument.rfind(':');
+  const bool is_file = colon == std::string::npos || argument.find('/', colon) != std::string::npos ||
+                       access(argument.c_str(), F_OK) == 0;
+  return is_file ? Source{argument, ""} : Source{argument.substr(0, colon), argument.substr(colon + 1)};
+}
+
+// Without a variable, a MAT file gives its only matrix, or else the one of the flag's name.
+Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
+  const char* file = source.file.c_str();
+  try {
+    return own(lrme_matrix_destroy, lrme_matrix_read, file,
+               source.variable.empty() ? nullptr : source.variable.c_str());
+  } catch (const Failure& failure) {
+    lrme_model* handle = nullptr;
+    if (source.variable.empty() && fs::is_regular_file(file) && lrme_model_read(file, &handle) == LRME_OK) {
+      const Owner<lrme_model> model(handle, lrme_model_destroy);
+      Owner<lrme_matrix> matrix = own(lrme_matrix_destroy, lrme_model_matrix, handle, name.c_str());
+      if (matrix) return matrix;
+    }
+    throw Failure(failure.status(), "--" + name + ": " + failure.what());
+  }
+}
+
+bool is_needed(const Request& request, const std::string& name) {
+  const auto transpose = request.options.find("transpose");
+  const bool transposed = transpose != request.options.end() && transpose->second == "true";
+  return !request.command->is_gramian || name != (transposed ? "B" : "C");
+}
+
+// Empty where the output can be written.
+std::string obstacle(const fs::path& out) {
+  const bool is_mat = strcasecmp(out.extension().c_str(), ".mat") == 0;
+  const fs::path target = fs::weakly_canonical(fs::absolute(out));
+  const bool exists = fs::exists(target);
+  if (exists && is_mat && !fs::is_regular_file(target)) return "it exists and is not a regular file";
+  if (exists && !is_mat && !fs::is_directory(target)) {
+    return "it exists and is not a folder; the name of a MAT file ends in .mat";
+  }
+  if (exists && access(target.c_str(), W_OK) != 0) return std::strerror(errno);
+
+  // Permissions do not tell all, least of all for root.
+  const fs::path parent = (target.has_filename() ? target : target.parent_path()).parent_path();
+  std::string probe = (exists && !is_mat ? target : parent) / ".lrme-XXXXXX";
+  if (mkdtemp(probe.data()) == nullptr) return std::strerror(errno);
+  rmdir(probe.c_str());
+  return "";
+}
+
+}  // namespace
+
+void load_matrices(const Request& request, lrme_equation* equation) {
+  require(request.model || !request.matrices.empty(),
+          std::string("there is no model; name one, or give its matrices by flags (see lrme ") +
+              request.command->name + " --help)");
+  Owner<lrme_model> model(nullptr, lrme_model_destroy);
+  if (request.model) model = own(lrme_model_destroy, lrme_model_read, request.model->c_str());
+  for (const MatrixInfo& info : matrices_of(equation)) {
+    Owner<lrme_matrix> matrix(nullptr, lrme_matrix_destroy);
+    if (request.matrices.contains(info.name)) {
+      matrix = read_matrix(info.name, split(request.matrices.at(info.name)));
+    } else if (model && !info.is_weight && is_needed(request, info.name)) {
+      matrix = own(lrme_matrix_destroy, lrme_model_matrix, model.get(), info.name.c_str());
+    }
+    if (matrix) check(lrme_set_matrix(equation, info.name.c_str(), matrix.get()));
+  }
+}
+
+std::string describe_sources(const Request& request) {
+  std::string sources = request.model ? "the model is " + *request.model : "";
+  for (const auto& [name, file] : request.matrices) {
+    sources.append(sources.empty() ? "" : "; ").append(name).append(" is from ").append(file);
+  }
+  return sources;
+}
+
+void check_output(const Request& request) {
+  if (!request.out) return;
+  const std::string& out = *request.out;
+  require(!out.empty(), "the path of --out is empty");
+  const auto keep = [&](const std::string& input) {
+    std::error_code missing;
+    require(!fs::equivalent(input, out, missing),
+            "--out " + out + " is also an input; give the result a place of its own");
+  };
+  if (request.command != nullptr && request.model) keep(*request.model);
+  for (const auto& [name, argument] : request.matrices) keep(split(argument).file);
+
+  std::string cause;
+  try {
+    cause = obstacle(out);
+  } catch (const fs::filesystem_error& error) {
+    cause = error.code().message();
+  }
+  if (!cause.empty()) throw Failure(LRME_WRITE_FAILED, "cannot write " + out + ": " + cause);
+}
+
+}  // namespace cli

@@ -1,0 +1,80 @@
+// The lrme command: a client of the public header.
+#include <csignal>
+#include <iostream>
+
+#include "files.hpp"
+#include "progress.hpp"
+#include "report.hpp"
+
+namespace cli {
+namespace {
+
+void write_example(const Request& request) {
+  const auto model = own(lrme_model_destroy, lrme_model_example, request.model->c_str(), request.size);
+  check(lrme_model_write(model.get(), request.out->c_str()));
+}
+
+// Throws where there is no solution; otherwise the status goes into the report.
+Owner<lrme_solution> solve(const Request& request, Report& report) {
+  const Command& command = *request.command;
+  const auto equation = own(command.destroy, command.create);
+  for (const auto& [name, value] : request.options)
+    check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
+  catch_interrupts();
+  load_matrices(request, equation.get());
+  if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
+
+  Progress progress(request.progress || (Progress::on_terminal() && !request.json));
+  check(lrme_set_monitor(equation.get(), Progress::monitor, &progress));
+  lrme_solution* handle = nullptr;
+  const lrme_status status = command.solve(equation.get(), &handle);
+  Owner<lrme_solution> solution(handle, lrme_solution_destroy);
+  if (status == LRME_INVALID_INPUT)
+    refuse(std::string(lrme_last_message()) + " (" + describe_sources(request) + ")");
+  if (!solution) throw Failure(status, lrme_last_message());
+
+  const char* message = nullptr;
+  check(lrme_solution_text(handle, "message", &message));
+  report.set_status(status, message);
+  report.add_fields(handle);
+  return solution;
+}
+
+void run(const Request& request, Report& report) {
+  check_output(request);
+  if (request.command == nullptr) return write_example(request);
+  const Owner<lrme_solution> solution = solve(request, report);
+  if (request.out) check(lrme_solution_write(solution.get(), request.out->c_str()));
+}
+
+int run_and_report(std::vector<std::string> arguments) {
+  Request request;
+  Report report;
+  try {
+    if (!parse(std::move(arguments), request)) return 0;
+    run(request, report);
+  } catch (const Failure& failure) {
+    report.set_status(failure.status(), failure.what());
+  } catch (const std::bad_alloc&) {
+    report.set_status(LRME_OUT_OF_MEMORY, "there is not enough memory");
+  } catch (const std::exception& error) {
+    report.set_status(LRME_RUNTIME_ERROR, error.what());
+  }
+  if (request.json) {
+    report.print_json(request.command);
+  } else {
+    report.print_summary();
+  }
+  if (std::cout) return report.exit_code();
+  std::cerr << "lrme: cannot write to standard output\n";
+  return 2;
+}
+
+}  // namespace
+}  // namespace cli
+
+int main(int argc, char** argv) {
+  // A limit on the size of files is then a failed write, like a full disk.
+  std::signal(SIGXFSZ, SIG_IGN);
+  return cli::run_and_report({argv + 1, argv + argc});
+}

@@ -1,0 +1,95 @@
+#include "report.hpp"
+
+#include <algorithm>
+#include <iomanip>
+#include <iostream>
+#include <nlohmann/json.hpp>
+#include <sstream>
+
+namespace cli {
+namespace {
+
+constexpr const char* common_keys = "method residual backward_error rank steps factorizations seconds ";
+
+// Names from files and arguments must not steer the terminal.
+std::string printable(std::string text) {
+  std::ranges::replace_if(
+      text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, '?');
+  return text;
+}
+
+template <class Value>
+Value field(lrme_status (*get)(const lrme_solution*, const char*, Value*), const lrme_solution* solution,
+            const char* name) {
+  Value value{};
+  check(get(solution, name, &value));
+  return value;
+}
+
+}  // namespace
+
+void Report::set_status(lrme_status status, std::string message) {
+  status_ = status;
+  message_ = std::move(message);
+}
+
+void Report::add_fields(const lrme_solution* solution) {
+  for (std::int64_t index = 0;; ++index) {
+    const char* name = nullptr;
+    lrme_field_type type = LRME_FIELD_TEXT;
+    check(lrme_solution_field(solution, index, &name, &type));
+    if (name == nullptr) return;
+    const std::string key = name;
+    if (key == "status" || key == "message") continue;
+    if (type == LRME_FIELD_TEXT) fields_.emplace_back(key, field(lrme_solution_text, solution, name));
+    if (type == LRME_FIELD_INTEGER) fields_.emplace_back(key, field(lrme_solution_integer, solution, name));
+    if (type == LRME_FIELD_NUMBER) fields_.emplace_back(key, field(lrme_solution_number, solution, name));
+    if (key != "history") continue;
+    std::int64_t rows = 0;
+    const double* values = nullptr;
+    check(lrme_solution_array(solution, name, &rows, nullptr, &values));
+    for (std::int64_t i = 0; i < rows; ++i) history_.emplace_back(values[i], values[rows + i]);
+  }
+}
+
+void Report::print_complaint() const {
+  if (status_ == LRME_OK) return;
+  std::cerr << "lrme: " << (exit_code() == 0 ? "warning: " : "") << lrme_status_name(status_) << ": "
+            << printable(message_) << '\n';
+}
+
+void Report::print_summary() const {
+  const auto line = [](std::string key, const auto& value) {
+    std::ranges::replace(key, '_', ' ');
+    std::cout << std::left << std::setw(15) << key << ' ' << std::setprecision(3) << value << '\n';
+  };
+  if (!fields_.empty()) line("status", lrme_status_name(status_));
+  for (const auto& [key, value] : fields_) {
+    const bool is_detail = key.starts_with("seconds_") || key == "flops" || key == "bytes";
+    if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
+  }
+  std::cout.flush();
+  print_complaint();
+}
+
+void Report::print_json(const Command* command) const {
+  using Json = nlohmann::ordered_json;
+  Json object{{"status", lrme_status_name(status_)}, {"message", message_}};
+  if (command == nullptr && status_ == LRME_OK) object["status"] = "ok";
+  std::istringstream keys(std::string(common_keys) + (command != nullptr ? command->keys : ""));
+  for (std::string key; object["status"] != "ok" && keys >> key;) object[key] = nullptr;
+  for (const auto& [key, value] : fields_) {
+    object[key] = std::visit([](const auto& content) { return Json(content); }, value);
+  }
+  if (!fields_.empty()) object["history"] = history_;
+  // A file name need not be UTF-8.
+  std::cout << object.dump(-1, ' ', true, Json::error_handler_t::replace) << std::endl;
+  print_complaint();
+}
+
+int Report::exit_code() const {
+  if (status_ == LRME_CONVERGED || status_ == LRME_ROUNDING_LIMITED) return 0;
+  return status_ < LRME_INVALID_INPUT ? 1 : 2;
+}
+
+}  // namespace cli

@@ -1,0 +1,34 @@
+// The outcome of a command, as a summary for a person or as JSON.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <utility>
+#include <variant>
+#include <vector>
+
+#include "commands.hpp"
+
+namespace cli {
+
+class Report {
+ public:
+  void set_status(lrme_status status, std::string message);
+  // Takes the solution's texts, numbers and history.
+  void add_fields(const lrme_solution* solution);
+
+  // A failure or a warning also goes to standard error.
+  void print_summary() const;
+  void print_json(const Command* command) const;
+  [[nodiscard]] int exit_code() const;
+
+ private:
+  void print_complaint() const;
+
+  lrme_status status_ = LRME_OK;
+  std::string message_;
+  std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double>>> fields_;
+  std::vector<std::pair<std::int64_t, double>> history_;
+};
+
+}  // namespace cli

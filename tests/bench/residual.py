@@ -1,0 +1,66 @@
+"""The residual of X = Z D Z', computed from a model's matrices with SciPy alone."""
+
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import scipy.io
+import scipy.sparse
+import scipy.sparse.linalg
+
+Matrices = dict[str, Any]
+Operator = Callable[[np.ndarray], np.ndarray]
+
+
+def load(path: Path) -> Matrices:
+    """The real matrices of a MAT file as doubles: A and E sparse, the others dense."""
+    return normalized(scipy.io.loadmat(path))
+
+
+def normalized(matrices: Matrices) -> Matrices:
+    def convert(name: str, matrix: Any) -> Any:
+        if name in ("A", "E"):
+            return scipy.sparse.csc_matrix(matrix, dtype=float)
+        return np.asarray(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix, dtype=float)
+
+    real = {
+        name: matrix for name, matrix in matrices.items() if name[0] != "_" and matrix.dtype.kind in "fiu"
+    }
+    return {name: convert(name, matrix) for name, matrix in real.items()}
+
+
+def lyap(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
+    return lambda v: A @ X(E.T @ v) + E @ X(A.T @ v) + B @ (B.T @ v)
+
+
+def care(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
+    linear = lyap(A.T, E.T, C.T, B.T, X)
+    gain = E.T @ X(B)
+    return lambda v: linear(v) - gain @ (gain.T @ v)
+
+
+EQUATIONS = {"lyap": lyap, "care": care}
+
+
+def symmetric_norm(apply: Operator, n: int) -> float:
+    if n <= 500:
+        return float(np.linalg.norm(apply(np.eye(n)), 2))
+    # ARPACK's tolerance is relative only for eigenvalues that are not tiny.
+    start = np.random.default_rng(0).standard_normal(n)
+    scale = float(np.linalg.norm(apply(start)))
+    if scale == 0:
+        return 0.0
+    operator = scipy.sparse.linalg.LinearOperator((n, n), matvec=lambda v: apply(v) / scale, dtype=float)
+    return scale * abs(float(scipy.sparse.linalg.eigsh(operator, k=1, v0=start, ncv=12, tol=0.02)[0][0]))
+
+
+def relative_residual(equation: str, model: Matrices, result: Matrices) -> float:
+    """The 2-norm of the residual over that of the residual at X = 0. A missing E or D is the identity."""
+    Z = result["Z"]
+    n, rank = Z.shape
+    D = result.get("D", np.eye(rank))
+    matrices = (model["A"], model.get("E", scipy.sparse.identity(n)), model.get("B"), model.get("C"))
+    residual = EQUATIONS[equation](*matrices, lambda v: Z @ (D @ (Z.T @ v)))
+    constant = EQUATIONS[equation](*matrices, np.zeros_like)
+    return symmetric_norm(residual, n) / symmetric_norm(constant, n)
