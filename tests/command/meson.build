@@ -15,3 +15,21 @@ test(
   suite: 'command',
   timeout: 300,
 )
+
+if get_option('cli')
+  foreach name : ['bench', 'command']
+    test(
+      name,
+      scipy_python,
+      args: [pytest, files('test_@0@.py'.format(name))],
+      env: {
+        'LRME_COMMAND': lrme_command.full_path(),
+        'OPENBLAS_NUM_THREADS': '1',
+        'PYTHONPATH': meson.project_source_root() / 'tests/bench',
+      },
+      depends: lrme_command,
+      suite: 'command',
+      timeout: 600,
+    )
+  endforeach
+endif

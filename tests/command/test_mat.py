@@ -22,7 +22,19 @@ def file(tmp_path):
 
 @pytest.mark.parametrize("version", VERSIONS)
 def test_every_class_is_read_as_doubles(file, version):
-    kinds = ["float64", "float32", "int8", "uint8", "int16", "uint16", "int32", "uint32", "int64", "uint64", "bool"]
+    kinds = [
+        "float64",
+        "float32",
+        "int8",
+        "uint8",
+        "int16",
+        "uint16",
+        "int32",
+        "uint32",
+        "int64",
+        "uint64",
+        "bool",
+    ]
     matrices = {kind: A.astype(kind) for kind in kinds}
     matrices |= {f"sparse_{kind}": csr_matrix(A.astype(kind)) for kind in ("float64", "int16", "bool")}
     matrices |= {"negative": -A.astype("int8"), "zero": csc_matrix((2, 3)), "none": np.zeros((3, 0))}
@@ -43,7 +55,12 @@ def test_big_endian_files_are_read(file):
 
 @pytest.mark.parametrize("version", V5)
 def test_other_variables_fail_only_when_asked_for(file, version):
-    others = {"complex": A * 1j, "text": "words", "cell": np.array([1, "a"], object), "3 dimensions": np.ones((2, 2, 2))}
+    others = {
+        "complex": A * 1j,
+        "text": "words",
+        "cell": np.array([1, "a"], object),
+        "3 dimensions": np.ones((2, 2, 2)),
+    }
     others |= {"NaN": A * np.nan}
     scipy.io.savemat(file, {f"x{k}": value for k, value in enumerate(others.values())} | {"a": A}, **version)
     model = Model(file)
@@ -111,7 +128,9 @@ def test_a_changed_byte_never_crashes_and_never_passes_a_checksum(file, version)
 
 def test_a_size_beyond_the_data_is_refused(file):
     scipy.io.savemat(file, {"A": A})
-    file.write_bytes(file.read_bytes().replace(struct.pack("<2i", 2, 3), struct.pack("<2i", 2000000, 3000000)))
+    file.write_bytes(
+        file.read_bytes().replace(struct.pack("<2i", 2, 3), struct.pack("<2i", 2000000, 3000000))
+    )
     with pytest.raises(Failure, match="claims a size of 2000000 x 3000000 but holds 6 values"):
         read_matrix(file)
 

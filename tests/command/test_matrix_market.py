@@ -18,7 +18,10 @@ VALUES = [[-15, 1e-100, 0], [0, 0, 0.25]]
 SAVED_AS = {
     "utf-8 with a mark": CLEAN.encode("utf-8-sig"),
     "latin-1": CLEAN.encode("latin-1"),
-    **{f"{name} with a mark": ("\ufeff" + CLEAN).encode(name) for name in ("utf-16-le", "utf-16-be", "utf-32-le")},
+    **{
+        f"{name} with a mark": ("\ufeff" + CLEAN).encode(name)
+        for name in ("utf-16-le", "utf-16-be", "utf-32-le")
+    },
     **{name: CLEAN.encode(name) for name in ("utf-16-le", "utf-16-be", "utf-32-be")},
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "cr": CLEAN.replace("\n", "\r").encode(),
@@ -27,7 +30,9 @@ SAVED_AS = {
     "no last line end": CLEAN.strip().encode(),
     "upper case": CLEAN.upper().encode(),
     "lower case": CLEAN.lower().encode(),
-    "comments everywhere": ("% title\n" + CLEAN.replace("0.25\n", "0.25 % note\n% more\n") + "% end").encode(),
+    "comments everywhere": (
+        "% title\n" + CLEAN.replace("0.25\n", "0.25 % note\n% more\n") + "% end"
+    ).encode(),
     "a long comment": CLEAN.replace("Müller", "x" * 100000).encode(),
     "fortran": (COORDINATE + "2 3 3\n1 1 -1.5D+01\n2 3 +.25d0\n1 2 1.0-100\n").encode(),
     "indices as reals": (COORDINATE + "2 3 3\n1.0 1.0 -15\n2.0e+00 3 0.25\n1 2 1e-100\n").encode(),
@@ -165,4 +170,6 @@ def test_published_models_read_as_in_scipy(data):
     for stem in (data / "rail_371/rail_371_c60", data / "filter2D/filter2D"):
         for name in "AEBC":
             with open(f"{stem}.{name}", "rb") as file:
-                assert_array_equal(Model(stem)[name], scipy.sparse.coo_matrix(scipy.io.mmread(file)).toarray())
+                assert_array_equal(
+                    Model(stem)[name], scipy.sparse.coo_matrix(scipy.io.mmread(file)).toarray()
+                )

@@ -28,7 +28,13 @@ def contents(folder):
 
 @pytest.mark.parametrize("name", ["out.mat", "out", "out/"])
 def test_scipy_reads_the_output_exactly(tmp_path, model, name):
-    matrices = {"Z": Z, "A": csr_matrix(np.tril(Z)), "zero": csr_matrix((2, 3)), "Y": Z[:, :0], "D": np.zeros((0, 0))}
+    matrices = {
+        "Z": Z,
+        "A": csr_matrix(np.tril(Z)),
+        "zero": csr_matrix((2, 3)),
+        "Y": Z[:, :0],
+        "D": np.zeros((0, 0)),
+    }
     model(**matrices, note="not a matrix").write(f"{tmp_path}/{name}")
     out = tmp_path / name
     for key, matrix in matrices.items():

@@ -1,0 +1,136 @@
+"""Times lrme and its peers on the benchmark set. Flags after -- go to lrme.
+
+A time is that of the solve with its set-up (and, for lrme, its verification), without files.
+The bound is the run's flops at this machine's dgemm rate plus its bytes at its bandwidth.
+SciPy computes the residuals. pyMOR comes from PyPI. M-M.E.S.S. runs in Octave where LRME_MMESS
+names its folder. tests/bench/peers.py says how any other peer is called; the rows know
+C-M.E.S.S. by the name cmess.
+"""
+
+import argparse
+import dataclasses
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+import present
+from measure import Problem
+from peers import HERE, Peers
+from residual import Matrices, load
+from rows import ROWS, Row
+
+BUILD = HERE.parent.parent / "build"
+LRME = Path(os.environ.get("LRME_COMMAND", BUILD / "src/cli/lrme"))
+
+
+def parse(arguments: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        "./run bench", description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    add = parser.add_argument
+    names = [row.name for row in ROWS]
+    add("rows", nargs="*", metavar="ROW", help=f"of {', '.join(names)} (default: all but the large ones)")
+    add(
+        "--peers",
+        default="fastest",
+        help="fastest (of those available; the default), all, none, or NAME,NAME",
+    )
+    add("--peer", action="append", default=[], metavar="NAME=COMMAND", help="an external peer")
+    add(
+        "--time-limit", type=float, default=300, metavar="SECONDS", help="for a peer's process (default: 300)"
+    )
+    add("--tol", type=float, default=1e-8, help="the tolerance (default: 1e-8)")
+    add("--threads", type=int, help="for lrme and the bound (default: all cores)")
+    add("--repeat", type=int, default=1, metavar="N", help="run lrme N times, and report the median run")
+    add("--size", type=int, metavar="K", help="another size for the generated problems")
+    add("--json", type=Path, metavar="FILE", help="write all figures")
+    add("--plot", type=Path, metavar="FILE.svg", help="plot the times")
+    end = arguments.index("--") if "--" in arguments else len(arguments)
+    options = parser.parse_args(arguments[:end])
+    if unknown := set(options.rows) - set(names):
+        parser.error(f"there is no row {', '.join(sorted(unknown))}; the rows are {', '.join(names)}")
+    for path in filter(None, (options.json, options.plot)):
+        if not path.parent.is_dir():
+            parser.error(f"there is no folder for {path}")
+    options.flags = arguments[end + 1 :] + (["--threads", str(options.threads)] if options.threads else [])
+    return options
+
+
+def measure_machine(threads: int | None) -> dict[str, Any]:
+    threads = threads or len(os.sched_getaffinity(0))
+    environment = os.environ | {"OPENBLAS_NUM_THREADS": str(threads)}
+    rates = json.loads(subprocess.check_output([sys.executable, HERE / "machine.py"], env=environment))
+    print(
+        f"{rates['processor']}, threads: {threads}; dgemm {rates['flops_per_second'] / 1e9:.0f} Gflop/s, "
+        f"reading {rates['bytes_per_second'] / 1e9:.0f} GB/s"
+    )
+    return rates | {"threads": threads}
+
+
+def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
+    path = Path(os.environ.get("LRME_DATA", ""), row.model)
+    if path.suffix != ".mat":
+        path = folder / "example.mat"
+        subprocess.run(
+            [LRME, "example", row.model, "--size", str(size or row.size), "--out", path], check=True
+        )
+    return load(path) if path.exists() else None
+
+
+def run_row(
+    row: Row, problem: Problem, peers: Peers, machine: dict[str, Any], options: argparse.Namespace
+) -> present.Result:
+    runs = [problem.run_lrme(LRME, options.flags) for _ in range(max(options.repeat, 1))]
+    own = sorted(runs, key=lambda run: run.seconds or 0)[len(runs) // 2]
+    own = next((run for run in runs if run.outcome != "solved"), own)
+    bound = (
+        sum(own.report[work] / machine[f"{work}_per_second"] for work in ("flops", "bytes"))
+        if own.report
+        else None
+    )
+    result = present.Result(row.name, row.equation, problem.model["A"].shape[0], own, bound, [])
+    print(present.describe(result, own), flush=True)
+    for name in peers.select(row, options.peers):
+        result.peers.append(
+            problem.run_peer(name, peers.command(name), row.peers.get(name, ""), options.time_limit)
+        )
+        print(present.describe(result, result.peers[-1]), flush=True)
+    return result
+
+
+def main() -> int:
+    options = parse(sys.argv[1:])
+    rows = [row for row in ROWS if row.name in options.rows or (row.by_default and not options.rows)]
+    peers = Peers(options.peer, BUILD)
+    # A peer that is unknown or cannot be installed shows before the first run.
+    for name in {name for row in rows for name in peers.select(row, options.peers)}:
+        peers.command(name)
+    machine = measure_machine(options.threads)
+    print(present.HEADER, flush=True)
+    results = []
+    for row in rows:
+        with tempfile.TemporaryDirectory(prefix="lrme-bench-") as folder:
+            if model := load_model(row, options.size, Path(folder)):
+                problem = Problem(row.equation, model, options.tol, Path(folder))
+                results.append(run_row(row, problem, peers, machine, options))
+            else:
+                print(f"{row.name:15}skipped: LRME_DATA does not name a folder with {row.model}", flush=True)
+    print(present.summarize(results))
+
+    if options.json:
+        figures = [dataclasses.asdict(result) | {"ratio": result.ratio_to_fastest()} for result in results]
+        record = {"machine": machine, "tolerance": options.tol, "flags": options.flags, "rows": figures}
+        options.json.write_text(
+            json.dumps(record | {"geometric_mean": present.mean_ratio(results)}, indent=1) + "\n"
+        )
+    if options.plot and results:
+        present.plot(results, options.plot)
+    return int(any(result.lrme.outcome in ("failed", "inaccurate") for result in results))
+
+
+if __name__ == "__main__":
+    sys.exit(main())

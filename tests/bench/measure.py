@@ -1,0 +1,92 @@
+"""Runs one solver on one problem as a process, and checks its result."""
+
+import json
+import math
+import os
+import signal
+import subprocess
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+import scipy.io
+from residual import Matrices, load, relative_residual
+
+
+@dataclass
+class Run:
+    solver: str
+    # "solved", "timeout" with the limit in `seconds`, "inaccurate", "unchecked" or "failed"
+    outcome: str = "failed"
+    seconds: float | None = None
+    columns: int | None = None
+    residual: float | None = None
+    peak_bytes: int | None = None
+    message: str = ""
+    report: dict[str, Any] = field(default_factory=dict)  # lrme's own
+
+
+@dataclass
+class Problem:
+    equation: str
+    model: Matrices
+    tolerance: float
+    folder: Path
+
+    def __post_init__(self) -> None:
+        self.model_file = self.folder / "problem.mat"
+        self.result_file = self.folder / "result.mat"
+        scipy.io.savemat(self.model_file, self.model)
+
+    def run_lrme(self, lrme: Path, flags: list[str]) -> Run:
+        run = Run("lrme")
+        command = [lrme, self.equation, self.model_file, "--tol", str(self.tolerance), *flags]
+        output = self._execute(run, [*command, "--out", self.result_file, "--json"], None)
+        if output is not None:
+            run.report = json.loads(output)
+            run.seconds = run.report["seconds"]
+            self._check(run, load(self.result_file), slack=2)
+        return run
+
+    def run_peer(self, name: str, command: list[str], setting: str, time_limit: float) -> Run:
+        run = Run(name)
+        arguments = [self.equation, self.model_file, self.result_file, str(self.tolerance), setting]
+        if self._execute(run, [*command, *arguments], time_limit) is not None:
+            result = load(self.result_file)
+            run.seconds = result["seconds"].item()
+            # A peer may stop by another norm.
+            self._check(run, result, slack=100)
+        return run
+
+    def _execute(self, run: Run, command: list[Any], time_limit: float | None) -> str | None:
+        """The command's output, if it succeeds. A child of this process would inherit its peak memory."""
+        self.result_file.unlink(missing_ok=True)
+        peak = self.folder / "peak"
+        timed = ["time", "--quiet", "--format=%M", f"--output={peak}", *command]
+        pipe = subprocess.PIPE
+        with subprocess.Popen(
+            timed, stdout=pipe, stderr=pipe, errors="replace", start_new_session=True
+        ) as process:
+            try:
+                output, errors = process.communicate(timeout=time_limit)
+            except subprocess.TimeoutExpired:
+                run.outcome, run.seconds = "timeout", time_limit
+                return None
+            finally:
+                if process.poll() is None:
+                    os.killpg(process.pid, signal.SIGKILL)
+        run.peak_bytes = 1024 * int(peak.read_text())
+        if process.returncode == 0 and self.result_file.exists():
+            return output
+        run.message = errors.strip()[-1000:] or f"exit code {process.returncode}, and no result"
+        return None
+
+    def _check(self, run: Run, result: Matrices, slack: float) -> None:
+        if "Z" not in result:
+            run.outcome = "unchecked"
+            return
+        run.columns = result["Z"].shape[1]
+        if math.isfinite(result["Z"].sum()):
+            run.residual = relative_residual(self.equation, self.model, result)
+        accurate = run.residual is not None and run.residual <= slack * self.tolerance
+        run.outcome = "solved" if accurate else "inaccurate"

@@ -1,0 +1,58 @@
+"""The other solvers. Each is a command that is called as
+
+    COMMAND EQUATION MODEL.mat RESULT.mat TOLERANCE SETTING
+
+MODEL.mat holds a sparse A, perhaps a sparse E, and dense B and C. The command writes Z, D unless that is the
+identity, and `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py.
+"""
+
+import os
+import shlex
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from rows import ROWS, Row
+
+HERE = Path(__file__).resolve().parent
+PYMOR = "pymor==2026.1.1"
+
+
+def install_pymor(build: Path) -> list[str]:
+    venv = build / "pymor"
+    stamp = venv / PYMOR
+    if not stamp.exists():
+        print(f"installing {PYMOR} into {venv}", file=sys.stderr)
+        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
+        subprocess.run([venv / "bin/pip", "install", "--quiet", PYMOR], stdout=sys.stderr, check=True)
+        stamp.touch()
+    return [str(venv / "bin/python"), str(HERE / "run_pymor.py")]
+
+
+class Peers:
+    def __init__(self, external: list[str], build: Path) -> None:
+        self._build = build
+        self._commands = {"pymor": list[str]()}
+        if os.environ.get("LRME_MMESS"):
+            if not shutil.which("octave-cli") or not Path(os.environ["LRME_MMESS"], "mess_path.m").exists():
+                sys.exit("LRME_MMESS must name the folder of M-M.E.S.S., and Octave must be installed")
+            self._commands["mmess"] = ["octave-cli", "--quiet", "--norc", str(HERE / "run_mmess.m")]
+        for definition in external:
+            name, _, command = definition.partition("=")
+            if not name or not command.strip():
+                sys.exit(f"--peer {definition}: expected NAME=COMMAND")
+            self._commands[name] = shlex.split(command)
+
+    def select(self, row: Row, choice: str) -> list[str]:
+        known = [name for name in row.peers if name in self._commands]
+        # Nothing says that a peer which the table lacks is not the fastest.
+        unknown = [name for name in self._commands if not any(name in other.peers for other in ROWS)]
+        presets = {"fastest": known[:1] + unknown, "all": known + unknown, "none": []}
+        names = presets.get(choice, choice.split(","))
+        if not set(names) <= set(self._commands):
+            sys.exit(f"--peers {choice}: the available peers are {', '.join(self._commands)}")
+        return names
+
+    def command(self, name: str) -> list[str]:
+        return self._commands[name] or install_pymor(self._build)

@@ -1,0 +1,27 @@
+"""The benchmark set. A new problem is one row."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Row:
+    name: str
+    equation: str
+    model: str  # a MAT file in LRME_DATA, or the name of an example
+    size: int  # of an example
+    # The peers known to solve it, the fastest first, each with the setting that suits it best here.
+    peers: dict[str, str]
+    by_default: bool = True
+
+
+ROWS = [
+    Row("rail-lyap", "lyap", "rail_79841.mat", 0, {"cmess": "wachspress", "mmess": "", "pymor": ""}),
+    Row("rail-care", "care", "rail_79841.mat", 0, {"cmess": "wachspress", "mmess": "", "pymor": ""}),
+    Row("fdm", "lyap", "fdm", 350, {"cmess": "heuristic", "mmess": "", "pymor": ""}),
+    Row("cube-22", "care", "cube", 22, {"mmess": "", "cmess": "umfpack", "pymor": ""}),
+    Row("cube-32", "care", "cube", 32, {"mmess": "", "cmess": "umfpack", "pymor": ""}),
+    Row("heat", "lyap", "heat", 30, {"mmess": "krylov", "cmess": "umfpack wachspress", "pymor": ""}),
+    Row("toeplitz", "care", "toeplitz", 100000, {"pymor": "", "mmess": "", "cmess": ""}),
+    Row("fdm-large", "lyap", "fdm", 1100, {}, by_default=False),
+    Row("fdm-large-care", "care", "fdm", 1100, {}, by_default=False),
+]

@@ -1,0 +1,28 @@
+"""pyMOR as a peer: ADI with projection shifts, and RADI with Hamiltonian shifts."""
+
+import sys
+import time
+
+import scipy.io
+from pymor.core.logger import set_log_levels
+from pymor.solvers.matrix_equations.adi import ADILyapunovSolver
+from pymor.solvers.matrix_equations.equations import LyapunovEquation, RiccatiEquation
+from pymor.solvers.matrix_equations.radi import RADIRiccatiSolver
+
+
+def main(equation: str, model_file: str, result_file: str, tolerance: str, _setting: str) -> None:
+    set_log_levels({"pymor": "ERROR"})
+    model = scipy.io.loadmat(model_file)
+    A, E, B, C = map(model.get, "AEBC")
+    start = time.perf_counter()
+    if equation == "care":
+        riccati = RiccatiEquation.from_matrices(A, E, B, C, trans=True)
+        Z = riccati.solve_lr(RADIRiccatiSolver(radi_tol=float(tolerance)))
+    else:
+        Z = LyapunovEquation.from_matrices(A, E, B).solve_lr(ADILyapunovSolver(adi_tol=float(tolerance)))
+    seconds = time.perf_counter() - start
+    scipy.io.savemat(result_file, {"Z": Z.to_numpy(), "seconds": seconds})
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,57 @@
+"""The benchmark's arithmetic and checks, with stand-ins for the peers."""
+
+import json
+import shlex
+import sys
+
+import bench
+import numpy as np
+import pytest
+import scipy.sparse
+from residual import relative_residual
+
+# Solves densely, and multiplies the solution by its first argument.
+PEER = """
+import sys, numpy, scipy.io, scipy.linalg
+model = scipy.io.loadmat(sys.argv[3])
+X = scipy.linalg.solve_continuous_lyapunov(model["A"].toarray(), -model["B"] @ model["B"].T)
+factor = float(sys.argv[1])
+scipy.io.savemat(sys.argv[4], {"Z": numpy.eye(len(X)), "D": factor * X, "seconds": factor})
+"""
+
+
+@pytest.mark.parametrize("equation", ["lyap", "care"])
+def test_the_residual_is_that_of_the_dense_formula(equation):
+    random = np.random.default_rng(1)
+    A, E = (scipy.sparse.diags(random.standard_normal((2, 510)), [0, 1], shape=(510, 510)) for _ in range(2))
+    B, C, Z = (
+        random.standard_normal((510, 2)),
+        random.standard_normal((3, 510)),
+        random.standard_normal((510, 2)),
+    )
+    D = np.diag([1.0, -0.5])
+    X = Z @ D @ Z.T
+    if equation == "lyap":
+        constant, rest = B @ B.T, A @ X @ E.T + E @ X @ A.T
+    else:
+        constant, rest = C.T @ C, A.T @ X @ E + E.T @ X @ A - E.T @ X @ B @ B.T @ X @ E
+    expected = np.linalg.norm(constant + rest, 2) / np.linalg.norm(constant, 2)
+    model = {"A": A, "E": E, "B": B, "C": C}
+    assert relative_residual(equation, model, {"Z": Z, "D": D}) == pytest.approx(expected, rel=0.03)
+
+
+def test_only_a_correct_peer_counts(tmp_path, monkeypatch):
+    peer = shlex.join([sys.executable, "-c", PEER])
+    peers = ["--peer", f"right={peer} 1", "--peer", f"wrong={peer} 0.5", "--peer", "broken=false"]
+    output = tmp_path / "figures.json"
+    arguments = ["fdm", "--size", "6", *peers, "--peers", "right,wrong,broken", "--json", str(output)]
+    monkeypatch.setattr(sys, "argv", ["bench", *arguments, "--", "--method", "adi"])
+    monkeypatch.setattr(bench, "measure_machine", lambda _: {"flops_per_second": 1, "bytes_per_second": 2})
+    assert bench.main() == 0
+    figures = json.loads(output.read_text())
+    (row,) = figures["rows"]
+    own = row["lrme"]["report"]
+    assert own["method"] == "adi"
+    assert [run["outcome"] for run in row["peers"]] == ["solved", "inaccurate", "failed"]
+    assert figures["geometric_mean"] == pytest.approx(1 / own["seconds"])
+    assert row["lower_bound"] == pytest.approx(own["flops"] + own["bytes"] / 2)
