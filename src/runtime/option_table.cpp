@@ -35,7 +35,7 @@ std::span<const OptionInfo> option_table() {
       {"memory-limit", &Options::memory_limit, "0", all,
        "The memory for factors and factorisations, in GB; 0 takes three quarters of the machine's."},
       {"linear-solver", &Options::linear_solver, "auto", all, "The sparse direct solver.",
-       "auto multifrontal banded mumps"},
+       "auto banded multifrontal klu mumps"},
   });
   return table;
 }
