@@ -16,7 +16,8 @@ double dense_bytes(const Problem& problem) {
   return (problem.is_riccati ? 40 : 16) * sizeof(double) * n * n;
 }
 
-Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor) {
+Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor,
+                       const Guess& guess) {
   const Index n = problem.layout().global;
   const bool fits = dense_bytes(problem) <= options.memory_bytes();
   if (options.method == "dense") {
@@ -34,7 +35,7 @@ Solution solve_problem(const Problem& problem, const Options& options, const Mon
     return solve_densely(problem, options);
   }
 
-  Solution solution = solve_in_low_rank(problem, options, monitor, dense_allowed);
+  Solution solution = solve_in_low_rank(problem, options, monitor, dense_allowed, guess);
   const Run& run = solution.run;
   if (!dense_allowed || run.stop == Stop::interrupted || (run.stop == Stop::step_limit && steps_limited))
     return solution;
@@ -47,8 +48,9 @@ Solution solve_problem(const Problem& problem, const Options& options, const Mon
   return dense;
 }
 
-Result result_for(const Problem& problem, const Options& options, const Monitor& monitor) {
-  auto [run, X, K, verified] = solve_problem(problem, options, monitor);
+Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
+                  const Guess& guess = {}) {
+  auto [run, X, K, verified] = solve_problem(problem, options, monitor, guess);
   Result result = result_of(run, options, problem.pencil->linear_solver(), X ? X->rank() : 0);
   if (X) {
     const Array Z = std::move(X->Z).release();
@@ -70,7 +72,8 @@ Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor
 }
 
 Result solve_care(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return result_for(riccati_problem(inputs, options), options, monitor);
+  const Problem problem = riccati_problem(inputs, options);
+  return result_for(problem, options, monitor, initial_guess(inputs, problem));
 }
 
 }  // namespace lrme

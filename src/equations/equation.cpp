@@ -37,6 +37,8 @@ std::vector<MatrixInfo> riccati_matrices() {
       {"Q", "The symmetric output weight, p x p; the identity if it is missing.", true},
       {"R", "The symmetric input weight, m x m; the identity if it is missing.", true},
       {"S", "The cross weight, n x m; zero if it is missing.", true},
+      {"Z0", "The factor of an initial solution Z0 D0 Z0', n x k.", true},
+      {"D0", "Its symmetric middle factor, k x k; the identity if it is missing.", true},
   });
 }
 

@@ -1,54 +1,40 @@
-// Runs ADI or RADI, answers whatever stops them, and verifies what they leave.
+// Runs a method, answers whatever stops it, and verifies what it leaves.
 #include <algorithm>
 #include <cmath>
 
 #include "equations/residual.hpp"
 #include "equations/routes.hpp"
 #include "equations/stability.hpp"
-#include "methods/adi.hpp"
-#include "methods/radi.hpp"
+#include "lowrank/products.hpp"
+#include "methods/method.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
 namespace {
 
-class KeptFactor : public Iterate {
- public:
-  explicit KeptFactor(const Layout& layout) : X_(layout) {}
-  void add(const View& Z, const Vector& signs) override { X_.add(Z, signs); }
-  Factor* factor() override { return &X_; }
-
- private:
-  Factor X_;
-};
-
 class LowRankRoute {
  public:
-  LowRankRoute(const Problem& problem, const Options& options, const Monitor& monitor, bool dense_is_next)
+  LowRankRoute(const Problem& problem, const Options& options, const Monitor& monitor, bool dense_is_next,
+               const Guess& guess)
       : problem_(problem),
         options_(options),
         dense_is_next_(dense_is_next),
+        info_(&choose_method(options, problem.is_riccati)),
         kept_(problem.layout()),
         progress_(problem.constant_norm > 0 ? problem.constant_norm : 1, options.max_steps, monitor) {
     if (options.feedback_only) witness_.emplace(problem);
-    Iterate& X = witness_ ? static_cast<Iterate&>(*witness_) : kept_;
-    const auto& [W, signs] = problem.constant;
-    if (!problem.is_riccati) {
-      iteration_ =
-          std::make_unique<Adi>(problem.pencil, SignedBlock{copy(W), signs}, make_strategy(options), X);
+    if (guess.X.W.cols() > 0) {
+      start_from(guess.X);
       return;
     }
     // With definite weights, an unstable mode can stay only if no feedback ever sees it. A probe that goes
     // along with the iteration then tests the final closed loop too.
-    definite_weights_ = std::ranges::count(signs, -1.0) == 0 && cholesky(problem.R).has_value();
-    const bool probed = definite_weights_ && !problem.pencil->traits().symmetric;
-    const Block K = problem.feedback(zeros(problem.layout(), problem.B.cols()));
-    auto radi =
-        std::make_unique<Radi>(Remainder{problem.pencil, W, signs, K, problem.B, problem.R_inverse},
-                               random_block(problem.layout(), probed ? 1 : 0, 3), make_strategy(options), X);
-    radi_ = radi.get();
-    iteration_ = std::move(radi);
+    const auto& [W, signs] = problem.constant;
+    semidefinite_ =
+        problem.is_riccati && std::ranges::count(signs, -1.0) == 0 && cholesky(problem.R).has_value();
+    const bool probed = semidefinite_ && !problem.pencil->traits().symmetric;
+    start(W, signs, problem.feedback(zeros(problem.layout(), problem.B.cols())), probed ? 1 : 0);
   }
 
   Solution solve() && {
@@ -57,12 +43,12 @@ class LowRankRoute {
     Stop stop = iterate(target);
     if (dense_is_next_ && stop == Stop::column_limit) return {run(stop), std::nullopt, {}};
     Solution solution;
-    solution.closed_loop_verified = stop == Stop::reached && radi_ != nullptr && secure_closed_loop();
+    solution.closed_loop_verified = stop == Stop::reached && problem_.is_riccati && secure_closed_loop();
     finish(stop, solution);
     const double residual = solution.run.accuracy.residual;
     if (stop == Stop::reached && residual > options_.tol && residual < 2 * options_.tol) {
       finish(iterate(target / 10), solution);
-    } else if (stop == Stop::reached && residual > std::max(options_.tol, 1e-6) && radi_ == nullptr) {
+    } else if (stop == Stop::reached && residual > std::max(options_.tol, 1e-6) && !problem_.is_riccati) {
       answer_instability();  // an eigenvalue on the axis, to rounding, lets the recurrence converge
     }
     if (!witness_) solution.X = std::move(factor());
@@ -70,22 +56,44 @@ class LowRankRoute {
   }
 
  private:
+  Iterate& X() { return witness_ ? static_cast<Iterate&>(*witness_) : kept_; }
   Factor& factor() { return *kept_.factor(); }
-  [[nodiscard]] PencilPtr closed_loop() const { return problem_.closed_loop(iteration_->remainder().K); }
+  [[nodiscard]] PencilPtr closed_loop() const { return problem_.closed_loop(method_->remainder().K); }
   [[nodiscard]] Run run(Stop stop) const {
-    return {radi_ != nullptr ? "radi" : "adi", stop, progress_.steps(), progress_.history()};
+    return {info_->name, stop, progress_.steps(), progress_.history()};
   }
 
   [[nodiscard]] Index most_columns() const {
     const Index n = problem_.layout().global;
     const auto affordable = static_cast<Index>(options_.memory_bytes() * 2 / 3 / static_cast<double>(8 * n));
-    const Index useful = dense_is_next_ ? n : 2 * n + 2 * iteration_->columns_per_step();
+    const Index useful = dense_is_next_ ? n : 2 * n + 2 * method_->columns_per_step();
     return std::min({affordable, useful, options_.max_rank > 0 ? options_.max_rank : useful});
+  }
+
+  // Starts the method on the equation that has this residual and this feedback.
+  void start(const View& W, const Vector& signs, const View& K, Index probes = 0) {
+    const Remainder equation{problem_.pencil, W, signs, K, problem_.B, problem_.R_inverse};
+    method_ = info_->make({equation, options_, X(), random_block(problem_.layout(), probes, 3)});
+    progress_.rebase(*method_);
+  }
+
+  void start_from(const SignedBlock& X0) {
+    X().add(X0.W, X0.signs);
+    const Block K = problem_.feedback(X0.W * scale_rows(inner(X0.W, problem_.B), X0.signs));
+    const auto [W, signs] = residual_at(problem_, X0, K, options_.tol / 20 * problem_.constant_norm);
+    start(W, signs, K);
+  }
+
+  // Brings the iterate up to date with the method.
+  void settle() {
+    if (!method_->settle()) return;
+    const Remainder left = method_->remainder();
+    start(left.W, left.signs, left.K);
   }
 
   Stop iterate(double target) {
     while (true) {
-      const Stop stop = progress_.run(*iteration_, target, most_columns());
+      const Stop stop = progress_.run(*method_, target, most_columns());
       if (stop == Stop::growing) {
         answer_instability();
       } else if (stop == Stop::stalled || (stop == Stop::step_limit && !options_.is_given("max-steps"))) {
@@ -99,18 +107,24 @@ class LowRankRoute {
   // Looks for the cause of a residual that does not fall. An unstable mode ends a Lyapunov equation; in a
   // Riccati equation it is stabilised.
   bool answer_instability() {
-    const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), iteration_->remainder().W);
+    const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), method_->undamped());
     if (modes.empty()) return false;
-    if (radi_ == nullptr) {
+    if (!problem_.is_riccati) {
       fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ", modes.front().value);
     }
     stabilize(modes);
     return true;
   }
 
+  // Adds a term that changes the feedback and leaves the residual as it is.
   void stabilize(const std::vector<UnstableMode>& modes) {
-    radi_->add_neutral(stabilizing_term(problem_, *closed_loop(), modes));
-    progress_.rebase(*iteration_);
+    settle();
+    const auto [U, signs] = stabilizing_term(problem_, *closed_loop(), modes);
+    const Remainder left = method_->remainder();
+    Block K = copy(left.K);
+    add_e_product(K, *problem_.pencil, U, scale_rows(inner(U, problem_.B) * problem_.R_inverse, signs));
+    X().add(U, signs);
+    start(left.W, left.signs, K);
     ++corrections_;
   }
 
@@ -118,11 +132,11 @@ class LowRankRoute {
   // stable.
   bool secure_closed_loop() {
     const PhaseScope phase(Phase::verify);
-    if (definite_weights_ && problem_.S.cols() == 0 && is_definite(*problem_.pencil)) return true;
+    if (semidefinite_ && problem_.S.cols() == 0 && is_definite(*problem_.pencil)) return true;
     while (true) {
-      const bool carried = corrections_ == 0 && radi_->passenger().cols > 0;
+      const bool carried = method_->passenger().cols > 0;
       const Block probe =
-          carried ? copy(radi_->passenger()) : random_block(problem_.layout(), 1, 4 + corrections_);
+          carried ? copy(method_->passenger()) : random_block(problem_.layout(), 1, 4 + corrections_);
       const StabilityCheck check = check_stability(closed_loop(), probe, 200 + 2 * progress_.steps());
       if (check.modes.empty()) return check.stable;
       if (corrections_ >= options_.max_steps) {
@@ -136,8 +150,9 @@ class LowRankRoute {
 
   // Compresses a factor that has reached its limit, and says whether that leaves room to go on.
   bool make_room() {
+    const Index before = method_->columns();
+    settle();
     if (options_.compress == "never" && factor().rank() <= problem_.layout().global) return false;
-    const Index before = factor().rank();
     allowance_ /= 2;
     shrink(allowance_ * options_.tol / 10);
     return factor().rank() <= before * 0.9 && before > 0;
@@ -145,9 +160,9 @@ class LowRankRoute {
 
   void shrink(double relative_allowance) {
     const PhaseScope phase(Phase::compress);
-    compress(factor(), sensitivity(problem_, iteration_->remainder().K),
+    compress(factor(), sensitivity(problem_, method_->remainder().K),
              relative_allowance * problem_.constant_norm);
-    progress_.rebase(*iteration_);
+    progress_.rebase(*method_);
   }
 
   [[nodiscard]] bool compression_pays() {
@@ -157,7 +172,8 @@ class LowRankRoute {
   }
 
   void finish(Stop stop, Solution& solution) {
-    const Remainder remainder = iteration_->remainder();
+    settle();
+    const Remainder remainder = method_->remainder();
     solution.run = run(stop);
     if (witness_) {
       solution.K = copy(remainder.K);
@@ -166,9 +182,8 @@ class LowRankRoute {
     }
     if (stop != Stop::reached && stop != Stop::interrupted) factor().truncate(progress_.best_columns());
     if (factor().rank() > problem_.layout().global || (stop == Stop::reached && compression_pays())) {
-      const double unused = problem_.constant_norm > 0
-                                ? 0.9 * options_.tol - iteration_->residual() / problem_.constant_norm
-                                : 0;
+      const double unused =
+          problem_.constant_norm > 0 ? 0.9 * options_.tol - method_->residual() / problem_.constant_norm : 0;
       shrink(std::max(unused, 0.0));
     }
     const PhaseScope phase(Phase::verify);
@@ -179,12 +194,12 @@ class LowRankRoute {
   const Problem& problem_;
   const Options& options_;
   bool dense_is_next_;
+  const MethodInfo* info_;
   KeptFactor kept_;
   std::optional<Witness> witness_;
-  std::unique_ptr<ShiftedIteration> iteration_;
-  Radi* radi_ = nullptr;  // the iteration, in a Riccati equation
+  MethodPtr method_;
   Progress progress_;
-  bool definite_weights_ = false;
+  bool semidefinite_ = false;  // a Riccati iterate that has grown from zero, with definite weights
   Index corrections_ = 0;
   double allowance_ = 1;
 };
@@ -192,8 +207,8 @@ class LowRankRoute {
 }  // namespace
 
 Solution solve_in_low_rank(const Problem& problem, const Options& options, const Monitor& monitor,
-                           bool dense_is_next) {
-  return LowRankRoute(problem, options, monitor, dense_is_next).solve();
+                           bool dense_is_next, const Guess& guess) {
+  return LowRankRoute(problem, options, monitor, dense_is_next, guess).solve();
 }
 
 }  // namespace lrme

@@ -2,6 +2,7 @@ sources += files(
   'continuous.cpp',
   'dense_route.cpp',
   'equation.cpp',
+  'guess.cpp',
   'inputs.cpp',
   'low_rank_route.cpp',
   'problem.cpp',

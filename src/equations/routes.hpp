@@ -3,6 +3,7 @@
 
 #include <optional>
 
+#include "equations/guess.hpp"
 #include "equations/problem.hpp"
 #include "equations/result.hpp"
 
@@ -19,6 +20,6 @@ Solution solve_densely(const Problem& problem, const Options& options);
 
 // With `dense_is_next`, it gives up without measuring its iterate as soon as low rank no longer pays.
 Solution solve_in_low_rank(const Problem& problem, const Options& options, const Monitor& monitor,
-                           bool dense_is_next);
+                           bool dense_is_next, const Guess& guess = {});
 
 }  // namespace lrme

@@ -1,6 +1,8 @@
 sources += files(
   'adi.cpp',
   'iteration.cpp',
+  'method.cpp',
+  'principal_part.cpp',
   'radi.cpp',
   'shifted_iteration.cpp',
 )

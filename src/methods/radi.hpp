@@ -14,7 +14,7 @@ class Radi : public ShiftedIteration {
   [[nodiscard]] Remainder remainder() const override {
     return {pencil_, state_.columns(0, p_), signs_, state_.columns(p_ + q_, B_.cols), B_, R_inverse_};
   }
-  [[nodiscard]] View passenger() const { return state_.columns(p_, q_); }
+  [[nodiscard]] View passenger() const override { return state_.columns(p_, q_); }
 
   // X += Z diag(signs) Z', for a term that changes the feedback and leaves the residual as it is.
   void add_neutral(const SignedBlock& term);

@@ -2,23 +2,11 @@
 #pragma once
 
 #include "dense/decompositions.hpp"
-#include "lowrank/factor.hpp"
-#include "methods/iteration.hpp"
-#include "shifts/strategy.hpp"
+#include "methods/method.hpp"
 
 namespace lrme {
 
-// Where the columns go. By itself it lets them go, for runs that are made for their residual alone.
-class Iterate {
- public:
-  virtual ~Iterate() = default;
-  // X += Z diag(signs) Z'.
-  virtual void add(const View& /*Z*/, const Vector& /*signs*/) {}
-  // The factor, if it is kept.
-  [[nodiscard]] virtual Factor* factor() { return nullptr; }
-};
-
-class ShiftedIteration : public Iteration {
+class ShiftedIteration : public Method {
  public:
   ShiftedIteration(StrategyPtr shifts, Iterate& X) : shifts_(std::move(shifts)), X_(X) {}
 
@@ -28,8 +16,6 @@ class ShiftedIteration : public Iteration {
   [[nodiscard]] Index columns_per_step() const final {
     return X_.factor() != nullptr ? remainder().W.cols : 0;
   }
-
-  [[nodiscard]] virtual Remainder remainder() const = 0;
 
  protected:
   // The step with s, or the two with s and its conjugate. If it throws LRME_SINGULAR, nothing has changed.

@@ -1,0 +1,28 @@
+#include "equations/guess.hpp"
+
+#include "methods/principal_part.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+
+Guess initial_guess(const Inputs& inputs, const Problem& problem) {
+  require(!inputs.has("K0") || !inputs.has("Z0"),
+          "K0 and Z0 are both given, but a solution has its own feedback");
+  require(!inputs.has("D0") || inputs.has("Z0"), "D0 is given without Z0");
+  Guess guess;
+  if (inputs.has("K0")) guess.K = inputs.tall("K0", problem.layout(), Op::transposed, problem.B.cols());
+  if (inputs.has("Z0")) {
+    const Block Z = inputs.tall("Z0", problem.layout());
+    guess.X = signed_block(Z, inputs.weight("D0", Z.cols(), "a row for each column of Z0"));
+  }
+  return guess;
+}
+
+// [A Z, E Z] [0 D; D 0] [A Z, E Z]' - K R K' + F Q F'.
+SignedBlock residual_at(const Problem& problem, const SignedBlock& X, const View& K, double negligible) {
+  const Block parts = join({problem.pencil->apply_a(X.W), problem.pencil->apply_e(X.W), K, problem.F});
+  const Matrix linear = kron(Matrix{{0, 1}, {1, 0}}, Matrix::diagonal(X.signs));
+  return principal_part(parts, block_diagonal(linear, block_diagonal(-problem.R, problem.Q)), negligible);
+}
+
+}  // namespace lrme
