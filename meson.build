@@ -29,6 +29,7 @@ dependencies = [
 public_include = include_directories('include')
 install_headers('include/lrme.h')
 subdir('src')
+subdir('bindings')
 
 cmocka = dependency('cmocka', required: get_option('tests'))
 if cmocka.found()

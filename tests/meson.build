@@ -12,3 +12,4 @@ reference_dep = declare_dependency(link_with: reference, dependencies: [support_
 subdir('layers')
 subdir('command')
 subdir('bench')
+subdir('bindings')

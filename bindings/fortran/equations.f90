@@ -1,0 +1,190 @@
+! An equation of any kind, with its matrices and options by name.
+module lrme_equations
+  use lrme_c
+  use lrme_matrices
+  use lrme_models
+  use lrme_solutions
+  use lrme_strings
+  implicit none
+  private
+  public :: lrme_equation, lrme_monitor, new_equation
+
+  ! Is called after each step, and stops the solve by returning true.
+  abstract interface
+    logical function lrme_monitor(steps, residual, columns)
+      import
+      integer, intent(in) :: steps, columns
+      real(c_double), intent(in) :: residual
+    end function
+  end interface
+
+  ! It can be solved again after a change, and keeps its sparse analysis while A and E stay. Nothing here
+  ! stops the program: the first failure of a `set` becomes the status of the next solve. `handle` is the C
+  ! interface's lrme_equation*.
+  type :: lrme_equation
+    type(c_ptr) :: handle = c_null_ptr
+    procedure(c_lyap_solve), pointer, nopass, private :: c_solve => null()
+    procedure(c_lyap_destroy), pointer, nopass, private :: c_destroy => null()
+    integer, private :: status = LRME_OK
+    character(:), allocatable, private :: message
+  contains
+    procedure, private :: set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, note
+    generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list
+    procedure :: load, solve, destroy
+  end type
+
+  type :: watch
+    procedure(lrme_monitor), pointer, nopass :: monitor => null()
+  end type
+
+contains
+
+  ! An equation from its three functions of the C interface.
+  function new_equation(create, solve, destroy) result(self)
+    procedure(c_lyap_create) :: create
+    procedure(c_lyap_solve) :: solve
+    procedure(c_lyap_destroy) :: destroy
+    type(lrme_equation) :: self
+    type(c_ptr) :: handle
+    self%c_solve => solve
+    self%c_destroy => destroy
+    call self%note(create(handle))
+    self%handle = handle
+  end function
+
+  subroutine note(self, status, message)
+    class(lrme_equation), intent(inout) :: self
+    integer, intent(in) :: status
+    character(*), intent(in), optional :: message
+    if (self%status /= LRME_OK .or. status == LRME_OK) return
+    self%status = status
+    self%message = lrme_last_message()
+    if (present(message)) self%message = message
+  end subroutine
+
+  ! A matrix without a value takes the matrix away.
+  subroutine set_matrix(self, name, matrix)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    type(lrme_matrix), intent(in) :: matrix
+    character(:), allocatable :: message
+    type(c_ptr) :: handle
+    integer :: stat
+    call to_handle(matrix, handle, stat, message)
+    call self%note(stat, trim(name) // ': ' // message)
+    if (stat == LRME_OK) call self%note(c_set_matrix(self%handle, to_c(name), handle))
+    call c_matrix_destroy(handle)
+  end subroutine
+
+  subroutine set_array(self, name, values)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    real(c_double), intent(in) :: values(:, :)
+    call self%set(name, lrme_dense(values))
+  end subroutine
+
+  subroutine set_text(self, name, value)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name, value
+    call self%note(c_set_option(self%handle, to_c(name), to_c(value)))
+  end subroutine
+
+  subroutine set_number(self, name, value)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    real(c_double), intent(in) :: value
+    call self%note(c_set_number(self%handle, to_c(name), value))
+  end subroutine
+
+  subroutine set_integer(self, name, value)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    integer, intent(in) :: value
+    call self%set(name, real(value, c_double))
+  end subroutine
+
+  subroutine set_flag(self, name, value)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    logical, intent(in) :: value
+    call self%set(name, merge(1, 0, value))
+  end subroutine
+
+  ! A list of numbers, such as the shifts.
+  subroutine set_list(self, name, values)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    complex(c_double), intent(in) :: values(:)
+    character(50 * size(values) + 1) :: text
+    write (text, '(sp, *(2es24.16e3, "i", :, ","))') values
+    if (size(values) == 0) text = ''
+    call self%set(name, text)
+  end subroutine
+
+  ! Takes every matrix but the weights from a model.
+  subroutine load(self, model)
+    class(lrme_equation), intent(inout) :: self
+    type(lrme_model), intent(in) :: model
+    type(c_ptr) :: name, description, matrix
+    integer(c_int64_t) :: index
+    integer(c_int) :: is_weight
+    index = 0
+    do while (self%status == LRME_OK)
+      call self%note(c_matrix_info(self%handle, index, name, description, is_weight))
+      if (self%status /= LRME_OK .or. .not. c_associated(name)) exit
+      index = index + 1
+      if (is_weight /= 0) cycle
+      call self%note(c_model_matrix(model%handle, to_c(from_c(name)), matrix))
+      if (self%status == LRME_OK) call self%note(c_set_matrix(self%handle, to_c(from_c(name)), matrix))
+      call c_matrix_destroy(matrix)
+    end do
+  end subroutine
+
+  integer(c_int) function on_step(steps, residual, columns, context) bind(c, name='')
+    integer(c_int64_t), value :: steps, columns
+    real(c_double), value :: residual
+    type(c_ptr), value :: context
+    type(watch), pointer :: watching
+    call c_f_pointer(context, watching)
+    on_step = 0
+    if (.not. associated(watching%monitor)) return
+    if (watching%monitor(int(steps), residual, int(columns))) on_step = 1
+  end function
+
+  ! Solves the equation, and frees what `solution` held. The options stay set, as if by `set`.
+  subroutine solve(self, solution, tol, method, shifts, max_steps, max_rank, threads, transpose, &
+                   feedback_only, monitor)
+    class(lrme_equation), intent(inout) :: self
+    type(lrme_solution), intent(inout) :: solution
+    real(c_double), intent(in), optional :: tol
+    character(*), intent(in), optional :: method, shifts
+    integer, intent(in), optional :: max_steps, max_rank, threads
+    logical, intent(in), optional :: transpose, feedback_only
+    procedure(lrme_monitor), optional :: monitor
+    type(watch), target :: watching
+    type(c_ptr) :: handle
+    if (.not. associated(self%c_solve)) call self%note(LRME_INVALID_INPUT, 'the equation was never created')
+    if (present(tol)) call self%set('tol', tol)
+    if (present(method)) call self%set('method', method)
+    if (present(shifts)) call self%set('shifts', shifts)
+    if (present(max_steps)) call self%set('max_steps', max_steps)
+    if (present(max_rank)) call self%set('max_rank', max_rank)
+    if (present(threads)) call self%set('threads', threads)
+    if (present(transpose)) call self%set('transpose', transpose)
+    if (present(feedback_only)) call self%set('feedback_only', feedback_only)
+    if (present(monitor)) watching%monitor => monitor
+    call self%note(c_set_monitor(self%handle, c_funloc(on_step), c_loc(watching)))
+    handle = c_null_ptr
+    if (self%status == LRME_OK) call self%note(self%c_solve(self%handle, handle))
+    if (self%status == LRME_OK) self%message = ''
+    call adopt(solution, handle, self%status, self%message)
+    self%status = LRME_OK
+  end subroutine
+
+  subroutine destroy(self)
+    class(lrme_equation), intent(inout) :: self
+    if (associated(self%c_destroy)) call self%c_destroy(self%handle)
+    self%handle = c_null_ptr
+  end subroutine
+
+end module

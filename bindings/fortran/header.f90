@@ -1,0 +1,241 @@
+! The declarations of lrme.h, as written by `./run abi`. Do not edit.
+! The function lrme_NAME is c_NAME here.
+module lrme_c
+  use, intrinsic :: iso_c_binding
+  implicit none
+
+  integer(c_int), parameter :: LRME_OK = 0
+  integer(c_int), parameter :: LRME_CONVERGED = 0
+  integer(c_int), parameter :: LRME_ROUNDING_LIMITED = 1
+  integer(c_int), parameter :: LRME_NOT_CONVERGED = 2
+  integer(c_int), parameter :: LRME_INTERRUPTED = 3
+  integer(c_int), parameter :: LRME_UNSTABLE = 4
+  integer(c_int), parameter :: LRME_NOT_STABILIZABLE = 5
+  integer(c_int), parameter :: LRME_SINGULAR = 6
+  integer(c_int), parameter :: LRME_NO_SOLUTION = 7
+  integer(c_int), parameter :: LRME_DIVERGED = 8
+  integer(c_int), parameter :: LRME_INVALID_INPUT = 32
+  integer(c_int), parameter :: LRME_UNSUPPORTED = 33
+  integer(c_int), parameter :: LRME_WRITE_FAILED = 34
+  integer(c_int), parameter :: LRME_OUT_OF_MEMORY = 35
+  integer(c_int), parameter :: LRME_RUNTIME_ERROR = 36
+  integer(c_int), parameter :: LRME_INT32_FROM_0 = 0
+  integer(c_int), parameter :: LRME_INT32_FROM_1 = 1
+  integer(c_int), parameter :: LRME_INT64_FROM_0 = 2
+  integer(c_int), parameter :: LRME_INT64_FROM_1 = 3
+  integer(c_int), parameter :: LRME_COLUMN_MAJOR = 0
+  integer(c_int), parameter :: LRME_ROW_MAJOR = 1
+  integer(c_int), parameter :: LRME_FIELD_TEXT = 0
+  integer(c_int), parameter :: LRME_FIELD_INTEGER = 1
+  integer(c_int), parameter :: LRME_FIELD_NUMBER = 2
+  integer(c_int), parameter :: LRME_FIELD_ARRAY = 3
+
+  interface
+    type(c_ptr) function c_version() bind(c, name='lrme_version')
+      import
+    end function
+    type(c_ptr) function c_status_name(status) bind(c, name='lrme_status_name')
+      import
+      integer(c_int), value :: status
+    end function
+    type(c_ptr) function c_last_message() bind(c, name='lrme_last_message')
+      import
+    end function
+    integer(c_int) function c_initialize() bind(c, name='lrme_initialize')
+      import
+    end function
+    integer(c_int) function c_matrix_from_csr(rows, cols, entries, row_starts, col_indices, values, &
+        indexing, matrix) bind(c, name='lrme_matrix_from_csr')
+      import
+      integer(c_int64_t), value :: rows, cols, entries
+      type(*), intent(in) :: row_starts(*), col_indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int), value :: indexing
+      type(c_ptr), intent(out) :: matrix
+    end function
+    integer(c_int) function c_matrix_from_csc(rows, cols, entries, col_starts, row_indices, values, &
+        indexing, matrix) bind(c, name='lrme_matrix_from_csc')
+      import
+      integer(c_int64_t), value :: rows, cols, entries
+      type(*), intent(in) :: col_starts(*), row_indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int), value :: indexing
+      type(c_ptr), intent(out) :: matrix
+    end function
+    integer(c_int) function c_matrix_from_triplets(rows, cols, entries, row_indices, col_indices, &
+        values, indexing, matrix) bind(c, name='lrme_matrix_from_triplets')
+      import
+      integer(c_int64_t), value :: rows, cols, entries
+      type(*), intent(in) :: row_indices(*), col_indices(*)
+      real(c_double), intent(in) :: values(*)
+      integer(c_int), value :: indexing
+      type(c_ptr), intent(out) :: matrix
+    end function
+    integer(c_int) function c_matrix_from_dense(rows, cols, values, leading, order, matrix) bind(c, &
+        name='lrme_matrix_from_dense')
+      import
+      integer(c_int64_t), value :: rows, cols, leading
+      real(c_double), intent(in) :: values(*)
+      integer(c_int), value :: order
+      type(c_ptr), intent(out) :: matrix
+    end function
+    integer(c_int) function c_matrix_size(matrix, rows, cols, entries) bind(c, name='lrme_matrix_size')
+      import
+      type(c_ptr), value :: matrix
+      integer(c_int64_t), intent(inout) :: rows, cols, entries
+    end function
+    integer(c_int) function c_matrix_to_triplets(matrix, row_indices, col_indices, values) bind(c, &
+        name='lrme_matrix_to_triplets')
+      import
+      type(c_ptr), value :: matrix
+      integer(c_int64_t), intent(inout) :: row_indices(*), col_indices(*)
+      real(c_double), intent(inout) :: values(*)
+    end function
+    subroutine c_matrix_destroy(matrix) bind(c, name='lrme_matrix_destroy')
+      import
+      type(c_ptr), value :: matrix
+    end subroutine
+    integer(c_int) function c_matrix_read(path, variable, matrix) bind(c, name='lrme_matrix_read')
+      import
+      character(kind=c_char), intent(in), optional :: path(*), variable(*)
+      type(c_ptr), intent(out) :: matrix
+    end function
+    integer(c_int) function c_model_read(path, model) bind(c, name='lrme_model_read')
+      import
+      character(kind=c_char), intent(in), optional :: path(*)
+      type(c_ptr), intent(out) :: model
+    end function
+    integer(c_int) function c_model_example(name, size, model) bind(c, name='lrme_model_example')
+      import
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int64_t), value :: size
+      type(c_ptr), intent(out) :: model
+    end function
+    integer(c_int) function c_example_info(index, name, description) bind(c, name='lrme_example_info')
+      import
+      integer(c_int64_t), value :: index
+      type(c_ptr), intent(out) :: name, description
+    end function
+    integer(c_int) function c_model_matrix(model, name, matrix) bind(c, name='lrme_model_matrix')
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in), optional :: name(*)
+      type(c_ptr), intent(out) :: matrix
+    end function
+    integer(c_int) function c_model_write(model, path) bind(c, name='lrme_model_write')
+      import
+      type(c_ptr), value :: model
+      character(kind=c_char), intent(in), optional :: path(*)
+    end function
+    subroutine c_model_destroy(model) bind(c, name='lrme_model_destroy')
+      import
+      type(c_ptr), value :: model
+    end subroutine
+    integer(c_int) function c_lyap_create(equation) bind(c, name='lrme_lyap_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_lyap_solve(equation, solution) bind(c, name='lrme_lyap_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_lyap_destroy(equation) bind(c, name='lrme_lyap_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_care_create(equation) bind(c, name='lrme_care_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_care_solve(equation, solution) bind(c, name='lrme_care_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_care_destroy(equation) bind(c, name='lrme_care_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_set_matrix(equation, name, matrix) bind(c, name='lrme_set_matrix')
+      import
+      type(c_ptr), value :: equation, matrix
+      character(kind=c_char), intent(in), optional :: name(*)
+    end function
+    integer(c_int) function c_matrix_info(equation, index, name, description, is_weight) bind(c, &
+        name='lrme_matrix_info')
+      import
+      type(c_ptr), value :: equation
+      integer(c_int64_t), value :: index
+      type(c_ptr), intent(out) :: name, description
+      integer(c_int), intent(inout) :: is_weight
+    end function
+    integer(c_int) function c_set_option(equation, name, value) bind(c, name='lrme_set_option')
+      import
+      type(c_ptr), value :: equation
+      character(kind=c_char), intent(in), optional :: name(*), value(*)
+    end function
+    integer(c_int) function c_set_number(equation, name, value) bind(c, name='lrme_set_number')
+      import
+      type(c_ptr), value :: equation
+      character(kind=c_char), intent(in), optional :: name(*)
+      real(c_double), value :: value
+    end function
+    integer(c_int) function c_option_info(index, property, text) bind(c, name='lrme_option_info')
+      import
+      integer(c_int64_t), value :: index
+      character(kind=c_char), intent(in), optional :: property(*)
+      type(c_ptr), intent(out) :: text
+    end function
+    integer(c_int) function c_set_monitor(equation, monitor, context) bind(c, name='lrme_set_monitor')
+      import
+      type(c_ptr), value :: equation, context
+      type(c_funptr), value :: monitor
+    end function
+    integer(c_int) function c_solution_field(solution, index, name, type) bind(c, &
+        name='lrme_solution_field')
+      import
+      type(c_ptr), value :: solution
+      integer(c_int64_t), value :: index
+      type(c_ptr), intent(out) :: name
+      integer(c_int), intent(inout) :: type
+    end function
+    integer(c_int) function c_solution_text(solution, name, text) bind(c, name='lrme_solution_text')
+      import
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in), optional :: name(*)
+      type(c_ptr), intent(out) :: text
+    end function
+    integer(c_int) function c_solution_integer(solution, name, value) bind(c, &
+        name='lrme_solution_integer')
+      import
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int64_t), intent(inout) :: value
+    end function
+    integer(c_int) function c_solution_number(solution, name, value) bind(c, &
+        name='lrme_solution_number')
+      import
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in), optional :: name(*)
+      real(c_double), intent(inout) :: value
+    end function
+    integer(c_int) function c_solution_array(solution, name, rows, cols, values) bind(c, &
+        name='lrme_solution_array')
+      import
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int64_t), intent(inout) :: rows, cols
+      type(c_ptr), intent(out) :: values(*)
+    end function
+    integer(c_int) function c_solution_write(solution, path) bind(c, name='lrme_solution_write')
+      import
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in), optional :: path(*)
+    end function
+    subroutine c_solution_destroy(solution) bind(c, name='lrme_solution_destroy')
+      import
+      type(c_ptr), value :: solution
+    end subroutine
+  end interface
+end module

@@ -1,0 +1,50 @@
+! lrme for Fortran: large sparse matrix equations, solved in low-rank form. A program uses only this module.
+module lrme
+  use lrme_c, lrme_initialize => c_initialize
+  use lrme_equations
+  use lrme_matrices
+  use lrme_models
+  use lrme_solutions
+  use lrme_strings
+  implicit none
+  private
+  public :: lrme_lyap, lrme_care
+  public :: lrme_equation, lrme_monitor, lrme_solution, lrme_model, lrme_example_name
+  public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
+  public :: lrme_initialize, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
+  public :: LRME_OK, LRME_CONVERGED, LRME_ROUNDING_LIMITED, LRME_NOT_CONVERGED, LRME_INTERRUPTED
+  public :: LRME_UNSTABLE, LRME_NOT_STABILIZABLE, LRME_SINGULAR, LRME_NO_SOLUTION, LRME_DIVERGED
+  public :: LRME_INVALID_INPUT, LRME_UNSUPPORTED, LRME_WRITE_FAILED, LRME_OUT_OF_MEMORY, LRME_RUNTIME_ERROR
+
+contains
+
+  ! A X E' + E X A' + B Q B' = 0; with the option transpose, A' X E + E' X A + C' Q C = 0.
+  type(lrme_equation) function lrme_lyap(A, B, E, Q, C) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, E, Q, C
+    equation = new_equation(c_lyap_create, c_lyap_solve, c_lyap_destroy)
+    call set_matrices(equation, ['A', 'B', 'E', 'Q', 'C'], A, B, E, Q, C)
+  end function
+
+  ! A' X E + E' X A - K' R K + C' Q C = 0, with K = inv(R) (E' X B + S)', for the stabilising X.
+  type(lrme_equation) function lrme_care(A, B, C, E, Q, R, S) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
+    equation = new_equation(c_care_create, c_care_solve, c_care_destroy)
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
+  end function
+
+  ! Sets the matrices that are present, each under its name.
+  subroutine set_matrices(equation, names, M1, M2, M3, M4, M5, M6, M7, M8)
+    type(lrme_equation), intent(inout) :: equation
+    character(*), intent(in) :: names(:)
+    type(lrme_matrix), intent(in), optional :: M1, M2, M3, M4, M5, M6, M7, M8
+    if (present(M1)) call equation%set(names(1), M1)
+    if (present(M2)) call equation%set(names(2), M2)
+    if (present(M3)) call equation%set(names(3), M3)
+    if (present(M4)) call equation%set(names(4), M4)
+    if (present(M5)) call equation%set(names(5), M5)
+    if (present(M6)) call equation%set(names(6), M6)
+    if (present(M7)) call equation%set(names(7), M7)
+    if (present(M8)) call equation%set(names(8), M8)
+  end subroutine
+
+end module

@@ -1,0 +1,26 @@
+# Static, because derived types show their layout: the C interface stays the only ABI.
+liblrme_fortran = static_library(
+  'lrme-fortran',
+  ['header.f90', 'strings.f90', 'matrices.f90', 'models.f90', 'solutions.f90', 'equations.f90', 'lrme.f90'],
+  override_options: ['fortran_std=f2018'],
+  pic: true,
+  install: true,
+)
+lrme_fortran_dep = declare_dependency(link_with: liblrme_fortran, dependencies: lrme_dep)
+
+# Meson does not install module files.
+custom_target(
+  output: 'lrme.mod',
+  command: ['cp', liblrme_fortran.full_path() + '.p/lrme.mod', '@OUTPUT@'],
+  depends: liblrme_fortran,
+  install: true,
+  install_dir: get_option('libdir') / 'lrme/fortran',
+)
+
+pkgconfig.generate(
+  name: 'lrme-fortran',
+  description: 'The Fortran module of lrme',
+  libraries: ['-L${libdir}', '-llrme-fortran'],
+  requires: 'lrme',
+  extra_cflags: '-I${libdir}/lrme/fortran',
+)

@@ -1,0 +1,18 @@
+"""
+Large sparse matrix equations, solved in low-rank form.
+
+`LRME.lyap` and `LRME.care` solve one equation, and an `LRME.Equation` can be solved again after a change.
+Nothing is exported, because LinearAlgebra has a `lyap` of its own.
+"""
+module LRME
+
+using Libdl, LinearAlgebra, SparseArrays
+
+include("header.jl")
+include("library.jl")
+include("matrices.jl")
+include("solutions.jl")
+include("equations.jl")
+include("solvers.jl")
+
+end

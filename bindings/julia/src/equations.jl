@@ -1,0 +1,101 @@
+# An equation of any kind, driven by the library's tables of matrices and options.
+
+const OPTION_PROPERTIES = (:name, :type, :default, :choices, :equations, :description)
+
+"The library's options under their keywords, each with its type, default, choices, equations and description."
+function options()
+    info(index, property) = only(outputs(lrme_option_info, (Cstring,), index, string(property)))
+    rows = table(index -> NamedTuple{OPTION_PROPERTIES}(info.(index, OPTION_PROPERTIES)))
+    Dict(Symbol(replace(row.name, '-' => '_')) => row for row in rows)
+end
+
+"""
+    Equation(kind, [model]; keywords...)
+
+An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay. `kind`
+is the name of a solver function, such as `:care`. A model gives every matrix but the weights, and the
+keywords are those of `set!`.
+"""
+struct Equation
+    kind::Symbol
+    handle::Handle
+end
+
+function family(kind, action)
+    name = Symbol("lrme_", kind, "_", action)
+    isdefined(LRME, name) ? getfield(LRME, name) : throw(ArgumentError("there is no equation $kind"))
+end
+
+function Equation(kind::Symbol; keywords...)
+    equation = Equation(kind, create(family(kind, :create), family(kind, :destroy)))
+    set!(equation; filter(pair -> last(pair) !== nothing, collect(keywords))...)
+end
+
+function Equation(kind::Symbol, model::Model; keywords...)
+    equation = Equation(kind; keywords...)
+    matrices = table(i -> outputs(lrme_matrix_info, (Cstring, Cstring, Cint), equation.handle, i))
+    for (name, _, is_weight) in matrices
+        (is_weight == 0 && get(keywords, Symbol(name), nothing) === nothing) || continue
+        consume(matrix -> check(lrme_set_matrix(equation.handle, name, matrix)), model_matrix(model, name))
+    end
+    equation
+end
+
+Base.show(io::IO, equation::Equation) = print(io, "LRME.Equation(:", equation.kind, ")")
+
+"Sets matrices and options by name. `nothing` takes a matrix away and gives an option its default."
+function set!(equation::Equation; keywords...)
+    for (key, value) in keywords
+        name = string(key)
+        check((isuppercase(name[1]) ? set_matrix : set_option)(equation.handle, name, value))
+    end
+    equation
+end
+
+set_matrix(handle, name, ::Nothing) = lrme_set_matrix(handle, name, C_NULL)
+set_matrix(handle, name, A) = consume(matrix -> lrme_set_matrix(handle, name, matrix), to_handle(name, A))
+
+set_option(handle, name, text::Union{AbstractString,Symbol}) = lrme_set_option(handle, name, string(text))
+set_option(handle, name, ::Nothing) =
+    set_option(handle, name, get(options(), Symbol(name), (default = "",)).default)
+set_option(handle, name, x::Real) =
+    name == "shifts" ? set_option(handle, name, [x]) : lrme_set_number(handle, name, x)
+set_option(handle, name, list) = set_option(handle, name, join(number_text.(ComplexF64.(list)), ","))
+
+number_text(z) = isreal(z) ? string(real(z)) : string(real(z), imag(z) < 0 ? "-" : "+", abs(imag(z)), "i")
+
+"The monitor of one solve, and its exception, which must not unwind through the library."
+mutable struct Watch
+    monitor::Any
+    failure::Any
+end
+
+function on_step(steps::Int64, residual::Float64, columns::Int64, watch::Watch)::Cint
+    try
+        reenable_sigint(() -> watch.monitor !== nothing && watch.monitor(steps, residual, columns) === true)
+    catch failure
+        watch.failure = failure
+        true
+    end
+end
+
+"""
+    solve(equation; monitor = nothing)
+
+Returns the solution, or throws an `Error` that carries the status and the best iterate. The function
+`monitor(steps, residual, columns)` is called after each step, and stops the solve by returning `true`.
+"""
+function solve(equation::Equation; monitor = nothing)
+    watch, result = Watch(monitor, nothing), Ref(C_NULL)
+    callback = @cfunction(on_step, Cint, (Int64, Float64, Int64, Ref{Watch}))
+    status, message, handle = GC.@preserve watch disable_sigint() do
+        check(lrme_set_monitor(equation.handle, callback, pointer_from_objref(watch)))
+        code = family(equation.kind, :solve)(equation.handle, result)
+        code, unsafe_string(lrme_last_message()), Handle(result[], lrme_solution_destroy)
+    end
+    watch.failure === nothing || throw(watch.failure)
+    solution = handle.pointer == C_NULL ? nothing : Solution(handle)
+    status > LRME_ROUNDING_LIMITED && throw(Error(status_name(status), message, solution))
+    status == LRME_ROUNDING_LIMITED && @warn solution.message
+    solution
+end

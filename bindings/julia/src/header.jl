@@ -1,0 +1,148 @@
+# The declarations of lrme.h, as written by `./run abi`. Do not edit.
+
+const LRME_OK = 0
+const LRME_CONVERGED = 0
+const LRME_ROUNDING_LIMITED = 1
+const LRME_NOT_CONVERGED = 2
+const LRME_INTERRUPTED = 3
+const LRME_UNSTABLE = 4
+const LRME_NOT_STABILIZABLE = 5
+const LRME_SINGULAR = 6
+const LRME_NO_SOLUTION = 7
+const LRME_DIVERGED = 8
+const LRME_INVALID_INPUT = 32
+const LRME_UNSUPPORTED = 33
+const LRME_WRITE_FAILED = 34
+const LRME_OUT_OF_MEMORY = 35
+const LRME_RUNTIME_ERROR = 36
+const LRME_INT32_FROM_0 = 0
+const LRME_INT32_FROM_1 = 1
+const LRME_INT64_FROM_0 = 2
+const LRME_INT64_FROM_1 = 3
+const LRME_COLUMN_MAJOR = 0
+const LRME_ROW_MAJOR = 1
+const LRME_FIELD_TEXT = 0
+const LRME_FIELD_INTEGER = 1
+const LRME_FIELD_NUMBER = 2
+const LRME_FIELD_ARRAY = 3
+
+lrme_version() =
+    ccall(address(:lrme_version), Cstring, ())
+
+lrme_status_name(status) =
+    ccall(address(:lrme_status_name), Cstring, (Cint,), status)
+
+lrme_last_message() =
+    ccall(address(:lrme_last_message), Cstring, ())
+
+lrme_initialize() =
+    ccall(address(:lrme_initialize), Cint, ())
+
+lrme_matrix_from_csr(rows, cols, entries, row_starts, col_indices, values, indexing, matrix) =
+    ccall(address(:lrme_matrix_from_csr), Cint, (Int64, Int64, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Float64},
+          Cint, Ptr{Ptr{Cvoid}}), rows, cols, entries, row_starts, col_indices, values, indexing, matrix)
+
+lrme_matrix_from_csc(rows, cols, entries, col_starts, row_indices, values, indexing, matrix) =
+    ccall(address(:lrme_matrix_from_csc), Cint, (Int64, Int64, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Float64},
+          Cint, Ptr{Ptr{Cvoid}}), rows, cols, entries, col_starts, row_indices, values, indexing, matrix)
+
+lrme_matrix_from_triplets(rows, cols, entries, row_indices, col_indices, values, indexing, matrix) =
+    ccall(address(:lrme_matrix_from_triplets), Cint, (Int64, Int64, Int64, Ptr{Cvoid}, Ptr{Cvoid},
+          Ptr{Float64}, Cint, Ptr{Ptr{Cvoid}}), rows, cols, entries, row_indices, col_indices, values,
+          indexing, matrix)
+
+lrme_matrix_from_dense(rows, cols, values, leading, order, matrix) =
+    ccall(address(:lrme_matrix_from_dense), Cint, (Int64, Int64, Ptr{Float64}, Int64, Cint, Ptr{Ptr{Cvoid}}),
+          rows, cols, values, leading, order, matrix)
+
+lrme_matrix_size(matrix, rows, cols, entries) =
+    ccall(address(:lrme_matrix_size), Cint, (Ptr{Cvoid}, Ptr{Int64}, Ptr{Int64}, Ptr{Int64}), matrix, rows,
+          cols, entries)
+
+lrme_matrix_to_triplets(matrix, row_indices, col_indices, values) =
+    ccall(address(:lrme_matrix_to_triplets), Cint, (Ptr{Cvoid}, Ptr{Int64}, Ptr{Int64}, Ptr{Float64}), matrix,
+          row_indices, col_indices, values)
+
+lrme_matrix_destroy(matrix) =
+    ccall(address(:lrme_matrix_destroy), Cvoid, (Ptr{Cvoid},), matrix)
+
+lrme_matrix_read(path, variable, matrix) =
+    ccall(address(:lrme_matrix_read), Cint, (Cstring, Cstring, Ptr{Ptr{Cvoid}}), path, variable, matrix)
+
+lrme_model_read(path, model) =
+    ccall(address(:lrme_model_read), Cint, (Cstring, Ptr{Ptr{Cvoid}}), path, model)
+
+lrme_model_example(name, size, model) =
+    ccall(address(:lrme_model_example), Cint, (Cstring, Int64, Ptr{Ptr{Cvoid}}), name, size, model)
+
+lrme_example_info(index, name, description) =
+    ccall(address(:lrme_example_info), Cint, (Int64, Ptr{Cstring}, Ptr{Cstring}), index, name, description)
+
+lrme_model_matrix(model, name, matrix) =
+    ccall(address(:lrme_model_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Ptr{Cvoid}}), model, name, matrix)
+
+lrme_model_write(model, path) =
+    ccall(address(:lrme_model_write), Cint, (Ptr{Cvoid}, Cstring), model, path)
+
+lrme_model_destroy(model) =
+    ccall(address(:lrme_model_destroy), Cvoid, (Ptr{Cvoid},), model)
+
+lrme_lyap_create(equation) =
+    ccall(address(:lrme_lyap_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_lyap_solve(equation, solution) =
+    ccall(address(:lrme_lyap_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_lyap_destroy(equation) =
+    ccall(address(:lrme_lyap_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_care_create(equation) =
+    ccall(address(:lrme_care_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_care_solve(equation, solution) =
+    ccall(address(:lrme_care_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_care_destroy(equation) =
+    ccall(address(:lrme_care_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_set_matrix(equation, name, matrix) =
+    ccall(address(:lrme_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
+
+lrme_matrix_info(equation, index, name, description, is_weight) =
+    ccall(address(:lrme_matrix_info), Cint, (Ptr{Cvoid}, Int64, Ptr{Cstring}, Ptr{Cstring}, Ptr{Cint}),
+          equation, index, name, description, is_weight)
+
+lrme_set_option(equation, name, value) =
+    ccall(address(:lrme_set_option), Cint, (Ptr{Cvoid}, Cstring, Cstring), equation, name, value)
+
+lrme_set_number(equation, name, value) =
+    ccall(address(:lrme_set_number), Cint, (Ptr{Cvoid}, Cstring, Float64), equation, name, value)
+
+lrme_option_info(index, property, text) =
+    ccall(address(:lrme_option_info), Cint, (Int64, Cstring, Ptr{Cstring}), index, property, text)
+
+lrme_set_monitor(equation, monitor, context) =
+    ccall(address(:lrme_set_monitor), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}), equation, monitor, context)
+
+lrme_solution_field(solution, index, name, type) =
+    ccall(address(:lrme_solution_field), Cint, (Ptr{Cvoid}, Int64, Ptr{Cstring}, Ptr{Cint}), solution, index,
+          name, type)
+
+lrme_solution_text(solution, name, text) =
+    ccall(address(:lrme_solution_text), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cstring}), solution, name, text)
+
+lrme_solution_integer(solution, name, value) =
+    ccall(address(:lrme_solution_integer), Cint, (Ptr{Cvoid}, Cstring, Ptr{Int64}), solution, name, value)
+
+lrme_solution_number(solution, name, value) =
+    ccall(address(:lrme_solution_number), Cint, (Ptr{Cvoid}, Cstring, Ptr{Float64}), solution, name, value)
+
+lrme_solution_array(solution, name, rows, cols, values) =
+    ccall(address(:lrme_solution_array), Cint, (Ptr{Cvoid}, Cstring, Ptr{Int64}, Ptr{Int64},
+          Ptr{Ptr{Float64}}), solution, name, rows, cols, values)
+
+lrme_solution_write(solution, path) =
+    ccall(address(:lrme_solution_write), Cint, (Ptr{Cvoid}, Cstring), solution, path)
+
+lrme_solution_destroy(solution) =
+    ccall(address(:lrme_solution_destroy), Cvoid, (Ptr{Cvoid},), solution)

@@ -1,0 +1,78 @@
+# Finds liblrme, checks its statuses and owns its handles.
+
+const LIBRARY = Ref(C_NULL)
+
+function __init__()
+    LIBRARY[] = C_NULL
+end
+
+function load_library()
+    # Julia's own OpenBLAS exports internal symbols, to which the system's must not bind.
+    for blas in ("libopenblas.so.0", "libblas.so.3", "liblapack.so.3")
+        dlopen(blas, RTLD_LAZY | RTLD_DEEPBIND; throw_error = false)
+    end
+    # Without Julia's usual RTLD_DEEPBIND: under it liblrme and libstdc++ can get different unwinders, and
+    # the first C++ exception aborts.
+    name = get(ENV, "LRME_LIBRARY", "")
+    dlopen(isempty(name) ? "liblrme.so.0" : name, RTLD_LAZY)
+end
+
+function address(name::Symbol)
+    LIBRARY[] == C_NULL && (LIBRARY[] = load_library())
+    dlsym(LIBRARY[], name)
+end
+
+"A call failed. `status` is a name such as `:unstable`, and `solution` the best iterate or `nothing`."
+struct Error <: Exception
+    status::Symbol
+    message::String
+    solution::Any
+end
+
+Base.showerror(io::IO, error::Error) = print(io, "LRME.Error (", error.status, "): ", error.message)
+
+status_name(status) = Symbol(unsafe_string(lrme_status_name(status)))
+
+function check(status)
+    status == LRME_OK || throw(Error(status_name(status), unsafe_string(lrme_last_message()), nothing))
+    nothing
+end
+
+"Calls a function whose last parameters are outputs of the given types, and returns their values."
+function outputs(f, types, arguments...)
+    results = map(T -> Ref{T}(), types)
+    check(f(arguments..., results...))
+    map(result -> value_of(result[]), results)
+end
+
+value_of(output) = output
+value_of(text::Cstring) = text == C_NULL ? nothing : unsafe_string(text)
+
+"The rows that `row` gives for the indices from 0, up to the first without a name."
+table(row) = collect(Iterators.takewhile(r -> first(r) !== nothing, (row(i) for i in Iterators.countfrom(0))))
+
+"Owns a pointer of the C interface, and stands for it in a call."
+mutable struct Handle
+    pointer::Ptr{Cvoid}
+    Handle(pointer, destroy) = finalizer(h -> (destroy(h.pointer); h.pointer = C_NULL), new(pointer))
+end
+
+Base.unsafe_convert(::Type{Ptr{Cvoid}}, handle::Handle) = handle.pointer
+Base.deepcopy_internal(handle::Handle, ::IdDict) = handle  # a copy of the pointer would not keep it alive
+
+create(f, destroy, arguments...) = Handle(only(outputs(f, (Ptr{Cvoid},), arguments...)), destroy)
+
+"Passes a handle to `f`, and frees it at once: the collector does not know how much memory it holds."
+function consume(f, handle::Handle)
+    try
+        f(handle)
+    finally
+        finalize(handle)
+    end
+end
+
+"The version of the library that is loaded."
+version() = VersionNumber(unsafe_string(lrme_version()))
+
+"Starts MPI and PETSc now, not in the first solve."
+initialize() = check(lrme_initialize())

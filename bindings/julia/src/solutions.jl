@@ -1,0 +1,57 @@
+# The outcome of a solve.
+
+"`X = Z * D * Z'`, with the facts of its solve. Every field of the library's solution is a property."
+struct Solution
+    _handle::Handle
+    _types::Dict{Symbol,Cint}
+    _values::Dict{Symbol,Any}
+end
+
+function Solution(handle::Handle)
+    fields = table(i -> outputs(lrme_solution_field, (Cstring, Cint), handle, i))
+    Solution(handle, Dict(Symbol(name) => type for (name, type) in fields), Dict())
+end
+
+array_field(handle, name) = outputs(lrme_solution_array, (Int64, Int64, Ptr{Float64}), handle, string(name))
+
+# An array is copied, because a wrapped one could outlive the solution.
+function read_field(handle, name, type)
+    GC.@preserve handle begin
+        scalar(f, T) = only(outputs(f, (T,), handle, string(name)))
+        name in (:status, :closed_loop) && return Symbol(scalar(lrme_solution_text, Cstring))
+        type == LRME_FIELD_TEXT && return scalar(lrme_solution_text, Cstring)
+        type == LRME_FIELD_INTEGER && return scalar(lrme_solution_integer, Int64)
+        type == LRME_FIELD_NUMBER && return scalar(lrme_solution_number, Float64)
+        rows, cols, values = array_field(handle, name)
+        array = Matrix{Float64}(undef, rows, cols)
+        GC.@preserve array unsafe_copyto!(pointer(array), values, length(array))
+        array
+    end
+end
+
+Base.propertynames(solution::Solution, private::Bool = false) = sort!(collect(keys(solution._types)))
+
+function Base.getproperty(solution::Solution, name::Symbol)
+    hasfield(Solution, name) && return getfield(solution, name)
+    if !haskey(solution._types, name)
+        name in (:Z, :D, :Y, :L, :K) && return nothing
+        throw(ArgumentError("the solution has no field $name"))
+    end
+    get!(() -> read_field(solution._handle, name, solution._types[name]), solution._values, name)
+end
+
+function Base.show(io::IO, s::Solution)
+    residual = round(s.residual; sigdigits = 2)
+    print(io, "LRME.Solution ($(s.status): $(s.steps) steps of $(s.method), residual $residual)")
+end
+
+function Base.show(io::IO, ::MIME"text/plain", solution::Solution)
+    show(io, solution)
+    for name in propertynames(solution)
+        (solution._types[name] == LRME_FIELD_ARRAY && !(name in (:history, :L))) || continue
+        rows, cols, _ = array_field(solution._handle, name)
+        print(io, "\n  $name: $rows×$cols")
+    end
+end
+
+save(path, solution::Solution) = check(lrme_solution_write(solution._handle, path))

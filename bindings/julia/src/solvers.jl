@@ -1,0 +1,27 @@
+# One function for each equation. It gives the order of the matrices; all else goes by name.
+
+function solve_once(kind, A; monitor = nothing, keywords...)
+    equation = A isa Model ? Equation(kind, A; keywords...) : Equation(kind; A = A, keywords...)
+    consume(_ -> solve(equation; monitor = monitor), equation.handle)
+end
+
+"The second argument as a keyword: B, or C in the transposed equation."
+gramian_factor(B, keywords) =
+    get(keywords, :transpose, false) == true && !haskey(keywords, :C) ? (C = B,) : (B = B,)
+
+"""
+    lyap(A, B; E, Q, monitor, options...)
+    lyap(model; keywords...)
+
+Solves `A X E' + E X A' + B Q B' = 0` for `X = Z D Z'`. With `transpose = true` it solves
+`A' X E + E' X A + C' Q C = 0`, and C is the second argument or a keyword.
+"""
+lyap(A, B = nothing; keywords...) = solve_once(:lyap, A; gramian_factor(B, keywords)..., keywords...)
+
+"""
+    care(A, B, C; E, Q, R, S, monitor, options...)
+    care(model; keywords...)
+
+Solves `A' X E + E' X A - K' R K + C' Q C = 0`, `K = inv(R) (E' X B + S)'`, for the stabilising `X = Z D Z'`.
+"""
+care(A, B = nothing, C = nothing; keywords...) = solve_once(:care, A; B = B, C = C, keywords...)

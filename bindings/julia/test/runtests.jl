@@ -1,0 +1,128 @@
+using LRME, LinearAlgebra, SparseArrays, Test
+
+full(solution) = solution.Z * solution.D * solution.Z'
+
+function failure(f)
+    try
+        f()
+    catch error
+        return error
+    end
+end
+
+const n = 60
+const A = spdiagm(-1 => fill(2.0, n - 1), 0 => fill(-4.0, n), 1 => fill(0.5, n - 1))
+const E = spdiagm(-1 => fill(0.1, n - 1), 0 => ones(n), 1 => fill(0.3, n - 1))
+const B = reshape(sin.((1:2n) .^ 2), n, 2)
+const C = reshape(cos.((1:3n) .^ 2), 3, n)
+const A2, B2 = [-1 4; 0 -3], reshape([0, 1], 2, 1)
+
+gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)')
+
+@testset "LRME" begin
+    @testset "Julia's own SuiteSparse and BLAS work before and after a solve" begin
+        for solver in (:auto, :mumps)
+            @test A * (lu(A) \ B) ≈ B
+            solution = LRME.lyap(A, B; E = E, method = :adi, linear_solver = solver)
+            @test full(solution) ≈ gramian(A, E, B)
+            @test A'A * (cholesky(A'A) \ B) ≈ B
+        end
+    end
+
+    @testset "every storage gives the same solution twice and stays unchanged" begin
+        strided(M) = view(kron(float(M), ones(2, 3)), 1:2:2size(M, 1), 1:3:3size(M, 2))
+        forms = (identity, float, sparse, strided, M -> Float32.(M), M -> copy(M')', M -> copy(sparse(M)')',
+                 M -> SparseMatrixCSC{Float64,Int32}(sparse(M)), M -> view(sparse(M), :, :))
+        for form in forms
+            a, b = form(copy(A2)), form(copy(B2))
+            X = full(LRME.lyap(a, b))
+            @test X ≈ [4 1; 1 1] / 6
+            @test full(LRME.lyap(a, b)) == X
+            @test (a, b) == (A2, B2)
+        end
+        @test LRME.care(Diagonal([-1, -2]), [1, 0], [1, 0]; R = 1).K ≈ [sqrt(2) - 1 0]
+        @test size(LRME.lyap(A2, 0B2).Z) == (2, 0)
+    end
+
+    @testset "a complex matrix is a type error" begin
+        @test_throws ArgumentError LRME.lyap(complex(A2), B2)
+        @test_throws ArgumentError LRME.lyap(sparse(A2 * im), B2)
+    end
+
+    @testset "the transposed equation takes C" begin
+        expected = gramian(A', E', Matrix(C'))
+        @test full(LRME.lyap(A, C; E = E, transpose = true, method = :adi)) ≈ expected
+        @test full(LRME.lyap(A; C = C, E = E, transpose = true)) ≈ expected
+    end
+
+    @testset "an equation is solved again after a weight changes" begin
+        equation = LRME.Equation(:care; A = A, B = B, C = C, E = E, method = :radi)
+        for R in ([2 0.5; 0.5 1], [5.0 0; 0 5])
+            solution = LRME.solve(LRME.set!(equation; R = R, feedback_only = nothing))
+            X, K = full(solution), solution.K
+            a, e = Matrix(A), Matrix(E)
+            @test a' * X * e + e' * X * a + C'C ≈ K' * R * K
+            @test R * K ≈ B' * X * e
+            @test maximum(real, eigvals(a - B * K, e)) < 0
+            feedback = LRME.solve(LRME.set!(equation; feedback_only = true))
+            @test feedback.K ≈ K && feedback.Z === nothing
+        end
+    end
+
+    @testset "a step limit throws with the best iterate" begin
+        for (steps, shifts) in ((2, :auto), (2, -3), (3, [-2 + im, -2 - im]))
+            error = failure(() -> LRME.lyap(A, B; method = :adi, max_steps = steps, shifts = shifts))
+            @test error.status == error.solution.status == :not_converged
+            @test 0 < error.solution.steps <= steps && size(error.solution.Z, 1) == n
+        end
+    end
+
+    @testset "failures name their cause" begin
+        @test failure(() -> LRME.lyap(-A2, B2)).status == :unstable
+        @test occursin("did you mean 'tol'", sprint(showerror, failure(() -> LRME.lyap(A2, B2; toll = 1))))
+        @test (@test_logs (:warn,) LRME.lyap(A, B; tol = 1e-18)).status == :rounding_limited
+    end
+
+    @testset "every option of the table is a keyword" begin
+        @test haskey(LRME.options(), :max_steps)
+        for (keyword, option) in LRME.options()
+            equation = LRME.Equation(Symbol(first(split(option.equations))); keyword => option.default)
+            @test occursin(option.name, failure(() -> LRME.set!(equation; keyword => "nonsense")).message)
+        end
+    end
+
+    @testset "the monitor, its exception and Ctrl-C stop the solve" begin
+        watched(monitor) = failure(() -> LRME.lyap(A, B; method = :adi, monitor = monitor))
+        @test watched((steps, _, _) -> steps >= 2).solution.steps in 2:3
+        @test watched((_, _, _) -> throw(DomainError(1))) isa DomainError
+        Base.exit_on_sigint(false)
+        ctrl_c(_...) = (ccall(:kill, Cint, (Cint, Cint), getpid(), 2); sleep(10))
+        @test watched(ctrl_c) isa InterruptException
+    end
+
+    @testset "a solution shows its fields" begin
+        solution = LRME.lyap(A2, B2)
+        @test startswith(repr(solution), "LRME.Solution (converged")
+        @test occursin("Z: 2×2", repr("text/plain", solution))
+        @test :backward_error in propertynames(solution) && solution.K === nothing
+        GC.gc()
+        @test solution.L * solution.L' ≈ [4 1; 1 1] / 6
+    end
+
+    @testset "models and solutions pass through files" begin
+        mktempdir() do folder
+            @test haskey(LRME.examples(), "fdm")
+            LRME.save("$folder/fdm", LRME.example(:fdm, 5))
+            model = LRME.read_model("$folder/fdm")
+            @test !haskey(model, :absent) && LRME.read_matrix("$folder/fdm/A.mtx") == model[:A]
+            LRME.save("$folder/X.mat", LRME.care(model))
+            @test LRME.read_matrix("$folder/X.mat", "K") ≈ LRME.care(model[:A], model[:B], model[:C]).K
+        end
+    end
+
+    @testset "a child mpirun works after a solve" begin
+        root = ccall(:getuid, Cuint, ()) == 0 ? ["--allow-run-as-root"] : String[]
+        command = `env OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl,-opencl,-pci mpirun $root -n 1 true`
+        Sys.which("mpirun") === nothing ? (@test_skip success(command)) : (@test success(command))
+    end
+end

@@ -1,0 +1,44 @@
+"""Large sparse matrix equations, solved in low-rank form.
+
+`lyap` and `care` solve one equation, and an `Equation` can be solved again after a change. Options are
+keywords; `options()` lists them.
+"""
+
+from ._equation import Equation, Option, options
+from ._errors import (
+    Error,
+    InvalidInputError,
+    NoSolutionError,
+    NotConvergedError,
+    RoundingWarning,
+    StoppedError,
+    UnsupportedError,
+)
+from ._library import initialize, version
+from ._matrix import read_matrix
+from ._model import Model, example, examples, read_model
+from ._solution import Solution
+from ._solvers import care, lyap
+
+__all__ = [
+    "Equation",
+    "Error",
+    "InvalidInputError",
+    "Model",
+    "NoSolutionError",
+    "NotConvergedError",
+    "Option",
+    "RoundingWarning",
+    "Solution",
+    "StoppedError",
+    "UnsupportedError",
+    "care",
+    "example",
+    "examples",
+    "initialize",
+    "lyap",
+    "options",
+    "read_matrix",
+    "read_model",
+    "version",
+]

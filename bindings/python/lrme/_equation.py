@@ -1,0 +1,141 @@
+"""An equation of any kind, driven by the library's tables of matrices and options."""
+
+import contextlib
+import ctypes
+import functools
+import numbers
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from . import _header
+from ._callbacks import Callbacks
+from ._errors import InvalidInputError, RoundingWarning
+from ._library import Handle, call, create, encode, last_error, library, table
+from ._matrix import to_handle
+from ._model import Model
+from ._solution import Solution
+
+Monitor = Callable[[int, float, int], object]
+KINDS = [name.split("_")[1] for name in _header.FUNCTIONS if name.endswith("_solve")]
+
+
+class Option(NamedTuple):
+    """A row of the library's table of options."""
+
+    name: str
+    type: str
+    default: str
+    choices: str
+    equations: str
+    description: str
+
+
+@functools.cache
+def options() -> dict[str, Option]:
+    """The library's options, under their keywords."""
+    found: dict[str, Option] = {}
+    while True:
+        info = functools.partial(call, "lrme_option_info", len(found), outputs=(ctypes.c_char_p,))
+        option = Option(*(info(encode(field))[0] for field in Option._fields))
+        if option.name is None:
+            return found
+        found[option.name.replace("-", "_")] = option
+
+
+def _number_list(name: str, value: Any) -> str:
+    values = np.ravel(value)
+    if values.dtype.kind not in "iufc":
+        raise TypeError(f"the option {name} takes text, a number or a list of numbers, not {value!r}")
+    return ",".join(f"{z.real}{z.imag:+}i" if z.imag else f"{z.real}" for z in map(complex, values))
+
+
+def _caller_level() -> int:
+    """The `stacklevel` at which a warning of the calling function names the first line outside lrme."""
+    frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
+    return next((k for k, f in enumerate(frames, 1) if f.f_globals.get("__package__") != __package__), 1)
+
+
+class Equation:
+    """An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay.
+
+    `kind` is the name of a solver function, such as "care". A model gives every matrix but the weights, and
+    the keywords are those of `set`.
+    """
+
+    def __init__(self, kind: str, model: Model | None = None, **keywords: Any) -> None:
+        if kind not in KINDS:
+            raise InvalidInputError(f"there is no equation {kind!r}; choose one of {', '.join(KINDS)}")
+        self.kind = kind
+        self._handle = create(f"lrme_{kind}_create", destroy=f"lrme_{kind}_destroy")
+        self._busy = threading.Lock()
+        rows = table(
+            "lrme_matrix_info", self._handle, outputs=(ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
+        )
+        self._is_weight = {name: is_weight for name, _, is_weight in rows}
+        for name, is_weight in self._is_weight.items():
+            if model is not None and not is_weight:
+                call("lrme_set_matrix", self._handle, encode(name), model._matrix(name))
+        self.set(**{name: value for name, value in keywords.items() if value is not None})
+
+    def __repr__(self) -> str:
+        return f"<lrme.Equation {self.kind}>"
+
+    @contextlib.contextmanager
+    def _exclusive(self) -> Iterator[None]:
+        if not self._busy.acquire(blocking=False):
+            raise RuntimeError("the equation is in use, by another thread or by the solve that is monitored")
+        try:
+            yield
+        finally:
+            self._busy.release()
+
+    def set(self, **keywords: Any) -> "Equation":
+        """Sets matrices and options by name. None takes a matrix away and gives an option its default."""
+        with self._exclusive():
+            for name, value in keywords.items():
+                if name in self._is_weight or name[:1].isupper():
+                    matrix = None if value is None else to_handle(name, value)
+                    call("lrme_set_matrix", self._handle, encode(name), matrix)
+                else:
+                    self._set_option(name, value)
+        return self
+
+    def _set_option(self, name: str, value: Any) -> None:
+        if value is None:
+            value = options()[name].default if name in options() else ""
+        if isinstance(value, numbers.Real | np.bool_) and name != "shifts":
+            call("lrme_set_number", self._handle, encode(name), float(value))
+        else:
+            text = value if isinstance(value, str) else _number_list(name, value)
+            call("lrme_set_option", self._handle, encode(name), encode(text))
+
+    def solve(self, monitor: Monitor | None = None) -> Solution:
+        """Returns the solution, or raises an `Error` that carries the status and the best iterate.
+
+        `monitor(steps, residual, columns)` is called after each step, and stops the solve by returning true.
+        Its own exception, or Ctrl-C, also stops the solve and gains the attribute `solution`.
+        """
+
+        def on_step(steps: int, residual: float, columns: int, _: object) -> object:
+            return monitor is not None and monitor(steps, residual, columns)
+
+        pointer = ctypes.c_void_p()
+        with self._exclusive(), Callbacks() as callbacks:
+            callback = _header.monitor(callbacks.guard(on_step))
+            call("lrme_set_monitor", self._handle, callback, None)
+            status = getattr(library(), f"lrme_{self.kind}_solve")(self._handle, ctypes.byref(pointer))
+            handle = Handle(pointer.value, "lrme_solution_destroy")
+        error: Any = callbacks.failure or (status > _header.ROUNDING_LIMITED and last_error(status))
+        if error:
+            error.solution = Solution(handle) if handle else None
+            raise error
+        solution = Solution(handle)
+        if status == _header.ROUNDING_LIMITED:
+            warnings.warn(solution.message, RoundingWarning, stacklevel=_caller_level())
+        return solution

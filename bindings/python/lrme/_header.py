@@ -1,0 +1,76 @@
+"""The declarations of lrme.h, as written by `./run abi`. Do not edit."""
+
+from ctypes import CFUNCTYPE, c_char_p, c_double, c_int, c_int64, c_void_p
+from typing import Any
+
+OK = 0
+CONVERGED = 0
+ROUNDING_LIMITED = 1
+NOT_CONVERGED = 2
+INTERRUPTED = 3
+UNSTABLE = 4
+NOT_STABILIZABLE = 5
+SINGULAR = 6
+NO_SOLUTION = 7
+DIVERGED = 8
+INVALID_INPUT = 32
+UNSUPPORTED = 33
+WRITE_FAILED = 34
+OUT_OF_MEMORY = 35
+RUNTIME_ERROR = 36
+INT32_FROM_0 = 0
+INT32_FROM_1 = 1
+INT64_FROM_0 = 2
+INT64_FROM_1 = 3
+COLUMN_MAJOR = 0
+ROW_MAJOR = 1
+FIELD_TEXT = 0
+FIELD_INTEGER = 1
+FIELD_NUMBER = 2
+FIELD_ARRAY = 3
+
+monitor = CFUNCTYPE(c_int, c_int64, c_double, c_int64, c_void_p)
+
+# The type of the result, then those of the parameters.
+# fmt: off
+FUNCTIONS: dict[str, list[Any]] = {
+    "lrme_version": [c_char_p],
+    "lrme_status_name": [c_char_p, c_int],
+    "lrme_last_message": [c_char_p],
+    "lrme_initialize": [c_int],
+    "lrme_matrix_from_csr": [c_int, c_int64, c_int64, c_int64, c_void_p, c_void_p, c_void_p, c_int, c_void_p],
+    "lrme_matrix_from_csc": [c_int, c_int64, c_int64, c_int64, c_void_p, c_void_p, c_void_p, c_int, c_void_p],
+    "lrme_matrix_from_triplets": [c_int, c_int64, c_int64, c_int64, c_void_p, c_void_p, c_void_p, c_int,
+        c_void_p],
+    "lrme_matrix_from_dense": [c_int, c_int64, c_int64, c_void_p, c_int64, c_int, c_void_p],
+    "lrme_matrix_size": [c_int, c_void_p, c_void_p, c_void_p, c_void_p],
+    "lrme_matrix_to_triplets": [c_int, c_void_p, c_void_p, c_void_p, c_void_p],
+    "lrme_matrix_destroy": [None, c_void_p],
+    "lrme_matrix_read": [c_int, c_char_p, c_char_p, c_void_p],
+    "lrme_model_read": [c_int, c_char_p, c_void_p],
+    "lrme_model_example": [c_int, c_char_p, c_int64, c_void_p],
+    "lrme_example_info": [c_int, c_int64, c_void_p, c_void_p],
+    "lrme_model_matrix": [c_int, c_void_p, c_char_p, c_void_p],
+    "lrme_model_write": [c_int, c_void_p, c_char_p],
+    "lrme_model_destroy": [None, c_void_p],
+    "lrme_lyap_create": [c_int, c_void_p],
+    "lrme_lyap_solve": [c_int, c_void_p, c_void_p],
+    "lrme_lyap_destroy": [None, c_void_p],
+    "lrme_care_create": [c_int, c_void_p],
+    "lrme_care_solve": [c_int, c_void_p, c_void_p],
+    "lrme_care_destroy": [None, c_void_p],
+    "lrme_set_matrix": [c_int, c_void_p, c_char_p, c_void_p],
+    "lrme_matrix_info": [c_int, c_void_p, c_int64, c_void_p, c_void_p, c_void_p],
+    "lrme_set_option": [c_int, c_void_p, c_char_p, c_char_p],
+    "lrme_set_number": [c_int, c_void_p, c_char_p, c_double],
+    "lrme_option_info": [c_int, c_int64, c_char_p, c_void_p],
+    "lrme_set_monitor": [c_int, c_void_p, c_void_p, c_void_p],
+    "lrme_solution_field": [c_int, c_void_p, c_int64, c_void_p, c_void_p],
+    "lrme_solution_text": [c_int, c_void_p, c_char_p, c_void_p],
+    "lrme_solution_integer": [c_int, c_void_p, c_char_p, c_void_p],
+    "lrme_solution_number": [c_int, c_void_p, c_char_p, c_void_p],
+    "lrme_solution_array": [c_int, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
+    "lrme_solution_write": [c_int, c_void_p, c_char_p],
+    "lrme_solution_destroy": [None, c_void_p],
+}
+# fmt: on

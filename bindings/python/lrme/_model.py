@@ -1,0 +1,43 @@
+"""Models from files, and the generated test problems."""
+
+from ctypes import c_char_p
+
+from ._library import FilePath, Handle, call, create, encode, table
+from ._matrix import StoredMatrix, create_matrix, from_handle
+
+
+class Model:
+    """Matrices under names, as in `model["A"]`. It comes from `read_model` or `example`."""
+
+    def __init__(self, handle: Handle) -> None:
+        self._handle = handle
+
+    def _matrix(self, name: str) -> Handle:
+        return create_matrix("lrme_model_matrix", self._handle, encode(name))
+
+    def __contains__(self, name: str) -> bool:
+        return bool(self._matrix(name))
+
+    def __getitem__(self, name: str) -> StoredMatrix:
+        if matrix := self._matrix(name):
+            return from_handle(matrix)
+        raise KeyError(name)
+
+    def write(self, path: FilePath) -> None:
+        """Writes a MAT file if the path ends in .mat, and otherwise a folder of Matrix Market files."""
+        call("lrme_model_write", self._handle, encode(path))
+
+
+def read_model(path: FilePath) -> Model:
+    """Opens a MAT file, a folder of A.mtx, E.mtx, ..., or the stem of the files NAME.A, NAME.E, ...."""
+    return Model(create("lrme_model_read", encode(path), destroy="lrme_model_destroy"))
+
+
+def example(name: str, size: int = 0) -> Model:
+    """Generates one of the `examples()`, by default at its usual size."""
+    return Model(create("lrme_model_example", encode(name), size, destroy="lrme_model_destroy"))
+
+
+def examples() -> dict[str, str]:
+    """The names and descriptions of the test problems."""
+    return dict(table("lrme_example_info", outputs=(c_char_p, c_char_p)))

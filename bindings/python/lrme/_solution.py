@@ -1,0 +1,112 @@
+"""The outcome of a solve."""
+
+from __future__ import annotations
+
+import ctypes
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from . import _header
+from ._library import FilePath, Handle, call, encode, table
+from ._matrix import Array
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_FACTORS = ("Z", "D", "Y", "L", "K")
+_SCALARS = {
+    _header.FIELD_TEXT: ("lrme_solution_text", ctypes.c_char_p),
+    _header.FIELD_INTEGER: ("lrme_solution_integer", ctypes.c_int64),
+    _header.FIELD_NUMBER: ("lrme_solution_number", ctypes.c_double),
+}
+
+
+class _View:
+    """Lends an array field to NumPy, and keeps the solution alive for as long as the array."""
+
+    def __init__(self, solution: Handle, name: bytes) -> None:
+        outputs = (ctypes.c_int64, ctypes.c_int64, ctypes.c_void_p)
+        rows, cols, address = call("lrme_solution_array", solution, name, outputs=outputs)
+        self.solution = solution
+        self.__array_interface__ = {
+            "version": 3,
+            "typestr": np.dtype(np.float64).str,
+            "shape": (rows, cols),
+            "strides": (8, 8 * rows),
+            "data": (address, True) if address else b"",
+        }
+
+
+class Solution:
+    """X = Z D Z', with the facts of its solve. Every field of the library's solution is an attribute.
+
+    Arrays are read-only views of the library's memory. A factor that the solution lacks is None.
+    """
+
+    Z: Array | Any
+    D: Array | Any
+    L: Array | Any
+    K: Array | Any
+    history: Array
+    status: str
+    message: str
+    method: str
+    residual: float
+    backward_error: float
+    rank: int
+    steps: int
+    seconds: float
+
+    def __init__(self, handle: Handle) -> None:
+        self._handle: Handle | None = handle
+        self._types = dict(table("lrme_solution_field", handle, outputs=(ctypes.c_char_p, ctypes.c_int)))
+
+    @property
+    def fields(self) -> list[str]:
+        """The names of this solution's fields."""
+        return list(self._types)
+
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or self._handle is None or name not in self._types:
+            if name in _FACTORS:
+                return None
+            raise AttributeError(f"the solution has no field {name!r}")
+        if self._types[name] == _header.FIELD_ARRAY:
+            value = np.asarray(_View(self._handle, encode(name)))
+        else:
+            function, output = _SCALARS[self._types[name]]
+            (value,) = call(function, self._handle, encode(name), outputs=(output,))
+        setattr(self, name, value)
+        return value
+
+    def __dir__(self) -> list[str]:
+        return sorted({*super().__dir__(), *self._types})
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in self._types} | {"_types": self._types, "_handle": None}
+
+    def __repr__(self) -> str:
+        arrays = [n for n, t in self._types.items() if t == _header.FIELD_ARRAY and n not in ("history", "L")]
+        facts = [f"{self.steps} steps of {self.method}", f"residual {self.residual:.1e}"]
+        facts += ["{} {}x{}".format(name, *getattr(self, name).shape) for name in arrays]
+        return f"<lrme.Solution {self.status}: {', '.join(facts)}>"
+
+    def write(self, path: FilePath) -> None:
+        """Writes the factors to a MAT file if the path ends in .mat, else to a Matrix Market folder."""
+        if self._handle is None:
+            raise ValueError("a pickled or copied solution cannot be written; use scipy.io.savemat")
+        call("lrme_solution_write", self._handle, encode(path))
+
+    def plot(self, axes: Axes | None = None, **style: Any) -> Axes:
+        """Draws the iteration's residual at each step, and the recomputed one as a dot. Needs Matplotlib."""
+        from matplotlib import pyplot, ticker
+
+        axes = axes or pyplot.subplots()[1]
+        (line,) = axes.semilogy(*self.history.T, **({"label": self.method} | style))
+        axes.plot([self.steps], [self.residual], "o", color=line.get_color())
+        axes.set(xlabel="step", ylabel="relative residual")
+        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
+        axes.grid(visible=True, alpha=0.3)
+        axes.legend()
+        return axes

@@ -1,0 +1,49 @@
+"""One function for each equation. It gives the order of the matrices; all else goes by name."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from ._equation import Equation, Monitor
+from ._matrix import Matrix
+from ._model import Model
+from ._solution import Solution
+
+
+def _solve(kind: str, A: Matrix | Model, monitor: Monitor | None = None, **keywords: Any) -> Solution:
+    equation = Equation(kind, A, **keywords) if isinstance(A, Model) else Equation(kind, A=A, **keywords)
+    return equation.solve(monitor)
+
+
+def _gramian_factor(B: Matrix | None, keywords: dict[str, Any]) -> dict[str, Any]:
+    """Adds the second argument to the keywords: as B, or as C in the transposed equation."""
+    name = "C" if keywords.get("transpose") and keywords.get("C") is None else "B"
+    return keywords | {name: B}
+
+
+def lyap(A: Matrix | Model, B: Matrix | None = None, E: Matrix | None = None, **keywords: Any) -> Solution:
+    """Solves A X E' + E X A' + B Q B' = 0 for X = Z D Z'.
+
+    With `transpose=True` it solves A' X E + E' X A + C' Q C = 0, and C is the second argument or a keyword.
+    The other keywords are the weight `Q`, a `monitor` as in `Equation.solve`, and the `options()`. A model in
+    place of A gives the matrices that are not passed.
+    """
+    return _solve("lyap", A, E=E, **_gramian_factor(B, keywords))
+
+
+def care(
+    A: Matrix | Model,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    Q: Matrix | None = None,
+    R: Matrix | None = None,
+    S: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Solves A' X E + E' X A - K' R K + C' Q C = 0, K = inv(R) (E' X B + S)', for the stabilising X = Z D Z'.
+
+    The keywords are a `monitor` as in `Equation.solve`, and the `options()`. A model in place of A gives the
+    matrices that are not passed, but no weights.
+    """
+    return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)

@@ -1,0 +1,56 @@
+"""Makes lrme the low-rank Lyapunov and Riccati solver of pyMOR 2026.1 and later.
+
+`model.with_(matrix_equation_solvers=lrme.pymor.solvers())` is an `LTIModel` that uses it.
+"""
+
+from typing import Any
+
+from pymor.algorithms.to_matrix import to_matrix
+from pymor.solvers.matrix_equations.default import MatrixEquationSolvers
+from pymor.solvers.matrix_equations.interface import LyapunovSolverLR, RiccatiSolverLR
+
+from ._equation import Equation
+from ._errors import NoSolutionError
+
+
+def _factor(kind: str, equation: Any, **keywords: Any) -> Any:
+    """Solves with the pencil of pyMOR's equation, and returns L with X = L L' as a vector array."""
+    E = None if equation.E is None else to_matrix(equation.E)
+    solution = Equation(kind, A=to_matrix(equation.A), E=E, **keywords).solve()
+    if solution.L is None:
+        error = NoSolutionError("pyMOR needs X = L L', and this solution has no such factor")
+        error.status, error.solution = "no_solution", solution
+        raise error
+    return equation.A.source.from_numpy(solution.L.copy(order="F"))  # pyMOR writes to its arrays
+
+
+class LyapunovSolver(LyapunovSolverLR):  # type: ignore[misc]
+    """Solves pyMOR's `LyapunovEquation`, with lrme's options in a dict."""
+
+    def __init__(self, options: dict[str, Any] | None = None) -> None:
+        self.options = options or {}
+
+    def _solve(self, equation: Any) -> Any:
+        kind, B = "lyap" if equation.cont_time else "stein", equation.B.to_numpy()
+        factor = {"C": B.T} if equation.trans else {"B": B}
+        return _factor(kind, equation, transpose=equation.trans, **factor, **self.options)
+
+
+class RiccatiSolver(RiccatiSolverLR):  # type: ignore[misc]
+    """Solves pyMOR's `RiccatiEquation`, with lrme's options in a dict."""
+
+    def __init__(self, options: dict[str, Any] | None = None) -> None:
+        self.options = options or {}
+
+    def _solve(self, equation: Any) -> Any:
+        B, C = equation.B.to_numpy(), equation.C.to_numpy().T
+        S = None if equation.S is None else equation.S.to_numpy()
+        # pyMOR calls the regulator's equation the transposed one, and lrme the filter's.
+        return _factor(
+            "care", equation, B=B, C=C, R=equation.R, S=S, transpose=not equation.trans, **self.options
+        )
+
+
+def solvers(**options: Any) -> MatrixEquationSolvers:
+    """Both solvers, for the argument `matrix_equation_solvers` of pyMOR's models."""
+    return MatrixEquationSolvers(lyapunov_lr=LyapunovSolver(options), riccati_lr=RiccatiSolver(options))

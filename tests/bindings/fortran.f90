@@ -1,0 +1,201 @@
+! The Fortran module, as its users call it.
+module checks
+  use, intrinsic :: iso_fortran_env, only: int64, dp => real64
+  use lrme
+  implicit none
+  integer :: passed = 0, failed = 0
+  integer, parameter :: n = 60
+
+contains
+
+  subroutine check(condition, behaviour)
+    logical, intent(in) :: condition
+    character(*), intent(in) :: behaviour
+    passed = passed + merge(1, 0, condition)
+    failed = failed + merge(0, 1, condition)
+    if (.not. condition) print '(2a)', 'FAILED: ', behaviour
+  end subroutine
+
+  function full(solution) result(X)
+    type(lrme_solution), intent(in) :: solution
+    real(dp), allocatable :: X(:, :)
+    if (.not. solution%ok()) error stop solution%message
+    X = matmul(matmul(solution%Z, solution%D), transpose(solution%Z))
+  end function
+
+  function band(below, diagonal, above) result(M)
+    real(dp), intent(in) :: below, diagonal, above
+    real(dp) :: M(n, n)
+    integer :: i, j
+    do concurrent (i=1:n, j=1:n)
+      M(i, j) = sum([below, diagonal, above], mask=j - i == [-1, 0, 1])
+    end do
+  end function
+
+  function wave(rows, cols) result(M)
+    integer, intent(in) :: rows, cols
+    real(dp) :: M(rows, cols)
+    integer :: k
+    M = reshape([(sin(real(k, dp)**2), k=1, rows * cols)], shape(M))
+  end function
+
+  logical function after_two_steps(steps, residual, columns)
+    integer, intent(in) :: steps, columns
+    real(dp), intent(in) :: residual
+    after_two_steps = steps >= 2 .and. residual > 0 .and. columns > 0
+  end function
+
+  ! Each form holds A = [-1 4; 0 -3].
+  subroutine every_storage_gives_the_same_solution_twice
+    real(dp), parameter :: X(2, 2) = reshape([4, 1, 1, 1] / 6.0_dp, [2, 2]), entries(3) = [-1, 4, -3]
+    real(dp) :: padded(4, 2), first(2, 2)
+    type(lrme_matrix) :: forms(8)
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    integer :: k
+    padded = reshape([-1, 9, 0, 9, 4, 9, -3, 9], [4, 2])
+    forms(1) = lrme_csr(2, 2, [1, 3, 4], [1, 2, 2], entries)
+    forms(2) = lrme_csc(2, 2, [1, 2, 4], [1, 1, 2], entries)
+    forms(3) = lrme_triplets(2, 2, [2, 1, 1, 1], [2, 2, 1, 2], real([-3, 1, -1, 3], dp))
+    forms(4) = lrme_csr(2_int64, 2_int64, int([1, 3, 4], int64), int([1, 2, 2], int64), entries)
+    forms(5) = lrme_csc(2_int64, 2_int64, int([1, 2, 4], int64), int([1, 1, 2], int64), entries)
+    forms(6) = lrme_dense(reshape(real([-1, 0, 4, -3], dp), [2, 2]))
+    forms(7) = lrme_dense(transpose(reshape(real([-1, 4, 0, -3], dp), [2, 2])))
+    forms(8) = lrme_dense(padded(::2, :))
+    do k = 1, size(forms)
+      equation = lrme_lyap(forms(k), lrme_dense(reshape([0.0_dp, 1.0_dp], [2, 1])))
+      call equation%solve(solution)
+      first = full(solution)
+      call check(all(abs(first - X) < 1e-12), 'storage ' // achar(iachar('0') + k) // ' gives X')
+      call equation%solve(solution)
+      call check(all(abs(full(solution) - first) <= 0), 'a second solve gives the same')
+      call equation%destroy()
+    end do
+    call check(all(abs(forms(1)%values - entries) <= 0 .and. forms(1)%first == [1, 3, 4]), 'input stays')
+    call solution%destroy()
+  end subroutine
+
+  subroutine a_riccati_equation_is_solved_again_after_its_weight_changes
+    real(dp) :: A(n, n), E(n, n), B(n, 1), C(2, n), X(n, n), K(1, n), AXE(n, n)
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    integer :: r
+    A = band(2.0_dp, -4.0_dp, 0.5_dp)
+    E = band(0.1_dp, 1.0_dp, 0.3_dp)
+    B = wave(n, 1)
+    C = wave(2, n)
+    equation = lrme_care(lrme_dense(A), lrme_dense(B), lrme_dense(C), E=lrme_dense(E))
+    do r = 1, 5, 4
+      call equation%set('R', reshape([real(r, dp)], [1, 1]))
+      call equation%solve(solution, method='radi', tol=1e-11_dp)
+      X = full(solution)
+      K = matmul(transpose(B), matmul(X, E)) / r
+      AXE = matmul(transpose(A), matmul(X, E))
+      X = AXE + transpose(AXE) - r * matmul(transpose(K), K) + matmul(transpose(C), C)
+      call check(all(abs(X) < 1e-8) .and. all(abs(solution%K - K) < 1e-8), 'X and K solve the equation')
+    end do
+    call equation%solve(solution, feedback_only=.true.)
+    call check(all(abs(solution%K - K) < 1e-8) .and. .not. associated(solution%Z), 'only K is kept')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
+  subroutine limits_and_the_monitor_stop_with_an_iterate
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    equation = lrme_lyap(lrme_dense(band(2.0_dp, -4.0_dp, 0.5_dp)), C=lrme_dense(wave(1, n)))
+    call equation%solve(solution, transpose=.true., method='adi', monitor=after_two_steps)
+    call check(solution%status == LRME_INTERRUPTED .and. any(solution%steps == [2, 3]), 'the monitor stops')
+    call equation%solve(solution, max_steps=2)
+    call check(solution%status == LRME_NOT_CONVERGED .and. solution%steps <= 2, 'two steps do not converge')
+    call equation%set('shifts', [(-2.0_dp, 1.0_dp), (-2.0_dp, -1.0_dp)])
+    call equation%solve(solution, max_steps=3)
+    call check(lrme_status_name(solution%status) == 'not_converged', 'nor do three')
+    call check(solution%steps == 2, 'a pair of shifts fits in them once')
+    call check(associated(solution%Z) .and. .not. solution%ok(), 'the best iterate is there')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
+  subroutine a_failure_is_reported_by_the_next_solve
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    call equation%solve(solution)
+    call check(index(solution%message, 'never created') > 0, 'an empty variable is refused')
+    equation = lrme_lyap(lrme_csr(2, 2, [1, 2], [1], [1.0_dp]))
+    call equation%solve(solution)
+    call check(index(solution%message, 'A: the lengths') == 1, 'a short array is refused')
+    call equation%set('A', lrme_triplets(1, 1, [0], [1], [1.0_dp]))
+    call equation%solve(solution)
+    call check(solution%status == LRME_INVALID_INPUT .and. index(solution%message, 'A: ') == 1, 'index 0')
+    call equation%set('A', -abs(wave(1, 1)))
+    call equation%set('B', 0 * wave(1, 1))
+    call equation%set('toll', 1e-3_dp)
+    call equation%solve(solution)
+    call check(index(solution%message, "'tol'") > 0 .and. .not. associated(solution%Z), 'an unknown option')
+    call equation%solve(solution)
+    call check(solution%ok() .and. all(shape(solution%Z) == [1, 0]), 'the equation stays usable')
+    call equation%destroy()
+    call equation%solve(solution)
+    call check(solution%status == LRME_INVALID_INPUT, 'a destroyed equation is refused')
+  end subroutine
+
+  subroutine every_option_of_the_table_is_set_by_name
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    integer :: k
+    equation = lrme_care()
+    k = 1
+    do while (lrme_option_info(k, 'name') /= '')
+      call equation%set(lrme_option_info(k, 'name'), 'nonsense')
+      call equation%solve(solution)
+      call check(index(solution%message, 'the option ' // lrme_option_info(k, 'name')) == 1, solution%message)
+      k = k + 1
+    end do
+    call check(k > 10, 'the table is listed')
+    call equation%destroy()
+  end subroutine
+
+  subroutine models_and_solutions_pass_through_files
+    type(lrme_model) :: model
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    type(lrme_matrix) :: matrix
+    character(:), allocatable :: text
+    integer :: stat(8)
+    call model%example(lrme_example_name(1), stat(1), size=5)
+    call model%write('fortran-model.mat', stat(2))
+    call model%read('fortran-model.mat', stat(3))
+    equation = lrme_care()
+    call equation%load(model)
+    call equation%solve(solution)
+    call solution%get('status', text, stat(4))
+    call solution%write('fortran-solution.mat', stat(5))
+    call lrme_read_matrix('fortran-solution.mat', matrix, stat(6), 'K')
+    call check(abs(norm2(matrix%values) / norm2(solution%K) - 1) < 1e-14, 'K is read back')
+    call model%get('A', matrix, stat(7))
+    call check(minval(matrix%first) == 1 .and. matrix%rows == size(solution%Z, 1), 'triplets count from 1')
+    call model%get('absent', matrix, stat(8))
+    call check(all(stat == LRME_OK) .and. text == 'converged' .and. .not. allocated(matrix%values), 'files')
+    call model%read('absent.mat', stat(1))
+    text = lrme_last_message()
+    call check(stat(1) == LRME_INVALID_INPUT .and. index(text, 'absent.mat') > 0, 'a missing file is named')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
+end module
+
+program fortran
+  use checks
+  implicit none
+  call check(lrme_initialize() == LRME_OK, 'the library starts')
+  call every_storage_gives_the_same_solution_twice
+  call a_riccati_equation_is_solved_again_after_its_weight_changes
+  call limits_and_the_monitor_stop_with_an_iterate
+  call a_failure_is_reported_by_the_next_solve
+  call every_option_of_the_table_is_set_by_name
+  call models_and_solutions_pass_through_files
+  print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
+  if (failed > 0) error stop
+end program

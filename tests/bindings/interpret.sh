@@ -1,0 +1,22 @@
+#!/bin/sh
+# Usage: interpret.sh python|pypi|julia ARGUMENTS...
+# Runs the interpreter that LRME_PYTHON or LRME_JULIA names, or else one that it finds. Exit code 77 skips.
+language=$1
+shift
+
+if [ "$language" = pypi ]; then
+  [ ! -f "$LRME_BUILD/pymor/versions" ] || exec "$LRME_BUILD/pymor/bin/python" "$@"
+  echo "skipped: './run test pypi' makes the environment with pyMOR and PyPI's NumPy and SciPy"
+elif [ "$language" = julia ]; then
+  julia=${LRME_JULIA:-$(command -v julia)}
+  [ -z "$julia" ] || exec "$julia" --startup-file=no --optimize=0 --compile=min "$@"
+  echo "skipped: there is no julia on PATH, and LRME_JULIA is not set"
+else
+  [ -z "${LRME_PYTHON:-}" ] || exec "$LRME_PYTHON" "$@"
+  probe='import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, ["scipy", "pytest"])))'
+  for python in /usr/bin/python3 python3; do
+    if "$python" -c "$probe" 2>/dev/null; then exec "$python" "$@"; fi
+  done
+  echo "skipped: there is no python3 with SciPy and pytest, and LRME_PYTHON is not set"
+fi
+exit 77

@@ -1,0 +1,36 @@
+# The bindings, the ABI, the installation and the programs in doc/examples.
+root = meson.project_source_root()
+examples = root / 'doc/examples'
+client = {
+  'env': {
+    'LRME_LIBRARY': liblrme.full_path(),
+    'LRME_BUILD': meson.project_build_root(),
+    'PYTHONPATH': '@0@/bindings/python:@0@/bindings/tools'.format(root),
+    'PYTHONDONTWRITEBYTECODE': '1',
+    'JULIA_LOAD_PATH': root / 'bindings/julia:@stdlib',
+    'JULIA_DEPOT_PATH': meson.current_build_dir() / 'julia',
+    'OPENBLAS_NUM_THREADS': '1',
+  },
+  'depends': liblrme,
+  'workdir': meson.current_build_dir(),
+  'suite': 'bindings',
+  'timeout': 300,
+}
+interpret = find_program('interpret.sh')
+pytest = ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider']
+
+foreach name : ['abi', 'installation', 'python', 'python_process']
+  test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
+endforeach
+test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pymor.py')], kwargs: client)
+test('julia', interpret, args: ['julia', root / 'bindings/julia/test/runtests.jl'], kwargs: client)
+
+test('care.c', executable('care_c', examples / 'care.c', dependencies: lrme_dep), kwargs: client)
+test('care.py', interpret, args: ['python', examples / 'care.py'], kwargs: client)
+test('care.jl', interpret, args: ['julia', examples / 'care.jl'], kwargs: client)
+
+if has_fortran
+  fortran = {'dependencies': lrme_fortran_dep, 'override_options': ['fortran_std=f2018']}
+  test('fortran', executable('fortran', 'fortran.f90', kwargs: fortran), kwargs: client)
+  test('care.f90', executable('care_f90', examples / 'care.f90', kwargs: fortran), kwargs: client)
+endif

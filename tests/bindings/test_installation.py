@@ -1,0 +1,52 @@
+"""Installs into a scratch folder, and builds the examples from there as a user would."""
+
+import os
+import shlex
+import shutil
+import subprocess
+from pathlib import Path
+
+import lrme
+import pytest
+from header import ROOT
+
+EXAMPLES = ROOT / "doc/examples"
+
+
+def run(*command, **environment):
+    return subprocess.check_output(command, text=True, env=os.environ | environment)
+
+
+@pytest.fixture(scope="module")
+def root(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("root")
+    run("meson", "install", "-C", os.environ["LRME_BUILD"], "--no-rebuild", "--destdir", folder)
+    return folder
+
+
+def installed(root: Path, name: str) -> Path:
+    return next(root.rglob(name), None) or pytest.skip(f"this build has no {name}")
+
+
+@pytest.mark.parametrize(
+    ("compiler", "source", "package"), [("cc", "care.c", "lrme"), ("gfortran", "care.f90", "lrme-fortran")]
+)
+def test_an_example_builds_with_pkg_config_alone(root, tmp_path, compiler, source, package):
+    libdir = next(root.rglob("lrme.pc")).parents[1]
+    installed(root, f"{package}.pc")
+    only_ours = {"PKG_CONFIG_LIBDIR": f"{libdir}/pkgconfig", "PKG_CONFIG_SYSROOT_DIR": str(root)}
+    flags = shlex.split(run("pkg-config", "--cflags", "--libs", package, **only_ours))
+    run(compiler, EXAMPLES / source, "-o", tmp_path / "care", *flags)
+    assert "0.414214" in run(tmp_path / "care", LD_LIBRARY_PATH=str(libdir))
+
+
+@pytest.mark.skipif(not shutil.which("cmake"), reason="there is no cmake")
+def test_the_c_example_builds_with_find_package(root, tmp_path):
+    run("cmake", "-S", EXAMPLES, "-B", tmp_path, f"-Dlrme_DIR={next(root.rglob('lrme-config.cmake')).parent}")
+    run("cmake", "--build", tmp_path)
+    assert "0.414214" in run(tmp_path / "care")
+
+
+def test_the_man_page_has_every_option(root):
+    page = installed(root, "lrme.1").read_text().replace("\\-", "-")
+    assert [option.name for option in lrme.options().values() if f"--{option.name}" not in page] == []

@@ -1,0 +1,37 @@
+"""lrme as pyMOR's solver."""
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+
+
+@pytest.fixture
+def solvers():
+    pytest.importorskip("pymor", minversion="2026.1")
+    import lrme.pymor
+
+    return lrme.pymor.solvers(tol=1e-12)
+
+
+def test_balanced_truncation_has_the_hankel_values_of_the_dense_gramians(plant, solvers):
+    from pymor.models.iosys import LTIModel
+    from pymor.reductors.bt import BTReductor
+
+    model = LTIModel.from_matrices(plant.A, plant.B, plant.C, E=plant.E, matrix_equation_solvers=solvers)
+    product = plant.gramian() @ plant.E.T @ plant.gramian(transpose=True) @ plant.E
+    expected = np.sqrt(np.sort(np.abs(np.linalg.eigvals(product)))[::-1])
+    assert_allclose(model.hsv()[:4], expected[:4], rtol=1e-7)
+    assert BTReductor(model).reduce(4).order == 4
+
+
+@pytest.mark.parametrize("trans", [False, True])
+def test_both_riccati_equations_agree_with_scipy(plant, solvers, trans):
+    from pymor.solvers.matrix_equations.equations import RiccatiEquation
+
+    R = np.diag([2.0, 3] if trans else [2.0, 3, 4])
+    S = 0.1 * (plant.C[:2].T if trans else plant.B[:, [0, 1, 0]])
+    equation = RiccatiEquation.from_matrices(
+        plant.A, plant.E, plant.B, plant.C, R, S if trans else S.T, trans
+    )
+    L, X = equation.solve_lr(solvers.riccati_lr).to_numpy(), plant.riccati(R, S=S, transpose=not trans)
+    assert_allclose(L @ L.T, X, atol=1e-8 * np.abs(X).max())
