@@ -33,8 +33,7 @@ std::string narrowed(std::string_view bytes, const WideEncoding& encoding) {
   narrow.reserve(bytes.size() / width);
   for (; bytes.size() >= width; bytes.remove_prefix(width)) {
     const auto zeros = static_cast<std::size_t>(std::ranges::count(bytes.substr(0, width), '\0'));
-    const bool ascii = zeros == width - 1 && static_cast<signed char>(bytes[low]) > 0;
-    narrow += ascii ? bytes[low] : '?';
+    narrow += zeros == width - 1 && bytes[low] != '\0' ? bytes[low] : '?';
   }
   return narrow;
 }
@@ -74,6 +73,8 @@ std::string to_narrow_text(std::string bytes) {
       return narrowed(bytes, encoding);
   }
   if (bytes.starts_with("\xef\xbb\xbf")) bytes.erase(0, 3);
+  for (auto at = bytes.find("\xc2\xa0"); at != std::string::npos; at = bytes.find("\xc2\xa0", at))
+    bytes[at] = ' ';
   return bytes;
 }
 

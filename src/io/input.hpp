@@ -28,7 +28,8 @@ class InputFile {
   std::string bytes_;
 };
 
-// Drops a byte-order mark, and narrows UTF-16 and UTF-32 to ASCII with '?' for all other characters.
+// Drops a byte-order mark, and narrows UTF-16 and UTF-32 to Latin-1 with '?' for all other characters.
+// A no-break space becomes the one of Latin-1.
 std::string to_narrow_text(std::string bytes);
 
 // Even an empty row takes memory, so a small file must not claim any number of them.

@@ -10,9 +10,9 @@
 namespace lrme {
 namespace {
 
-// Some Windows tools end a file with Ctrl-Z.
+// Some Windows tools end a file with Ctrl-Z, and pasted text has no-break spaces.
 constexpr auto is_blank = [](char c) {
-  return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == '\x1a';
+  return c == ' ' || c == '\t' || c == '\f' || c == '\v' || c == '\x1a' || c == '\xa0';
 };
 constexpr auto is_line_end = [](char c) { return c == '\n' || c == '\r'; };
 

@@ -25,6 +25,7 @@ SAVED_AS = {
     **{name: CLEAN.encode(name) for name in ("utf-16-le", "utf-16-be", "utf-32-be")},
     "crlf": CLEAN.replace("\n", "\r\n").encode(),
     "cr": CLEAN.replace("\n", "\r").encode(),
+    "no-break spaces": CLEAN.replace(" ", "\u00a0").encode(),
     "tabs": CLEAN.replace(" ", "\t").encode(),
     "blank lines and padding": ("\n" + CLEAN.replace("\n", "  \n \n  ")).encode(),
     "no last line end": CLEAN.strip().encode(),
