@@ -21,8 +21,8 @@ Pattern transposed(const Pattern& pattern) {
 
 }  // namespace
 
-MergedPencil merge(const Csr& A, const Csr& E, bool symmetric) {
-  const Index most = A.entries() + E.entries();
+MergedPencil merge(const Csr& A, const Csr& E, bool symmetric, const Csr* M) {
+  const Index most = A.entries() + E.entries() + (M != nullptr ? M->entries() : 0);
   if (std::max(most, A.rows) > std::numeric_limits<int>::max() / 2) {
     fail(LRME_UNSUPPORTED, "a pencil with ", most, " entries is too large for the direct solvers");
   }
@@ -31,13 +31,18 @@ MergedPencil merge(const Csr& A, const Csr& E, bool symmetric) {
   pencil.starts.reserve(A.rows + 1);
   pencil.columns.reserve(most);
   pencil.values.reserve(most);
-  for (Index i = 0, p = 0, q = 0; i < A.rows; ++i) {
-    while (p < A.starts[i + 1] || q < E.starts[i + 1]) {
-      const Index in_a = p < A.starts[i + 1] ? A.columns[p] : A.cols;
-      const Index in_e = q < E.starts[i + 1] ? E.columns[q] : A.cols;
-      const ValuePair value{in_a <= in_e ? A.values[p++] : 0, in_e <= in_a ? E.values[q++] : 0};
-      if (value.a == 0 && value.e == 0) continue;
-      pencil.columns.push_back(static_cast<int>(std::min(in_a, in_e)));
+  for (Index i = 0, p = 0, q = 0, r = 0; i < A.rows; ++i) {
+    const auto column_at = [&](const Csr& X, Index k) { return k < X.starts[i + 1] ? X.columns[k] : A.cols; };
+    while (true) {
+      const Index in_a = column_at(A, p);
+      const Index in_e = column_at(E, q);
+      const Index in_m = M != nullptr ? column_at(*M, r) : A.cols;
+      const Index j = std::min({in_a, in_e, in_m});
+      if (j == A.cols) break;
+      const ValuePair value{in_a == j ? A.values[p++] : 0, in_e == j ? E.values[q++] : 0,
+                            M != nullptr && in_m == j ? M->values[r++] : 0};
+      if (value.a == 0 && value.e == 0 && value.m == 0) continue;
+      pencil.columns.push_back(static_cast<int>(j));
       pencil.values.push_back(value);
     }
     pencil.starts.push_back(static_cast<int>(pencil.columns.size()));

@@ -20,10 +20,11 @@ struct Pattern {
   }
 };
 
-// The values of A and E at one position.
+// The values of A and E at one position, and of a quadratic pencil's M.
 struct ValuePair {
   double a = 0;
   double e = 0;
+  double m = 0;
 };
 
 struct MergedPencil : Pattern {
@@ -31,8 +32,8 @@ struct MergedPencil : Pattern {
   bool symmetric = false;
 };
 
-// Drops positions where both matrices store a zero.
-MergedPencil merge(const Csr& A, const Csr& E, bool symmetric);
+// Drops positions where all matrices store a zero.
+MergedPencil merge(const Csr& A, const Csr& E, bool symmetric, const Csr* M = nullptr);
 
 // The pattern of M + M' without the diagonal.
 Pattern adjacency(const MergedPencil& pencil);
@@ -56,9 +57,9 @@ constexpr int parts = sizeof(T) / sizeof(double);
 template <class T>
 T shifted_value(const ValuePair& value, const Shift& shift) {
   if constexpr (parts<T> == 1) {
-    return shift.a.real() * value.a + shift.e.real() * value.e;
+    return shift.a.real() * value.a + shift.e.real() * value.e + shift.m.real() * value.m;
   } else {
-    return shift.a * value.a + shift.e * value.e;
+    return shift.a * value.a + shift.e * value.e + shift.m * value.m;
   }
 }
 

@@ -22,7 +22,7 @@ constexpr int most_refinements = 5;
 // What the solvers of all shifts share.
 struct Analysis {
   Analysis(const SparseMatrices& matrices, const std::string& solver)
-      : ladder(merge(*matrices.A, *matrices.E, matrices.symmetric), solver) {}
+      : ladder(merge(*matrices.A, *matrices.E, matrices.symmetric, matrices.M.get()), solver) {}
 
   Ladder ladder;
   std::map<Index, BlockKsp> ksps;  // by width

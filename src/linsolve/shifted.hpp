@@ -9,12 +9,13 @@
 
 namespace lrme {
 
-// The matrix a A + e E. The usual shift s is {1, s}.
+// The matrix a A + e E + m M. The usual shift s is {1, s}; only a quadratic pencil has an M.
 struct Shift {
   Complex a = 1;
   Complex e = 0;
+  Complex m = 0;
 
-  [[nodiscard]] bool is_complex() const { return a.imag() != 0 || e.imag() != 0; }
+  [[nodiscard]] bool is_complex() const { return a.imag() != 0 || e.imag() != 0 || m.imag() != 0; }
 };
 
 // What one shift costs, predicted from the analysis alone, in the units of nominal_seconds.
@@ -54,7 +55,8 @@ struct SparseMatrices {
   Layout layout;
   std::shared_ptr<const Csr> A;  // this rank's rows, with global column indices
   std::shared_ptr<const Csr> E;  // never null
-  bool symmetric = false;        // both A and E, exactly
+  bool symmetric = false;        // all of them, exactly
+  std::shared_ptr<const Csr> M = nullptr;
 };
 
 // `solver` is a value of the option linear-solver.
