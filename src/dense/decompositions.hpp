@@ -60,5 +60,7 @@ struct SignedFactor {
 // Factors a symmetric X to its numerical rank. Entry (i, j) is reproduced to rounding relative to the scale
 // of row i and column j, so a badly scaled X keeps its small part. A semidefinite X gets only +1.
 SignedFactor signed_factor(const Matrix& X);
+// The inverse of a symmetric X. If X is singular to rounding, a symmetric Y of the same rank with X Y X = X.
+Matrix symmetric_inverse(const Matrix& X);
 
 }  // namespace lrme

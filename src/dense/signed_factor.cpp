@@ -74,4 +74,13 @@ SignedFactor signed_factor(const Matrix& X) {
   return result;
 }
 
+// With X = F diag(signs) F' and a left inverse G of F, Y = G' diag(signs) G.
+Matrix symmetric_inverse(const Matrix& X) {
+  const auto [F, signs] = signed_factor(X);
+  if (F.cols() == X.rows()) return symmetric_part(inverse(X));
+  const auto [Q, R] = qr(F);
+  const Matrix G = solve(R, Q.t());
+  return symmetric_part(t_times(G, scale_rows(G, signs)));
+}
+
 }  // namespace lrme

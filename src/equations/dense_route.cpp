@@ -10,8 +10,9 @@ Matrix dense_solution(const Problem& problem) {
   const auto [A, E] = to_dense(*problem.pencil);
   const Matrix F = gather(problem.F);
   const Matrix W = symmetric_part(times_t(F * problem.Q, F));
-  if (!problem.is_riccati) return dense_lyapunov(A, E, W);
-  return dense_care(A.t(), E.t(), gather(problem.B), W, problem.R, gather(problem.S));
+  if (!problem.is_riccati) return (problem.is_discrete ? dense_stein : dense_lyapunov)(A, E, W);
+  const auto dense_riccati = problem.is_discrete ? dense_dare : dense_care;
+  return dense_riccati(A.t(), E.t(), gather(problem.B), W, problem.R, gather(problem.S));
 }
 
 }  // namespace

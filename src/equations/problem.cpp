@@ -5,6 +5,7 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "pencil/cayley.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -42,15 +43,40 @@ void add_constant(Problem& problem) {
           "the constant term is too small for double precision; scale it up");
 }
 
+// All but inv(R) and the constant term.
+Problem quadratic_part(Inputs& inputs, const Options& options) {
+  Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side);
+  const Side& side = options.transpose ? output_side : input_side;
+  problem.is_riccati = true;
+  problem.B = inputs.tall(side.name, problem.layout(), side.op);
+  problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
+  if (inputs.has("S")) problem.S = inputs.tall("S", problem.layout(), Op::plain, problem.B.cols());
+  return problem;
+}
+
 }  // namespace
 
 Block Problem::feedback(const View& XB) const {
+  if (is_discrete) {
+    Block N = pencil->apply_a(XB);
+    if (S.cols() > 0) add(N, 1, S);
+    return N * symmetric_inverse(weight(XB));
+  }
   Block K = S.cols() > 0 ? S * R_inverse : zeros(layout(), B.cols());
   add_e_product(K, *pencil, XB, R_inverse);
   return K;
 }
 
-PencilPtr Problem::closed_loop(const View& K) const { return minus_low_rank(pencil, K, B); }
+Matrix Problem::weight(const View& XB) const { return is_discrete ? R + symmetric_part(inner(B, XB)) : R; }
+
+PencilPtr Problem::open_loop() const { return is_discrete ? cayley(pencil) : pencil; }
+
+PencilPtr Problem::closed_loop(const View& K) const {
+  const PencilPtr closed = minus_low_rank(pencil, K, B);
+  return is_discrete ? cayley(closed) : closed;
+}
+
+Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(value) : value; }
 
 Problem gramian_problem(Inputs& inputs, const Options& options) {
   Problem problem = linear_part(inputs, options, options.transpose ? output_side : input_side);
@@ -59,15 +85,24 @@ Problem gramian_problem(Inputs& inputs, const Options& options) {
 }
 
 Problem riccati_problem(Inputs& inputs, const Options& options) {
-  Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side);
-  const Side& side = options.transpose ? output_side : input_side;
-  problem.is_riccati = true;
-  problem.B = inputs.tall(side.name, problem.layout(), side.op);
-  problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
+  Problem problem = quadratic_part(inputs, options);
   require(problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
           "R is singular but should be invertible");
   problem.R_inverse = symmetric_part(inverse(problem.R));
-  if (inputs.has("S")) problem.S = inputs.tall("S", problem.layout(), Op::plain, problem.B.cols());
+  add_constant(problem);
+  return problem;
+}
+
+Problem stein_problem(Inputs& inputs, const Options& options) {
+  Problem problem = gramian_problem(inputs, options);
+  problem.is_discrete = true;
+  return problem;
+}
+
+Problem dare_problem(Inputs& inputs, const Options& options) {
+  Problem problem = quadratic_part(inputs, options);
+  problem.is_discrete = true;
+  problem.R_inverse = symmetric_inverse(problem.R);
   add_constant(problem);
   return problem;
 }

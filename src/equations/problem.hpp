@@ -1,7 +1,8 @@
 // Lyapunov and Riccati equations of either transpose, in one form:
 //   A X E' + E X A' - K R K' + F Q F' = 0,   K = (E X B + S) inv(R).
 // K is the transposed feedback, and the closed loop is (A - K B', E). A Lyapunov equation has no columns in
-// B.
+// B. In discrete time the form is
+//   A X A' - E X E' - K H K' + F Q F' = 0,   K = (A X B + S) inv(H),   H = R + B'X B.
 #pragma once
 
 #include "equations/inputs.hpp"
@@ -14,16 +15,24 @@ struct Problem {
   [[nodiscard]] const Layout& layout() const { return pencil->layout(); }
   // K, given X B.
   [[nodiscard]] Block feedback(const View& XB) const;
+  // The matrix between K and K' in the equation, given X B.
+  [[nodiscard]] Matrix weight(const View& XB) const;
+
+  // Pencils that are stable in the left half plane; in discrete time, the Cayley transforms.
+  [[nodiscard]] PencilPtr open_loop() const;
   [[nodiscard]] PencilPtr closed_loop(const View& K) const;
+  // An eigenvalue of one of these as the user knows it.
+  [[nodiscard]] Complex eigenvalue(Complex value) const;
 
   bool is_riccati = false;
+  bool is_discrete = false;
   PencilPtr pencil;
   Block F;
   Matrix Q;
   Block B;
   Matrix R;
-  Matrix R_inverse;
-  Block S;  // without columns if it is zero
+  Matrix R_inverse;  // in discrete time R may be singular, and this inverts it on its range
+  Block S;           // without columns if it is zero
 
   SignedBlock constant;  // the residual at X = 0
   double constant_norm = 0;
@@ -31,5 +40,7 @@ struct Problem {
 
 Problem gramian_problem(Inputs& inputs, const Options& options);
 Problem riccati_problem(Inputs& inputs, const Options& options);
+Problem stein_problem(Inputs& inputs, const Options& options);
+Problem dare_problem(Inputs& inputs, const Options& options);
 
 }  // namespace lrme

@@ -21,10 +21,11 @@ Block arguments_for(const Pencil& pencil, const View& x, const View& extra) {
 Block residual_times(const Problem& problem, const View& K, const View& x, const View& products) {
   const View XAx = products.columns(0, x.cols);
   const View XEx = products.columns(x.cols, x.cols);
-  Block y = problem.pencil->apply_a(XEx);
-  add(y, 1, problem.pencil->apply_e(XAx));
+  const View& under_A = problem.is_discrete ? XAx : XEx;
+  Block y = problem.pencil->apply_a(under_A);
+  add(y, problem.is_discrete ? -1 : 1, problem.pencil->apply_e(problem.is_discrete ? XEx : XAx));
   add_product(y, problem.F, problem.Q * inner(problem.F, x));
-  Matrix RKx = inner(problem.B, XEx);
+  Matrix RKx = inner(problem.B, under_A);
   if (problem.S.cols() > 0) RKx += inner(problem.S, x);
   add_product(y, K, -RKx);
   return y;
@@ -34,7 +35,10 @@ Block residual_times(const Problem& problem, const View& K, const View& x, const
 Accuracy accuracy_of(const Problem& problem, double residual_norm, double X_norm, const View& K) {
   const PencilNorms norms = estimate_norms(*problem.pencil);
   const double EX = norms.E * X_norm;
-  const double terms = 2 * norms.A * EX + norm(K) * (EX * norm(problem.B) + norm(problem.S));
+  const double AX = norms.A * X_norm;
+  const double linear = problem.is_discrete ? AX * norms.A + EX * norms.E : 2 * norms.A * EX;
+  const double terms =
+      linear + norm(K) * ((problem.is_discrete ? AX : EX) * norm(problem.B) + norm(problem.S));
   return Accuracy::of(residual_norm, problem.constant_norm, terms);
 }
 

@@ -129,27 +129,30 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
   }
 }
 
-// With F U = E U Lambda, the term is U inv(Y) U' for Lambda'Y + Y Lambda = U'B inv(R) B'U.
+// With F U = E U Lambda, the term is U inv(Y) U' for Lambda'Y + Y Lambda = U'B inv(R) B'U. In discrete
+// time B'U (I - Lambda) / sqrt(2) stands for B'U.
 SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
                              std::span<const UnstableMode> modes) {
   const Block inputs = orthonormalize(problem.B);
-  const auto refuse = [](const UnstableMode& mode) {
+  const auto refuse = [&](const UnstableMode& mode) {
     fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: no feedback moves its eigenvalue ",
-         mode.value);
+         problem.eigenvalue(mode.value));
   };
   Basis span(problem.layout());
   for (const UnstableMode& mode : modes) {
     if (norm(inner(inputs, mode.U)) < 1e-10) refuse(mode);
     if (mode.on_axis) {
       fail(LRME_NO_SOLUTION, "there is no stabilising solution: the closed loop keeps the eigenvalue ",
-           mode.value, " on the imaginary axis");
+           problem.eigenvalue(mode.value),
+           problem.is_discrete ? " on the unit circle" : " on the imaginary axis");
     }
     span.append(mode.U);
   }
   const Block U = orthonormalize(span);
   const Block EU = closed_loop.apply_e(U);
   const Matrix Lambda = solve(inner(EU, EU), inner(EU, closed_loop.apply_a(U)));
-  const Matrix BU = inner(problem.B, U);
+  Matrix BU = inner(problem.B, U);
+  if (problem.is_discrete) BU = std::sqrt(0.5) * (BU - BU * Lambda);
   const Matrix Y = dense_lyapunov(-Lambda.t(), {}, symmetric_part(t_times(BU, problem.R_inverse * BU)));
   if (reciprocal_condition(Y) < 1e-14) {
     if (modes.size() == 1) refuse(modes.front());

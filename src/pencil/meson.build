@@ -1,4 +1,5 @@
 sources += files(
+  'cayley.cpp',
   'keeping.cpp',
   'operations.cpp',
   'plus_low_rank.cpp',

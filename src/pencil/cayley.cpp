@@ -1,0 +1,97 @@
+#include "pencil/cayley.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numbers>
+
+#include "lowrank/products.hpp"
+
+namespace lrme {
+namespace {
+
+constexpr double root_half = std::numbers::sqrt2 / 2;
+
+// a Ac + e Ec as a combination of A and E.
+Shift in_base(Shift shift) { return {root_half * (shift.a + shift.e), root_half * (shift.e - shift.a)}; }
+
+// The s for which Ac + s Ec is a multiple of this combination of A and E.
+Complex ratio_of(Shift base) { return (base.a + base.e) / (base.a - base.e); }
+
+class ScalingSolver : public ShiftedSolver {
+ public:
+  explicit ScalingSolver(double diagonal) : diagonal_(diagonal) {}
+  Block solve(const Block& B, Op /*op*/) override {
+    return B * ((1 / diagonal_) * Matrix::identity(B.cols()));
+  }
+
+ private:
+  double diagonal_;
+};
+
+class CayleyPencil : public DerivedPencil {
+ public:
+  explicit CayleyPencil(const PencilPtr& base) : DerivedPencil(base, traits_of(*base)) {}
+
+  [[nodiscard]] Block apply_a(const View& X, Op op) const override { return combine(X, op, -1); }
+  [[nodiscard]] Block apply_e(const View& X, Op op) const override { return combine(X, op, 1); }
+
+  std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    const Shift wanted = in_base(shift);
+    if (base_->traits().identity_e && wanted.a == 0.0 && !wanted.is_complex())
+      return std::make_shared<ScalingSolver>(wanted.e.real());
+    // The way there and back changes a shift by rounding, which must not cost its factorisation.
+    for (const Shift kept : usual_kept()) {
+      if (shift.a == 1.0 && ratio_of(kept) == shift.e) return base_->factorize(kept);
+    }
+    return base_->factorize(wanted);
+  }
+
+  // Ac - Ec is a multiple of E, and needs no factorisation if that is the identity.
+  [[nodiscard]] std::vector<Shift> kept_shifts() const override {
+    std::vector<Shift> shifts;
+    for (const Shift kept : usual_kept()) shifts.push_back({1, ratio_of(kept)});
+    if (base_->traits().identity_e) shifts.push_back({1, -1});
+    return shifts;
+  }
+
+ private:
+  static Traits traits_of(const Pencil& base) {
+    Traits traits = base.traits();
+    traits.identity_e = false;
+    return traits;
+  }
+
+  // (A + sign E) X / sqrt(2).
+  [[nodiscard]] Block combine(const View& X, Op op, double sign) const {
+    const Block scaled = X * (root_half * Matrix::identity(X.cols));
+    Block Y = base_->apply_a(scaled, op);
+    if (base_->traits().identity_e) {
+      add(Y, sign, scaled);
+    } else {
+      add(Y, sign, base_->apply_e(scaled, op));
+    }
+    return Y;
+  }
+
+  // The kept combinations of A and E that have the form Ac + s Ec.
+  [[nodiscard]] std::vector<Shift> usual_kept() const {
+    std::vector<Shift> kept = base_->kept_shifts();
+    std::erase_if(kept, [](Shift shift) {
+      return std::abs(root_half * (shift.a - shift.e) - 1.0) > 4 * epsilon * (1 + std::abs(shift.a));
+    });
+    return kept;
+  }
+};
+
+}  // namespace
+
+PencilPtr cayley(PencilPtr base) { return std::make_shared<CayleyPencil>(std::move(base)); }
+
+Complex to_half_plane(Complex z) { return (z - 1.0) / (z + 1.0); }
+
+Complex to_disc(Complex s) {
+  if (std::isinf(s.real())) return -1;
+  return s == 1.0 ? infinity : (1.0 + s) / (1.0 - s);
+}
+
+}  // namespace lrme

@@ -1,0 +1,17 @@
+// Discrete time as continuous time. With Ac = (A - E) / sqrt(2) and Ec = (A + E) / sqrt(2),
+//   A X A' - E X E' = Ac X Ec' + Ec X Ac',
+// and the unit disc of (A, E) is the left half plane of (Ac, Ec).
+#pragma once
+
+#include "pencil/pencil.hpp"
+
+namespace lrme {
+
+// (Ac, Ec). It shares the analysis and the kept factorisations of (A, E).
+PencilPtr cayley(PencilPtr base);
+
+// The eigenvalue of (Ac, Ec) that belongs to the eigenvalue z of (A, E), and the way back.
+Complex to_half_plane(Complex z);
+Complex to_disc(Complex s);
+
+}  // namespace lrme
