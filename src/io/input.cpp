@@ -1,5 +1,6 @@
 #include "io/input.hpp"
 
+#include <sys/stat.h>
 #include <zlib.h>
 
 #include <algorithm>
@@ -44,6 +45,8 @@ std::string system_message() { return std::generic_category().message(errno); }
 
 InputFile::InputFile(const std::string& path) : file_(gzopen(path.c_str(), "rbe"), gzclose) {
   if (!file_) fail(LRME_INVALID_INPUT, "cannot open the file: ", system_message());
+  struct stat status {};
+  if (stat(path.c_str(), &status) == 0) size_on_disk_ = status.st_size;
   append(4096);
 }
 
@@ -62,7 +65,9 @@ bool InputFile::append(unsigned count) {
 }
 
 std::string InputFile::read_all() && {
-  while (append(1U << 18)) {
+  constexpr unsigned piece = 1U << 18;
+  bytes_.reserve(size_on_disk_ + piece);
+  while (append(piece)) {
   }
   return std::move(bytes_);
 }

@@ -25,6 +25,7 @@ class InputFile {
   bool append(unsigned count);
 
   std::unique_ptr<gzFile_s, int (*)(gzFile_s*)> file_;
+  std::size_t size_on_disk_ = 0;
   std::string bytes_;
 };
 

@@ -35,7 +35,10 @@ Csr scale_rows(const Vector& factors, Csr A) {
 }
 
 Csr sum(const std::vector<Csr>& terms) {
+  Index count = 0;
+  for (const Csr& term : terms) count += term.entries();
   std::vector<Triplet> entries;
+  entries.reserve(count);
   for (const Csr& term : terms) {
     Array(term).for_each([&](Index i, Index j, double value) { entries.push_back({i, j, value}); });
   }
