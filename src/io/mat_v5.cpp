@@ -103,8 +103,11 @@ Array load(Elements array) {
   if (array.empty()) return {};
   const Description description = describe(array);
   const Shape shape{description.dimensions.at(0), description.dimensions.at(1)};
-  if (description.matlab_class != MAT_C_SPARSE) return dense_array(shape, array.next());
-  const Numbers rows = array.next();
+  const Numbers first = array.next();
+  // Octave gives a sparse logical matrix the class of a dense one.
+  const bool sparse = description.matlab_class == MAT_C_SPARSE || (description.is_logical && !array.empty());
+  if (!sparse) return dense_array(shape, first);
+  const Numbers& rows = first;
   const Numbers starts = array.next();
   Numbers values = array.next();
   // MATLAB tags the single bytes of a sparse logical matrix as doubles.

@@ -44,6 +44,14 @@ def test_every_class_is_read_as_doubles(file, version):
         assert_array_equal(model[name.upper()], coo_matrix(matrix).toarray(), name)
 
 
+def test_a_sparse_logical_matrix_is_read_as_octave_saves_it(file):
+    scipy.io.savemat(file, {"A": csc_matrix(A > 0)})
+    content = bytearray(file.read_bytes())
+    content[144] = 9  # the class uint8 in place of sparse
+    file.write_bytes(content)
+    assert_array_equal(read_matrix(file), A > 0)
+
+
 def test_big_endian_files_are_read(file):
     values = A.astype(">f8").tobytes("F")
     file.write_bytes(struct.pack(">5i2s", 1000, 2, 3, 0, 2, b"A") + values)
