@@ -2,6 +2,7 @@
 // a solve reads and writes the rows of its blocks in sequence.
 #include <algorithm>
 #include <array>
+#include <numeric>
 #include <utility>
 
 #include "linsolve/denormals.hpp"
@@ -147,6 +148,10 @@ class BandFactors final : public Factorization {
     for (const bool inwards : {true, false})
       ends_[0].sweep(own_rows(0), ends_[0].rows(), inwards, op, X, X, width);
     for_both_ends(n_ * width, [&](Index e) { ends_[e].sweep(0, own_rows(e), false, op, X, X, width); });
+    // What overflows in a sweep reaches its last row.
+    for (const Index i : {Index{0}, n_ / 2, n_ - 1}) {
+      overflowed_ = overflowed_ || !std::isfinite(std::reduce(X + i * width, X + (i + 1) * width));
+    }
     const auto doubles = static_cast<double>(n_ * diagonals_ * parts<T>);
     count_work(2 * doubles * static_cast<double>(width), 8 * (doubles + 2 * static_cast<double>(n_ * width)));
   }
@@ -156,7 +161,7 @@ class BandFactors final : public Factorization {
   }
 
   [[nodiscard]] Stability stability() const override {
-    const double growth = std::max(ends_[0].growth, ends_[1].growth);
+    const double growth = overflowed_ ? infinity : std::max(ends_[0].growth, ends_[1].growth);
     return growth <= 4 ? Stability::certain : stability_from_growth(growth);
   }
 
@@ -167,6 +172,7 @@ class BandFactors final : public Factorization {
   Index middle_;
   Index diagonals_;
   bool symmetric_;
+  bool overflowed_ = false;
   std::array<End<T>, 2> ends_;
 };
 
@@ -185,7 +191,7 @@ class Banded final : public DirectSolver {
     const double n = pencil_.size();
     const double size = complex ? 2 : 1;
     const double doubles = size * n * (widths_.lower + 1 + widths_.upper);
-    return {.factorize = 2e-8 * n + 5e-9 * doubles + 1e-9 * size * n * widths_.lower * widths_.upper,
+    return {.factorize = 3e-8 * n + 1.4e-8 * doubles + 1e-9 * size * n * widths_.lower * widths_.upper,
             .solve = 1e-8 * n + 2e-9 * doubles,
             .solve_column = size * (3e-9 * n + 1e-10 * doubles),
             .bytes = sizeof(double) * (doubles + n)};

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "runtime/random.hpp"
+
 namespace lrme {
 namespace {
 
@@ -30,7 +32,14 @@ class Dissection {
     int end;
   };
 
+  struct Cut {
+    int begin = 0;
+    int end = 0;
+    double merit = 0;
+  };
+
   static constexpr int smallest_part = 4;
+  static constexpr int most_roots = 8;
   static constexpr int removed = std::numeric_limits<int>::max();
 
   // Lists the root's component in the queue from `begin`, and marks its vertices. Returns where it ends.
@@ -72,22 +81,37 @@ class Dissection {
     adopt_queue(part);
   }
 
-  // Searches again from the farthest vertex, and removes the level that is smallest for what it separates.
-  void cut(Part part) {
-    ++stamp_;
-    search(queue_[part.end - 1], part.begin);
-    adopt_queue(part);
-    Part best{};
-    double best_ratio = 0;
+  // The level of the latest search that is smallest for what it separates.
+  [[nodiscard]] Cut best_level(Part part) const {
+    Cut best;
     for (std::size_t level = 1; level + 2 < levels_.size(); ++level) {
       const double before = levels_[level] - part.begin;
       const double after = part.end - levels_[level + 1];
-      const double ratio = before * after / (levels_[level + 1] - levels_[level]);
-      if (ratio <= best_ratio) continue;
-      best_ratio = ratio;
-      best = {levels_[level], levels_[level + 1]};
+      const double merit = before * after / (levels_[level + 1] - levels_[level]);
+      if (merit > best.merit) best = {levels_[level], levels_[level + 1], merit};
     }
-    if (best_ratio == 0) return;
+    return best;
+  }
+
+  // Searches again from the far end of the part. Where vertices have diagonal neighbours, that end is broad
+  // and the levels are curved shells; the largest parts then try more roots, which may give flatter ones.
+  void cut(Part part) {
+    const bool choosy = graph_.entries() / 7 > graph_.size() && part.end - part.begin > graph_.size() / 12;
+    const int breadth = part.end - levels_[levels_.size() - 2];
+    std::vector<int> roots{queue_[part.end - 1]};
+    for (int k = 1; choosy && k < std::min(breadth / 8, most_roots); ++k) {
+      roots.push_back(queue_[part.end - 1 - random_bits(k, part.begin) % breadth]);
+    }
+    Cut best;
+    for (const int root : roots) {
+      ++stamp_;
+      search(root, part.begin);
+      const Cut other = best_level(part);
+      if (other.merit <= best.merit) continue;
+      best = other;
+      adopt_queue(part);
+    }
+    if (best.merit == 0) return;
     for (int k = best.begin; k < best.end; ++k) marks_[order_[k]] = removed;
     std::rotate(order_.begin() + best.begin, order_.begin() + best.end, order_.begin() + part.end);
     parts_.push_back({part.begin, best.begin});

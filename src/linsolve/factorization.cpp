@@ -3,6 +3,7 @@
 #include <mutex>
 
 #include "linsolve/multifrontal.hpp"
+#include "runtime/ledger.hpp"
 
 namespace lrme {
 namespace {
@@ -183,15 +184,15 @@ double factorization_seconds(const Front& front, bool symmetric, bool complex) {
   const double half = symmetric ? 0.5 : 1;
   const double panel = std::min(front.pivots, panel_size);
   const double products = half * k * (m * m + k * m + k * k / 3) + k * panel * (m + k / 2 + panel);
-  return 2e-7 + 6e-8 * k + 2 * size * size * products / 35e9 +
-         1e-9 * size * half * ((k + m) * (k + m) + 3 * k * (k + 2 * m));
+  const double moved = half * ((k + m) * (k + m) + 3 * k * (k + 2 * m));
+  return 4e-7 + 1e-7 * k + nominal_seconds(2 * size * size * products, 12 * size * moved);
 }
 
 Schedule schedule_factorization(const FrontTree& tree, bool complex, int threads) {
   const int parts = complex ? 2 : 1;
   const auto demand = [&](const Front& front) {
     return Demand{factorization_seconds(front, tree.symmetric, complex), FrontShape(front, parts).size,
-                  front.border * padded(front.border, parts)};
+                  front.border * padded(front.border, parts), front.size() >= 2 * large_front};
   };
   return {tree, demand, threads};
 }

@@ -1,8 +1,8 @@
 #include "linsolve/kernels.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cstdint>
-#include <cstring>
 #include <utility>
 
 namespace lrme {
@@ -55,10 +55,19 @@ struct Simd {
     }
   }
 
+  template <int parts, int most, int vectors>
+  [[gnu::always_inline]] static void last_tile(const Product& p, Index row, Index offset) {
+    if constexpr (most > 0) {
+      if (p.rows - row == most) return tile<parts, most, vectors>(p, row, offset);
+      last_tile<parts, most - 1, vectors>(p, row, offset);
+    }
+  }
+
   template <int parts, int rows, int vectors>
-  [[gnu::always_inline]] static void tiles(const Product& p, Index row, Index offset) {
+  [[gnu::always_inline]] static void tiles(const Product& p, Index offset) {
+    Index row = 0;
     for (; row + rows <= p.rows; row += rows) tile<parts, rows, vectors>(p, row, offset);
-    if constexpr (rows > 1) tiles<parts, rows / 2, vectors>(p, row, offset);
+    last_tile<parts, rows - 1, vectors>(p, row, offset);
   }
 
   template <int parts>
@@ -67,13 +76,13 @@ struct Simd {
     Index offset = 0;
     for (Index left = p.width / lanes; left > 0; left = (p.width - offset) / lanes) {
       if (left == 1) {
-        tiles<parts, 8 / parts, 1>(p, 0, offset);
+        tiles<parts, 8 / parts, 1>(p, offset);
         offset += lanes;
       } else if (left == 2 || left == 4) {
-        tiles<parts, rows, 2>(p, 0, offset);
+        tiles<parts, rows, 2>(p, offset);
         offset += 2 * lanes;
       } else {
-        tiles<parts, rows, 3>(p, 0, offset);
+        tiles<parts, rows, 3>(p, offset);
         offset += 3 * lanes;
       }
     }
@@ -182,18 +191,26 @@ constexpr Kernels kernels{Set::lanes,
                           Set::template run<With::add>};
 
 template <int parts>
-const Kernels& select([[maybe_unused]] Index width) {
+std::vector<Kernels> detect() {
+  std::vector<Kernels> found{kernels<Portable, parts>};
 #ifdef __x86_64__
-  if (width > 4 && __builtin_cpu_supports("avx512f")) return kernels<Avx512, parts>;
-  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) return kernels<Avx2, parts>;
+  if (__builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma")) found.push_back(kernels<Avx2, parts>);
+  if (__builtin_cpu_supports("avx512f")) found.push_back(kernels<Avx512, parts>);
 #endif
-  return kernels<Portable, parts>;
+  return found;
 }
 
 }  // namespace
 
+const std::vector<Kernels>& available_kernels(bool complex) {
+  static const std::array found{detect<1>(), detect<2>()};
+  return found[complex ? 1 : 0];
+}
+
 const Kernels& kernels_for(bool complex, Index width) {
-  return complex ? select<2>(width) : select<1>(width);
+  const std::vector<Kernels>& found = available_kernels(complex);
+  return *std::find_if(found.begin(), found.end() - 1,
+                       [&](const Kernels& set) { return set.lanes >= std::max<Index>(width, 4); });
 }
 
 }  // namespace lrme

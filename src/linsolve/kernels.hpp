@@ -2,6 +2,8 @@
 // repay a call to BLAS, and a solve cannot afford to repack the factors as BLAS would.
 #pragma once
 
+#include <vector>
+
 #include "runtime/types.hpp"
 
 namespace lrme {
@@ -66,7 +68,10 @@ struct Kernels {
   void (*add)(Rows from, Rows to, const int* places, Index count);
 };
 
-// The kernels with the widest vectors that this processor has and that rows of `width` doubles can use.
+// Those that this processor can run, from the narrowest vectors to the widest.
+const std::vector<Kernels>& available_kernels(bool complex);
+
+// The widest of them, unless narrower vectors hold a whole row.
 const Kernels& kernels_for(bool complex, Index width);
 
 }  // namespace lrme

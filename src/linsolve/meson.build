@@ -1,4 +1,4 @@
-sources += files(
+linsolve_sources = files(
   'banded.cpp',
   'dissection.cpp',
   'elimination.cpp',
@@ -9,6 +9,7 @@ sources += files(
   'klu.cpp',
   'ksp.cpp',
   'ladder.cpp',
+  'metis.cpp',
   'multifrontal.cpp',
   'mumps.cpp',
   'ordering.cpp',
@@ -18,6 +19,7 @@ sources += files(
   'shifted.cpp',
   'substitution.cpp',
 )
+sources += linsolve_sources
 
 # These libraries come without pkg-config files.
 foreach library : ['amd', 'klu', 'metis', 'dmumps', 'zmumps']

@@ -1,12 +1,8 @@
 #include "linsolve/ordering.hpp"
 
-#include <metis.h>
 #include <suitesparse/amd.h>
 
 #include <algorithm>
-#include <array>
-#include <csignal>
-#include <cstdlib>
 #include <new>
 #include <numeric>
 
@@ -27,47 +23,19 @@ std::vector<int> minimum_degree(const Pattern& graph) {
   return order;
 }
 
-// METIS seeds and draws from rand(), and puts two signal handlers back without their flags.
-class HostStateGuard {
- public:
-  HostStateGuard() : host_random_(initstate(1, random_.data(), random_.size())) {
-    sigaction(SIGABRT, nullptr, &on_abort_);
-    sigaction(SIGTERM, nullptr, &on_terminate_);
-  }
-  HostStateGuard(const HostStateGuard&) = delete;
-  HostStateGuard& operator=(const HostStateGuard&) = delete;
-  ~HostStateGuard() {
-    sigaction(SIGABRT, &on_abort_, nullptr);
-    sigaction(SIGTERM, &on_terminate_, nullptr);
-    setstate(host_random_);
-  }
-
- private:
-  alignas(int) std::array<char, 128> random_{};
-  char* host_random_;
-  struct sigaction on_abort_ {};
-  struct sigaction on_terminate_ {};
-};
-
-std::vector<int> metis_dissection(const Pattern& graph) {
-  idx_t n = graph.size();
-  std::vector<idx_t> starts(graph.starts.begin(), graph.starts.end());
-  std::vector<idx_t> columns(graph.columns.begin(), graph.columns.end());
-  std::vector<idx_t> order(n);
-  std::vector<idx_t> inverse(n);
-  std::array<idx_t, METIS_NOPTIONS> options{};
-  METIS_SetDefaultOptions(options.data());
-  const HostStateGuard guard;
-  if (METIS_NodeND(&n, starts.data(), columns.data(), nullptr, options.data(), order.data(),
-                   inverse.data()) != METIS_OK) {
-    throw std::bad_alloc();
-  }
-  return {order.begin(), order.end()};
-}
-
 // Whether the band about the diagonal is so full that no other order can fill in much less.
 bool is_banded(const Pattern& graph) {
   return Index{bandwidths(graph).upper} * graph.size() <= graph.entries();
+}
+
+// Whether most vertices have the neighbours of the vertex before them, moved on by one.
+bool is_stencil(const Pattern& graph) {
+  int repeats = 0;
+  for (int i = 1; i < graph.size(); ++i) {
+    repeats +=
+        std::ranges::equal(graph.row(i - 1), graph.row(i), [](int a, int b) { return a + 1 == b; }) ? 1 : 0;
+  }
+  return repeats > graph.size() / 2;
 }
 
 // From both ends of a band towards its middle, which gives two threads a half each.
@@ -109,18 +77,24 @@ Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
   if (is_banded(graph)) return evaluate(towards_middle(graph.size()));
 
   const auto seconds = [&](const Elimination& tree) { return run_seconds(tree, pencil.symmetric); };
-  std::array<Elimination, 2> cheap;
-  parallel_for(
-      2, [&](Index k) { cheap[k] = evaluate(k == 0 ? minimum_degree(graph) : level_dissection(graph)); });
-  // On meshes, METIS leaves about these shares of what minimum degree does. Its time is serial, so counts
+  Elimination best;
+  Elimination by_levels;
+  const bool stencil = is_stencil(graph);
+  parallel_for(stencil ? 2 : 1, [&](Index task) {
+    (task == 0 ? best : by_levels) = evaluate(task == 0 ? minimum_degree(graph) : level_dissection(graph));
+  });
+  // A dissection leaves about these shares of what minimum degree does. It is serial, so its time counts
   // twice.
-  const Elimination hoped{{}, {}, {}, 0.7 * cheap[0].entries, 0.35 * cheap[0].updates};
-  const double metis_seconds = 2 * (7e-6 * graph.size() + 4e-7 * graph.entries());
-  Elimination best = std::move(*std::ranges::min_element(cheap, {}, seconds));
-  if (seconds(hoped) + metis_seconds < seconds(best)) {
-    Elimination other = evaluate(metis_dissection(graph));
+  const double hoped = seconds({{}, {}, {}, 0.7 * best.entries, 0.35 * best.updates});
+  const auto repays = [&](double per_vertex, double per_edge) {
+    return hoped + 2 * (per_vertex * graph.size() + per_edge * graph.entries()) < seconds(best);
+  };
+  const auto consider = [&](Elimination other) {
     if (seconds(other) < seconds(best)) best = std::move(other);
-  }
+  };
+  if (stencil) consider(std::move(by_levels));
+  if (!stencil && repays(1e-6, 1e-7)) consider(evaluate(level_dissection(graph)));
+  if (repays(7e-6, 4e-7)) consider(evaluate(metis_dissection(graph)));
   return best;
 }
 

@@ -25,8 +25,9 @@ Schedule::Schedule(const FrontTree& tree, const std::function<Demand(const Front
   double best_limit = infinity;
   double best_seconds = total;
   double limit = 1.2 * total / threads;
-  for (int trial = 0; trial < 6 && threads > 1 && total > worth_threads; ++trial, limit *= 0.55) {
-    const double seconds = cut(tree, subtree_seconds, limit);
+  for (int trial = 0; trial < 12 && threads > 1 && total > worth_threads; ++trial, limit *= 0.75) {
+    cut(tree, subtree_seconds, limit);
+    const double seconds = predict_seconds(demands);
     if (seconds >= best_seconds) continue;
     best_seconds = seconds;
     best_limit = limit;
@@ -35,20 +36,17 @@ Schedule::Schedule(const FrontTree& tree, const std::function<Demand(const Front
   place(tree, demands);
 }
 
-// Makes tasks of neighbouring subtrees that take at most `limit` together, and predicts the sweep's time.
-double Schedule::cut(const FrontTree& tree, const std::vector<double>& subtree_seconds, double limit) {
+// Makes tasks of neighbouring subtrees that take at most `limit` together.
+void Schedule::cut(const FrontTree& tree, const std::vector<double>& subtree_seconds, double limit) {
   tasks_.clear();
   top_.clear();
-  double at_top = 0;
   for (int s = 0, begin = 0; s < tree.count(); ++s) {
     const double seconds = subtree_seconds[s];
     const int parent = tree.fronts[s].parent;
     if (parent >= 0 && subtree_seconds[parent] <= limit) continue;
-    if (parent < 0) at_top += seconds;
     if (seconds > limit) {
       top_.push_back(s);
     } else {
-      at_top -= seconds;
       if (tasks_.empty() || tasks_.back().end != begin || tasks_.back().seconds + seconds > limit) {
         tasks_.push_back({begin, begin, 0});
       }
@@ -58,11 +56,15 @@ double Schedule::cut(const FrontTree& tree, const std::vector<double>& subtree_s
     begin = s + 1;
   }
   std::ranges::stable_sort(tasks_, std::greater{}, &Range::seconds);
+}
+
+double Schedule::predict_seconds(const std::vector<Demand>& demands) const {
   std::vector<double> loads(threads_);
   for (const Range& task : tasks_) *std::ranges::min_element(loads) += task.seconds;
   // Counts predict a task's time only roughly, which matters the more the longer the task is.
-  const double doubt = tasks_.empty() ? 0 : 0.15 * tasks_.front().seconds;
-  return std::ranges::max(loads) + doubt + at_top * (0.4 + 0.6 / threads_);
+  double seconds = std::ranges::max(loads) + (tasks_.empty() ? 0 : 0.12 * tasks_.front().seconds);
+  for (const int s : top_) seconds += demands[s].seconds * (demands[s].divisible ? 0.3 + 0.7 / threads_ : 1);
+  return seconds;
 }
 
 // A front takes its children's contributions off the stack before it leaves its own there.

@@ -19,6 +19,7 @@ struct Demand {
   double seconds = 0;
   Index scratch = 0;
   Index contribution = 0;
+  bool divisible = false;  // among threads
 };
 
 // Threads first take whole subtrees. The fronts above them follow one by one, and are shared by strips of
@@ -55,7 +56,8 @@ class Schedule {
     double seconds = 0;
   };
 
-  double cut(const FrontTree& tree, const std::vector<double>& subtree_seconds, double limit);
+  void cut(const FrontTree& tree, const std::vector<double>& subtree_seconds, double limit);
+  [[nodiscard]] double predict_seconds(const std::vector<Demand>& demands) const;
   void place(const FrontTree& tree, const std::vector<Demand>& demands);
   void sweep(bool up, Index unit, const Visitor& visit) const;
 

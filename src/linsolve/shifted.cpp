@@ -68,7 +68,7 @@ class CheckedSolver final : public ShiftedSolver {
     const PhaseScope phase(Phase::factorize);
     factors_.reset();
     factors_ = ladder_.solver(rung_).factorize(shift_);
-    trusted_.fill(factors_ && factors_->stability() == Stability::certain);
+    passed_ = {};
     count_factorization();
   }
 
@@ -83,11 +83,13 @@ class CheckedSolver final : public ShiftedSolver {
     BlockKsp& ksp = analysis_->ksps.try_emplace(B.cols(), B.layout(), B.cols()).first->second;
     ksp.set_operators(M, *factors_);
     ksp.solve(B, X);
-    bool& trusted = trusted_[op == Op::plain ? 0 : 1];
-    if (trusted) return true;
+    bool& passed = passed_[op == Op::plain ? 0 : 1];
+    const Stability stability = factors_->stability();
+    if (stability == Stability::certain || (stability == Stability::likely && passed)) return true;
     Accuracy accuracy = measure_accuracy(M, B, X);
     // An error of zero comes from a zero right-hand side as well, which shows nothing.
-    const bool passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_error;
+    passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_error;
+      fprintf(stderr, "check %d %.1f eps\n", int(stability), accuracy.backward_error / epsilon);
     double before = infinity;
     for (int step = 0; step < most_refinements; ++step) {
       if (accuracy.backward_error <= wanted_error || accuracy.backward_error >= before / 4) break;
@@ -97,7 +99,6 @@ class CheckedSolver final : public ShiftedSolver {
     }
     if (accuracy.backward_error > tolerated_error) return false;
     if (accuracy.shows_singularity) fail_singular();
-    trusted = passed && factors_->stability() == Stability::likely;
     return true;
   }
 
@@ -116,7 +117,7 @@ class CheckedSolver final : public ShiftedSolver {
   int rung_;
   int blameless_;  // the rungs from here on are not blamed until the matrix has proved regular
   std::unique_ptr<Factorization> factors_;
-  std::array<bool, 2> trusted_{};  // for each Op: whether solves go unchecked
+  std::array<bool, 2> passed_{};  // for each Op: whether the latest checked solve needed no refinement
 };
 
 class DirectSystem final : public ShiftedSystem {

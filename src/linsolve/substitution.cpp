@@ -56,7 +56,8 @@ class Substitution {
     return {schedule_.contribution(s, step_, space), step_};
   }
 
-  void prefetch(const double* block, int first, int count) const {
+  // GCC drops the call of a function that does nothing but prefetch.
+  [[gnu::always_inline]] void prefetch(const double* block, int first, int count) const {
     const int end = std::min(first + count, static_cast<int>(tree_.unknowns.size()));
     for (int j = std::max(first, 0); j < end; ++j) {
       const double* row = block + tree_.unknowns[j] * width_;
@@ -164,14 +165,15 @@ double substitution_seconds(const Front& front, bool complex, Index width) {
   const double size = complex ? 2 : 1;
   const double entries = k * (k + 2.0 * front.border);
 
-  return 1.5e-7 + 1e-9 * size * entries +
-         static_cast<double>(width) * (2 * size * entries / 60e9 + 2e-9 * k + 3e-10 * front.border);
+  const double per_column = 2 * size * entries / 38e9 + 2e-9 * k + 3e-10 * front.border;
+  return 3e-7 + 1e-9 * size * entries + static_cast<double>(width) * per_column;
 }
 
 Schedule schedule_substitution(const FrontTree& tree, int threads) {
   const auto demand = [&](const Front& front) {
     const Index spare = std::min(front.pivots, panel_size) * strips(front.size());
-    return Demand{substitution_seconds(front, false, 8), front.size() + spare, front.border};
+    return Demand{substitution_seconds(front, false, 8), front.size() + spare, front.border,
+                  front.size() > 4 * strip_rows};
   };
   return {tree, demand, threads};
 }

@@ -1,20 +1,17 @@
-// The conformance suite of the direct solvers. Residuals are formed here, from A and E, in long double.
+// The conformance suite of the direct solvers.
 #include <algorithm>
 #include <cstdlib>
 
 #include "io/model.hpp"
-#include "linsolve/shifted.hpp"
+#include "layers/linsolve_matrices.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
-#include "runtime/random.hpp"
 #include "runtime/session.hpp"
 #include "support/testing.hpp"
 
 using namespace lrme;
 
 namespace {
-
-using Triplets = std::vector<Triplet>;
 
 // The values of linear-solver that accept the pencil.
 std::vector<std::string> solvers_for(const SparseMatrices& matrices) {
@@ -28,86 +25,6 @@ std::vector<std::string> solvers_for(const SparseMatrices& matrices) {
   std::vector<std::string> names{"auto", "multifrontal", "klu", "mumps"};
   if (reach <= 64) names.emplace_back("banded");
   return names;
-}
-
-SparseMatrices pencil(Index n, const Triplets& a, const Triplets& e) {
-  const auto A = std::make_shared<const Csr>(csr_from_triplets(n, n, a));
-  const auto E = std::make_shared<const Csr>(csr_from_triplets(n, n, e));
-  return {Layout(n), A, E, *A == transpose(*A) && *E == transpose(*E)};
-}
-
-// The diagonal with the given offset, within the leading n x n block.
-Triplets diagonal(Index n, double value = 1, Index offset = 0) {
-  Triplets entries;
-  for (Index i = std::max<Index>(0, -offset); i < std::min(n, n - offset); ++i) {
-    entries.push_back({i, i + offset, value});
-  }
-  return entries;
-}
-
-Triplets operator+(Triplets left, const Triplets& right) {
-  left.insert(left.end(), right.begin(), right.end());
-  return left;
-}
-
-// Diffusion and central convection on a grid with k points in each direction.
-Triplets grid(Index k, int dimensions, double convection) {
-  const Index n = dimensions == 2 ? k * k : k * k * k;
-  Triplets entries = diagonal(n, -2.0 * dimensions);
-  for (Index step = 1; step < n; step *= k) {
-    for (Index i = 0; i < n; ++i) {
-      if (i / step % k == k - 1) continue;
-      entries.push_back({i, i + step, 1 - convection});
-      entries.push_back({i + step, i, 1 + convection});
-    }
-  }
-  return entries;
-}
-
-Triplets scattered(Index n, Index count, std::uint64_t seed) {
-  Triplets entries;
-  for (Index k = 0; k < count; ++k) {
-    const auto index = [&](int which) { return static_cast<Index>(random_bits(seed + which, k) % n); };
-    entries.push_back({index(1), index(2), random_normal(seed, k)});
-  }
-  return entries;
-}
-
-Block random_block(Index n, Index width) {
-  Block B(Layout(n), width);
-  for (Index k = 0; k < n * width; ++k) B.data()[k] = random_uniform(7, k) - 0.5;
-  return B;
-}
-
-// The largest |b - M x|_i / (|M_i|_1 |x|_inf + |b_i|) over the rows and columns.
-double backward_error(const SparseMatrices& matrices, Shift shift, Op op, const Block& B, const Block& X) {
-  using Wide = std::complex<long double>;
-  const Index n = matrices.A->rows;
-  const bool complex = shift.is_complex();
-  const auto size = [](Wide z) { return static_cast<double>(std::abs(z.real()) + std::abs(z.imag())); };
-  double worst = 0;
-  for (Index c = 0; c < B.cols(); c += complex ? 2 : 1) {
-    const auto at = [&](const Block& Y, Index i) { return Wide(Y.row(i)[c], complex ? Y.row(i)[c + 1] : 0); };
-    std::vector<Wide> product(n);
-    std::vector<double> norms(n);
-    double largest = 0;
-    for (Index i = 0; i < n; ++i) {
-      if (!std::isfinite(size(at(X, i)))) return infinity;
-      largest = std::max(largest, size(at(X, i)));
-      for (const auto& [M, factor] : {std::pair(matrices.A.get(), shift.a), {matrices.E.get(), shift.e}}) {
-        for (Index k = M->starts[i]; k < M->starts[i + 1]; ++k) {
-          const Wide value = factor * M->values[k];
-          const Index row = op == Op::plain ? i : M->columns[k];
-          product[row] += value * at(X, i + M->columns[k] - row);
-          norms[row] += size(value);
-        }
-      }
-    }
-    for (Index i = 0; i < n; ++i) {
-      worst = std::max(worst, size(at(B, i) - product[i]) / (norms[i] * largest + size(at(B, i)) + 1e-300));
-    }
-  }
-  return worst;
 }
 
 void expect_accurate(const SparseMatrices& matrices, ShiftedSolver& solver, Shift shift, Index columns) {
@@ -291,6 +208,10 @@ TEST(singular_shifts_are_reported) {
   expect_singular(pencil(3, {}, {}), {1, 1});
 }
 
+TEST(an_inverse_that_overflows_is_reported) {
+  expect_singular(pencil(3000, diagonal(3000, 3, -1), diagonal(3000)), {1, 1});
+}
+
 TEST(a_singular_matrix_whose_last_pivot_is_a_rounding_error_is_reported) {
   Triplets a = grid(6, 2, 0.3);
   for (const Triplet& entry : grid(6, 2, 0.3)) a.push_back({entry.row, entry.row, -entry.value});
@@ -395,4 +316,24 @@ TEST(a_flow_with_pressure_constraints) {
   for (const Shift shift : {Shift{1, -0.5}, Shift{1, {-1, 4}}, Shift{1, -1e4}}) {
     assert_below(backward_error(matrices, shift, Op::transposed, B, solve_on(2, matrices, shift, B)), 1e-13);
   }
+}
+
+TEST(rows_in_any_order) {
+  Triplets a = grid(30, 2, 0.5);
+  Triplets e = diagonal(900);
+  for (Triplets* entries : {&a, &e}) {
+    for (Triplet& entry : *entries) entry.row = (entry.row * 367 + 5) % 900;
+  }
+  expect_conformance(pencil(900, a, e), Pivoting::needed);
+}
+
+TEST(a_band_that_is_too_wide_is_refused) {
+  const Session session;
+  std::string message;
+  try {
+    static_cast<void>(analyze(pencil(200, diagonal(200, 1, 150), diagonal(200)), "banded"));
+  } catch (const Error& error) {
+    message = error.what();
+  }
+  assert_contains(message, "150 diagonals");
 }

@@ -2,6 +2,7 @@
 foreach name : [
   'dense',
   'linsolve',
+  'linsolve_parts',
   'dense_equations',
   'mat73',
   'matrix',
@@ -9,3 +10,14 @@ foreach name : [
 ]
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'layers', timeout: 300)
 endforeach
+
+# The solvers' tests under ThreadSanitizer, for ./run races. Only the threaded code is instrumented.
+executable(
+  'linsolve_races',
+  ['linsolve.cpp', '../../src/runtime/threads.cpp', linsolve_sources],
+  dependencies: [support_dep, core_dep],
+  cpp_args: '-fsanitize=thread',
+  link_args: '-fsanitize=thread',
+  override_options: ['optimization=1'],
+  build_by_default: false,
+)
