@@ -21,6 +21,14 @@ struct View {
   }
 };
 
+// Columns that are written to.
+struct Target {
+  double* data;
+  Index cols;
+  Index row_step;
+  Index col_step;
+};
+
 // A complex block is a real one of twice the width, with real and imaginary parts interleaved.
 class Block {
  public:
@@ -35,6 +43,7 @@ class Block {
   [[nodiscard]] double* row(Index i) { return data() + i * cols_; }
   [[nodiscard]] const double* row(Index i) const { return data() + i * cols_; }
 
+  [[nodiscard]] Target target() { return {data(), cols_, cols_, 1}; }
   operator View() const { return {layout_, data(), cols_, cols_, 1}; }
   [[nodiscard]] View columns(Index first, Index count) const { return View(*this).columns(first, count); }
 

@@ -80,12 +80,16 @@ Block complexify(const View& X) {
   return complex;
 }
 
-void Basis::append(const View& X) {
-  const Index needed = layout_.local * (cols_ + X.cols);
-  if (needed > values_.capacity()) values_.resize(2 * needed);  // pages cost nothing until they are touched
-  copy_rows(X, values_.data() + layout_.local * cols_, 1, layout_.local);
-  cols_ += X.cols;
+Target Basis::extend(Index cols) {
+  const Index used = layout_.local * cols_;
+  const Index added = layout_.local * cols;
+  if (used + added > values_.capacity()) values_.resize(2 * (used + added));  // pages are free until touched
+  touch_pages(values_.data() + used, added);
+  cols_ += cols;
+  return {values_.data() + used, cols, 1, layout_.local};
 }
+
+void Basis::append(const View& X) { copy_rows(X, extend(X.cols).data, 1, layout_.local); }
 
 void Basis::transform(const Matrix& T) {
   for_strips(layout_.local, {2 * T.size(), cols_ + T.cols()}, [&](Index, Index first, Index rows) {

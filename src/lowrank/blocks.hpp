@@ -39,6 +39,8 @@ class Basis {
   [[nodiscard]] View columns(Index first, Index count) const { return View(*this).columns(first, count); }
 
   void append(const View& X);
+  // Appends uninitialised columns.
+  Target extend(Index cols);
   // Keeps the first columns.
   void truncate(Index cols) { cols_ = cols; }
   // Z = Z T in place, for a T that is not wider than Z.

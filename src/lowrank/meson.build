@@ -7,4 +7,5 @@ sources += files(
   'sketch.cpp',
   'sparse_operator.cpp',
   'strip.cpp',
+  'sweep.cpp',
 )

@@ -60,8 +60,9 @@ Block orthonormalize(const View& X) {
 
 double norm(const View& X) { return std::sqrt(norm(inner(X, X))); }
 
-double outer_norm(const View& X, const Vector& signs) {
-  const Matrix gram = inner(X, X);
+double outer_norm(const View& X, const Vector& signs) { return outer_norm(inner(X, X), signs); }
+
+double outer_norm(const Matrix& gram, const Vector& signs) {
   const bool definite = std::ranges::all_of(signs, [&](double sign) { return sign == signs.front(); });
   if (definite || !is_finite(gram)) return norm(gram);
   const Matrix R = signed_factor(gram).F.t();

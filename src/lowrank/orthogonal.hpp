@@ -22,5 +22,7 @@ Block orthonormalize(const View& X);
 // The 2-norms of X and of X diag(signs) X'; infinite where an entry is not finite.
 double norm(const View& X);
 double outer_norm(const View& X, const Vector& signs);
+// The same, given X'X.
+double outer_norm(const Matrix& gram, const Vector& signs);
 
 }  // namespace lrme

@@ -4,42 +4,31 @@
 
 #include "lowrank/slabs.hpp"
 #include "lowrank/strip.hpp"
+#include "lowrank/sweep.hpp"
 
 namespace lrme {
-namespace {
-
-void multiply_into(Block& Y, const View& X, const Matrix& T, bool add) {
-  if (X.cols != T.rows() || Y.cols() != T.cols())
-    throw std::logic_error("a tall product's shapes do not fit");
-  for_strips(X.layout.local, {2 * T.size(), X.cols + (add ? 2 : 1) * Y.cols()},
-             [&](Index, Index first, Index rows) {
-               multiply_strips(strip_of(X, first, rows), strip_of(T), target_of(Y, first, rows), add);
-             });
-}
-
-}  // namespace
 
 Matrix inner(const View& X, const View& Y) {
-  Matrix sum(X.cols, Y.cols);
-  if (sum.empty()) return sum;
-  std::vector<Matrix> partial(slab_count(X.layout.local), sum);
-  const Index doubles = X.data == Y.data ? X.cols : X.cols + Y.cols;
-  for_strips(X.layout.local, {2 * sum.size(), doubles}, [&](Index slab, Index first, Index rows) {
-    multiply_strips(strip_of(X, first, rows).t(), strip_of(Y, first, rows), target_of(partial[slab]), true);
-  });
-  for (const Matrix& part : partial) sum += part;
-  X.layout.communicator.sum({sum.data(), static_cast<std::size_t>(sum.size())});
-  return sum;
+  Matrix result;
+  Sweep sweep(X.layout);
+  sweep.inner(result, X, Y);
+  sweep.run();
+  return result;
 }
 
 Block operator*(const View& X, const Matrix& T) {
   Block Y(X.layout, T.cols());
-  multiply_into(Y, X, T, false);
+  Sweep sweep(X.layout);
+  sweep.assign(Y.target(), X, T);
+  sweep.run();
   return Y;
 }
 
 void add_product(Block& Y, const View& X, const Matrix& T) {
-  if (!T.empty()) multiply_into(Y, X, T, true);
+  if (T.empty()) return;
+  Sweep sweep(X.layout);
+  sweep.add(Y.target(), X, T);
+  sweep.run();
 }
 
 void add(Block& Y, double factor, const View& X) {

@@ -6,8 +6,10 @@
 #include <vector>
 
 #include "lowrank/blocks.hpp"
+#include "lowrank/strip.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/random.hpp"
+#include "runtime/simd.hpp"
 #include "runtime/threads.hpp"
 
 namespace lrme {
@@ -17,19 +19,24 @@ namespace {
 // carry all the weight of their columns would too often cancel.
 constexpr int bands = 3;
 constexpr int bits_per_band = 21;
-constexpr Index group = 8;
+constexpr Index group = 4;
 
-// Sketches up to `group` columns into rows of that width.
-void sketch_group(const View& X, Index band_rows, double* sums) {
-  for (Index i = 0; i < X.layout.local; ++i) {
-    std::array<double, group> row{};
-    for (Index j = 0; j < X.cols; ++j) row[j] = X.data[i * X.row_step + j * X.col_step];
-    std::uint64_t bits = random_bits(0, X.layout.first + i);
-    for (int band = 0; band < bands; ++band, bits >>= bits_per_band) {
-      const auto draw = static_cast<Index>(bits & ((1U << bits_per_band) - 1));
-      const double sign = static_cast<double>(2 * (draw & 1) - 1);
-      double* sum = sums + (band * band_rows + ((draw * band_rows) >> bits_per_band)) * group;
-      for (Index j = 0; j < group; ++j) sum[j] += sign * row[j];
+// Sketches up to `group` columns into rows of that width, a few rows at a time.
+LRME_VECTORIZED void sketch_group(const View& X, Index band_rows, double* sums) {
+  using Group [[gnu::vector_size(8 * group), gnu::aligned(8), gnu::may_alias]] = double;
+  constexpr Index strip = 256;
+  std::array<double, strip * group> rows{};
+  for (Index first = 0; first < X.layout.local; first += strip) {
+    const Index count = std::min(strip, X.layout.local - first);
+    copy_strip(strip_of(X, first, count), {rows.data(), count, X.cols, group, 1});
+    for (Index i = 0; i < count; ++i) {
+      const Group row = *reinterpret_cast<const Group*>(&rows[i * group]);
+      std::uint64_t bits = random_bits(0, X.layout.first + first + i);
+      for (int band = 0; band < bands; ++band, bits >>= bits_per_band) {
+        const auto draw = static_cast<Index>(bits & ((1U << bits_per_band) - 1));
+        const Index place = band * band_rows + ((draw * band_rows) >> bits_per_band);
+        *reinterpret_cast<Group*>(sums + place * group) += static_cast<double>(2 * (draw & 1) - 1) * row;
+      }
     }
   }
 }

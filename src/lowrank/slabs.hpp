@@ -17,12 +17,13 @@ struct RowWork {
   Index doubles;
 };
 
+constexpr Index usual_strip = 256;
+
 inline Index slab_count(Index rows) { return std::clamp<Index>(rows / 1024, 1, 32); }
 
 // Calls visit(slab, first row, rows) on strips that stay in the cache; each slab's strips are one task.
 template <class Visitor>
-void for_strips(Index rows, RowWork work, const Visitor& visit) {
-  constexpr Index strip = 256;
+void for_strips(Index rows, RowWork work, const Visitor& visit, Index strip = usual_strip) {
   const Index slabs = slab_count(rows);
   const auto run = [&](Index slab) {
     const Index end = rows * (slab + 1) / slabs;

@@ -2,7 +2,7 @@
 
 #include <petscmat.h>
 
-#include <array>
+#include <algorithm>
 #include <vector>
 
 #include "lowrank/blocks.hpp"
@@ -14,28 +14,38 @@
 namespace lrme {
 namespace {
 
-// Row i of A X, in groups of `width` columns from `column` on. Returns the first column that is left.
+// `width` columns of row i of A X.
 template <Index width>
-Index multiply_groups(const Csr& A, Index i, const View& X, Index column, double* y) {
-  for (; column + width <= X.cols; column += width) {
-    std::array<double, width> sum{};
-    for (Index k = A.starts[i]; k < A.starts[i + 1]; ++k) {
-      const double* x = X.data + A.columns[k] * X.row_step + column;
-#pragma GCC unroll 8
-      for (Index j = 0; j < width; ++j) sum[j] += A.values[k] * x[j];
-    }
-    std::copy_n(sum.begin(), width, y + column);
+void multiply_group(const Csr& A, Index i, const View& X, Index column, double* y) {
+  using Group [[gnu::vector_size(8 * width), gnu::aligned(8), gnu::may_alias]] = double;
+  Group sum = {};
+  for (Index k = A.starts[i]; k < A.starts[i + 1]; ++k) {
+    sum += A.values[k] * *reinterpret_cast<const Group*>(X.data + A.columns[k] * X.row_step + column);
   }
-  return column;
+  *reinterpret_cast<Group*>(y + column) = sum;
+}
+
+// The last group of a row overlaps the one before it. A mesh's numbering may scatter the rows of X that are
+// needed, so they are fetched ahead.
+template <Index width>
+void multiply_groups(const Csr& A, Index first, Index rows, const View& X, Block& Y) {
+  constexpr Index ahead = 8;
+  for (Index i = first; i < first + rows; ++i) {
+    if (width > 1 && i + ahead < A.rows) {
+      for (Index k = A.starts[i + ahead]; k < A.starts[i + ahead + 1]; ++k) {
+        __builtin_prefetch(X.data + A.columns[k] * X.row_step);
+        __builtin_prefetch(X.data + A.columns[k] * X.row_step + X.cols - 1);
+      }
+    }
+    for (Index j = 0; j < X.cols; j += width)
+      multiply_group<width>(A, i, X, std::min(j, X.cols - width), Y.row(i));
+  }
 }
 
 LRME_VECTORIZED void multiply_rows(const Csr& A, Index first, Index rows, const View& X, Block& Y) {
-  for (Index i = first; i < first + rows; ++i) {
-    Index column = multiply_groups<8>(A, i, X, 0, Y.row(i));
-    column = multiply_groups<4>(A, i, X, column, Y.row(i));
-    column = multiply_groups<2>(A, i, X, column, Y.row(i));
-    multiply_groups<1>(A, i, X, column, Y.row(i));
-  }
+  if (X.cols >= 4) return multiply_groups<4>(A, first, rows, X, Y);
+  if (X.cols >= 2) return multiply_groups<2>(A, first, rows, X, Y);
+  multiply_groups<1>(A, first, rows, X, Y);
 }
 
 Block multiply(const Csr& A, const View& X) {

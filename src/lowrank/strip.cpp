@@ -4,8 +4,6 @@
 
 #include <algorithm>
 
-#include "runtime/simd.hpp"
-
 namespace lrme {
 namespace {
 
@@ -23,16 +21,21 @@ CBLAS_TRANSPOSE transposition(const Strip<const double>& X) {
   return stored_by_columns(X) ? CblasNoTrans : CblasTrans;
 }
 
-LRME_VECTORIZED void copy_by_rows(const Strip<const double>& from, const Strip<double>& to) {
+void copy_by_rows(const Strip<const double> from, const Strip<double> to) {
   for (Index i = 0; i < from.rows; ++i) {
-    for (Index j = 0; j < from.cols; ++j) to(i, j) = from(i, j);
+    if (from.col_step == 1 && to.col_step == 1) {
+      std::copy_n(&from(i, 0), from.cols, &to(i, 0));
+    } else {
+#pragma GCC unroll 4
+      for (Index j = 0; j < from.cols; ++j) to(i, j) = from(i, j);
+    }
   }
 }
 
 }  // namespace
 
 void copy_strip(const Strip<const double>& from, const Strip<double>& to) {
-  if (to.col_step == 1 && to.cols > 3) {
+  if (to.col_step == 1 && to.cols > 8) {
     copy_by_rows(from, to);
   } else {
     copy_by_rows(from.t(), to.t());

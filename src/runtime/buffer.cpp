@@ -8,6 +8,8 @@
 #include <cstring>
 #include <new>
 
+#include "runtime/threads.hpp"
+
 namespace lrme {
 namespace {
 
@@ -45,7 +47,7 @@ void unmap(Mapping mapping) {
 Mapping map(std::size_t bytes) {
   Mapping* best = nullptr;
   for (Mapping& candidate : spare) {
-    const bool fits = candidate.bytes >= bytes && candidate.bytes <= bytes + bytes / 2;
+    const bool fits = candidate.bytes >= bytes && candidate.bytes <= 3 * bytes;
     if (fits && (best == nullptr || candidate.bytes < best->bytes)) best = &candidate;
   }
   if (best != nullptr) {
@@ -53,7 +55,8 @@ Mapping map(std::size_t bytes) {
     return std::exchange(spare.back(), {});
   }
   void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  return {with_huge_pages(pages, bytes), bytes};
+  touch_pages(with_huge_pages(pages, bytes), static_cast<Index>(bytes / sizeof(double)));
+  return {static_cast<double*>(pages), bytes};
 }
 
 // Keeps the mapping, and lets go of older ones so that the spares stay within a bound.
@@ -101,6 +104,11 @@ void Buffer::resize(Index size) {
   Buffer resized(size);
   std::copy_n(data_, std::min(capacity(), size), resized.data_);
   *this = std::move(resized);
+}
+
+void touch_pages(double* values, Index size) {
+  constexpr Index page = huge_page / sizeof(double);
+  if (size > 0) parallel_for(size / page + 1, [&](Index i) { values[std::min(i * page, size - 1)] = 0; });
 }
 
 BufferRecycling::BufferRecycling() { ++recycling_depth; }

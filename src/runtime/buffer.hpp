@@ -35,6 +35,10 @@ class Buffer {
   std::size_t bytes_ = 0;
 };
 
+// Has the system provide the pages of uninitialised values, each to one thread. Threads that meet on a fresh
+// huge page would each clear one.
+void touch_pages(double* values, Index size);
+
 // While one of these lives, large buffers that its thread frees are kept for that thread's next request.
 class BufferRecycling {
  public:
