@@ -6,10 +6,11 @@ support_dep = declare_dependency(
 )
 
 # Independent answers, for tests that link the library's internals.
-reference = static_library('reference', 'support/reference.cpp', dependencies: core_dep)
+reference = static_library('reference', 'support/reference.cpp', 'support/solving.cpp', include_directories: '.', dependencies: core_dep)
 reference_dep = declare_dependency(link_with: reference, dependencies: [support_dep, core_dep])
 
 subdir('layers')
+subdir('equations')
 subdir('command')
 subdir('bench')
 subdir('bindings')

@@ -1,0 +1,9 @@
+# Tests of whole solves, through the C interface.
+foreach name : [
+  'care',
+  'interface',
+  'lyap',
+  'stability',
+]
+  test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'equations', timeout: 600)
+endforeach
