@@ -58,11 +58,9 @@ Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Option
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", equation.name, "; take ",
          alternatives(equation.methods));
   }
+  const Session session(static_cast<int>(options.threads));
   Ledger ledger;
-  Result result = [&] {
-    const Session session(static_cast<int>(options.threads));
-    return equation.solve(inputs, options, monitor);
-  }();
+  Result result = equation.solve(inputs, options, monitor);
   ledger.switch_to(Phase::setup);
 
   result.fields.insert(result.fields.begin(),

@@ -66,7 +66,9 @@ class LowRankRoute {
   [[nodiscard]] Index most_columns() const {
     const Index n = problem_.layout().global;
     const auto affordable = static_cast<Index>(options_.memory_bytes() * 2 / 3 / static_cast<double>(8 * n));
-    const Index useful = dense_is_next_ ? n : 2 * n + 2 * method_->columns_per_step();
+    // A dense Riccati solve costs as much as compressing a factor of several times n columns.
+    const Index useful =
+        dense_is_next_ ? (problem_.is_riccati ? 3 : 1) * n : 2 * n + 2 * method_->columns_per_step();
     return std::min({affordable, useful, options_.max_rank > 0 ? options_.max_rank : useful});
   }
 

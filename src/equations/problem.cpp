@@ -31,6 +31,8 @@ Problem linear_part(Inputs& inputs, const Options& options, const Side& side) {
   return problem;
 }
 
+bool is_zero(const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; }
+
 // F Q F' - S inv(R) S'.
 void add_constant(Problem& problem) {
   const double size = std::pow(norm(problem.F), 2) * norm(problem.Q) + std::pow(norm(problem.S), 2);
@@ -39,7 +41,7 @@ void add_constant(Problem& problem) {
                                            : signed_block(join({problem.F, problem.S}),
                                                           block_diagonal(problem.Q, -problem.R_inverse));
   problem.constant_norm = outer_norm(problem.constant.W, problem.constant.signs);
-  require(problem.constant.signs.empty() || problem.constant_norm > 1e-280,
+  require(problem.constant_norm > 1e-280 || norm(problem.F) > 1e-140 || is_zero(problem.F),
           "the constant term is too small for double precision; scale it up");
 }
 

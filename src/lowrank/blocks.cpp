@@ -7,16 +7,12 @@
 #include "runtime/random.hpp"
 
 namespace lrme {
-namespace {
 
-// Copies this rank's rows to an array with the given steps.
-void copy_rows(const View& X, double* to, Index row_step, Index col_step) {
+void copy_to(const Target& Y, const View& X) {
   for_strips(X.layout.local, {0, 2 * X.cols}, [&](Index, Index first, Index rows) {
-    copy_strip(strip_of(X, first, rows), {to + first * row_step, rows, X.cols, row_step, col_step});
+    copy_strip(strip_of(X, first, rows), {Y.data + first * Y.row_step, rows, X.cols, Y.row_step, Y.col_step});
   });
 }
-
-}  // namespace
 
 Block zeros(const Layout& layout, Index cols) {
   Block X(layout, cols);
@@ -52,7 +48,7 @@ Block scatter(const Layout& layout, const Matrix& whole) {
 
 Matrix gather(const View& X) {
   Matrix whole(X.layout.global, X.cols);
-  copy_rows(X, whole.data() + X.layout.first, 1, whole.rows());
+  copy_to({whole.data() + X.layout.first, X.cols, 1, whole.rows()}, X);
   X.layout.communicator.sum({whole.data(), static_cast<std::size_t>(whole.size())});
   return whole;
 }
@@ -89,7 +85,7 @@ Target Basis::extend(Index cols) {
   return {values_.data() + used, cols, 1, layout_.local};
 }
 
-void Basis::append(const View& X) { copy_rows(X, extend(X.cols).data, 1, layout_.local); }
+void Basis::append(const View& X) { copy_to(extend(X.cols), X); }
 
 void Basis::transform(const Matrix& T) {
   for_strips(layout_.local, {2 * T.size(), cols_ + T.cols()}, [&](Index, Index first, Index rows) {
@@ -109,7 +105,7 @@ Array to_array(const View& X, Op op) {
   const Index n = X.layout.local;
   const bool plain = op == Op::plain;
   Buffer values(n * X.cols);
-  copy_rows(X, values.data(), plain ? 1 : X.cols, plain ? n : 1);
+  copy_to({values.data(), X.cols, plain ? 1 : X.cols, plain ? n : 1}, X);
   return {plain ? n : X.cols, plain ? X.cols : n, std::move(values)};
 }
 

@@ -23,6 +23,8 @@ Matrix gather(const View& X);
 Block join(std::initializer_list<View> parts);
 inline Block copy(const View& X) { return join({X}); }
 
+void copy_to(const Target& Y, const View& X);
+
 // A real block as a complex one.
 Block complexify(const View& X);
 

@@ -49,9 +49,12 @@ bool Factor::is_semidefinite() const { return std::ranges::count(signs, -1.0) ==
 
 Block Factor::times(const View& x) const { return Z * scale_rows(inner(Z, x), signs); }
 
-void Factor::add(const View& V, const Vector& V_signs) {
-  Z.append(V);
+void Factor::add(const View& V, const Vector& V_signs) { copy_to(extend(V_signs), V); }
+
+Target Factor::extend(const Vector& V_signs) {
+  const Target added = Z.extend(std::ssize(V_signs));
   signs.insert(signs.end(), V_signs.begin(), V_signs.end());
+  return added;
 }
 
 void Factor::truncate(Index rank) {

@@ -22,6 +22,8 @@ struct Factor {
 
   // X += V diag(signs) V'.
   void add(const View& V, const Vector& V_signs);
+  // The same for columns that are still to be written.
+  Target extend(const Vector& V_signs);
   void truncate(Index rank);
 
   Basis Z;

@@ -8,6 +8,8 @@
 #include <string_view>
 
 #include "lowrank/factor.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/sweep.hpp"
 #include "methods/iteration.hpp"
 #include "shifts/strategy.hpp"
 
@@ -19,6 +21,10 @@ class Iterate {
   virtual ~Iterate() = default;
   // X += Z diag(signs) Z'.
   virtual void add(const View& /*Z*/, const Vector& /*signs*/) {}
+  // The same for Z = S T. It may leave the product to the sweep, which the caller runs next.
+  virtual void add_in(Sweep& /*sweep*/, const View& S, const Matrix& T, const Vector& signs) {
+    add(S * T, signs);
+  }
   // The factor, if it is kept.
   [[nodiscard]] virtual Factor* factor() { return nullptr; }
 };
@@ -27,6 +33,9 @@ class KeptFactor : public Iterate {
  public:
   explicit KeptFactor(const Layout& layout) : X_(layout) {}
   void add(const View& Z, const Vector& signs) override { X_.add(Z, signs); }
+  void add_in(Sweep& sweep, const View& S, const Matrix& T, const Vector& signs) override {
+    sweep.assign(X_.extend(signs), S, T);
+  }
   Factor* factor() override { return &X_; }
 
  private:

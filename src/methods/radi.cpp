@@ -39,22 +39,14 @@ void Radi::advance(Complex s, ShiftedSolver& solver) {
   // The passenger takes an ADI step: it gains E U (inv(Y) e x I) with its own U, and Y for B = 0.
   const Matrix passenger_step = basis.coefficients(C.columns(p_, q_)) *
                                 kron(solve(basis.solve_lyapunov(ee), basis.e()), Matrix::identity(q_));
-  const Block Z = S * hcat(T * F, passenger_step);
 
   // X += Z diag(d) Z',  [W, K] += E Z diag(d) F' [e x diag(signs), U'B inv(R)]
   const Index k = F.cols();
-  collect(s, Z.columns(0, k), d);
   Matrix update(k + q_, state_.cols());
   update.set_block(0, 0, scale_rows(t_times(F, J), d));
   update.set_block(k, p_, Matrix::identity(q_));
   update.set_block(0, p_ + q_, scale_rows(t_times(BU * F, R_inverse_), d));
-  add_e_product(state_, *pencil_, Z, update);
-}
-
-void Radi::add_neutral(const SignedBlock& term) {
-  iterate().add(term.W, term.signs);
-  const Matrix gain = scale_rows(inner(term.W, B_) * R_inverse_, term.signs);
-  add_e_product(state_, *pencil_, term.W, hcat(Matrix(gain.rows(), p_ + q_), gain));
+  conclude(s, S, hcat(T * F, passenger_step), d, state_, update);
 }
 
 }  // namespace lrme

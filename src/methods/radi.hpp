@@ -16,9 +16,6 @@ class Radi : public ShiftedIteration {
   }
   [[nodiscard]] View passenger() const override { return state_.columns(p_, q_); }
 
-  // X += Z diag(signs) Z', for a term that changes the feedback and leaves the residual as it is.
-  void add_neutral(const SignedBlock& term);
-
  private:
   void advance(Complex s, ShiftedSolver& solver) override;
 

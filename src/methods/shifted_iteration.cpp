@@ -23,8 +23,6 @@ Index ShiftedIteration::step(Index steps_left, double excess) {
   for (int attempt = 1;; ++attempt) {
     try {
       advance(s, *left.pencil->factorize({1, s}));
-      residual_.reset();
-      static_cast<void>(residual());
       return steps_of(s);
     } catch (const Error& error) {
       if (error.status() != LRME_SINGULAR) throw;
@@ -45,10 +43,28 @@ double ShiftedIteration::residual() const {
   return *residual_;
 }
 
-void ShiftedIteration::collect(Complex s, const View& Z, const Vector& signs) {
-  X_.add(Z, signs);
+// All of it is one pass over the rows, and Z is formed only where it is kept.
+void ShiftedIteration::conclude(Complex s, const Block& S, const Matrix& T, const Vector& signs, Block& state,
+                                const Matrix& U) {
+  const Remainder left = remainder();
+  const bool identity_e = left.pencil->traits().identity_e;
+  if (!identity_e && 3 * T.cols() < 2 * T.rows()) {  // E then costs less on Z than on S
+    return conclude(s, S * T, Matrix::identity(T.cols()), signs, state, U);
+  }
+  const Block ES = identity_e ? Block() : left.pencil->apply_e(S);
+  const Matrix added = T.columns(0, std::ssize(signs));
+  const Matrix interest = added * shifts_->interest(added.cols(), steps_of(s));
+  Block shown(S.layout(), interest.cols());
+  Matrix gram;
+  Sweep sweep(S.layout());
+  X_.add_in(sweep, S, added, signs);
+  sweep.assign(shown.target(), S, interest);
+  sweep.add(state.target(), identity_e ? S : ES, T * U);
+  sweep.inner(gram, left.W, left.W);
+  sweep.run();
+  residual_ = outer_norm(gram, left.signs);
   const PhaseScope phase(Phase::shifts);
-  shifts_->observe(Z, steps_of(s));
+  shifts_->observe(shown, steps_of(s));
 }
 
 StepBasis::StepBasis(Complex s) : s_(s), e_(Matrix::identity(steps_of(s)).columns(0, 1)) {

@@ -21,9 +21,10 @@ class ShiftedIteration : public Method {
   // The step with s, or the two with s and its conjugate. If it throws LRME_SINGULAR, nothing has changed.
   virtual void advance(Complex s, ShiftedSolver& solver) = 0;
 
-  // Adds the columns of the step with s to the iterate, and shows them to the strategy.
-  void collect(Complex s, const View& Z, const Vector& signs);
-  [[nodiscard]] Iterate& iterate() { return X_; }
+  // Ends a step with Z = S T: X += Z diag(signs) Z' for the leading columns of Z, and state += E Z U. The
+  // state begins with the residual's factor.
+  void conclude(Complex s, const Block& S, const Matrix& T, const Vector& signs, Block& state,
+                const Matrix& U);
 
  private:
   StrategyPtr shifts_;

@@ -29,14 +29,15 @@ class Planned : public ShiftStrategy {
       untried_.pop_back();
       return shift;
     }
-    Offer offer = best_of(kept, remainder, false);
-    if (offer.rate <= new_rate_ || remainder.excess > 2 * expected_) {
+    // Renewing the surrogate takes passes over tall matrices. It is done before a factorisation is paid for,
+    // and when the residual has fallen much less than was foreseen.
+    const bool trusted = remainder.excess <= 3 * expected_;
+    Offer offer = trusted ? choose(kept, remainder) : Offer();
+    if (std::ranges::count(kept, offer.shift) == 0) {
       modes_ = surrogate_.modes(remainder);
-      offer = best_of(kept, remainder, false);
-      const Offer fresh = best_new(remainder);
-      new_rate_ = fresh.rate;
-      if (fresh.rate > offer.rate) offer = fresh;
       expected_ = remainder.excess;
+      new_rate_ = infinity;
+      offer = choose(kept, remainder);
     }
     if (offer.shift == 0.0) return fallback_shift(*remainder.pencil, remainder.W);
     advance(offer.shift);
@@ -44,8 +45,20 @@ class Planned : public ShiftStrategy {
   }
 
   void observe(const View& Z, Index steps) override { surrogate_.observe(Z, steps); }
+  [[nodiscard]] Matrix interest(Index cols, Index steps) const override {
+    return Surrogate::interest(cols, steps);
+  }
 
  private:
+  // The search for a new shift is left out while a kept one beats what the last search found.
+  Offer choose(const std::vector<Complex>& kept, const Remainder& remainder) {
+    const Offer old = best_of(kept, remainder, false);
+    if (old.rate > new_rate_) return old;
+    const Offer fresh = best_new(remainder);
+    new_rate_ = fresh.rate;
+    return fresh.rate > old.rate ? fresh : old;
+  }
+
   [[nodiscard]] Offer rate(Complex shift, const Remainder& remainder, bool is_new) const {
     constexpr std::array repeats{1, 2, 3, 4, 6, 8, 12};
     const Index count = reuse_ ? std::ssize(repeats) : 1;

@@ -31,6 +31,8 @@ class ShiftStrategy {
 
   // Shows the columns that the last shift added, one block of equal width for each of its steps.
   virtual void observe(const View& /*Z*/, Index /*steps*/) {}
+  // The M for which it is enough to show Z M, given the columns of Z.
+  [[nodiscard]] virtual Matrix interest(Index cols, Index /*steps*/) const { return Matrix::identity(cols); }
 };
 
 using StrategyPtr = std::unique_ptr<ShiftStrategy>;

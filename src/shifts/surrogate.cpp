@@ -64,15 +64,24 @@ Modes expand(const Matrix& w, const Eigen& pairs) {
 
 void Surrogate::observe(const View& Z, Index steps) {
   if (pending_.cols() == 0) pending_ = Basis(Z.layout);
-  pending_.append(Z * kron(Matrix::identity(steps), combination(Z.cols / steps)));
+  if (Z.cols == steps) {
+    pending_.append(Z);
+  } else {
+    pending_.append(Z * interest(Z.cols, steps));
+  }
   steps_ += steps;
+}
+
+Matrix Surrogate::interest(Index cols, Index steps) {
+  return kron(Matrix::identity(steps), combination(cols / steps));
 }
 
 Surrogate::Images Surrogate::extended(const Images& images, const Remainder& remainder, const View& U) {
   const Block V = copy(U);
-  const Index k = V.cols();
-  const Matrix both = sketch(join({remainder.pencil->apply_a(V), remainder.pencil->apply_e(V)}), sketch_rows);
-  return {hcat(images.A, both.columns(0, k)), hcat(images.E, both.columns(k, k)),
+  const Pencil& pencil = *remainder.pencil;
+  const Matrix EV =
+      pencil.traits().identity_e ? sketch(V, sketch_rows) : sketch(pencil.apply_e(V), sketch_rows);
+  return {hcat(images.A, sketch(pencil.apply_a(V), sketch_rows)), hcat(images.E, EV),
           hcat(images.B, inner(remainder.B, V))};
 }
 

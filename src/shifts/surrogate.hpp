@@ -20,7 +20,10 @@ struct Modes {
 
 class Surrogate {
  public:
+  // As in ShiftStrategy.
   void observe(const View& Z, Index steps);
+  static Matrix interest(Index cols, Index steps);
+
   // The steps that it has seen.
   [[nodiscard]] Index steps() const { return steps_; }
 

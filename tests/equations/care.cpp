@@ -60,8 +60,8 @@ TEST(an_indefinite_input_weight_is_solved) {
 }
 
 TEST(every_shift_strategy_gives_a_stable_closed_loop_and_the_true_residual) {
-  const Matrix A = example_matrices("fdm", 14, "A").at("A").array.to_matrix();
   const Matrix E = tridiagonal(196, 0.2, 1, -0.1);
+  const Matrix A = E * example_matrices("fdm", 14, "A").at("A").array.to_matrix();
   const Matrix B = 30 * random_matrix(196, 2, 8);
   const Matrix C = 30 * random_matrix(3, 196, 9);
   for (const char* shifts : {"auto", "projection", "hamiltonian", "penzl"}) {
@@ -75,8 +75,8 @@ TEST(every_shift_strategy_gives_a_stable_closed_loop_and_the_true_residual) {
 }
 
 TEST(feedback_only_gives_the_same_feedback_and_no_factor) {
-  Matrices model = example_matrices("cube", 8, "ABC");
-  model.emplace("E", tridiagonal(512, 0.1, 1, -0.05));
+  Matrices model = example_matrices("toeplitz", 900, "ABC");
+  model.emplace("E", tridiagonal(900, 0.1, 1, -0.05));
   const Solved whole = converged(care, model, {{"method", "radi"}});
   Equation equation(care, model, {{"feedback-only", "true"}, {"method", "radi"}});
   Index most_columns = 0;

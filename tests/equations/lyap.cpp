@@ -14,7 +14,9 @@ const std::vector<Settings> both_routes{{{"method", "dense"}}, {{"method", "adi"
 // Convection and diffusion on 15 x 15 points, with a mass matrix that is not symmetric either.
 Matrices convection() {
   Matrices model = example_matrices("fdm", 15, "ABC");
-  model.emplace("E", tridiagonal(225, 0.2, 1, -0.1));
+  const Matrix E = tridiagonal(225, 0.2, 1, -0.1);
+  model.emplace("E", E);
+  model.at("A") = E * model.at("A").array.to_matrix();
   return model;
 }
 
