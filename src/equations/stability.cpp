@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "dense/equations.hpp"
 #include "lowrank/krylov.hpp"
@@ -160,6 +161,37 @@ SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
   }
   const auto [F, signs] = inverse_factor(Y);
   return {U * F, signs};
+}
+
+// With G = B' inv(F + i w E) W, the Popov function R + G diag(signs) G* tends to R for large w, and is
+// singular where the Hamiltonian has the eigenvalue i w. So if R is positive definite, it has to be for every
+// w.
+void require_solvable(const Remainder& equation) {
+  if (std::ranges::count(equation.signs, -1.0) == 0 || !cholesky(equation.R_inverse)) return;
+  const PencilPtr F = minus_low_rank(equation.pencil, equation.K, equation.B);
+  std::set<double> frequencies{0};
+  for (const Complex shift : kept_shifts(*F)) {
+    if (frequencies.size() < 3) frequencies.insert(shift.imag());
+  }
+  for (const double w : frequencies) {
+    const Shift shift{1, {0, w}};
+    ComplexMatrix G;
+    try {
+      const Matrix BV = inner(equation.B, solve_real(*F->factorize(shift), shift, copy(equation.W)));
+      G = w == 0 ? to_complex(BV) : deinterleaved(BV);
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR) throw;
+      continue;
+    }
+    const ComplexMatrix P = G * to_complex(Matrix::diagonal(equation.signs)) * adjoint(G);
+    const double rounding = 1e-8 * std::pow(frobenius_norm(G), 2);
+    const Matrix re = inverse(equation.R_inverse) + real(P) + rounding * Matrix::identity(P.rows());
+    if (!cholesky(vcat(hcat(re, -imag(P)), hcat(imag(P), re)))) {
+      fail(LRME_NO_SOLUTION,
+           "there is no stabilising solution: with these weights the cost has no lower bound ",
+           "for inputs of frequency ", w);
+    }
+  }
 }
 
 }  // namespace lrme

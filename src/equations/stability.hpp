@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "equations/problem.hpp"
+#include "shifts/strategy.hpp"
 
 namespace lrme {
 
@@ -32,5 +33,9 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
 // residual as it is: the solution of a Bernoulli equation. Throws LRME_NOT_STABILIZABLE or LRME_NO_SOLUTION.
 SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
                              std::span<const UnstableMode> modes);
+
+// Throws LRME_NO_SOLUTION if it can show, at the frequencies of the last shifts, that a Riccati equation with
+// indefinite weights has no stabilising solution.
+void require_solvable(const Remainder& equation);
 
 }  // namespace lrme

@@ -36,16 +36,23 @@ std::optional<Stop> Progress::record(const Iteration& iteration) {
   if (residual < best_) rebase(iteration);
   if (monitor_ && monitor_(steps_, residual, iteration.columns())) return Stop::interrupted;
 
-  low_ = std::min(low_, residual);
-  const bool growing = residual > alarming_growth * low_;
-  const bool stalled = steps_ - milestone_step_ >= patience;
-  if (growing || stalled || residual < marked_progress * milestone_) {
-    const bool advanced = residual < marked_progress * std::exchange(milestone_, residual);
-    milestone_step_ = steps_;
-    if (growing) low_ = residual;
-    if (!advanced) return growing ? Stop::growing : Stop::stalled;
+  // A residual may rise for a while before it falls, so progress counts from its highest point.
+  if (residual > peak_ || residual < marked_progress * milestone_) {
+    if (residual < milestone_ || residual > 2 * peak_) milestone_step_ = steps_;
+    peak_ = std::max(peak_, residual);
+    milestone_ = residual;
   }
-  return std::nullopt;
+  const Index idle = steps_ - milestone_step_;
+  if (idle >= patience) {
+    milestone_step_ = steps_;
+    return Stop::stalled;
+  }
+  low_ = std::min(low_, residual);
+  const bool first_doubt =
+      idle >= patience / 4 && std::exchange(doubted_step_, milestone_step_) != milestone_step_;
+  if (residual <= alarming_growth * low_ && !first_doubt) return std::nullopt;
+  low_ = residual;
+  return Stop::growing;
 }
 
 Matrix Progress::history() const {

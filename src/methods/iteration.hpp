@@ -32,7 +32,7 @@ enum class Stop {
   step_limit,
   column_limit,
   stalled,   // no progress in many steps
-  growing,   // the residual has risen a hundredfold since its last low, or since this was last reported
+  growing,   // a warning: the residual has risen a hundredfold, or has not fallen for some steps
   overflow,  // the residual is no longer finite
   interrupted,
 };
@@ -66,6 +66,8 @@ class Progress {
   Vector history_;
   double best_ = infinity;
   Index best_columns_ = 0;
+  double peak_ = 0;
+  Index doubted_step_ = -1;
   double low_ = infinity;        // from which growth is measured
   double milestone_ = infinity;  // the residual at the last marked progress,
   Index milestone_step_ = 0;     // and its step

@@ -97,7 +97,7 @@ class Planned : public ShiftStrategy {
   [[nodiscard]] Offer best_new(const Remainder& remainder) const {
     std::vector<Complex> candidates;
     for (const Complex value : modes_.values) {
-      if (value.imag() < 0 || !std::isnormal(value.real())) continue;
+      if (value.imag() < 0 || !std::isnormal(std::abs(value))) continue;
       candidates.emplace_back(-std::abs(value));
       if (value.imag() > 0 && !remainder.pencil->traits().symmetric) candidates.push_back(shift_for(value));
     }

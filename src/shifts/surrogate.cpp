@@ -56,7 +56,7 @@ Eigen closed_loop_pairs(const SmallRemainder& small) {
 Modes expand(const Matrix& w, const Eigen& pairs) {
   const ComplexMatrix weights = solve(pairs.vectors, to_complex((1 / frobenius_norm(w)) * w));
   Modes modes{{}, pairs.vectors * ComplexMatrix::diagonal({weights.data(), weights.data() + weights.size()})};
-  for (const Complex value : pairs.values) modes.values.emplace_back(shift_for(value).real(), value.imag());
+  for (const Complex value : pairs.values) modes.values.emplace_back(-std::abs(value.real()), value.imag());
   return modes;
 }
 

@@ -14,7 +14,7 @@ namespace lrme {
 
 // The residual as a sum of modes, each of which a shift multiplies by its damping factor.
 struct Modes {
-  std::vector<Complex> values;  // with Re < 0
+  std::vector<Complex> values;  // with Re <= 0
   ComplexMatrix parts;          // a column for each; their sum has norm 1
 };
 
