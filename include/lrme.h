@@ -41,7 +41,8 @@ typedef enum lrme_status {
   LRME_UNSUPPORTED = 33,     /* the input is valid, but this method or build does not handle it */
   LRME_WRITE_FAILED = 34,    /* a file could not be written */
   LRME_OUT_OF_MEMORY = 35,   /* an allocation failed */
-  LRME_RUNTIME_ERROR = 36    /* PETSc, MPI or LAPACK failed, or cannot be used in this process */
+  LRME_RUNTIME_ERROR = 36,   /* PETSc, MPI or LAPACK failed, or cannot be used in this process */
+  LRME_CALLBACK_FAILED = 37  /* a pencil's callback failed, or gave a value that is not finite */
 } lrme_status;
 
 /* The version of the library that is loaded, as "MAJOR.MINOR.PATCH". */
@@ -184,6 +185,30 @@ typedef int (*lrme_monitor)(int64_t steps, double residual, int64_t columns, voi
 
 /* Sets the monitor; NULL takes it away. */
 lrme_status lrme_set_monitor(lrme_equation* equation, lrme_monitor monitor, void* context);
+
+/* ## Matrix-free pencils */
+
+/* Sets Y = M X for the matrix M that it stands for, or Y = M' X where `transposed` is not zero. X and Y are
+ * n x cols and stored by columns without gaps. A nonzero result ends the solve with LRME_CALLBACK_FAILED. */
+typedef int (*lrme_product)(int transposed, int64_t cols, const double* X, double* Y, void* context);
+
+/* Sets Y = inv(a A + e E) X, or the same with the transpose, which is not conjugated. a is 1, or it is 0 and
+ * e is 1. Where e_imag is not zero, X and Y are complex, with the two parts of each entry side by side.
+ * *kept is NULL at the first call for a shift, and holds what the callback has left there at the later ones:
+ * a factorisation, say. The result is 0, LRME_SINGULAR for a singular matrix, or another code for a failure.
+ */
+typedef int (*lrme_shifted_solve)(double a, double e_real, double e_imag, int transposed, int64_t cols,
+                                  const double* X, double* Y, void** kept, void* context);
+
+/* Frees what a shifted solve has kept. It is called for all of that before the equation's solve returns. */
+typedef void (*lrme_release)(void* kept, void* context);
+
+/* Gives the pencil `name` of order n by callbacks, in place of its matrices: "A" for (A, E), or "A2" for
+ * (A2, E2). E is invertible, and the identity if apply_e is NULL. `release` is NULL where the solve keeps
+ * nothing. All are called on the thread that calls the equation's solve. A NULL apply_a takes them away. */
+lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n, lrme_product apply_a,
+                            lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
+                            void* context);
 
 /* ## Solutions */
 

@@ -19,6 +19,7 @@ module lrme_c
   integer(c_int), parameter :: LRME_WRITE_FAILED = 34
   integer(c_int), parameter :: LRME_OUT_OF_MEMORY = 35
   integer(c_int), parameter :: LRME_RUNTIME_ERROR = 36
+  integer(c_int), parameter :: LRME_CALLBACK_FAILED = 37
   integer(c_int), parameter :: LRME_INT32_FROM_0 = 0
   integer(c_int), parameter :: LRME_INT32_FROM_1 = 1
   integer(c_int), parameter :: LRME_INT64_FROM_0 = 2
@@ -191,6 +192,14 @@ module lrme_c
       import
       type(c_ptr), value :: equation, context
       type(c_funptr), value :: monitor
+    end function
+    integer(c_int) function c_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) &
+        bind(c, name='lrme_set_pencil')
+      import
+      type(c_ptr), value :: equation, context
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int64_t), value :: n
+      type(c_funptr), value :: apply_a, apply_e, solve, release
     end function
     integer(c_int) function c_solution_field(solution, index, name, type) bind(c, &
         name='lrme_solution_field')

@@ -29,6 +29,7 @@ TYPES = {
     "int*": ("c_void_p", "Ptr{Cint}", "integer(c_int), intent(inout)"),
     "int64_t*": ("c_void_p", "Ptr{Int64}", "integer(c_int64_t), intent(inout)"),
     "double*": ("c_void_p", "Ptr{Float64}", "real(c_double), intent(inout)"),
+    "void**": ("c_void_p", "Ptr{Ptr{Cvoid}}", "type(c_ptr), intent(inout)"),
     "handle*": ("c_void_p", "Ptr{Ptr{Cvoid}}", "type(c_ptr), intent(out)"),
     "const char**": ("c_void_p", "Ptr{Cstring}", "type(c_ptr), intent(out)"),
     "const double**": ("c_void_p", "Ptr{Ptr{Float64}}", "type(c_ptr), intent(out)"),

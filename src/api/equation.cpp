@@ -1,12 +1,14 @@
 // The C interface: the life of an equation.
 #include "equations/equation.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <map>
 
 #include "api/boundary.hpp"
 #include "api/solution.hpp"
+#include "io/import.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 
@@ -69,6 +71,25 @@ lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrm
       names += text(known.name, " ");
     }
     fail(LRME_INVALID_INPUT, info.name, " has no matrix '", name, "'; it takes ", alternatives(names));
+  });
+}
+
+lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n, lrme_product apply_a,
+                            lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
+                            void* context) {
+  return guard([&] {
+    const EquationInfo& info = *not_null(equation, "equation")->info;
+    const std::string_view wanted = not_null(name, "name");
+    require(wanted.starts_with('A') && std::ranges::count(info.matrices, wanted, &MatrixInfo::name) == 1,
+            info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
+    std::optional<Callbacks> callbacks;
+    if (apply_a != nullptr) {
+      require(n > 0 && n <= max_dimension, "the order of the pencil is ", n, " but should be from 1 to ",
+              max_dimension);
+      callbacks = {n, apply_a, apply_e, not_null(solve, "solve"), release, context};
+    }
+    const auto lock = lock_runtime();  // an analysis may go
+    equation->inputs.set_callbacks(name + 1, callbacks);
   });
 }
 

@@ -43,10 +43,12 @@ Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
   }
 }
 
-bool is_needed(const Request& request, const std::string& name) {
+// Beside A, the name D is the feedthrough, and K is not a stiffness matrix.
+bool is_needed(const Request& request, const std::string& name, bool first_order) {
+  if (first_order && (name == "D" || name == "K")) return false;
   const auto transpose = request.options.find("transpose");
   const bool transposed = transpose != request.options.end() && transpose->second == "true";
-  return !request.command->is_gramian || name != (transposed ? "B" : "C");
+  return !request.command->is_gramian || !name.starts_with(transposed ? 'B' : 'C');
 }
 
 // Empty where the output can be written.
@@ -76,13 +78,15 @@ void load_matrices(const Request& request, lrme_equation* equation) {
               request.command->name + " --help)");
   Owner<lrme_model> model(nullptr, lrme_model_destroy);
   if (request.model) model = own(lrme_model_destroy, lrme_model_read, request.model->c_str());
+  bool first_order = false;
   for (const MatrixInfo& info : matrices_of(equation)) {
     Owner<lrme_matrix> matrix(nullptr, lrme_matrix_destroy);
     if (request.matrices.contains(info.name)) {
       matrix = read_matrix(info.name, split(request.matrices.at(info.name)));
-    } else if (model && !info.is_weight && is_needed(request, info.name)) {
+    } else if (model && !info.is_weight && is_needed(request, info.name, first_order)) {
       matrix = own(lrme_matrix_destroy, lrme_model_matrix, model.get(), info.name.c_str());
     }
+    if (matrix && info.name == "A") first_order = true;
     if (matrix) check(lrme_set_matrix(equation, info.name.c_str(), matrix.get()));
   }
 }

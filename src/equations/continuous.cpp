@@ -53,13 +53,13 @@ Result result_for(const Problem& problem, const Options& options, const Monitor&
   auto [run, X, K, verified] = solve_problem(problem, options, monitor, guess);
   Result result = result_of(run, options, problem.pencil->linear_solver(), X ? X->rank() : 0);
   if (X) {
-    const Array Z = std::move(X->Z).release();
+    const Array Z = problem.model.lift(std::move(X->Z)).release();
     result.add_output("Z", Z);
     result.add_output("D", Array(Matrix::diagonal(X->signs)));
     if (X->is_semidefinite()) result.add("L", Z);
   }
   if (problem.is_riccati) {
-    result.add_output("K", to_array(K, Op::transposed));
+    result.add_output("K", to_array(problem.model.pad(std::move(K)), Op::transposed));
     result.add("closed_loop", verified ? "verified" : "unverified");
   }
   return result;

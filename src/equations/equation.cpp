@@ -17,6 +17,11 @@ std::vector<MatrixInfo> with_pencil(std::initializer_list<MatrixInfo> others) {
       {"E", "The mass matrix, n x n; the identity if it is missing."},
       {"U", "With V, a term of low rank: the system matrix is A + U V'. n x k."},
       {"V", "See U. n x k."},
+      {"M", "In place of A and E: the mass matrix of M q'' + D q' + K q = B u, whose state is [q; q']."},
+      {"D", "Its damping matrix; zero if it is missing. Beside A it is not used."},
+      {"K", "Its stiffness matrix."},
+      {"Cp", "In place of C: its output is Cp q + Cv q', and one of the two may be missing."},
+      {"Cv", "See Cp."},
   };
   matrices.insert(matrices.end(), others);
   return matrices;
@@ -42,6 +47,22 @@ std::vector<MatrixInfo> riccati_matrices() {
   });
 }
 
+// Whatever a singular E has led to, it is the cause that the user should hear of.
+Result solve_or_explain(const EquationInfo& equation, Inputs& inputs, const Options& options,
+                        const Monitor& monitor) {
+  Result result;
+  try {
+    result = equation.solve(inputs, options, monitor);
+  } catch (const Error& error) {
+    if (error.status() < LRME_INVALID_INPUT || error.status() == LRME_RUNTIME_ERROR)
+      inputs.check_mass_matrices();
+    throw;
+  }
+  if (result.status == LRME_NOT_CONVERGED || result.status == LRME_ROUNDING_LIMITED)
+    inputs.check_mass_matrices();
+  return result;
+}
+
 }  // namespace
 
 const EquationInfo& equation_info(std::string_view name) {
@@ -60,7 +81,7 @@ Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Option
   }
   const Session session(static_cast<int>(options.threads));
   Ledger ledger;
-  Result result = equation.solve(inputs, options, monitor);
+  Result result = solve_or_explain(equation, inputs, options, monitor);
   ledger.switch_to(Phase::setup);
 
   result.fields.insert(result.fields.begin(),

@@ -1,5 +1,6 @@
 #include "equations/guess.hpp"
 
+#include "equations/states.hpp"
 #include "methods/principal_part.hpp"
 #include "runtime/error.hpp"
 
@@ -10,9 +11,12 @@ Guess initial_guess(const Inputs& inputs, const Problem& problem) {
           "K0 and Z0 are both given, but a solution has its own feedback");
   require(!inputs.has("D0") || inputs.has("Z0"), "D0 is given without Z0");
   Guess guess;
-  if (inputs.has("K0")) guess.K = inputs.tall("K0", problem.layout(), Op::transposed, problem.B.cols());
+  const Layout& rows = problem.model.model_layout();
+  if (inputs.has("K0")) {
+    guess.K = feedback_on_states(problem, inputs.tall("K0", rows, Op::transposed, problem.B.cols()));
+  }
   if (inputs.has("Z0")) {
-    const Block Z = inputs.tall("Z0", problem.layout());
+    const Block Z = problem.model.states_of(inputs.tall("Z0", rows));
     guess.X = signed_block(Z, inputs.weight("D0", Z.cols(), "a row for each column of Z0"));
   }
   return guess;

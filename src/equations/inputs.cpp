@@ -3,13 +3,23 @@
 #include <algorithm>
 
 #include "lowrank/blocks.hpp"
+#include "lowrank/rows.hpp"
+#include "pencil/inverse.hpp"
+#include "pencil/partition.hpp"
+#include "pencil/second_order.hpp"
 #include "runtime/error.hpp"
+#include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
 
 std::string shape_of(const std::string& name, const Array& matrix) {
   return text(name, " is ", matrix.rows(), " x ", matrix.cols());
+}
+
+[[noreturn]] void refuse_singular_m() {
+  fail(LRME_UNSUPPORTED, "M is singular, but a second-order model needs an invertible one; with massless ",
+       "unknowns, give it as a descriptor system A, E");
 }
 
 }  // namespace
@@ -20,7 +30,17 @@ void Inputs::set(const std::string& name, const Array* matrix) {
   } else {
     matrices_.erase(name);
   }
-  if (name.starts_with('A') || name.starts_with('E')) pencils_.erase(name.substr(1));
+  if (has_word("A E A2 E2", name)) analyzed_.erase(name.substr(1));
+  if (name == "M" || (has_word("D K", name) && !has("A"))) analyzed_.erase("");
+}
+
+void Inputs::set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks) {
+  if (callbacks) {
+    callbacks_.insert_or_assign(suffix, *callbacks);
+  } else {
+    callbacks_.erase(suffix);
+  }
+  analyzed_.erase(suffix);
 }
 
 const Array& Inputs::get(const std::string& name) const {
@@ -28,35 +48,94 @@ const Array& Inputs::get(const std::string& name) const {
   return matrices_.at(name);
 }
 
-PencilPtr Inputs::sparse_part(const Options& options, const std::string& suffix) {
-  Analyzed& analyzed = pencils_[suffix];
-  if (analyzed.pencil && analyzed.linear_solver == options.linear_solver) return analyzed.pencil;
+bool Inputs::is_second_order(const std::string& suffix) const {
+  return suffix.empty() && !has("A") && !callbacks_.contains("") && (has("M") || has("K"));
+}
+
+std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::string& like) const {
+  const Array& matrix = get(name);
+  const Array& other = get(like);
+  require(other.rows() == other.cols() && other.rows() > 0, shape_of(like, other),
+          " but should be square and not empty");
+  require(matrix.rows() == other.rows() && matrix.cols() == other.cols(), shape_of(name, matrix), " but ",
+          shape_of(like, other), "; they should have the same size");
+  return matrix.to_csr();
+}
+
+Realization Inputs::analyze(const std::string& suffix, Time time, const std::string& solver) const {
   const std::string a = "A" + suffix;
   const std::string e = "E" + suffix;
-  const Array& A = get(a);
-  require(A.rows() == A.cols() && A.rows() > 0, shape_of(a, A), " but should be square and not empty");
-  if (has(e)) {
-    require(get(e).rows() == A.rows() && get(e).cols() == A.cols(), shape_of(e, get(e)), " but ",
-            shape_of(a, A), "; they should have the same size");
+  if (callbacks_.contains(suffix)) {
+    require(!has(a) && !has(e), has(a) ? a : e, " is given both as a matrix and by callbacks");
+    return {matrix_free_pencil(callbacks_.at(suffix))};
   }
-  analyzed = {
-      sparse_pencil(Layout(A.rows()), A.to_csr(), has(e) ? get(e).to_csr() : nullptr, options.linear_solver),
-      options.linear_solver};
-  return analyzed.pencil;
+  if (is_second_order(suffix)) {
+    require(!has("E"),
+            "E is given with M or K but without A; the damping of a second-order model is named D");
+    const auto M = square("M", "K");
+    if (is_descriptor(*M)) refuse_singular_m();
+    const auto D =
+        has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
+    return {second_order_pencil(Layout(M->rows), M, D, square("K", "K"), solver)};
+  }
+  const auto A = square(a, a);
+  require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");
+  const auto E = has(e) ? square(e, a) : nullptr;
+  if (E && is_descriptor(*E)) return descriptor_system(*A, *E, time, solver);
+  return {sparse_pencil(Layout(A->rows), A, E, solver)};
 }
 
-PencilPtr Inputs::pencil(const Options& options, const std::string& suffix) {
-  PencilPtr pencil = sparse_part(options, suffix);
+Realization Inputs::model(const Options& options, Time time, const std::string& suffix) {
+  if (!analyzed_.contains(suffix) || analyzed_.at(suffix).linear_solver != options.linear_solver) {
+    analyzed_.insert_or_assign(suffix,
+                               Analyzed{analyze(suffix, time, options.linear_solver), options.linear_solver});
+  }
+  Realization model = analyzed_.at(suffix).model;
   if (has("U" + suffix) || has("V" + suffix)) {
-    Block U = tall("U" + suffix, pencil->layout());
-    Block V = tall("V" + suffix, pencil->layout(), Op::plain, U.cols());
-    pencil = plus_low_rank(pencil, std::move(U), std::move(V));
+    Block U = tall("U" + suffix, model.model_layout());
+    Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
+    model = plus_low_rank(model, std::move(U), std::move(V));
   }
   constexpr double usual_budget = 0.8e9;
-  return keeping_factorizations(pencil, std::min(usual_budget, options.memory_bytes() / 3));
+  model.pencil = keeping_factorizations(model.pencil, std::min(usual_budget, options.memory_bytes() / 3));
+  return model;
 }
 
+void Inputs::check_mass_matrices() const {
+  for (const auto& [suffix, analyzed] : analyzed_) {
+    const auto& [model, solver] = analyzed;
+    if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
+    const bool second_order = is_second_order(suffix);
+    if (invert_e(*mass_pencil(*get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
+    if (second_order) refuse_singular_m();
+    refuse_singular_e("it has no row or column of zeros");
+  }
+}
+
+// In a second-order model a matrix may be given for half of the state: B and U are then forces, and C and V
+// read positions.
 Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index width) const {
+  if (!is_second_order() || layout.global != 2 * get("K").rows()) return exactly(name, layout, op, width);
+  if (name == "C" && (has("Cp") || has("Cv"))) return second_order_output(layout, width);
+  const Layout half(layout.local / 2, layout.communicator);
+  const Index given = op == Op::plain ? get(name).rows() : get(name).cols();
+  if (given == layout.local || !has_word("B U C V", name)) return exactly(name, layout, op, width);
+  const Block X = exactly(name, half, op, width);
+  return has_word("B U", name) ? stack(layout, {zeros(half, X.cols()), X}) : stack(layout, {X});
+}
+
+// [Cp Cv]'.
+Block Inputs::second_order_output(const Layout& layout, Index width) const {
+  require(!has("C"), "C is given together with Cp or Cv; give the position output as Cp");
+  const Layout half(layout.local / 2, layout.communicator);
+  const Index outputs = width < 0 ? get(has("Cp") ? "Cp" : "Cv").rows() : width;
+  const auto part = [&](const char* name) {
+    return has(name) ? exactly(name, half, Op::transposed, outputs) : zeros(half, outputs);
+  };
+  return stack(layout, {part("Cp"), part("Cv")});
+}
+
+Block Inputs::exactly(const std::string& name, const Layout& layout, Op op, Index width) const {
   const Array& matrix = get(name);
   const bool plain = op == Op::plain;
   const Index along = plain ? matrix.rows() : matrix.cols();

@@ -9,4 +9,5 @@ sources += files(
   'residual.cpp',
   'result.cpp',
   'stability.cpp',
+  'states.cpp',
 )

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "dense/decompositions.hpp"
+#include "equations/states.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"
@@ -20,14 +21,19 @@ struct Side {
 constexpr Side input_side{"B", Op::plain, "a row for each column of B"};
 constexpr Side output_side{"C", Op::transposed, "a row for each row of C"};
 
-// The pencil and the constant term. With C' in the constant term the pencil is transposed.
-Problem linear_part(Inputs& inputs, const Options& options, const Side& side) {
+// The pencil and the constant term, with the model's rows. With C' in the constant term the pencil is
+// transposed.
+Problem linear_part(Inputs& inputs, const Options& options, const Side& side, Time time) {
   Problem problem;
-  problem.pencil = side.op == Op::plain ? inputs.pencil(options) : transposed(inputs.pencil(options));
-  problem.F = inputs.tall(side.name, problem.layout(), side.op);
+  problem.is_discrete = time == Time::discrete;
+  problem.model =
+      side.op == Op::plain ? inputs.model(options, time) : transposed(inputs.model(options, time));
+  problem.pencil = problem.model.pencil;
+  const Layout& rows = problem.model.model_layout();
+  problem.F = inputs.tall(side.name, rows, side.op);
   problem.Q = inputs.weight("Q", problem.F.cols(), side.size_reason);
-  problem.B = Block(problem.layout(), 0);
-  problem.S = Block(problem.layout(), 0);
+  problem.B = Block(rows, 0);
+  problem.S = Block(rows, 0);
   return problem;
 }
 
@@ -46,13 +52,14 @@ void add_constant(Problem& problem) {
 }
 
 // All but inv(R) and the constant term.
-Problem quadratic_part(Inputs& inputs, const Options& options) {
-  Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side);
+Problem quadratic_part(Inputs& inputs, const Options& options, Time time) {
+  Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side, time);
   const Side& side = options.transpose ? output_side : input_side;
   problem.is_riccati = true;
-  problem.B = inputs.tall(side.name, problem.layout(), side.op);
+  problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
   problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
-  if (inputs.has("S")) problem.S = inputs.tall("S", problem.layout(), Op::plain, problem.B.cols());
+  if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
+  restrict_to_states(problem);
   return problem;
 }
 
@@ -80,14 +87,15 @@ PencilPtr Problem::closed_loop(const View& K) const {
 
 Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(value) : value; }
 
-Problem gramian_problem(Inputs& inputs, const Options& options) {
-  Problem problem = linear_part(inputs, options, options.transpose ? output_side : input_side);
+Problem gramian_problem(Inputs& inputs, const Options& options, Time time) {
+  Problem problem = linear_part(inputs, options, options.transpose ? output_side : input_side, time);
+  restrict_to_states(problem);
   add_constant(problem);
   return problem;
 }
 
 Problem riccati_problem(Inputs& inputs, const Options& options) {
-  Problem problem = quadratic_part(inputs, options);
+  Problem problem = quadratic_part(inputs, options, Time::continuous);
   require(problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
           "R is singular but should be invertible");
   problem.R_inverse = symmetric_part(inverse(problem.R));
@@ -96,14 +104,11 @@ Problem riccati_problem(Inputs& inputs, const Options& options) {
 }
 
 Problem stein_problem(Inputs& inputs, const Options& options) {
-  Problem problem = gramian_problem(inputs, options);
-  problem.is_discrete = true;
-  return problem;
+  return gramian_problem(inputs, options, Time::discrete);
 }
 
 Problem dare_problem(Inputs& inputs, const Options& options) {
-  Problem problem = quadratic_part(inputs, options);
-  problem.is_discrete = true;
+  Problem problem = quadratic_part(inputs, options, Time::discrete);
   problem.R_inverse = symmetric_inverse(problem.R);
   add_constant(problem);
   return problem;

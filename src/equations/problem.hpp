@@ -36,9 +36,14 @@ struct Problem {
 
   SignedBlock constant;  // the residual at X = 0
   double constant_norm = 0;
+
+  // All of the above is in the states of this model. `control` is what its own B has become, if they differ
+  // from its unknowns.
+  Realization model;
+  Port control;
 };
 
-Problem gramian_problem(Inputs& inputs, const Options& options);
+Problem gramian_problem(Inputs& inputs, const Options& options, Time time = Time::continuous);
 Problem riccati_problem(Inputs& inputs, const Options& options);
 Problem stein_problem(Inputs& inputs, const Options& options);
 Problem dare_problem(Inputs& inputs, const Options& options);

@@ -4,6 +4,7 @@ sources += files(
   'krylov.cpp',
   'orthogonal.cpp',
   'products.cpp',
+  'rows.cpp',
   'sketch.cpp',
   'sparse_operator.cpp',
   'strip.cpp',

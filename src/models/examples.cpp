@@ -6,6 +6,7 @@
 
 #include "io/import.hpp"
 #include "models/builders.hpp"
+#include "models/structured.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -70,6 +71,11 @@ constexpr std::array table{
     Example{"toeplitz", "a banded Toeplitz matrix of order K; 5 inputs, 20 outputs; K = 100000", 100000, 1,
             toeplitz},
     Example{"heat", "heat flow by trilinear elements on K^3 nodes; 1 input, 1 output; K = 30", 30, 3, heat},
+    Example{"cube-unstable", "cube with five unstable states added; K = 32", 32, 3,
+            [](Index k) { return with_unstable_states(cube(k)); }},
+    Example{"chain", "three chains of K masses, as M, D, K; 5 inputs, 5 outputs; K = 7000", 7000, 1,
+            triple_chain},
+    Example{"stokes", "Stokes flow on K^2 cells, of index 2; 5 inputs, 5 outputs; K = 150", 150, 2, stokes},
 };
 
 }  // namespace

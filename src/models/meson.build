@@ -1,4 +1,5 @@
 sources += files(
   'builders.cpp',
   'examples.cpp',
+  'structured.cpp',
 )

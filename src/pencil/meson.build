@@ -1,8 +1,15 @@
 sources += files(
   'cayley.cpp',
+  'descriptor.cpp',
+  'inverse.cpp',
   'keeping.cpp',
+  'matrix_free.cpp',
   'operations.cpp',
+  'partition.cpp',
   'plus_low_rank.cpp',
+  'projector.cpp',
+  'realization.cpp',
+  'second_order.cpp',
   'sparse.cpp',
   'transposed.cpp',
 )

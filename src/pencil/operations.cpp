@@ -22,6 +22,11 @@ Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op) {
   return shift.is_complex() ? solver.solve(complexify(B), op) : solver.solve(B, op);
 }
 
+Matrix multiplier(Complex factor, Shift shift, Index cols) {
+  return shift.is_complex() ? interleaved(factor * ComplexMatrix::identity(cols / 2))
+                            : factor.real() * Matrix::identity(cols);
+}
+
 void add_e_product(Block& Y, const Pencil& pencil, const View& X, const Matrix& T) {
   if (pencil.traits().identity_e) {
     add_product(Y, X, T);

@@ -9,6 +9,9 @@ namespace lrme {
 // The solve for a real right-hand side. The result is complex if the solver's shift is.
 Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op = Op::plain);
 
+// The matrix that multiplies a block by a number. The block is complex if the shift is.
+Matrix multiplier(Complex factor, Shift shift, Index cols);
+
 // Y += E X T.
 void add_e_product(Block& Y, const Pencil& pencil, const View& X, const Matrix& T);
 

@@ -21,6 +21,7 @@ const char* status_name(lrme_status status) {
     case LRME_WRITE_FAILED: return "write_failed";
     case LRME_OUT_OF_MEMORY: return "out_of_memory";
     case LRME_RUNTIME_ERROR: return "runtime_error";
+    case LRME_CALLBACK_FAILED: return "callback_failed";
   }
   return "unknown";
 }

@@ -1,4 +1,6 @@
 sources += files(
   'array.cpp',
   'csr.cpp',
+  'matching.cpp',
+  'submatrix.cpp',
 )

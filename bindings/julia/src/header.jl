@@ -15,6 +15,7 @@ const LRME_UNSUPPORTED = 33
 const LRME_WRITE_FAILED = 34
 const LRME_OUT_OF_MEMORY = 35
 const LRME_RUNTIME_ERROR = 36
+const LRME_CALLBACK_FAILED = 37
 const LRME_INT32_FROM_0 = 0
 const LRME_INT32_FROM_1 = 1
 const LRME_INT64_FROM_0 = 2
@@ -123,6 +124,10 @@ lrme_option_info(index, property, text) =
 
 lrme_set_monitor(equation, monitor, context) =
     ccall(address(:lrme_set_monitor), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}), equation, monitor, context)
+
+lrme_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) =
+    ccall(address(:lrme_set_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid},
+          Ptr{Cvoid}, Ptr{Cvoid}), equation, name, n, apply_a, apply_e, solve, release, context)
 
 lrme_solution_field(solution, index, name, type) =
     ccall(address(:lrme_solution_field), Cint, (Ptr{Cvoid}, Int64, Ptr{Cstring}, Ptr{Cint}), solution, index,

@@ -6,6 +6,7 @@ keywords; `options()` lists them.
 
 from ._equation import Equation, Option, options
 from ._errors import (
+    CallbackError,
     Error,
     InvalidInputError,
     NoSolutionError,
@@ -17,10 +18,12 @@ from ._errors import (
 from ._library import initialize, version
 from ._matrix import read_matrix
 from ._model import Model, example, examples, read_model
+from ._pencil import Pencil
 from ._solution import Solution
 from ._solvers import care, lyap
 
 __all__ = [
+    "CallbackError",
     "Equation",
     "Error",
     "InvalidInputError",
@@ -28,6 +31,7 @@ __all__ = [
     "NoSolutionError",
     "NotConvergedError",
     "Option",
+    "Pencil",
     "RoundingWarning",
     "Solution",
     "StoppedError",

@@ -19,6 +19,7 @@ from ._errors import InvalidInputError, RoundingWarning
 from ._library import Handle, call, create, encode, last_error, library, table
 from ._matrix import to_handle
 from ._model import Model
+from ._pencil import Bridge, Pencil
 from ._solution import Solution
 
 Monitor = Callable[[int, float, int], object]
@@ -74,6 +75,7 @@ class Equation:
         self.kind = kind
         self._handle = create(f"lrme_{kind}_create", destroy=f"lrme_{kind}_destroy")
         self._busy = threading.Lock()
+        self._bridges: dict[str, Bridge] = {}
         rows = table(
             "lrme_matrix_info", self._handle, outputs=(ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
         )
@@ -100,11 +102,19 @@ class Equation:
         with self._exclusive():
             for name, value in keywords.items():
                 if name in self._is_weight or name[:1].isupper():
-                    matrix = None if value is None else to_handle(name, value)
-                    call("lrme_set_matrix", self._handle, encode(name), matrix)
+                    self._set_matrix(name, value)
                 else:
                     self._set_option(name, value)
         return self
+
+    def _set_matrix(self, name: str, value: Any) -> None:
+        if isinstance(value, Pencil):
+            self._bridges[name] = Bridge(value, self._handle, name)
+            call("lrme_set_matrix", self._handle, encode(name), None)
+            return
+        call("lrme_set_matrix", self._handle, encode(name), None if value is None else to_handle(name, value))
+        if self._bridges.pop(name, None):
+            call("lrme_set_pencil", self._handle, encode(name), 0, *[None] * 5)
 
     def _set_option(self, name: str, value: Any) -> None:
         if value is None:
@@ -132,6 +142,9 @@ class Equation:
             status = getattr(library(), f"lrme_{self.kind}_solve")(self._handle, ctypes.byref(pointer))
             handle = Handle(pointer.value, "lrme_solution_destroy")
         error: Any = callbacks.failure or (status > _header.ROUNDING_LIMITED and last_error(status))
+        for bridge in self._bridges.values():
+            if bridge.failure:
+                error.__cause__, bridge.failure = bridge.failure, None
         if error:
             error.solution = Solution(handle) if handle else None
             raise error

@@ -39,6 +39,10 @@ class StoppedError(Error):
     """The monitor asked to stop."""
 
 
+class CallbackError(Error):
+    """A function of a `Pencil` failed. Its exception, if any, is the cause of this one."""
+
+
 class WriteError(Error, OSError):
     """A file could not be written."""
 
@@ -63,4 +67,5 @@ ERRORS: dict[int, type[Error]] = {
     _header.UNSUPPORTED: UnsupportedError,
     _header.WRITE_FAILED: WriteError,
     _header.OUT_OF_MEMORY: OutOfMemoryError,
+    _header.CALLBACK_FAILED: CallbackError,
 }

@@ -18,6 +18,7 @@ UNSUPPORTED = 33
 WRITE_FAILED = 34
 OUT_OF_MEMORY = 35
 RUNTIME_ERROR = 36
+CALLBACK_FAILED = 37
 INT32_FROM_0 = 0
 INT32_FROM_1 = 1
 INT64_FROM_0 = 2
@@ -30,6 +31,9 @@ FIELD_NUMBER = 2
 FIELD_ARRAY = 3
 
 monitor = CFUNCTYPE(c_int, c_int64, c_double, c_int64, c_void_p)
+product = CFUNCTYPE(c_int, c_int, c_int64, c_void_p, c_void_p, c_void_p)
+shifted_solve = CFUNCTYPE(c_int, c_double, c_double, c_double, c_int, c_int64, c_void_p, c_void_p, c_void_p, c_void_p)
+release = CFUNCTYPE(None, c_void_p, c_void_p)
 
 # The type of the result, then those of the parameters.
 # fmt: off
@@ -65,6 +69,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "lrme_set_number": [c_int, c_void_p, c_char_p, c_double],
     "lrme_option_info": [c_int, c_int64, c_char_p, c_void_p],
     "lrme_set_monitor": [c_int, c_void_p, c_void_p, c_void_p],
+    "lrme_set_pencil": [c_int, c_void_p, c_char_p, c_int64, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
     "lrme_solution_field": [c_int, c_void_p, c_int64, c_void_p, c_void_p],
     "lrme_solution_text": [c_int, c_void_p, c_char_p, c_void_p],
     "lrme_solution_integer": [c_int, c_void_p, c_char_p, c_void_p],

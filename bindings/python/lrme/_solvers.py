@@ -2,15 +2,19 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import Any, TypeAlias
 
 from ._equation import Equation, Monitor
 from ._matrix import Matrix
 from ._model import Model
+from ._pencil import Pencil
 from ._solution import Solution
 
+# None, where the keywords M, D and K give a second-order system.
+System: TypeAlias = "Matrix | Model | Pencil | None"
 
-def _solve(kind: str, A: Matrix | Model, monitor: Monitor | None = None, **keywords: Any) -> Solution:
+
+def _solve(kind: str, A: System, monitor: Monitor | None = None, **keywords: Any) -> Solution:
     equation = Equation(kind, A, **keywords) if isinstance(A, Model) else Equation(kind, A=A, **keywords)
     return equation.solve(monitor)
 
@@ -21,7 +25,7 @@ def _gramian_factor(B: Matrix | None, keywords: dict[str, Any]) -> dict[str, Any
     return keywords | {name: B}
 
 
-def lyap(A: Matrix | Model, B: Matrix | None = None, E: Matrix | None = None, **keywords: Any) -> Solution:
+def lyap(A: System = None, B: Matrix | None = None, E: Matrix | None = None, **keywords: Any) -> Solution:
     """Solves A X E' + E X A' + B Q B' = 0 for X = Z D Z'.
 
     With `transpose=True` it solves A' X E + E' X A + C' Q C = 0, and C is the second argument or a keyword.
@@ -32,7 +36,7 @@ def lyap(A: Matrix | Model, B: Matrix | None = None, E: Matrix | None = None, **
 
 
 def care(
-    A: Matrix | Model,
+    A: System = None,
     B: Matrix | None = None,
     C: Matrix | None = None,
     E: Matrix | None = None,

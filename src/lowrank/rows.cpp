@@ -1,0 +1,48 @@
+#include "lowrank/rows.hpp"
+
+#include <algorithm>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/slabs.hpp"
+#include "lowrank/strip.hpp"
+
+namespace lrme {
+
+Block stack(const Layout& layout, std::initializer_list<View> parts) {
+  Block Y(layout, parts.begin()->cols);
+  Index first = 0;
+  for (const View& part : parts) {
+    set_rows(Y, first, part);
+    first += part.layout.local;
+  }
+  std::fill(Y.row(first), Y.row(layout.local), 0.0);
+  return Y;
+}
+
+void set_rows(Block& Y, Index first, const View& X, double factor) {
+  for_strips(X.layout.local, {0, 2 * X.cols}, [&](Index, Index begin, Index rows) {
+    copy_strip(strip_of(X, begin, rows), target_of(Y, first + begin, rows));
+    if (factor == 1) return;
+    for (double& value : std::span(Y.row(first + begin), rows * X.cols)) value *= factor;
+  });
+}
+
+Block take_rows(const Layout& layout, const View& X, std::span<const Index> rows) {
+  Block Y(layout, X.cols);
+  const Strip<const double> x = strip_of(X, 0, X.layout.local);
+  for (Index i = 0; i < std::ssize(rows); ++i) {
+    for (Index j = 0; j < X.cols; ++j) Y.row(i)[j] = x(rows[i], j);
+  }
+  return Y;
+}
+
+Block place_rows(const Layout& layout, const View& X, std::span<const Index> rows) {
+  Block Y = zeros(layout, X.cols);
+  const Strip<const double> x = strip_of(X, 0, X.layout.local);
+  for (Index i = 0; i < std::ssize(rows); ++i) {
+    for (Index j = 0; j < X.cols; ++j) Y.row(rows[i])[j] = x(i, j);
+  }
+  return Y;
+}
+
+}  // namespace lrme

@@ -1,0 +1,94 @@
+#include "models/structured.hpp"
+
+#include "models/builders.hpp"
+#include "runtime/error.hpp"
+#include "runtime/random.hpp"
+
+namespace lrme::models {
+namespace {
+
+constexpr Index ports = 5;
+
+// The n x n matrix with this block at (row, col).
+Csr placed(Index n, Index row, Index col, Csr block) {
+  std::vector<Triplet> entries;
+  Array(std::move(block)).for_each([&](Index i, Index j, double value) {
+    if (row + i < n && col + j < n) entries.push_back({row + i, col + j, value});
+  });
+  return csr_from_triplets(n, n, entries);
+}
+
+}  // namespace
+
+// Three chains of k masses, each fixed at one end and joined at the other to one more mass. From
+// Kuerschner, "Efficient low-rank solution of large-scale matrix equations" (2016).
+NamedArrays triple_chain(Index k) {
+  const Index n = 3 * k + 1;
+  const Index last = n - 1;
+  const Vector stiffness{10, 20, 1};
+  Vector masses;
+  std::vector<Triplet> joints{{last, last, 81}};
+  for (Index chain = 0; chain < 3; ++chain) {
+    const Index end = (chain + 1) * k - 1;
+    masses.insert(masses.end(), k, static_cast<double>(chain + 1));
+    joints.insert(joints.end(), {{end, last, -stiffness[chain]}, {last, end, -stiffness[chain]}});
+  }
+  masses.push_back(10);
+  const Csr M = diagonal(masses);
+  const Csr K = sum({placed(n, 0, 0, kron(diagonal(stiffness), tridiagonal(k, -1, 2, -1))),
+                     csr_from_triplets(n, n, joints)});
+  const Csr dampers = csr_from_triplets(n, n, {{0, 0, 5}, {k - 1, k - 1, 5}, {2 * k, 2 * k, 5}});
+  return {{"M", Array(M)},
+          {"D", Array(sum({scaled(0.02, M), scaled(0.5, K), dampers}))},
+          {"K", Array(K)},
+          {"B", normal_matrix(n, ports, 1)},
+          {"C", normal_matrix(ports, n, 2)}};
+}
+
+// v' = laplace(v) - grad(p) and div(v) = 0 in the unit square with walls at rest, on a staggered grid of k x
+// k cells. The last cell's pressure is zero. Inputs and outputs are at the velocities.
+NamedArrays stokes(Index k) {
+  require(k >= 2, "the example 'stokes' needs a size of at least 2");
+  const auto width = static_cast<double>(k);  // 1 / h
+  const Index component = k * (k - 1);
+  const Index velocities = 2 * component;
+  const Index n = velocities + k * k - 1;
+
+  // Along its own direction a component ends on the walls, and across it half a cell before them.
+  const Csr along = scaled(width * width, tridiagonal(k - 1, 1, -2, 1));
+  const Csr across =
+      scaled(width * width,
+             sum({tridiagonal(k, 1, -2, 1), csr_from_triplets(k, k, {{0, 0, -1}, {k - 1, k - 1, -1}})}));
+  std::vector<Triplet> steps;
+  for (Index i = 0; i + 1 < k; ++i) steps.insert(steps.end(), {{i, i, width}, {i, i + 1, -width}});
+  const Csr fall = csr_from_triplets(k - 1, k, steps);
+  const Csr G = sum({placed(n, 0, velocities, kron(csr_identity(k), fall)),
+                     placed(n, component, velocities, kron(fall, csr_identity(k)))});
+
+  const auto weight = [&](std::uint64_t seed, Index unknown, Index port) {
+    return unknown < velocities ? random_normal(seed, unknown + port * n) : 0.0;
+  };
+  return {{"A", Array(sum({placed(n, 0, 0, kronecker_sum(along, across)),
+                           placed(n, component, component, kronecker_sum(across, along)), G, transpose(G)}))},
+          {"E", Array(placed(n, 0, 0, csr_identity(velocities)))},
+          {"B", tabulate(n, ports, [&](Index i, Index j) { return weight(1, i, j); })},
+          {"C", tabulate(ports, n, [&](Index i, Index j) { return weight(2, j, i); })}};
+}
+
+// The plant with five more states x' = P P' x / 2 + P u, for a random P, from Benner, Bujanovic, Kuerschner
+// and Saak, "A numerical comparison of different solvers for large-scale, continuous-time algebraic Riccati
+// equations and LQR problems" (2020).
+NamedArrays with_unstable_states(const NamedArrays& plant) {
+  constexpr Index added = 5;
+  const Csr A = *plant[0].second.to_csr();
+  const Matrix B = plant[1].second.to_matrix();
+  const Matrix C = plant[2].second.to_matrix();
+  const Matrix P = normal_matrix(added, B.cols(), 3).to_matrix();
+  const Index n = A.rows + added;
+  return {{"A",
+           Array(sum({placed(n, 0, 0, A), placed(n, A.rows, A.rows, *Array(0.5 * times_t(P, P)).to_csr())}))},
+          {"B", Array(vcat(B, P))},
+          {"C", Array(hcat(C, normal_matrix(C.rows(), added, 4).to_matrix()))}};
+}
+
+}  // namespace lrme::models

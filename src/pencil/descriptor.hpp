@@ -1,0 +1,23 @@
+// Descriptor systems of index 1 and 2, as ordinary pencils on their states.
+#pragma once
+
+#include <string>
+
+#include "pencil/realization.hpp"
+#include "sparse/csr.hpp"
+
+namespace lrme {
+
+// Which eigenvalues are stable: those in the left half plane, or those in the unit disc.
+enum class Time { continuous, discrete };
+
+// For matrices that partition accepts, whose names are used here. The pencil is (A_z, E11) with
+//
+//   A_z = P_l (A11 - A12 inv(A22) A21) P_r + lambda E11 (I - P_r)
+//
+// and the projectors of the constraints, if there are any. It has the model's finite eigenvalues, and in the
+// directions that the constraints forbid a stable eigenvalue lambda, which no input reaches and no output
+// sees. A shifted solve is one with the whole sparse a A + e E.
+Realization descriptor_system(const Csr& A, const Csr& E, Time time, const std::string& linear_solver);
+
+}  // namespace lrme

@@ -1,0 +1,36 @@
+#include "pencil/inverse.hpp"
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+
+PencilPtr mass_pencil(Csr E, const std::string& linear_solver) {
+  const Index n = E.rows;
+  return sparse_pencil(Layout(n), std::make_shared<const Csr>(csr_from_triplets(n, n, {})),
+                       std::make_shared<const Csr>(std::move(E)), linear_solver);
+}
+
+// Rounding leaves a singular matrix with tiny pivots, not with zeros. But a random x has a part of size 1 in
+// each null space, which neither inv(E) E x nor E inv(E) x brings back. The first does not depend on the
+// scale of the rows and the second not on that of the columns, so either vouches for a regular matrix.
+std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil) {
+  const Block x = random_block(pencil.layout(), 2, 10);
+  const auto is_x = [&](Block y) {
+    add(y, -1, x);
+    return norm(y) < 1e-3;
+  };
+  try {
+    std::shared_ptr<ShiftedSolver> solver = pencil.factorize({0, 1});
+    const bool regular = is_x(solver->solve(pencil.apply_e(x), Op::plain)) ||
+                         is_x(pencil.apply_e(solver->solve(x, Op::plain)));
+    return regular ? solver : nullptr;
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+    return nullptr;
+  }
+}
+
+}  // namespace lrme

@@ -1,0 +1,149 @@
+#include "pencil/matrix_free.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <span>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+// A block as a callback sees it: by columns, with the two parts of a complex entry side by side.
+class Columns {
+ public:
+  // Filled with NaN, so that an entry which a callback leaves out is noticed.
+  Columns(Index rows, Index doubles, bool complex)
+      : rows_(rows), doubles_(doubles), parts_(complex ? 2 : 1), values_(rows * doubles, std::nan("")) {}
+  Columns(const View& X, bool complex) : Columns(X.layout.local, X.cols, complex) {
+    for (Index i = 0; i < rows_; ++i) {
+      for (Index j = 0; j < doubles_; ++j) values_[place(i, j)] = X.data[i * X.row_step + j * X.col_step];
+    }
+  }
+
+  [[nodiscard]] Index cols() const { return doubles_ / parts_; }
+  [[nodiscard]] double* data() { return values_.data(); }
+  [[nodiscard]] bool is_below(double bound) const {
+    return std::ranges::all_of(values_, [&](double value) { return std::abs(value) < bound; });
+  }
+
+  [[nodiscard]] Block to_block(const Layout& layout) const {
+    Block X(layout, doubles_);
+    for (Index i = 0; i < rows_; ++i) {
+      for (Index j = 0; j < doubles_; ++j) X.row(i)[j] = values_[place(i, j)];
+    }
+    return X;
+  }
+
+ private:
+  [[nodiscard]] Index place(Index i, Index j) const {
+    return parts_ == 1 ? j * rows_ + i : (j / 2 * rows_ + i) * 2 + j % 2;
+  }
+
+  Index rows_;
+  Index doubles_;
+  Index parts_;
+  Vector values_;
+};
+
+// Runs call(cols, input, output). A callback is not blamed for the overflow of an iteration that diverges.
+template <class Call>
+Block exchange(const std::string& name, const View& X, bool complex, const Call& call) {
+  if (X.cols == 0) return {X.layout, 0};
+  Columns input(X, complex);
+  Columns output(X.layout.local, X.cols, complex);
+  const int code = call(input.cols(), input.data(), output.data());
+  if (code != 0) fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has failed with the code ", code);
+  if (!output.is_below(infinity) && input.is_below(1e150)) {
+    fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has given a value that is not finite");
+  }
+  return output.to_block(X.layout);
+}
+
+// The user's solve has a = 1, or a = 0 and e = 1; any other shift is a multiple of those.
+class CallbackSolver : public ShiftedSolver {
+ public:
+  CallbackSolver(const Callbacks& callbacks, Shift shift)
+      : callbacks_(callbacks),
+        shift_(shift),
+        scale_(shift.a == 0.0 ? shift.e : shift.a),
+        a_(shift.a == 0.0 ? 0 : 1),
+        e_(shift.a == 0.0 ? 1.0 : shift.e / shift.a) {
+    count_factorization();
+  }
+  CallbackSolver(const CallbackSolver&) = delete;
+  CallbackSolver& operator=(const CallbackSolver&) = delete;
+  ~CallbackSolver() override {
+    if (kept_ != nullptr && callbacks_.release != nullptr) callbacks_.release(kept_, callbacks_.context);
+  }
+
+  Block solve(const Block& B, Op op) override {
+    const PhaseScope phase(Phase::solve);
+    const std::string matrix = a_ == 0 ? "E" : text("A + s E with s = ", e_);
+    Block X =
+        exchange("solves with " + matrix, B, e_.imag() != 0, [&](Index cols, const double* b, double* x) {
+          const int code = callbacks_.solve(a_, e_.real(), e_.imag(), op == Op::plain ? 0 : 1, cols, b, x,
+                                            &kept_, callbacks_.context);
+          if (code == LRME_SINGULAR)
+            fail(LRME_SINGULAR, "the callback finds the matrix ", matrix, " singular");
+          return code;
+        });
+    return scale_ == 1.0 ? std::move(X) : X * multiplier(1.0 / scale_, shift_, X.cols());
+  }
+
+ private:
+  Callbacks callbacks_;
+  Shift shift_;
+  Complex scale_;
+  double a_;
+  Complex e_;
+  void* kept_ = nullptr;
+};
+
+class MatrixFreePencil : public Pencil {
+ public:
+  explicit MatrixFreePencil(const Callbacks& callbacks)
+      : Pencil({Layout(callbacks.size), callbacks.apply_e == nullptr}), callbacks_(callbacks) {}
+
+  [[nodiscard]] Block apply_a(const View& X, Op op) const override {
+    return apply(callbacks_.apply_a, "products with A", X, op);
+  }
+  [[nodiscard]] Block apply_e(const View& X, Op op) const override {
+    return traits().identity_e ? copy(X) : apply(callbacks_.apply_e, "products with E", X, op);
+  }
+  std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    return std::make_shared<CallbackSolver>(callbacks_, shift);
+  }
+
+  // Nothing is known of the user's solver. This is a sparse factorisation for a mesh in the plane, or without
+  // anything to release, a solver that starts afresh at every call.
+  ShiftCost cost(bool complex) override {
+    const double bytes = (complex ? 2e3 : 1e3) * static_cast<double>(layout().global);
+    const double pass = nominal_seconds(0, bytes);
+    if (callbacks_.release == nullptr) return {.solve = 20 * pass, .solve_column = pass};
+    return {.factorize = 20 * pass, .solve_column = pass, .bytes = bytes};
+  }
+
+  [[nodiscard]] std::string linear_solver() const override { return "callback"; }
+
+ private:
+  [[nodiscard]] Block apply(lrme_product product, const char* name, const View& X, Op op) const {
+    return exchange(name, X, false, [&](Index cols, const double* x, double* y) {
+      return product(op == Op::plain ? 0 : 1, cols, x, y, callbacks_.context);
+    });
+  }
+
+  Callbacks callbacks_;
+};
+
+}  // namespace
+
+PencilPtr matrix_free_pencil(const Callbacks& callbacks) {
+  return std::make_shared<MatrixFreePencil>(callbacks);
+}
+
+}  // namespace lrme

@@ -1,0 +1,22 @@
+// A pencil that the user gives by callbacks.
+#pragma once
+
+#include "lrme.h"
+#include "pencil/pencil.hpp"
+
+namespace lrme {
+
+// The arguments of lrme_set_pencil.
+struct Callbacks {
+  Index size = 0;
+  lrme_product apply_a = nullptr;
+  lrme_product apply_e = nullptr;  // null for the identity
+  lrme_shifted_solve solve = nullptr;
+  lrme_release release = nullptr;
+  void* context = nullptr;
+};
+
+// Its operations throw LRME_CALLBACK_FAILED.
+PencilPtr matrix_free_pencil(const Callbacks& callbacks);
+
+}  // namespace lrme

@@ -1,0 +1,77 @@
+#include "pencil/projector.hpp"
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
+#include "pencil/inverse.hpp"
+#include "sparse/array.hpp"
+#include "sparse/submatrix.hpp"
+
+namespace lrme {
+namespace {
+
+// [E11 G; H 0].
+Csr saddle_matrix(const Csr& A, const Csr& E, const Partition& parts) {
+  const auto& [rows, cols] = parts;
+  const Index n = rows.state_count;
+  std::vector<Triplet> entries;
+  const auto place = [&](Index row, Index col, Csr block) {
+    Array(std::move(block)).for_each([&](Index i, Index j, double value) {
+      entries.push_back({row + i, col + j, value});
+    });
+  };
+  place(0, 0, submatrix(E, rows.states(), cols.states()));
+  place(0, n, submatrix(A, rows.states(), cols.constraints()));
+  place(n, 0, submatrix(A, rows.constraints(), cols.states()));
+  const Index size = n + std::ssize(rows.constraints());
+  return csr_from_triplets(size, size, entries);
+}
+
+}  // namespace
+
+Projector::Projector(const Csr& A, const Csr& E, const Partition& parts, PencilPtr mass,
+                     const std::string& linear_solver)
+    : mass_(std::move(mass)),
+      multipliers_(std::ssize(parts.rows.constraints())),
+      both_(mass_->layout().local + multipliers_.local),
+      saddle_(invert_e(*mass_pencil(saddle_matrix(A, E, parts), linear_solver))) {
+  if (!saddle_) refuse_singular_e(singular_constraints(parts));
+}
+
+Projector::Balance Projector::solve(const Block& right_side, Op op) const {
+  Block both = saddle_->solve(right_side, op);
+  const View all = both;
+  return {std::move(both), rows_of(all, 0, mass_->layout()),
+          rows_of(all, mass_->layout().local, multipliers_)};
+}
+
+Projector::Balance Projector::balance(const View& force, Op op) const {
+  return solve(stack(both_, {force}), op);
+}
+
+Projector::Balance Projector::balance(const View& force, const View& drift, Op op) const {
+  return solve(stack(both_, {force, drift}), op);
+}
+
+Block Projector::project(const View& X, Op op) const { return copy(balance(mass_->apply_e(X, op), op).rate); }
+
+// An iteration's residual starts in the range of P_l and leaves it by rounding only. What it gains outside
+// stays at the rounding level of its first size, so the trace must be well above epsilon.
+Matrix Projector::unbalanced(const View& forces, Op op) const {
+  constexpr double trace = 1e-8;
+  Block& gauges = gauges_[op == Op::plain ? 0 : 1];
+  if (gauges.cols() == 0) {
+    gauges = random_block(mass_->layout(), 3, 11);
+    add(gauges, -1, project(gauges, flip(op)));
+  }
+  const Vector outside = column_norms(inner(gauges, forces));
+  const Matrix gram = inner(forces, forces);
+  const Matrix I = Matrix::identity(forces.cols);
+  Matrix selection(forces.cols, 0);
+  for (Index j = 0; j < forces.cols; ++j) {
+    if (outside[j] > trace * std::sqrt(gram(j, j))) selection = hcat(selection, I.columns(j, 1));
+  }
+  return selection;
+}
+
+}  // namespace lrme

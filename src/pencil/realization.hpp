@@ -1,0 +1,62 @@
+// A model E x' = A x + B u, y = C x as one with an invertible E in states z, which methods can work on:
+//
+//   E_z z' = A_z z + B_z u,   x = T z + N u + N1 du/dt.
+//
+// Where the model's own E is invertible, z is x, and all the maps here do nothing.
+#pragma once
+
+#include <memory>
+
+#include "lowrank/blocks.hpp"
+#include "pencil/pencil.hpp"
+
+namespace lrme {
+
+// What an input matrix B becomes.
+struct Port {
+  Block B;           // B_z
+  Block direct;      // N; without columns where z is x
+  Block derivative;  // N1; without columns where it is zero
+};
+
+// The maps between z and x, for the model or its transpose.
+class Coordinates {
+ public:
+  virtual ~Coordinates() = default;
+
+  // The rows of the model.
+  [[nodiscard]] virtual const Layout& model_layout() const = 0;
+  [[nodiscard]] virtual Port input(const View& B, Op op) const = 0;
+  // T Z, and its inverse on the range of T.
+  [[nodiscard]] virtual Block lift(const View& Z, Op op) const = 0;
+  [[nodiscard]] virtual Block states_of(const View& X, Op op) const = 0;
+  // E T Z, given E_z Z.
+  [[nodiscard]] virtual Block pad(const View& EZ, Op op) const = 0;
+};
+
+struct Realization {
+  [[nodiscard]] const Layout& model_layout() const;
+  // B, which is also how any right-hand side of the pencil enters; and C', as an input of the transpose.
+  [[nodiscard]] Port input(Block B) const;
+  [[nodiscard]] Port output(Block C_transposed) const;
+  // The operations of Coordinates. A solution X_z = Z D Z' is the model's T Z D Z'T'.
+  [[nodiscard]] Basis lift(Basis Z) const;
+  [[nodiscard]] Block states_of(Block X) const;
+  [[nodiscard]] Block pad(Block EZ) const;
+
+  PencilPtr pencil;                                          // (A_z, E_z)
+  std::shared_ptr<const Coordinates> coordinates = nullptr;  // null where z is x
+  Op op = Op::plain;                                         // with which they are used
+};
+
+// C N: what the algebraic equations add to the feedthrough. Throws LRME_UNSUPPORTED if C N1 is not zero,
+// since the output then follows the derivative of the input.
+Matrix feedthrough(const View& C_transposed, const Port& input);
+
+// Of (A', E').
+Realization transposed(const Realization& model);
+
+// Of (A + U V', E), where U and V have the model's rows.
+Realization plus_low_rank(const Realization& model, Block U, Block V);
+
+}  // namespace lrme

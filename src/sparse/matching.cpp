@@ -1,0 +1,99 @@
+// The assignment problem with the costs -log |a_ij|, by shortest augmenting paths.
+#include "sparse/matching.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <queue>
+#include <tuple>
+#include <utility>
+
+namespace lrme {
+namespace {
+
+constexpr Index none = -1;
+
+class Assignment {
+ public:
+  explicit Assignment(const Csr& A)
+      : A_(A), row_of_(A.cols, none), entry_of_(A.rows, none), price_(A.cols), labels_(A.cols) {
+    for (const double value : A.values) cost_.push_back(-std::log(std::abs(value)));
+  }
+
+  // Pairs this row too, by the cheapest chain of exchanges: Dijkstra's search for a free column.
+  bool add(Index row) {
+    queue_ = {};
+    offer(row, 0);
+    std::vector<Index> settled;
+    while (!queue_.empty()) {
+      const auto [distance, taken, j] = queue_.top();
+      queue_.pop();
+      if (distance > labels_[j].distance) continue;
+      if (!taken) {
+        for (const Index k : settled) price_[k] += labels_[k].distance - distance;
+        exchange(j);
+        return true;
+      }
+      labels_[j].settled = true;
+      settled.push_back(j);
+      offer(row_of_[j], distance - (cost_[entry_of_[row_of_[j]]] - price_[j]));
+    }
+    return false;
+  }
+
+  [[nodiscard]] const std::vector<Index>& rows() const { return row_of_; }
+
+ private:
+  // How the search has reached a column.
+  struct Label {
+    double distance = infinity;
+    Index row = none;
+    Index entry = none;
+    bool settled = false;
+  };
+  // The distance, whether the column is taken, so that a free one wins a tie, and the column.
+  using Candidate = std::tuple<double, bool, Index>;
+
+  void offer(Index row, double base) {
+    for (Index k = A_.starts[row]; k < A_.starts[row + 1]; ++k) {
+      const Index j = A_.columns[k];
+      const double distance = base + cost_[k] - price_[j];
+      if (labels_[j].settled || distance >= labels_[j].distance) continue;
+      if (labels_[j].row == none) reached_.push_back(j);
+      labels_[j] = {distance, row, k};
+      queue_.emplace(distance, row_of_[j] != none, j);
+    }
+  }
+
+  void exchange(Index column) {
+    while (column != none) {
+      const Label& label = labels_[column];
+      row_of_[column] = label.row;
+      const Index before = std::exchange(entry_of_[label.row], label.entry);
+      column = before == none ? none : A_.columns[before];
+    }
+    for (const Index j : reached_) labels_[j] = {};
+    reached_.clear();
+  }
+
+  const Csr& A_;
+  std::vector<double> cost_;
+  std::vector<Index> row_of_;    // each column
+  std::vector<Index> entry_of_;  // each row
+  std::vector<double> price_;    // of each column; a paired entry has its row's least cost - price
+  std::vector<Label> labels_;
+  std::vector<Index> reached_;
+  std::priority_queue<Candidate, std::vector<Candidate>, std::greater<>> queue_;
+};
+
+}  // namespace
+
+std::optional<std::vector<Index>> heaviest_matching(const Csr& A) {
+  Assignment assignment(A);
+  for (Index i = 0; i < A.rows; ++i) {
+    if (!assignment.add(i)) return std::nullopt;
+  }
+  return assignment.rows();
+}
+
+}  // namespace lrme

@@ -1,0 +1,280 @@
+"""Descriptor, second-order and matrix-free models against dense answers from SciPy."""
+
+import lrme
+import numpy as np
+import pytest
+import scipy.linalg
+import scipy.sparse
+import scipy.sparse.linalg
+from numpy.testing import assert_allclose
+
+KINDS = {"index 1": (9, 0), "index 2": (0, 6), "both": (5, 4)}
+ROUTES = {"lyap": ["dense", "adi"], "care": ["dense", "radi"]}
+
+
+def full(solution):
+    return solution.Z @ solution.D @ solution.Z.T
+
+
+def assert_near(value, expected):
+    assert_allclose(value, expected, rtol=0, atol=1e-7 * np.abs(expected).max())
+
+
+class Descriptor:
+    """A system whose rows and columns are shuffled apart, with inputs and outputs at every unknown."""
+
+    def __init__(self, algebraic, constraints, growth=0.0, n=30):
+        random = np.random.default_rng(algebraic)
+        size, free = n + algebraic + constraints, n + algebraic
+        A = random.standard_normal((size, size)) / np.sqrt(size) - 3 * np.eye(size)
+        A[n:, free:] = A[free:, n:] = 0
+        A[free:, :n] = A[:n, free:].T + 0.2 * A[free:, :n]
+        E = np.zeros_like(A)
+        E[:n, :n] = np.eye(n) + 0.03 * random.standard_normal((n, n))
+        B, C = random.standard_normal((size, 2)), random.standard_normal((3, size))
+        C[:, free:] = 0  # or the output would follow the input's derivative
+        self.rows, self.cols = random.permutation(size), random.permutation(size)
+        self.A, self.E = ((M)[np.ix_(self.rows, self.cols)] for M in (A + growth * E, E))
+        self.B, self.C = B[self.rows], C[:, self.cols]
+        self.order = n - constraints
+
+    def matrices(self):
+        return {"A": scipy.sparse.csr_matrix(self.A), "E": scipy.sparse.csr_matrix(self.E), "B": self.B, "C": self.C}
+
+    def dual(self):
+        self.A, self.E, self.B, self.C = self.A.T, self.E.T, self.C.T, self.B.T
+
+    def finite_part(self):
+        """Bases with L'E T = I of the finite eigenvalues' spaces, which powers of inv(A) E single out."""
+
+        def space(A, E):
+            return np.linalg.svd(np.linalg.matrix_power(np.linalg.solve(A - 9 * E, E), 2))[0][:, : self.order]
+
+        T, L = space(self.A, self.E), space(self.A.T, self.E.T)
+        return L @ np.linalg.inv(T.T @ self.E.T @ L), T
+
+    def gramian(self):
+        L, T = self.finite_part()
+        return T @ scipy.linalg.solve_continuous_lyapunov(L.T @ self.A @ T, -L.T @ self.B @ self.B.T @ L) @ T.T
+
+    def regulator(self, R, S):
+        """X and K for the cost y'y + u'R u + 2 x'S u, with x = T z + N u."""
+        L, T = self.finite_part()
+        A, B, C = L.T @ self.A @ T, L.T @ self.B, self.C @ T
+        N = T @ np.linalg.solve(A, B) - np.linalg.solve(self.A, self.B)
+        D = self.C @ N
+        R, S = R + D.T @ D + N.T @ S + S.T @ N, T.T @ S + C.T @ D
+        X = scipy.linalg.solve_continuous_are(A, B, C.T @ C, (R + R.T) / 2, s=S)
+        return L @ X @ L.T, np.linalg.solve(R, B.T @ X + S.T) @ L.T @ self.E
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+@pytest.mark.parametrize("method", ROUTES["lyap"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_descriptor_system_has_the_gramian_of_its_finite_part(kind, method, transpose):
+    system = Descriptor(*KINDS[kind])
+    solution = lrme.Equation("lyap", **system.matrices(), method=method, transpose=transpose).solve()
+    if transpose:
+        system.dual()
+    assert_near(full(solution), system.gramian())
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+@pytest.mark.parametrize("method", ROUTES["care"])
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_unstable_descriptor_system_gets_the_optimal_feedback(kind, method, transpose):
+    system = Descriptor(*KINDS[kind], growth=2.3)
+    matrices = system.matrices()
+    if transpose:
+        system.dual()
+    R = np.diag(np.arange(2.0, 2 + system.B.shape[1]))
+    S = 0.01 * system.C.T @ np.ones((len(system.C), len(R)))
+    solution = lrme.care(**matrices, R=R, S=S, method=method, transpose=transpose, tol=1e-9)
+    X, K = system.regulator(R, S)
+    assert solution.closed_loop == "verified"
+    assert_near(full(solution), X)
+    assert_near(solution.K, K)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_term_of_low_rank_may_touch_the_algebraic_equations(kind):
+    system = Descriptor(*KINDS[kind])
+    random = np.random.default_rng(0)
+    U = 0.1 * system.A @ system.E.T @ random.standard_normal((len(system.A), 2))
+    V = 0.02 * system.C.T[:, :2]
+    U[system.rows >= 30 + KINDS[kind][0]] = 0
+    matrices = system.matrices() | {"U": U, "V": V}
+    system.A = system.A + U @ V.T
+    assert_near(full(lrme.lyap(**matrices, method="adi")), system.gramian())
+    X, K = system.regulator(np.eye(2), 0 * system.B)
+    solution = lrme.care(**matrices, method="radi")
+    assert_near(full(solution), X)
+    assert_near(solution.K, K)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_descriptor_solution_serves_as_its_own_start(kind):
+    matrices = Descriptor(*KINDS[kind]).matrices()
+    first = lrme.care(**matrices, method="radi", tol=1e-12)
+    second = lrme.care(**matrices, method="radi", tol=1e-9, Z0=first.Z, D0=first.D)
+    assert second.steps == 0
+    assert_near(second.K, first.K)
+
+
+def test_an_improper_output_is_refused():
+    system = Descriptor(0, 6)
+    system.C = np.ones_like(system.C)
+    with pytest.raises(lrme.UnsupportedError, match="improper"):
+        lrme.care(**system.matrices())
+
+
+@pytest.mark.parametrize("padding", [0, 300])
+@pytest.mark.parametrize(
+    ("A", "E", "finding"),
+    [
+        (-np.eye(2), [[1, 1], [0, 0]], "zero rows number 1 but its zero columns 0"),
+        (-np.eye(2), [[1, 1], [1, 1]], "no row or column of zeros"),
+        (-np.eye(3), [[0.3, 0.1, 0], [0.9, 0.3, 0], [0, 0, 0]], "without the zero rows and columns"),
+        ([[-1, 1, 0], [0, 0.3, 0.1], [1, 0.9, 0.3]], np.diag([1, 0, 0]), "2 x 2 block"),
+        ([[0, 1, 0], [-1, 0, 1], [0, 0, 0]], np.diag([1, 1, 0]), "dependent"),
+        ([[0, 1, 0], [-1, -1, 1], [1, 0, 0]], np.diag([1, 1, 0]), "index is above 2"),
+    ],
+)
+def test_any_other_singular_e_is_described(A, E, finding, padding):
+    rest = scipy.sparse.diags([1.0, -3, 0.5], [-1, 0, 1], shape=(300, 300)).toarray()[:padding, :padding]
+    A, E = scipy.linalg.block_diag(A, rest), scipy.linalg.block_diag(E, np.eye(padding))
+    B = np.arange(1.0, len(A) + 1)[::-1]
+    for solve in (lambda: lrme.lyap(A, B, E), lambda: lrme.care(A, B, B, E)):
+        with pytest.raises(lrme.UnsupportedError, match=f"E is singular.*{finding}"):
+            solve()
+
+
+def test_a_pressure_that_is_free_up_to_a_constant_is_named():
+    model = lrme.example("stokes", 20)
+    A, E = model["A"], model["E"]
+    last = -A @ (E.diagonal() == 0)[:, None]
+    A, E = scipy.sparse.bmat([[A, last], [last.T, None]]), scipy.sparse.block_diag([E, [[0.0]]])
+    with pytest.raises(lrme.UnsupportedError, match="pressure is free up to a constant"):
+        lrme.lyap(A, np.ones(A.shape[0]), E)
+
+
+@pytest.fixture
+def structure():
+    n, random = 25, np.random.default_rng(2)
+    M, D, K = (scale * (np.eye(n) + 0.03 * random.standard_normal((n, n))) for scale in (2, 3, 7))
+    ports = {"B": random.standard_normal((n, 2)), "Cp": random.standard_normal((3, n)), "Cv": np.eye(3, n)}
+    first_order = {
+        "A": np.block([[0 * M, np.eye(n)], [-K, -D]]),
+        "E": scipy.linalg.block_diag(np.eye(n), M),
+        "B": np.vstack([0 * ports["B"], ports["B"]]),
+        "C": np.hstack([ports["Cp"], ports["Cv"]]),
+    }
+    return {"M": M, "D": D, "K": K} | ports, first_order
+
+
+@pytest.mark.parametrize("transpose", [False, True])
+@pytest.mark.parametrize("route", [0, 1])
+def test_a_second_order_system_is_its_first_order_form(structure, plant, route, transpose):
+    given, first_order = structure
+    plant = type(plant)(**first_order | {name: scipy.sparse.csr_matrix(first_order[name]) for name in "AE"})
+    gramian = lrme.Equation("lyap", **given, method=ROUTES["lyap"][route], transpose=transpose).solve()
+    assert_near(full(gramian), plant.gramian(transpose))
+    solution = lrme.care(**given, method=ROUTES["care"][route], transpose=transpose)
+    assert_near(full(solution), plant.riccati(np.eye(2 + transpose), transpose=transpose))
+
+
+def test_c_of_a_second_order_system_reads_the_positions_or_the_whole_state(structure):
+    given, first_order = structure
+    Cp, Cv = given.pop("Cp"), given.pop("Cv")
+    assert_near(lrme.care(**given, C=first_order["C"]).K, lrme.care(**first_order).K)
+    assert_near(lrme.care(**given, C=Cp).K, lrme.care(**first_order | {"C": np.hstack([Cp, 0 * Cv])}).K)
+    assert_near(lrme.care(**given, Cv=Cv).K, lrme.care(**first_order | {"C": np.hstack([0 * Cp, Cv])}).K)
+
+
+def test_a_changed_damping_is_noticed(structure):
+    given, _ = structure
+    equation = lrme.Equation("care", **given)
+    equation.solve()
+    assert_near(equation.set(D=5 * given["D"]).solve().K, lrme.care(**given | {"D": 5 * given["D"]}).K)
+
+
+@pytest.mark.parametrize(
+    ("change", "message"),
+    [
+        ({"M": None}, "M is missing"),
+        ({"D": np.eye(3)}, "D is 3 x 3 but K is 25 x 25"),
+        ({"M": np.diag(np.arange(25.0))}, "M is singular"),
+        ({"M": np.ones((25, 25))}, "M is singular"),
+        ({"E": np.eye(25)}, "damping of a second-order model is named D"),
+        ({"A": -np.eye(25)}, "mass matrix of a first-order model is named E"),
+        ({"C": np.ones((3, 25))}, "C is given together with Cp"),
+        ({"Cv": np.ones((2, 25))}, "Cv is 2 x 25 but should have 3 rows"),
+    ],
+)
+def test_a_faulty_second_order_system_is_refused(structure, change, message):
+    with pytest.raises(lrme.Error, match=message):
+        lrme.care(**structure[0] | change)
+
+
+def functions_of(plant):
+    def product(M):
+        return lambda X, transposed: (M.T if transposed else M) @ X
+
+    def factorize(a, e):
+        factors = scipy.sparse.linalg.splu((a * plant.A + e * plant.E).tocsc())
+        return lambda X, transposed: factors.solve(X, "T" if transposed else "N")
+
+    return {"n": len(plant.B), "apply_a": product(plant.A), "apply_e": product(plant.E), "factorize": factorize}
+
+
+@pytest.mark.parametrize("route", [0, 1])
+def test_functions_stand_for_the_matrices(plant, route):
+    pencil = lrme.Pencil(**functions_of(plant))
+    assert_near(full(lrme.lyap(pencil, plant.B, method=ROUTES["lyap"][route])), plant.gramian())
+    solution = lrme.care(pencil, plant.B, plant.C, method=ROUTES["care"][route], shifts=[-3 + 1j, -3 - 1j, -4])
+    assert_near(full(solution), plant.riccati(np.eye(2)))
+
+
+def test_matrices_and_functions_replace_each_other(plant):
+    equation = lrme.Equation("lyap", A=2 * plant.A, B=plant.B, method="adi")
+    assert_near(full(equation.set(A=lrme.Pencil(**functions_of(plant))).solve()), plant.gramian())
+    with pytest.raises(lrme.InvalidInputError, match="E is given both"):
+        equation.set(E=plant.E).solve()
+    assert_near(full(equation.set(A=2 * plant.A).solve()), plant.gramian() / 2)
+
+
+@pytest.mark.parametrize(
+    ("change", "cause", "message"),
+    [
+        ({"apply_a": lambda X, _: 1 / 0}, ZeroDivisionError, "products with A has failed"),
+        ({"apply_e": lambda X, _: X * np.nan}, type(None), "products with E has given a value that is not finite"),
+        ({"apply_a": lambda X, _: X[1:]}, ValueError, "products with A"),
+        ({"apply_a": lambda X, _: 1j * X}, TypeError, "products with A"),
+        ({"factorize": lambda a, e: {}[e]}, KeyError, r"solves with A \+ s E with s = -"),
+        ({"factorize": lambda a, e: lambda X, _: X + np.inf}, type(None), "not finite"),
+    ],
+)
+def test_a_failing_function_gives_a_status(plant, change, cause, message):
+    with pytest.raises(lrme.CallbackError, match=message) as failure:
+        lrme.care(lrme.Pencil(**functions_of(plant) | change), plant.B, plant.C, method="radi")
+    assert failure.value.status == "callback_failed"
+    assert isinstance(failure.value.__cause__, cause)
+
+
+def test_a_singular_shift_is_stepped_around(plant):
+    functions = functions_of(plant)
+
+    def factorize(a, e):
+        if e == -4:
+            raise np.linalg.LinAlgError
+        return functions["factorize"](a, e)
+
+    solution = lrme.lyap(lrme.Pencil(**functions | {"factorize": factorize}), plant.B, shifts=[-4])
+    assert_near(full(solution), plant.gramian())
+
+
+def test_a_wrong_solve_is_not_called_converged(plant):
+    functions = functions_of(plant)
+    wrong = functions | {"factorize": lambda a, e: functions["factorize"](a, 1.01 * e)}
+    with pytest.raises(lrme.NotConvergedError):
+        lrme.lyap(lrme.Pencil(**wrong), plant.B, method="adi")
