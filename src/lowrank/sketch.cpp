@@ -22,12 +22,12 @@ constexpr int bits_per_band = 21;
 constexpr Index group = 4;
 
 // Sketches up to `group` columns into rows of that width, a few rows at a time.
-LRME_VECTORIZED void sketch_group(const View& X, Index band_rows, double* sums) {
+LRME_VECTORIZED void sketch_group(const View& X, Index begin, Index end, Index band_rows, double* sums) {
   using Group [[gnu::vector_size(8 * group), gnu::aligned(8), gnu::may_alias]] = double;
   constexpr Index strip = 256;
   std::array<double, strip * group> rows{};
-  for (Index first = 0; first < X.layout.local; first += strip) {
-    const Index count = std::min(strip, X.layout.local - first);
+  for (Index first = begin; first < end; first += strip) {
+    const Index count = std::min(strip, end - first);
     copy_strip(strip_of(X, first, count), {rows.data(), count, X.cols, group, 1});
     for (Index i = 0; i < count; ++i) {
       const Group row = *reinterpret_cast<const Group*>(&rows[i * group]);
@@ -45,16 +45,22 @@ LRME_VECTORIZED void sketch_group(const View& X, Index band_rows, double* sums) 
 
 Matrix sketch(const View& X, Index rows) {
   if (X.layout.global <= rows) return gather(X);
+  const Index groups = (X.cols + group - 1) / group;
+  const Index slabs = groups > 4 ? 1 : 4;
+  std::vector<Matrix> sums(groups * slabs, Matrix(group, rows));
+  parallel_for(groups * slabs, [&](Index task) {
+    const Index column = task / slabs * group;
+    const Index slab = task % slabs;
+    sketch_group(X.columns(column, std::min(group, X.cols - column)), X.layout.local * slab / slabs,
+                 X.layout.local * (slab + 1) / slabs, rows / bands, sums[task].data());
+  });
   Matrix S(rows, X.cols);
   const double scale = 1 / std::sqrt(double{bands});
-  parallel_for((X.cols + group - 1) / group, [&](Index g) {
-    const View part = X.columns(g * group, std::min(group, X.cols - g * group));
-    std::vector<double> sums(rows * group);
-    sketch_group(part, rows / bands, sums.data());
-    for (Index j = 0; j < part.cols; ++j) {
-      for (Index i = 0; i < rows; ++i) S(i, g * group + j) = scale * sums[i * group + j];
+  for (Index j = 0; j < X.cols; ++j) {
+    for (Index slab = 0; slab < slabs; ++slab) {
+      for (Index i = 0; i < rows; ++i) S(i, j) += scale * sums[j / group * slabs + slab](j % group, i);
     }
-  });
+  }
   const auto entries = static_cast<double>(X.layout.local * X.cols);
   count_work(bands * entries, sizeof(double) * entries);
   X.layout.communicator.sum({S.data(), static_cast<std::size_t>(S.size())});

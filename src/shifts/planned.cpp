@@ -4,7 +4,6 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <numbers>
 
 #include "shifts/surrogate.hpp"
 #include "shifts/window.hpp"
@@ -30,14 +29,18 @@ class Planned : public ShiftStrategy {
       return shift;
     }
     // Renewing the surrogate takes passes over tall matrices. It is done before a factorisation is paid for,
-    // and when the residual has fallen much less than was foreseen.
-    const bool trusted = remainder.excess <= 3 * expected_;
-    Offer offer = trusted ? choose(kept, remainder) : Offer();
-    if (std::ranges::count(kept, offer.shift) == 0) {
+    // and when the residual has fallen much less than was foreseen; but not again at once if that changed
+    // nothing.
+    const auto is_kept = [&](const Offer& offer) { return std::ranges::count(kept, offer.shift) > 0; };
+    Offer offer;
+    if (remainder.excess <= 3 * expected_)
+      offer = --respite_ > 0 ? best_of(kept, remainder, false) : choose(kept, remainder);
+    if (!is_kept(offer)) {
       modes_ = surrogate_.modes(remainder);
       expected_ = remainder.excess;
       new_rate_ = infinity;
       offer = choose(kept, remainder);
+      respite_ = is_kept(offer) ? 4 : 0;
     }
     if (offer.shift == 0.0) return fallback_shift(*remainder.pencil, remainder.W);
     advance(offer.shift);
@@ -78,7 +81,9 @@ class Planned : public ShiftStrategy {
     Offer offer{shift};
     for (Index j = 0; j < count; ++j) {
       const double gain = std::min(-2 * std::log(left[j]), std::log(remainder.excess));
-      offer.rate = std::max(offer.rate, gain / (setup + repeats[j] * step));
+      // A factorisation is kept, so the steps at hand bear only a share of it while much is left to do.
+      const double share = reuse_ && gain > 0 ? std::pow(gain / std::log(remainder.excess), 0.6) : 1;
+      offer.rate = std::max(offer.rate, gain / (share * setup + repeats[j] * step));
     }
     return offer;
   }
@@ -136,6 +141,7 @@ class Planned : public ShiftStrategy {
   std::vector<Complex> untried_;
   double new_rate_ = infinity;
   double expected_ = 0;
+  Index respite_ = 0;
 };
 
 }  // namespace

@@ -43,7 +43,7 @@ double step_cost(const Remainder& remainder, bool complex) {
   const auto solved = static_cast<double>(remainder.W.cols + remainder.K.cols);
   const auto added = static_cast<double>(remainder.W.cols * (complex ? 2 : 1));
   // The passes over the solved and the added columns, in this step and when the result is verified.
-  const double tall = nominal_seconds(12 * n * solved * added, 8 * n * (6 * solved + 16 * added));
+  const double tall = nominal_seconds(12 * n * solved * added, 8 * n * (10 * solved + 30 * added));
   constexpr double small_matrices = 5e-5;
   return cost.solve + cost.solve_column * solved + tall + small_matrices;
 }
