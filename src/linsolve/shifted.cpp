@@ -89,7 +89,6 @@ class CheckedSolver final : public ShiftedSolver {
     Accuracy accuracy = measure_accuracy(M, B, X);
     // An error of zero comes from a zero right-hand side as well, which shows nothing.
     passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_error;
-      fprintf(stderr, "check %d %.1f eps\n", int(stability), accuracy.backward_error / epsilon);
     double before = infinity;
     for (int step = 0; step < most_refinements; ++step) {
       if (accuracy.backward_error <= wanted_error || accuracy.backward_error >= before / 4) break;
