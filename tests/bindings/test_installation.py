@@ -1,6 +1,7 @@
 """Installs into a scratch folder, and builds the examples from there as a user would."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -50,3 +51,16 @@ def test_the_c_example_builds_with_find_package(root, tmp_path):
 def test_the_man_page_has_every_option(root):
     page = installed(root, "lrme.1").read_text().replace("\\-", "-")
     assert [option.name for option in lrme.options().values() if f"--{option.name}" not in page] == []
+
+
+def test_a_complex_array_does_not_compile_in_fortran(root, tmp_path):
+    source = tmp_path / "main.f90"
+    source.write_text("use lrme; type(lrme_matrix) :: A; complex(8) :: z(1, 1); A = lrme_dense(z); end")
+    command = ["gfortran", "-fsyntax-only", f"-I{installed(root, 'lrme.mod').parent}", source]
+    assert "Type mismatch" in subprocess.run(command, capture_output=True, text=True, check=False).stderr
+
+
+def test_the_debian_package_depends_on_the_libraries_that_run_installs():
+    listed = re.search(r"build_packages=\((.*?)\)", (ROOT / "run").read_text(), flags=re.DOTALL)[1].split()
+    control = re.findall(r"[\w.+-]+", (ROOT / "debian/control").read_text())
+    assert [name for name in listed if name.endswith("-dev") and name not in control] == []
