@@ -90,6 +90,7 @@ class Multifrontal final : public DirectSolver {
     const FrontTree& tree = plan_.tree;
     const int parts = complex ? 2 : 1;
     ShiftCost cost{.bytes = sizeof(double) * parts * plan_.stored()};
+    cost.factorize = 6e-10 * cost.bytes;  // the system clears fresh pages
     for (const Front& front : std::span(tree.fronts).first(tree.count())) {
       const double fixed = substitution_seconds(front, complex, 0);
       cost.factorize += factorization_seconds(front, tree.symmetric, complex);

@@ -162,8 +162,8 @@ class Mumps final : public DirectSolver {
     const double size = complex ? 2 : 1;
     const double flops = (s.symmetric ? 1 : 2) * size * size * s.updates;
     const double touched = (s.symmetric ? 2 : 1) * size * s.entries;
-    return {.factorize = 3e-4 + 3e-6 * s.n + nominal_seconds(flops, 100 * size * s.entries),
-            .solve = 1e-4 + 6e-7 * s.n + nominal_seconds(0, 8 * touched),
+    return {.factorize = 3e-4 + 3.5e-6 * s.n + nominal_seconds(1.4 * flops, 200 * size * s.entries),
+            .solve = 1e-4 + 1e-6 * s.n + nominal_seconds(0, 8 * touched),
             .solve_column = 1e-7 * size * s.n + nominal_seconds(2 * size * touched, 0),
             .bytes = 12 * size * s.entries + 200.0 * s.n};
   }
