@@ -158,6 +158,19 @@ lrme_status lrme_care_create(lrme_equation** equation);
 lrme_status lrme_care_solve(lrme_equation* equation, lrme_solution** solution);
 void lrme_care_destroy(lrme_equation* equation);
 
+/* The Stein equation A X A' - E X E' + B Q B' = 0, with the matrices and the transpose of lrme_lyap_create.
+ */
+lrme_status lrme_stein_create(lrme_equation** equation);
+lrme_status lrme_stein_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_stein_destroy(lrme_equation* equation);
+
+/* The discrete Riccati equation A' X A - E' X E - K' H K + C' Q C = 0, with H = R + B' X B and the feedback
+ * K = inv(H) (A' X B + S)', for the stabilising X. Its matrices and transpose are those of lrme_care_create.
+ */
+lrme_status lrme_dare_create(lrme_equation** equation);
+lrme_status lrme_dare_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_dare_destroy(lrme_equation* equation);
+
 /* Sets the matrix `name` of the equation, such as "A". NULL takes it away. Sizes are held against each other
  * by the solve. */
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);

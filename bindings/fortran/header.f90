@@ -158,6 +158,32 @@ module lrme_c
       import
       type(c_ptr), value :: equation
     end subroutine
+    integer(c_int) function c_stein_create(equation) bind(c, name='lrme_stein_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_stein_solve(equation, solution) bind(c, name='lrme_stein_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_stein_destroy(equation) bind(c, name='lrme_stein_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_dare_create(equation) bind(c, name='lrme_dare_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_dare_solve(equation, solution) bind(c, name='lrme_dare_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_dare_destroy(equation) bind(c, name='lrme_dare_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
     integer(c_int) function c_set_matrix(equation, name, matrix) bind(c, name='lrme_set_matrix')
       import
       type(c_ptr), value :: equation, matrix

@@ -8,7 +8,7 @@ module lrme
   use lrme_strings
   implicit none
   private
-  public :: lrme_lyap, lrme_care
+  public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare
   public :: lrme_equation, lrme_monitor, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
@@ -29,6 +29,20 @@ contains
   type(lrme_equation) function lrme_care(A, B, C, E, Q, R, S) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
     equation = new_equation(c_care_create, c_care_solve, c_care_destroy)
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
+  end function
+
+  ! A X A' - E X E' + B Q B' = 0; with the option transpose, A' X A - E' X E + C' Q C = 0.
+  type(lrme_equation) function lrme_stein(A, B, E, Q, C) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, E, Q, C
+    equation = new_equation(c_stein_create, c_stein_solve, c_stein_destroy)
+    call set_matrices(equation, ['A', 'B', 'E', 'Q', 'C'], A, B, E, Q, C)
+  end function
+
+  ! A' X A - E' X E - K' H K + C' Q C = 0, with H = R + B' X B and K = inv(H) (A' X B + S)'.
+  type(lrme_equation) function lrme_dare(A, B, C, E, Q, R, S) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
+    equation = new_equation(c_dare_create, c_dare_solve, c_dare_destroy)
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
   end function
 

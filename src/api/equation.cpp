@@ -59,6 +59,18 @@ lrme_status lrme_care_solve(lrme_equation* equation, lrme_solution** solution) {
 }
 void lrme_care_destroy(lrme_equation* equation) { destroy(equation); }
 
+lrme_status lrme_stein_create(lrme_equation** equation) { return create_equation("stein", equation); }
+lrme_status lrme_stein_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("stein", equation, solution);
+}
+void lrme_stein_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_dare_create(lrme_equation** equation) { return create_equation("dare", equation); }
+lrme_status lrme_dare_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("dare", equation, solution);
+}
+void lrme_dare_destroy(lrme_equation* equation) { destroy(equation); }
+
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
   return guard([&] {
     const EquationInfo& info = *not_null(equation, "equation")->info;

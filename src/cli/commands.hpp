@@ -26,6 +26,12 @@ inline constexpr std::array commands{
             lrme_lyap_solve, lrme_lyap_destroy, "", true},
     Command{"care", "Solve the Riccati equation A'X E + E'X A - (E'X B + S) inv(R) (E'X B + S)' + C'Q C = 0",
             lrme_care_create, lrme_care_solve, lrme_care_destroy, "closed_loop"},
+    Command{"stein", "Solve the Stein equation A X A' - E X E' + B Q B' = 0", lrme_stein_create,
+            lrme_stein_solve, lrme_stein_destroy, "", true},
+    Command{"dare",
+            "Solve the discrete Riccati equation A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + "
+            "C'Q C = 0",
+            lrme_dare_create, lrme_dare_solve, lrme_dare_destroy, "closed_loop"},
 };
 
 struct MatrixInfo {

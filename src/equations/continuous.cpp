@@ -6,10 +6,8 @@
 namespace lrme {
 namespace {
 
-// Up to the first size the dense route takes less time than an iteration needs to find its shifts. Up to the
-// second it is worth its time when an iteration has failed.
+// Up to this size the dense route takes less time than an iteration needs to find its shifts.
 constexpr Index small_size = 128;
-constexpr Index moderate_size = 2000;
 
 double dense_bytes(const Problem& problem) {
   const auto n = static_cast<double>(problem.layout().global);
@@ -48,8 +46,10 @@ Solution solve_problem(const Problem& problem, const Options& options, const Mon
   return dense;
 }
 
+}  // namespace
+
 Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
-                  const Guess& guess = {}) {
+                  const Guess& guess) {
   auto [run, X, K, verified] = solve_problem(problem, options, monitor, guess);
   Result result = result_of(run, options, problem.pencil->linear_solver(), X ? X->rank() : 0);
   if (X) {
@@ -64,8 +64,6 @@ Result result_for(const Problem& problem, const Options& options, const Monitor&
   }
   return result;
 }
-
-}  // namespace
 
 Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor) {
   return result_for(gramian_problem(inputs, options), options, monitor);

@@ -69,6 +69,8 @@ const EquationInfo& equation_info(std::string_view name) {
   static const std::vector<EquationInfo> table{
       {"lyap", "auto dense adi", gramian_matrices(), solve_lyap},
       {"care", "auto dense radi", riccati_matrices(), solve_care},
+      {"stein", "auto dense adi smith", gramian_matrices(), solve_stein},
+      {"dare", "auto dense radi", riccati_matrices(), solve_dare},
   };
   return *std::ranges::find(table, name, &EquationInfo::name);
 }

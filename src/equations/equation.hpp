@@ -30,5 +30,7 @@ Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Option
 
 Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor);
 Result solve_care(Inputs& inputs, const Options& options, const Monitor& monitor);
+Result solve_stein(Inputs& inputs, const Options& options, const Monitor& monitor);
+Result solve_dare(Inputs& inputs, const Options& options, const Monitor& monitor);
 
 }  // namespace lrme

@@ -9,6 +9,7 @@
 #include "methods/method.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "shifts/remainder.hpp"
 
 namespace lrme {
 namespace {
@@ -34,7 +35,7 @@ class LowRankRoute {
     semidefinite_ =
         problem.is_riccati && std::ranges::count(signs, -1.0) == 0 && cholesky(problem.R).has_value();
     const bool probed = semidefinite_ && !problem.pencil->traits().symmetric;
-    start(W, signs, problem.feedback(zeros(problem.layout(), problem.B.cols())), probed ? 1 : 0);
+    start(W, signs, problem.feedback(zeros(problem.layout(), problem.B.cols())), problem.R, probed ? 1 : 0);
   }
 
   Solution solve() && {
@@ -73,24 +74,25 @@ class LowRankRoute {
   }
 
   // Starts the method on the equation that has this residual and this feedback.
-  void start(const View& W, const Vector& signs, const View& K, Index probes = 0) {
-    const Remainder equation{problem_.pencil, W, signs, K, problem_.B, problem_.R_inverse};
+  void start(const View& W, const Vector& signs, const View& K, const Matrix& H, Index probes = 0) {
+    const Remainder equation = problem_.remainder(W, signs, K, H);
     method_ = info_->make({equation, options_, X(), random_block(problem_.layout(), probes, 3)});
     progress_.rebase(*method_);
   }
 
   void start_from(const SignedBlock& X0) {
     X().add(X0.W, X0.signs);
-    const Block K = problem_.feedback(X0.W * scale_rows(inner(X0.W, problem_.B), X0.signs));
+    const Block XB = X0.W * scale_rows(inner(X0.W, problem_.B), X0.signs);
+    const Block K = problem_.feedback(XB);
     const auto [W, signs] = residual_at(problem_, X0, K, options_.tol / 20 * problem_.constant_norm);
-    start(W, signs, K);
+    start(W, signs, K, problem_.weight(XB));
   }
 
   // Brings the iterate up to date with the method.
   void settle() {
     if (!method_->settle()) return;
     const Remainder left = method_->remainder();
-    start(left.W, left.signs, left.K);
+    start(left.W, left.signs, left.K, left.H);
   }
 
   Stop iterate(double target) {
@@ -112,7 +114,8 @@ class LowRankRoute {
     const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), method_->undamped());
     if (modes.empty()) return false;
     if (!problem_.is_riccati) {
-      fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ", modes.front().value);
+      fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
+           problem_.eigenvalue(modes.front().value));
     }
     stabilize(modes);
     return true;
@@ -121,12 +124,11 @@ class LowRankRoute {
   // Adds a term that changes the feedback and leaves the residual as it is.
   void stabilize(const std::vector<UnstableMode>& modes) {
     settle();
-    const auto [U, signs] = stabilizing_term(problem_, *closed_loop(), modes);
     const Remainder left = method_->remainder();
-    Block K = copy(left.K);
-    add_e_product(K, *problem_.pencil, U, scale_rows(inner(U, problem_.B) * problem_.R_inverse, signs));
+    const auto [U, signs] = stabilizing_term(problem_, left, modes);
+    const auto [K, H] = feedback_after(left, U * scale_rows(inner(U, problem_.B), signs));
     X().add(U, signs);
-    start(left.W, left.signs, K);
+    start(left.W, left.signs, K, H);
     ++corrections_;
   }
 
@@ -134,7 +136,7 @@ class LowRankRoute {
   // stable.
   bool secure_closed_loop() {
     const PhaseScope phase(Phase::verify);
-    if (semidefinite_ && problem_.S.cols() == 0 && is_definite(*problem_.pencil)) return true;
+    if (semidefinite_ && problem_.S.cols() == 0 && is_definite(*problem_.open_loop())) return true;
     while (true) {
       const bool carried = method_->passenger().cols > 0;
       const Block probe =
@@ -144,7 +146,7 @@ class LowRankRoute {
       if (corrections_ >= options_.max_steps) {
         fail(LRME_NO_SOLUTION, "after ", corrections_,
              " corrections, as many as max-steps allows, the closed loop ", "still has the eigenvalue ",
-             check.modes.front().value);
+             problem_.eigenvalue(check.modes.front().value));
       }
       stabilize(check.modes);
     }

@@ -1,6 +1,7 @@
 sources += files(
   'continuous.cpp',
   'dense_route.cpp',
+  'discrete.cpp',
   'equation.cpp',
   'guess.cpp',
   'inputs.cpp',

@@ -87,6 +87,11 @@ PencilPtr Problem::closed_loop(const View& K) const {
 
 Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(value) : value; }
 
+Remainder Problem::remainder(const View& W, const Vector& signs, const View& K, const Matrix& H) const {
+  if (is_discrete && is_riccati) return {open_loop(), W, signs, K, B, symmetric_inverse(H), 1, pencil, H};
+  return {open_loop(), W, signs, K, B, R_inverse};
+}
+
 Problem gramian_problem(Inputs& inputs, const Options& options, Time time) {
   Problem problem = linear_part(inputs, options, options.transpose ? output_side : input_side, time);
   restrict_to_states(problem);

@@ -9,6 +9,9 @@
 
 namespace lrme {
 
+// Up to this size the dense route is worth its time when an iteration fails.
+constexpr Index moderate_size = 2000;
+
 struct Solution {
   Run run;
   std::optional<Factor> X;  // missing with the option feedback-only
@@ -21,5 +24,9 @@ Solution solve_densely(const Problem& problem, const Options& options);
 // With `dense_is_next`, it gives up without measuring its iterate as soon as low rank no longer pays.
 Solution solve_in_low_rank(const Problem& problem, const Options& options, const Monitor& monitor,
                            bool dense_is_next, const Guess& guess = {});
+
+// Takes the route that suits the problem.
+Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
+                  const Guess& guess = {});
 
 }  // namespace lrme

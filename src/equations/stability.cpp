@@ -9,9 +9,10 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "methods/adi.hpp"
+#include "pencil/cayley.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
-#include "shifts/window.hpp"
+#include "shifts/remainder.hpp"
 
 namespace lrme {
 namespace {
@@ -97,10 +98,7 @@ std::vector<UnstableMode> modes_near(Pencil& pencil, Complex center, const Block
   return modes;
 }
 
-}  // namespace
-
-std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const View& W) {
-  const PhaseScope phase(Phase::verify);
+std::vector<UnstableMode> find_finite_modes(const PencilPtr& pencil, const View& W) {
   const Block w = orthonormalize(W * symmetric_eigen(inner(W, W)).vectors.columns(0, 1));
   const std::vector<Complex> kept = kept_shifts(*pencil);
   const Complex s = kept.empty() ? fallback_shift(*pencil, w) : kept.front();
@@ -114,6 +112,37 @@ std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const Vie
     if (error.status() != LRME_SINGULAR) throw;
   }
   return {};
+}
+
+// R + G diag(signs) G* for G = B' inv(a F + e E) W, with a factor in discrete time that makes G the closed
+// loop's transfer function. Says whether it is semidefinite to rounding, unless the solve is singular.
+std::optional<bool> is_popov_positive(const Remainder& equation, Shift shift) {
+  ComplexMatrix G;
+  try {
+    const auto solver = closed_loop(equation, equation.K)->factorize(shift);
+    const Matrix BV = inner(equation.B, solve_real(*solver, shift, copy(equation.W)));
+    G = shift.is_complex() ? deinterleaved(BV) : to_complex(BV);
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+    return std::nullopt;
+  }
+  if (equation.plant) G *= std::sqrt(0.5) * (shift.a + shift.e);
+  const ComplexMatrix P = G * to_complex(Matrix::diagonal(equation.signs)) * adjoint(G);
+  const double rounding = 1e-8 * std::pow(frobenius_norm(G), 2);
+  const Matrix re = inverse(equation.R_inverse) + real(P) + rounding * Matrix::identity(P.rows());
+  return cholesky(vcat(hcat(re, -imag(P)), hcat(imag(P), re))).has_value();
+}
+
+}  // namespace
+
+std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const View& W) {
+  const PhaseScope phase(Phase::verify);
+  std::vector<UnstableMode> modes = find_finite_modes(pencil, W);
+  const PencilPtr opposite = opposite_cayley(*pencil);
+  if (!modes.empty() || !opposite) return modes;
+  modes = find_finite_modes(opposite, W);
+  for (UnstableMode& mode : modes) mode.value = mode.value == 0.0 ? infinity : std::conj(1.0 / mode.value);
+  return modes;
 }
 
 StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index max_steps) {
@@ -132,8 +161,11 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
 
 // With F U = E U Lambda, the term is U inv(Y) U' for Lambda'Y + Y Lambda = U'B inv(R) B'U. In discrete
 // time B'U (I - Lambda) / sqrt(2) stands for B'U.
-SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
+SignedBlock stabilizing_term(const Problem& problem, const Remainder& left,
                              std::span<const UnstableMode> modes) {
+  const PencilPtr closed_loop = problem.closed_loop(left.K);
+  require(!left.plant || reciprocal_condition(left.H) > epsilon,
+          "R is singular, and so is R + B'X B while the plant is not yet stable");
   const Block inputs = orthonormalize(problem.B);
   const auto refuse = [&](const UnstableMode& mode) {
     fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: no feedback moves its eigenvalue ",
@@ -150,47 +182,33 @@ SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
     span.append(mode.U);
   }
   const Block U = orthonormalize(span);
-  const Block EU = closed_loop.apply_e(U);
-  const Matrix Lambda = solve(inner(EU, EU), inner(EU, closed_loop.apply_a(U)));
+  const Block EU = closed_loop->apply_e(U);
+  const Matrix Lambda = solve(inner(EU, EU), inner(EU, closed_loop->apply_a(U)));
   Matrix BU = inner(problem.B, U);
   if (problem.is_discrete) BU = std::sqrt(0.5) * (BU - BU * Lambda);
-  const Matrix Y = dense_lyapunov(-Lambda.t(), {}, symmetric_part(t_times(BU, problem.R_inverse * BU)));
+  const Matrix Y = dense_lyapunov(-Lambda.t(), {}, symmetric_part(t_times(BU, left.R_inverse * BU)));
   if (reciprocal_condition(Y) < 1e-14) {
     if (modes.size() == 1) refuse(modes.front());
-    return stabilizing_term(problem, closed_loop, modes.first(1));
+    return stabilizing_term(problem, left, modes.first(1));
   }
   const auto [F, signs] = inverse_factor(Y);
   return {U * F, signs};
 }
 
-// With G = B' inv(F + i w E) W, the Popov function R + G diag(signs) G* tends to R for large w, and is
-// singular where the Hamiltonian has the eigenvalue i w. So if R is positive definite, it has to be for every
-// w.
+// The Popov function is singular where the Hamiltonian has the eigenvalue i w. So if it is positive definite
+// for large w, where in continuous time it tends to R, it has to be for every w.
 void require_solvable(const Remainder& equation) {
   if (std::ranges::count(equation.signs, -1.0) == 0 || !cholesky(equation.R_inverse)) return;
-  const PencilPtr F = minus_low_rank(equation.pencil, equation.K, equation.B);
   std::set<double> frequencies{0};
-  for (const Complex shift : kept_shifts(*F)) {
+  for (const Complex shift : kept_shifts(*equation.pencil)) {
     if (frequencies.size() < 3) frequencies.insert(shift.imag());
   }
+  if (equation.plant && !is_popov_positive(equation, {0, 1}).value_or(false)) return;
   for (const double w : frequencies) {
-    const Shift shift{1, {0, w}};
-    ComplexMatrix G;
-    try {
-      const Matrix BV = inner(equation.B, solve_real(*F->factorize(shift), shift, copy(equation.W)));
-      G = w == 0 ? to_complex(BV) : deinterleaved(BV);
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;
-      continue;
-    }
-    const ComplexMatrix P = G * to_complex(Matrix::diagonal(equation.signs)) * adjoint(G);
-    const double rounding = 1e-8 * std::pow(frobenius_norm(G), 2);
-    const Matrix re = inverse(equation.R_inverse) + real(P) + rounding * Matrix::identity(P.rows());
-    if (!cholesky(vcat(hcat(re, -imag(P)), hcat(imag(P), re)))) {
-      fail(LRME_NO_SOLUTION,
-           "there is no stabilising solution: with these weights the cost has no lower bound ",
-           "for inputs of frequency ", w);
-    }
+    if (is_popov_positive(equation, {1, {0, w}}).value_or(true)) continue;
+    fail(LRME_NO_SOLUTION,
+         "there is no stabilising solution: with these weights the cost has no lower bound ",
+         "for inputs of frequency ", equation.plant ? 2 * std::atan(w) : w);
   }
 }
 

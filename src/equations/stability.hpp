@@ -31,7 +31,7 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
 
 // The term that mirrors these modes of the closed loop into the left half plane, and leaves the Riccati
 // residual as it is: the solution of a Bernoulli equation. Throws LRME_NOT_STABILIZABLE or LRME_NO_SOLUTION.
-SignedBlock stabilizing_term(const Problem& problem, const Pencil& closed_loop,
+SignedBlock stabilizing_term(const Problem& problem, const Remainder& left,
                              std::span<const UnstableMode> modes);
 
 // Throws LRME_NO_SOLUTION if it can show, at the frequencies of the last shifts, that a Riccati equation with

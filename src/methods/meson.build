@@ -1,5 +1,6 @@
 sources += files(
   'adi.cpp',
+  'discrete_radi.cpp',
   'iteration.cpp',
   'method.cpp',
   'principal_part.cpp',

@@ -4,6 +4,7 @@
 #include <array>
 
 #include "methods/adi.hpp"
+#include "methods/discrete_radi.hpp"
 #include "methods/radi.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
@@ -18,6 +19,7 @@ MethodPtr adi(const Start& start) {
 }
 
 MethodPtr radi(const Start& start) {
+  if (start.equation.plant) return discrete_radi(start);
   return std::make_unique<Radi>(start.equation, start.passenger, make_strategy(start.options), start.X);
 }
 

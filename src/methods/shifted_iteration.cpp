@@ -2,6 +2,7 @@
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "pencil/cayley.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -12,7 +13,7 @@ Index ShiftedIteration::step(Index steps_left, double excess) {
   left.excess = excess;
   if (!postponed_) {
     const PhaseScope phase(Phase::shifts);
-    postponed_ = shifts_->next(left);
+    postponed_ = within_reach(*left.pencil, shifts_->next(left));
   }
   if (steps_of(*postponed_) > steps_left) return 0;
   Complex s = *std::exchange(postponed_, std::nullopt);
@@ -65,6 +66,13 @@ void ShiftedIteration::conclude(Complex s, const Block& S, const Matrix& T, cons
   residual_ = outer_norm(gram, left.signs);
   const PhaseScope phase(Phase::shifts);
   shifts_->observe(shown, steps_of(s));
+}
+
+void ShiftedIteration::collect(Complex s, const View& Z, const Vector& signs) {
+  X_.add(Z, signs);
+  residual_.reset();
+  const PhaseScope phase(Phase::shifts);
+  shifts_->observe(Z * shifts_->interest(Z.cols, steps_of(s)), steps_of(s));
 }
 
 StepBasis::StepBasis(Complex s) : s_(s), e_(Matrix::identity(steps_of(s)).columns(0, 1)) {

@@ -25,6 +25,8 @@ class ShiftedIteration : public Method {
   // state begins with the residual's factor.
   void conclude(Complex s, const Block& S, const Matrix& T, const Vector& signs, Block& state,
                 const Matrix& U);
+  // The same for a method that updates its state by itself.
+  void collect(Complex s, const View& Z, const Vector& signs);
 
  private:
   StrategyPtr shifts_;
@@ -42,6 +44,7 @@ class StepBasis {
 
   // The first unit vector, of length 1 or 2.
   [[nodiscard]] const Matrix& e() const { return e_; }
+  [[nodiscard]] const Matrix& Lambda() const { return Lambda_; }
 
   // The real T with U = S T, where V = S C and S is stored as the solver returns it.
   [[nodiscard]] Matrix coefficients(const ComplexMatrix& C) const;

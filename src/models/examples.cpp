@@ -7,6 +7,7 @@
 #include "io/import.hpp"
 #include "models/builders.hpp"
 #include "models/structured.hpp"
+#include "models/discrete.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -76,6 +77,16 @@ constexpr std::array table{
     Example{"chain", "three chains of K masses, as M, D, K; 5 inputs, 5 outputs; K = 7000", 7000, 1,
             triple_chain},
     Example{"stokes", "Stokes flow on K^2 cells, of index 2; 5 inputs, 5 outputs; K = 150", 150, 2, stokes},
+    Example{"stein",
+            "discrete time: a skew-symmetric tridiagonal matrix of order K; 2 inputs, 2 outputs; K = 50000",
+            50000, 1, skew_toeplitz},
+    Example{"dare1", "discrete time: a heated rod of K finite elements, Euler steps of 0.1; K = 1000", 1000,
+            1, [](Index n) { return euler_rod(n, 0.1); }},
+    Example{"dare1-fine", "the same with steps of 0.01", 1000, 1, [](Index n) { return euler_rod(n, 0.01); }},
+    Example{"dare2", "discrete time: a heated rod of K points, Crank-Nicolson steps; K = 200", 200, 1,
+            crank_nicolson_rod},
+    Example{"dare3", "discrete time: convection and diffusion on K^2 points, Euler steps; K = 10", 10, 2,
+            euler_plate},
 };
 
 }  // namespace

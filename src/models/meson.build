@@ -1,5 +1,6 @@
 sources += files(
   'builders.cpp',
+  'discrete.cpp',
   'examples.cpp',
   'structured.cpp',
 )

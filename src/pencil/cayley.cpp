@@ -11,12 +11,6 @@ namespace {
 
 constexpr double root_half = std::numbers::sqrt2 / 2;
 
-// a Ac + e Ec as a combination of A and E.
-Shift in_base(Shift shift) { return {root_half * (shift.a + shift.e), root_half * (shift.e - shift.a)}; }
-
-// The s for which Ac + s Ec is a multiple of this combination of A and E.
-Complex ratio_of(Shift base) { return (base.a + base.e) / (base.a - base.e); }
-
 class ScalingSolver : public ShiftedSolver {
  public:
   explicit ScalingSolver(double diagonal) : diagonal_(diagonal) {}
@@ -28,15 +22,18 @@ class ScalingSolver : public ShiftedSolver {
   double diagonal_;
 };
 
+// Of (sign A, E).
 class CayleyPencil : public DerivedPencil {
  public:
-  explicit CayleyPencil(const PencilPtr& base) : DerivedPencil(base, traits_of(*base)) {}
+  CayleyPencil(const PencilPtr& base, double sign) : DerivedPencil(base, traits_of(*base)), sign_(sign) {}
+
+  [[nodiscard]] PencilPtr opposite() const { return std::make_shared<CayleyPencil>(base_, -sign_); }
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override { return combine(X, op, -1); }
   [[nodiscard]] Block apply_e(const View& X, Op op) const override { return combine(X, op, 1); }
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
-    const Shift wanted = in_base(shift);
+    const Shift wanted{sign_ * root_half * (shift.a + shift.e), root_half * (shift.e - shift.a)};
     if (base_->traits().identity_e && wanted.a == 0.0 && !wanted.is_complex())
       return std::make_shared<ScalingSolver>(wanted.e.real());
     // The way there and back changes a shift by rounding, which must not cost its factorisation.
@@ -61,14 +58,19 @@ class CayleyPencil : public DerivedPencil {
     return traits;
   }
 
-  // (A + sign E) X / sqrt(2).
-  [[nodiscard]] Block combine(const View& X, Op op, double sign) const {
-    const Block scaled = X * (root_half * Matrix::identity(X.cols));
+  // The s for which Ac + s Ec is a multiple of this combination of A and E.
+  [[nodiscard]] Complex ratio_of(Shift base) const {
+    return (sign_ * base.a + base.e) / (sign_ * base.a - base.e);
+  }
+
+  // (sign A + e E) X / sqrt(2).
+  [[nodiscard]] Block combine(const View& X, Op op, double e) const {
+    const Block scaled = X * (sign_ * root_half * Matrix::identity(X.cols));
     Block Y = base_->apply_a(scaled, op);
     if (base_->traits().identity_e) {
-      add(Y, sign, scaled);
+      add(Y, sign_ * e, scaled);
     } else {
-      add(Y, sign, base_->apply_e(scaled, op));
+      add(Y, sign_ * e, base_->apply_e(scaled, op));
     }
     return Y;
   }
@@ -76,16 +78,30 @@ class CayleyPencil : public DerivedPencil {
   // The kept combinations of A and E that have the form Ac + s Ec.
   [[nodiscard]] std::vector<Shift> usual_kept() const {
     std::vector<Shift> kept = base_->kept_shifts();
-    std::erase_if(kept, [](Shift shift) {
-      return std::abs(root_half * (shift.a - shift.e) - 1.0) > 4 * epsilon * (1 + std::abs(shift.a));
+    std::erase_if(kept, [&](Shift shift) {
+      return std::abs(root_half * (sign_ * shift.a - shift.e) - 1.0) > 4 * epsilon * (1 + std::abs(shift.a));
     });
     return kept;
   }
+
+  double sign_;
 };
 
 }  // namespace
 
-PencilPtr cayley(PencilPtr base) { return std::make_shared<CayleyPencil>(std::move(base)); }
+PencilPtr cayley(PencilPtr base) { return std::make_shared<CayleyPencil>(std::move(base), 1); }
+
+PencilPtr opposite_cayley(const Pencil& pencil) {
+  const auto* transformed = dynamic_cast<const CayleyPencil*>(&pencil);
+  return transformed != nullptr ? transformed->opposite() : nullptr;
+}
+
+Complex within_reach(const Pencil& pencil, Complex s) {
+  constexpr double radius = 1 - 1e-11;
+  const Complex z = to_disc(s);
+  if (dynamic_cast<const CayleyPencil*>(&pencil) == nullptr || std::abs(z) <= radius + 4 * epsilon) return s;
+  return to_half_plane(radius / std::abs(z) * z);
+}
 
 Complex to_half_plane(Complex z) { return (z - 1.0) / (z + 1.0); }
 

@@ -6,6 +6,7 @@
 #include "lowrank/krylov.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
+#include "shifts/remainder.hpp"
 
 namespace lrme {
 namespace {
@@ -43,7 +44,7 @@ StrategyPtr cyclic(std::function<std::vector<Complex>(const Remainder&)> find) {
 std::vector<Complex> outer_ritz_values(const Remainder& remainder) {
   constexpr Index large_steps = 40;
   constexpr Index small_steps = 20;
-  const PencilPtr F = minus_low_rank(remainder.pencil, remainder.K, remainder.B);
+  const PencilPtr F = closed_loop(remainder, remainder.K);
   const Block start = random_block(F->layout(), 1, 0);
 
   const auto E = F->traits().identity_e ? nullptr : factorize_alone(*F, {0, 1}, "E");

@@ -4,6 +4,7 @@ sources += files(
   'penzl.cpp',
   'planned.cpp',
   'projection.cpp',
+  'remainder.cpp',
   'repeating.cpp',
   'strategy.cpp',
   'surrogate.cpp',

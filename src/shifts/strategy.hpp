@@ -11,7 +11,10 @@ namespace lrme {
 
 // The equation for what is still missing from the solution, with F = A - K B':
 //   F X E' + E X F' - E X B inv(R) B' X E' + W diag(signs) W' = 0.
-// K and B have no columns in a Lyapunov equation.
+// K and B have no columns in a Lyapunov equation. A Stein equation is the Lyapunov equation of a Cayley
+// pencil. A discrete Riccati equation has that pencil too, R_inverse = inv(H), and for the `plant` (A, E) it
+// is
+//   F X F' - E X E' - F X B inv(H + B'X B) B'X F' + W diag(signs) W' = 0.
 struct Remainder {
   PencilPtr pencil;
   View W;
@@ -20,6 +23,8 @@ struct Remainder {
   View B;
   Matrix R_inverse;
   double excess = 1;  // the residual, as a multiple of the one at which the iteration stops
+  PencilPtr plant = nullptr;
+  Matrix H = {};
 };
 
 class ShiftStrategy {

@@ -8,7 +8,7 @@
 #include "lowrank/sketch.hpp"
 #include "runtime/error.hpp"
 #include "runtime/random.hpp"
-#include "shifts/window.hpp"
+#include "shifts/remainder.hpp"
 
 namespace lrme {
 namespace {
@@ -105,10 +105,9 @@ Modes Surrogate::modes(const Remainder& remainder) {
   const Matrix wK = t_times(Q, sketch(join({w, remainder.K}), sketch_rows));
   const Matrix small_w = wK.columns(0, 1);
   if (!std::isnormal(frobenius_norm(small_w))) return {};
-  const Matrix F = t_times(Q, all.A) * T - times_t(wK.columns(1, B.cols()), B);
+  const Projections projections{t_times(Q, all.A) * T, {}, wK.columns(1, B.cols()), B, small_w, {1}};
   try {
-    return expand(small_w,
-                  closed_loop_pairs({F, {}, times_t(B * remainder.R_inverse, B), times_t(small_w, small_w)}));
+    return expand(small_w, closed_loop_pairs(small_remainder(remainder, projections)));
   } catch (const Error& error) {
     if (error.status() != LRME_SINGULAR) throw;
     return {};  // the small matrix is defective

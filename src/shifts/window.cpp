@@ -6,16 +6,15 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/operations.hpp"
+#include "shifts/remainder.hpp"
 
 namespace lrme {
 
 SmallRemainder project(const Remainder& remainder, const View& columns) {
   const Block Q = orthonormalize(columns);
   auto [A, E] = project(*remainder.pencil, Q);
-  const Matrix B = inner(Q, remainder.B);
-  const Matrix W = inner(Q, remainder.W);
-  return {A - times_t(inner(Q, remainder.K), B), std::move(E), times_t(B * remainder.R_inverse, B),
-          times_t(scale_columns(W, remainder.signs), W)};
+  return small_remainder(remainder, {std::move(A), std::move(E), inner(Q, remainder.K), inner(Q, remainder.B),
+                                     inner(Q, remainder.W), remainder.signs});
 }
 
 Eigen stable_hamiltonian_pairs(const SmallRemainder& small) {

@@ -106,6 +106,24 @@ lrme_care_solve(equation, solution) =
 lrme_care_destroy(equation) =
     ccall(address(:lrme_care_destroy), Cvoid, (Ptr{Cvoid},), equation)
 
+lrme_stein_create(equation) =
+    ccall(address(:lrme_stein_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_stein_solve(equation, solution) =
+    ccall(address(:lrme_stein_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_stein_destroy(equation) =
+    ccall(address(:lrme_stein_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_dare_create(equation) =
+    ccall(address(:lrme_dare_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_dare_solve(equation, solution) =
+    ccall(address(:lrme_dare_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_dare_destroy(equation) =
+    ccall(address(:lrme_dare_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
 lrme_set_matrix(equation, name, matrix) =
     ccall(address(:lrme_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
 

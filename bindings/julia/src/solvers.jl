@@ -25,3 +25,20 @@ lyap(A, B = nothing; keywords...) = solve_once(:lyap, A; gramian_factor(B, keywo
 Solves `A' X E + E' X A - K' R K + C' Q C = 0`, `K = inv(R) (E' X B + S)'`, for the stabilising `X = Z D Z'`.
 """
 care(A, B = nothing, C = nothing; keywords...) = solve_once(:care, A; B = B, C = C, keywords...)
+
+"""
+    stein(A, B; E, Q, monitor, options...)
+    stein(model; keywords...)
+
+Solves `A X A' - E X E' + B Q B' = 0` for `X = Z D Z'`. The arguments are those of `lyap`.
+"""
+stein(A, B = nothing; keywords...) = solve_once(:stein, A; gramian_factor(B, keywords)..., keywords...)
+
+"""
+    dare(A, B, C; E, Q, R, S, monitor, options...)
+    dare(model; keywords...)
+
+Solves `A' X A - E' X E - K' H K + C' Q C = 0`, `H = R + B' X B`, `K = inv(H) (A' X B + S)'`, for the
+stabilising `X = Z D Z'`.
+"""
+dare(A, B = nothing, C = nothing; keywords...) = solve_once(:dare, A; B = B, C = C, keywords...)

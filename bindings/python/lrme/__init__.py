@@ -20,7 +20,7 @@ from ._matrix import read_matrix
 from ._model import Model, example, examples, read_model
 from ._pencil import Pencil
 from ._solution import Solution
-from ._solvers import care, lyap
+from ._solvers import care, dare, lyap, stein
 
 __all__ = [
     "CallbackError",
@@ -37,6 +37,7 @@ __all__ = [
     "StoppedError",
     "UnsupportedError",
     "care",
+    "dare",
     "example",
     "examples",
     "initialize",
@@ -44,5 +45,6 @@ __all__ = [
     "options",
     "read_matrix",
     "read_model",
+    "stein",
     "version",
 ]

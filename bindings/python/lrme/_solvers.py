@@ -51,3 +51,25 @@ def care(
     matrices that are not passed, but no weights.
     """
     return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
+
+
+def stein(A: Matrix | Model, B: Matrix | None = None, E: Matrix | None = None, **keywords: Any) -> Solution:
+    """Solves A X A' - E X E' + B Q B' = 0 for X = Z D Z'. The arguments are those of `lyap`."""
+    return _solve("stein", A, E=E, **_gramian_factor(B, keywords))
+
+
+def dare(
+    A: Matrix | Model,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    Q: Matrix | None = None,
+    R: Matrix | None = None,
+    S: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Solves A' X A - E' X E - K' H K + C' Q C = 0 for the stabilising X = Z D Z'.
+
+    Here H = R + B' X B and K = inv(H) (A' X B + S)'. The arguments are those of `care`.
+    """
+    return _solve("dare", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
