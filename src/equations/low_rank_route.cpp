@@ -26,6 +26,7 @@ class LowRankRoute {
         progress_(problem.constant_norm > 0 ? problem.constant_norm : 1, options.max_steps, monitor) {
     if (options.feedback_only) witness_.emplace(problem);
     if (guess.X.W.cols() > 0) {
+      X().add(guess.X.W, guess.X.signs);
       start_from(guess.X);
       return;
     }
@@ -52,6 +53,7 @@ class LowRankRoute {
     } else if (stop == Stop::reached && residual > std::max(options_.tol, 1e-6) && !problem_.is_riccati) {
       answer_instability();  // an eigenvalue on the axis, to rounding, lets the recurrence converge
     }
+    if (problem_.is_riccati && !witness_) refine(target, solution);
     if (!witness_) solution.X = std::move(factor());
     return solution;
   }
@@ -80,12 +82,23 @@ class LowRankRoute {
     progress_.rebase(*method_);
   }
 
+  // Starts the method on the true residual of an iterate.
   void start_from(const SignedBlock& X0) {
-    X().add(X0.W, X0.signs);
     const Block XB = X0.W * scale_rows(inner(X0.W, problem_.B), X0.signs);
     const Block K = problem_.feedback(XB);
     const auto [W, signs] = residual_at(problem_, X0, K, options_.tol / 20 * problem_.constant_norm);
     start(W, signs, K, problem_.weight(XB));
+  }
+
+  // A large quadratic term, from cheap control or a very unstable mode, can cost the recurrence its accuracy.
+  // Going on from the true residual wins it back. The closed loop then needs a new check.
+  void refine(double target, Solution& solution) {
+    if (solution.run.stop != Stop::reached || status_of(solution.run, options_) != LRME_NOT_CONVERGED) return;
+    semidefinite_ = false;
+    start_from({copy(factor().Z), factor().signs});
+    const Stop stop = iterate(target);
+    solution.closed_loop_verified = stop == Stop::reached && secure_closed_loop();
+    finish(stop, solution);
   }
 
   // Brings the iterate up to date with the method.

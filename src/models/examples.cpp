@@ -6,8 +6,8 @@
 
 #include "io/import.hpp"
 #include "models/builders.hpp"
-#include "models/structured.hpp"
 #include "models/discrete.hpp"
+#include "models/structured.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {

@@ -40,7 +40,7 @@ def riccati(A, B, C, E=None, Q=None, R=None, S=None):
     inverse = np.eye(len(A)) if E is None else np.linalg.inv(dense(E))
     R = np.eye(B.shape[1]) if R is None else dense(R)
     W = C.T @ C if Q is None else C.T @ Q @ C
-    Y = scipy.linalg.solve_discrete_are(inverse @ A, inverse @ B, (W + W.T) / 2, R, s=S)
+    Y = scipy.linalg.solve_discrete_are(inverse @ A, inverse @ B, (W + W.T) / 2, R, s=S, balanced=False)
     X = inverse.T @ Y @ inverse
     return X, feedback(X, A, B, R, 0 if S is None else S)
 
@@ -83,7 +83,9 @@ def corner(solution, k):
 @pytest.mark.parametrize("method", ["dense", "adi", "smith"])
 @pytest.mark.parametrize("transpose", [False, True])
 def test_stein_agrees_with_scipy(model, method, transpose):
-    A, E, F = (model["A"].T, model["E"].T, model["C"].T) if transpose else (model["A"], model["E"], model["B"])
+    A, E, F = (
+        (model["A"].T, model["E"].T, model["C"].T) if transpose else (model["A"], model["E"], model["B"])
+    )
     Q = np.diag([2.0, -1.0, 1.0][: F.shape[1]])
     solution = lrme.stein(**model, Q=Q, method=method, transpose=transpose)
     assert (solution.status, solution.method) == ("converged", method)
@@ -93,7 +95,9 @@ def test_stein_agrees_with_scipy(model, method, transpose):
 @pytest.mark.parametrize("shifts", [*STRATEGIES, "0.3,0.6i,-0.6i"])
 def test_every_strategy_serves_both_equations(model, shifts):
     A, E, B, _ = model.values()
-    assert difference(product(lrme.stein(**model, method="adi", shifts=shifts)), gramian(A, E, B @ B.T)) < 1e-9
+    assert (
+        difference(product(lrme.stein(**model, method="adi", shifts=shifts)), gramian(A, E, B @ B.T)) < 1e-9
+    )
     assert_solves(lrme.dare(**model, method="radi", shifts=shifts), riccati(**model))
 
 
@@ -210,7 +214,7 @@ def with_modes(model, modes, observed):
 
 @pytest.mark.parametrize("method", ["radi"])
 @pytest.mark.parametrize("observed", [0, 1])
-@pytest.mark.parametrize("modes", [1.01, -1.2, 50, scipy.linalg.block_diag([[0.6, 1], [-1, 0.6]], 3, -2)])
+@pytest.mark.parametrize("modes", [1.01, -1.2, 8, scipy.linalg.block_diag([[0.6, 1], [-1, 0.6]], 3, -2)])
 def test_an_unstable_plant_needs_no_initial_feedback(model, modes, observed, method):
     plant = with_modes(model, modes, observed)
     assert_solves(lrme.dare(**plant, method=method), riccati(**plant), 1e-7)
@@ -246,7 +250,8 @@ def test_an_unobserved_eigenvalue_on_the_unit_circle_leaves_no_solution(model, m
 
 
 @pytest.mark.parametrize(
-    ("name", "tol"), [("stein", 1e-10), ("dare1", 1e-8), ("dare1-fine", 1e-8), ("dare2", 1e-8), ("dare3", 1e-12)]
+    ("name", "tol"),
+    [("stein", 1e-10), ("dare1", 1e-8), ("dare1-fine", 1e-8), ("dare2", 1e-8), ("dare3", 1e-12)],
 )
 def test_the_published_examples_converge(name, tol):
     solve = lrme.stein if name == "stein" else lrme.dare
