@@ -171,6 +171,19 @@ lrme_status lrme_dare_create(lrme_equation** equation);
 lrme_status lrme_dare_solve(lrme_equation* equation, lrme_solution** solution);
 void lrme_dare_destroy(lrme_equation* equation);
 
+/* The Sylvester equation A X E2 + E X A2 + F G' = 0, for X = Z D Y'. It needs A, A2, F and G; E and E2
+ * default to the identity. */
+lrme_status lrme_sylv_create(lrme_equation** equation);
+lrme_status lrme_sylv_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_sylv_destroy(lrme_equation* equation);
+
+/* The nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q' X E2 + F G' = 0, for X = Z D Y' and the
+ * feedbacks K = E X P and K2 = E2' X' Q. It needs A, A2, F, G, P and Q. X is the stabilising solution for
+ * stable pencils, and the minimal nonnegative one for an M-matrix problem. */
+lrme_status lrme_nare_create(lrme_equation** equation);
+lrme_status lrme_nare_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_nare_destroy(lrme_equation* equation);
+
 /* Sets the matrix `name` of the equation, such as "A". NULL takes it away. Sizes are held against each other
  * by the solve. */
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);

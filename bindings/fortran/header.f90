@@ -184,6 +184,32 @@ module lrme_c
       import
       type(c_ptr), value :: equation
     end subroutine
+    integer(c_int) function c_sylv_create(equation) bind(c, name='lrme_sylv_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_sylv_solve(equation, solution) bind(c, name='lrme_sylv_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_sylv_destroy(equation) bind(c, name='lrme_sylv_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_nare_create(equation) bind(c, name='lrme_nare_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_nare_solve(equation, solution) bind(c, name='lrme_nare_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_nare_destroy(equation) bind(c, name='lrme_nare_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
     integer(c_int) function c_set_matrix(equation, name, matrix) bind(c, name='lrme_set_matrix')
       import
       type(c_ptr), value :: equation, matrix

@@ -8,7 +8,7 @@ module lrme
   use lrme_strings
   implicit none
   private
-  public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare
+  public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare
   public :: lrme_equation, lrme_monitor, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
@@ -44,6 +44,20 @@ contains
     type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
     equation = new_equation(c_dare_create, c_dare_solve, c_dare_destroy)
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
+  end function
+
+  ! A X E2 + E X A2 + F G' = 0.
+  type(lrme_equation) function lrme_sylv(A, A2, F, G, E, E2) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, A2, F, G, E, E2
+    equation = new_equation(c_sylv_create, c_sylv_solve, c_sylv_destroy)
+    call set_matrices(equation, ['A ', 'A2', 'F ', 'G ', 'E ', 'E2'], A, A2, F, G, E, E2)
+  end function
+
+  ! A X E2 + E X A2 - K K2' + F G' = 0, with K = E X P and K2 = E2' X' Q.
+  type(lrme_equation) function lrme_nare(A, A2, F, G, P, Q, E, E2) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, A2, F, G, P, Q, E, E2
+    equation = new_equation(c_nare_create, c_nare_solve, c_nare_destroy)
+    call set_matrices(equation, ['A ', 'A2', 'F ', 'G ', 'P ', 'Q ', 'E ', 'E2'], A, A2, F, G, P, Q, E, E2)
   end function
 
   ! Sets the matrices that are present, each under its name.

@@ -71,6 +71,18 @@ lrme_status lrme_dare_solve(lrme_equation* equation, lrme_solution** solution) {
 }
 void lrme_dare_destroy(lrme_equation* equation) { destroy(equation); }
 
+lrme_status lrme_sylv_create(lrme_equation** equation) { return create_equation("sylv", equation); }
+lrme_status lrme_sylv_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("sylv", equation, solution);
+}
+void lrme_sylv_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_nare_create(lrme_equation** equation) { return create_equation("nare", equation); }
+lrme_status lrme_nare_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("nare", equation, solution);
+}
+void lrme_nare_destroy(lrme_equation* equation) { destroy(equation); }
+
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
   return guard([&] {
     const EquationInfo& info = *not_null(equation, "equation")->info;

@@ -32,6 +32,10 @@ inline constexpr std::array commands{
             "Solve the discrete Riccati equation A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + "
             "C'Q C = 0",
             lrme_dare_create, lrme_dare_solve, lrme_dare_destroy, "closed_loop"},
+    Command{"sylv", "Solve the Sylvester equation A X E2 + E X A2 + F G' = 0", lrme_sylv_create,
+            lrme_sylv_solve, lrme_sylv_destroy},
+    Command{"nare", "Solve the nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0",
+            lrme_nare_create, lrme_nare_solve, lrme_nare_destroy, "closed_loop"},
 };
 
 struct MatrixInfo {

@@ -63,6 +63,32 @@ Result solve_or_explain(const EquationInfo& equation, Inputs& inputs, const Opti
   return result;
 }
 
+std::vector<MatrixInfo> two_sided_matrices(std::initializer_list<MatrixInfo> others) {
+  std::vector<MatrixInfo> matrices{
+      {"A", "The system matrix on the left, n x n."},
+      {"E", "The mass matrix on the left, n x n; the identity if it is missing."},
+      {"U", "With V, a term of low rank: the system matrix on the left is A + U V'. n x k."},
+      {"V", "See U. n x k."},
+      {"A2", "The system matrix on the right, m x m."},
+      {"E2", "The mass matrix on the right, m x m; the identity if it is missing."},
+      {"U2", "With V2, a term of low rank: the system matrix on the right is A2 + U2 V2'. m x k."},
+      {"V2", "See U2. m x k."},
+      {"F", "The left factor of the constant term F G', n x r."},
+      {"G", "Its right factor, m x r."},
+  };
+  matrices.insert(matrices.end(), others);
+  return matrices;
+}
+
+std::vector<MatrixInfo> nare_matrices() {
+  return two_sided_matrices({
+      {"P", "The left factor of the quadratic coefficient P Q', m x p."},
+      {"Q", "Its right factor, n x p."},
+      {"K0", "With K20, a start X0 for Newton's method: E X0 P, n x p.", true},
+      {"K20", "See K0: E2' X0' Q, m x p.", true},
+  });
+}
+
 }  // namespace
 
 const EquationInfo& equation_info(std::string_view name) {
@@ -71,6 +97,8 @@ const EquationInfo& equation_info(std::string_view name) {
       {"care", "auto dense radi", riccati_matrices(), solve_care},
       {"stein", "auto dense adi smith", gramian_matrices(), solve_stein},
       {"dare", "auto dense radi", riccati_matrices(), solve_dare},
+      {"sylv", "auto dense sparse-dense adi", two_sided_matrices({}), solve_sylv},
+      {"nare", "auto dense radi newton newton-galerkin", nare_matrices(), solve_nare},
   };
   return *std::ranges::find(table, name, &EquationInfo::name);
 }

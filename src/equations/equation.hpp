@@ -32,5 +32,7 @@ Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor
 Result solve_care(Inputs& inputs, const Options& options, const Monitor& monitor);
 Result solve_stein(Inputs& inputs, const Options& options, const Monitor& monitor);
 Result solve_dare(Inputs& inputs, const Options& options, const Monitor& monitor);
+Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor);
+Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor);
 
 }  // namespace lrme

@@ -17,31 +17,6 @@
 namespace lrme {
 namespace {
 
-// The Ritz pairs of a pencil on the span of some columns, tested against the space E Q, so that a pair's
-// residual |A x - value E x| for |x| = 1 is as small as it can be.
-struct RitzPair {
-  Complex value;
-  Matrix coordinates;  // of the vector's real and imaginary parts
-  double residual;
-  double E_length;  // |E x|
-};
-
-std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q) {
-  const Index k = Q.cols();
-  const Matrix R = triangular_factor(join({pencil.apply_e(Q), pencil.apply_a(Q)}));
-  const auto [values, vectors] = eigen(R.block(0, k, k, k), R.block(0, 0, k, k));
-  std::vector<RitzPair> pairs;
-  for (Index i = 0; i < k; ++i) {
-    if (!std::isfinite(std::abs(values[i])) || values[i].imag() < 0) continue;
-    const ComplexMatrix y = vectors.columns(i, 1);
-    const ComplexMatrix Ex = to_complex(R.columns(0, k)) * y;
-    const double residual = frobenius_norm(to_complex(R.columns(k, k)) * y - values[i] * Ex);
-    pairs.push_back(
-        {values[i], values[i].imag() == 0 ? real(y) : hcat(real(y), imag(y)), residual, frobenius_norm(Ex)});
-  }
-  return pairs;
-}
-
 // inv(A + s E) E x, with both parts side by side for a complex s.
 Block invert(const Pencil& pencil, ShiftedSolver& solver, Complex s, const View& x) {
   return solve_real(solver, {1, s}, pencil.apply_e(x));
@@ -134,6 +109,22 @@ std::optional<bool> is_popov_positive(const Remainder& equation, Shift shift) {
 }
 
 }  // namespace
+
+std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q) {
+  const Index k = Q.cols();
+  const Matrix R = triangular_factor(join({pencil.apply_e(Q), pencil.apply_a(Q)}));
+  const auto [values, vectors] = eigen(R.block(0, k, k, k), R.block(0, 0, k, k));
+  std::vector<RitzPair> pairs;
+  for (Index i = 0; i < k; ++i) {
+    if (!std::isfinite(std::abs(values[i])) || values[i].imag() < 0) continue;
+    const ComplexMatrix y = vectors.columns(i, 1);
+    const ComplexMatrix Ex = to_complex(R.columns(0, k)) * y;
+    const double residual = frobenius_norm(to_complex(R.columns(k, k)) * y - values[i] * Ex);
+    pairs.push_back(
+        {values[i], values[i].imag() == 0 ? real(y) : hcat(real(y), imag(y)), residual, frobenius_norm(Ex)});
+  }
+  return pairs;
+}
 
 std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const View& W) {
   const PhaseScope phase(Phase::verify);

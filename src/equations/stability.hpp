@@ -9,6 +9,16 @@
 
 namespace lrme {
 
+// The Ritz pairs of a pencil on the span of some columns, tested against the space E Q, so that a pair's
+// residual |A x - value E x| for |x| = 1 is as small as it can be.
+struct RitzPair {
+  Complex value;
+  Matrix coordinates;  // of the vector's real and imaginary parts
+  double residual;
+  double E_length;  // |E x|
+};
+std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q);
+
 // An eigenvalue with Re >= 0 to rounding and Im >= 0, and an orthonormal basis of its real eigenspace.
 struct UnstableMode {
   Complex value;

@@ -1,6 +1,7 @@
 sources += files(
   'blocks.cpp',
   'factor.cpp',
+  'factor_pair.cpp',
   'krylov.cpp',
   'orthogonal.cpp',
   'products.cpp',

@@ -89,12 +89,16 @@ Matrix StepBasis::coefficients(const ComplexMatrix& C) const {
   return interleaved(C) * parts;
 }
 
-// Entry (i, j) of all blocks together solves a Lyapunov equation with Lambda alone.
 Matrix StepBasis::solve_lyapunov(const Matrix& M) const {
-  const Index k = Lambda_.rows();
+  return symmetric_part(solve_step_equation(Lambda_, Lambda_, M));
+}
+
+// Entry (i, j) of all blocks together solves a Sylvester equation with Lambda1 and Lambda2 alone.
+Matrix solve_step_equation(const Matrix& Lambda1, const Matrix& Lambda2, const Matrix& M) {
+  const Index k = Lambda1.rows();
   const Index p = M.rows() / k;
   const Matrix I = Matrix::identity(k);
-  const Matrix weights = -inverse(kron(I, Lambda_.t()) + kron(Lambda_.t(), I));
+  const Matrix weights = -inverse(kron(I, Lambda1.t()) + kron(Lambda2.t(), I));
   Matrix Y(k * p, k * p);
   for (Index to = 0; to < k * k; ++to) {
     Matrix sum(p, p);
@@ -102,7 +106,7 @@ Matrix StepBasis::solve_lyapunov(const Matrix& M) const {
       sum += weights(to, from) * M.block(from % k * p, from / k * p, p, p);
     Y.set_block(to % k * p, to / k * p, sum);
   }
-  return symmetric_part(Y);
+  return Y;
 }
 
 SignedFactor inverse_factor(const Matrix& Y) {

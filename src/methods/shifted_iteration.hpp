@@ -58,6 +58,9 @@ class StepBasis {
   Matrix Lambda_;
 };
 
+// The Y with (Lambda1 x I)' Y + Y (Lambda2 x I) + M = 0. Throws LRME_SINGULAR.
+Matrix solve_step_equation(const Matrix& Lambda1, const Matrix& Lambda2, const Matrix& M);
+
 // The factor of inv(Y) for a symmetric Y. Throws LRME_SINGULAR.
 SignedFactor inverse_factor(const Matrix& Y);
 

@@ -8,6 +8,7 @@
 #include "models/builders.hpp"
 #include "models/discrete.hpp"
 #include "models/structured.hpp"
+#include "models/two_sided.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -87,6 +88,11 @@ constexpr std::array table{
             crank_nicolson_rod},
     Example{"dare3", "discrete time: convection and diffusion on K^2 points, Euler steps; K = 10", 10, 2,
             euler_plate},
+    Example{"fdm-s", "sylv: convection and diffusion on K^2 and (9K/11)^2 points; K = 110", 110, 2,
+            sylvester_fdm},
+    Example{"nare1", "nare: cyclic M-matrices of orders K and 2K/3; K = 30000", 30000, 1, nare_cyclic},
+    Example{"nare2", "nare: neutron transport with K quadrature nodes; K = 20000", 20000, 1, nare_transport},
+    Example{"nare3", "nare: convection and diffusion on K^2 and (9K/11)^2 points; K = 110", 110, 2, nare_fdm},
 };
 
 }  // namespace

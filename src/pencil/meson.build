@@ -4,6 +4,7 @@ sources += files(
   'inverse.cpp',
   'keeping.cpp',
   'matrix_free.cpp',
+  'negated.cpp',
   'operations.cpp',
   'partition.cpp',
   'plus_low_rank.cpp',

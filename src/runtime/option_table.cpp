@@ -5,18 +5,19 @@
 namespace lrme {
 
 std::span<const OptionInfo> option_table() {
-  constexpr const char* all = "lyap care stein dare";
+  constexpr const char* all = "lyap care stein dare sylv nare";
   constexpr const char* symmetric = "lyap care stein dare";
-  constexpr const char* riccati = "care dare";
+  constexpr const char* riccati = "care dare nare";
   static const std::array table = std::to_array<OptionInfo>({
       {"tol", &Options::tol, "1e-10", all,
        "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
       {"method", &Options::method, "auto", all,
-       "The method. auto takes a dense one where low rank does not pay.", "auto dense adi smith radi"},
+       "The method. auto takes a dense one where low rank does not pay.",
+       "auto dense sparse-dense adi smith radi newton newton-galerkin"},
       {"shifts", &Options::shifts, "auto", all,
        "How shifts are chosen, or a list such as -1,-2+3i,-2-3i, which is used in turn. In discrete time "
        "they lie inside the unit circle.",
-       "auto projection residual-projection hamiltonian penzl wachspress"},
+       "auto projection residual-projection residual-min hamiltonian penzl wachspress"},
       {"reuse-shifts", &Options::reuse_shifts, "true", all,
        "Use each factorisation for as many steps as pays. Off, a strategy runs as it was published."},
       {"shift-window", &Options::shift_window, "0", all,

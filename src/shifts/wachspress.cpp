@@ -12,7 +12,7 @@ namespace {
 double elliptic_dn(double t, double c) {
   const auto sn_and_cn = [&](const auto& self, double complement) -> std::pair<double, double> {
     const double k = (1 - complement) / (1 + complement);
-    if (k < 1e-17) return {std::sin(t * std::acos(0.0)), std::cos(t * std::acos(0.0))};
+    if (k < epsilon) return {std::sin(t * std::acos(0.0)), std::cos(t * std::acos(0.0))};
     const double next = 2 * std::sqrt(complement) / (1 + complement);
     const auto [sn, cn] = self(self, next);
     const double denominator = 1 + k * sn * sn;

@@ -124,6 +124,24 @@ lrme_dare_solve(equation, solution) =
 lrme_dare_destroy(equation) =
     ccall(address(:lrme_dare_destroy), Cvoid, (Ptr{Cvoid},), equation)
 
+lrme_sylv_create(equation) =
+    ccall(address(:lrme_sylv_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_sylv_solve(equation, solution) =
+    ccall(address(:lrme_sylv_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_sylv_destroy(equation) =
+    ccall(address(:lrme_sylv_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_nare_create(equation) =
+    ccall(address(:lrme_nare_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_nare_solve(equation, solution) =
+    ccall(address(:lrme_nare_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_nare_destroy(equation) =
+    ccall(address(:lrme_nare_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
 lrme_set_matrix(equation, name, matrix) =
     ccall(address(:lrme_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
 

@@ -42,3 +42,22 @@ Solves `A' X A - E' X E - K' H K + C' Q C = 0`, `H = R + B' X B`, `K = inv(H) (A
 stabilising `X = Z D Z'`.
 """
 dare(A, B = nothing, C = nothing; keywords...) = solve_once(:dare, A; B = B, C = C, keywords...)
+
+"""
+    sylv(A, A2, F, G; E, E2, monitor, options...)
+    sylv(model; keywords...)
+
+Solves `A X E2 + E X A2 + F G' = 0` for `X = Z D Y'`.
+"""
+sylv(A, A2 = nothing, F = nothing, G = nothing; keywords...) =
+    solve_once(:sylv, A; A2 = A2, F = F, G = G, keywords...)
+
+"""
+    nare(A, A2, F, G, P, Q; E, E2, monitor, options...)
+    nare(model; keywords...)
+
+Solves `A X E2 + E X A2 - K K2' + F G' = 0`, `K = E X P`, `K2 = E2' X' Q`, for `X = Z D Y'`: the stabilising
+solution for stable pencils, and the minimal nonnegative one for an M-matrix problem.
+"""
+nare(A, A2 = nothing, F = nothing, G = nothing, P = nothing, Q = nothing; keywords...) =
+    solve_once(:nare, A; A2 = A2, F = F, G = G, P = P, Q = Q, keywords...)

@@ -20,7 +20,7 @@ from ._matrix import read_matrix
 from ._model import Model, example, examples, read_model
 from ._pencil import Pencil
 from ._solution import Solution
-from ._solvers import care, dare, lyap, stein
+from ._solvers import care, dare, lyap, nare, stein, sylv
 
 __all__ = [
     "CallbackError",
@@ -42,9 +42,11 @@ __all__ = [
     "examples",
     "initialize",
     "lyap",
+    "nare",
     "options",
     "read_matrix",
     "read_model",
     "stein",
+    "sylv",
     "version",
 ]

@@ -46,6 +46,7 @@ class Solution:
 
     Z: Array | Any
     D: Array | Any
+    Y: Array | Any
     L: Array | Any
     K: Array | Any
     history: Array

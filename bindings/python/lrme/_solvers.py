@@ -73,3 +73,35 @@ def dare(
     Here H = R + B' X B and K = inv(H) (A' X B + S)'. The arguments are those of `care`.
     """
     return _solve("dare", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
+
+
+def sylv(
+    A: Matrix | Model,
+    A2: Matrix | None = None,
+    F: Matrix | None = None,
+    G: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Solves A X E2 + E X A2 + F G' = 0 for X = Z D Y'.
+
+    The keywords are the other matrices, such as `E` and `E2`, a `monitor` as in `Equation.solve`, and the
+    `options()`. A model in place of A gives the matrices that are not passed.
+    """
+    return _solve("sylv", A, A2=A2, F=F, G=G, **keywords)
+
+
+def nare(
+    A: Matrix | Model,
+    A2: Matrix | None = None,
+    F: Matrix | None = None,
+    G: Matrix | None = None,
+    P: Matrix | None = None,
+    Q: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Solves A X E2 + E X A2 - K K2' + F G' = 0, K = E X P, K2 = E2' X' Q, for X = Z D Y'.
+
+    X is the stabilising solution for stable pencils, and the minimal nonnegative one for an M-matrix problem.
+    The keywords are as for `sylv`.
+    """
+    return _solve("nare", A, A2=A2, F=F, G=G, P=P, Q=Q, **keywords)

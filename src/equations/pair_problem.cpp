@@ -1,0 +1,93 @@
+#include "equations/pair_problem.hpp"
+
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/negated.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// Whether A2 and E2 are A and E, or with Op::transposed their transposes.
+bool repeats_first_side(const Inputs& inputs, Op op) {
+  const auto repeats = [&](const std::string& name) {
+    if (!inputs.has(name) || !inputs.has(name + "2")) return inputs.has(name) == inputs.has(name + "2");
+    const Array& first = inputs.get(name);
+    const Array& second = inputs.get(name + "2");
+    if (first.rows() != second.rows() || first.cols() != second.cols()) return false;
+    return op == Op::plain ? *first.to_csr() == *second.to_csr()
+                           : transpose(*first.to_csr()) == *second.to_csr();
+  };
+  const bool updated = inputs.has("U") || inputs.has("U2") || inputs.has("V2");
+  return !updated && inputs.has("A") && repeats("A") && repeats("E");
+}
+
+// A weighted mean of the eigenvalues, estimated with random vectors.
+double mean_eigenvalue(const Pencil& pencil) {
+  const Block x = random_block(pencil.layout(), pencil.layout().global < 1000 ? 16 : 2, 5);
+  const Block Ex = pencil.apply_e(x);
+  return trace(inner(Ex, pencil.apply_a(x))) / trace(inner(Ex, Ex));
+}
+
+void set_pencils(PairProblem& problem, Inputs& inputs, const Options& options) {
+  const Realization first = inputs.model(options, Time::continuous);
+  const bool mirrored = repeats_first_side(inputs, Op::transposed);
+  problem.shared = mirrored || repeats_first_side(inputs, Op::plain);
+  const Realization second =
+      mirrored ? first : transposed(problem.shared ? first : inputs.model(options, Time::continuous, "2"));
+  problem.models = {first, second};
+  problem.sign = mean_eigenvalue(*first.pencil) + mean_eigenvalue(*second.pencil) > 0 ? -1 : 1;
+  for (const int side : both_sides) {
+    const PencilPtr& pencil = problem.models[side].pencil;
+    problem.pencils[side] = problem.sign < 0 ? negated(pencil) : pencil;
+  }
+}
+
+// Two matrices of equal width, one for each side, which are its inputs or with Op::transposed its outputs.
+Both<Block> tall_pair(const Inputs& inputs, const PairProblem& problem, const Both<const char*>& names, Op op,
+                      Index width = -1) {
+  Both<Block> pair;
+  for (const int side : both_sides) {
+    const Realization& model = problem.models[side];
+    Block given = inputs.tall(names[side], model.model_layout(), Op::plain, width);
+    width = given.cols();
+    pair[side] = (op == Op::plain ? model.input(std::move(given)) : model.output(std::move(given))).B;
+    require(norm(pair[side]) < 1e70, names[side], " is too large for double precision; scale it down");
+  }
+  return pair;
+}
+
+}  // namespace
+
+Both<Block> PairProblem::feedbacks(const FactorPair& X) const {
+  return {pencils[0]->apply_e(X.times(0, B[1])), pencils[1]->apply_e(X.times(1, B[0]))};
+}
+
+PencilPtr PairProblem::closed_loop(int side, const View& K) const {
+  return minus_low_rank(pencils[side], K, B[side]);
+}
+
+PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati) {
+  PairProblem problem;
+  problem.is_riccati = is_riccati;
+  set_pencils(problem, inputs, options);
+  problem.F = tall_pair(inputs, problem, {"F", "G"}, Op::plain);
+  problem.B = is_riccati ? tall_pair(inputs, problem, {"Q", "P"}, Op::transposed)
+                         : Both<Block>{Block(problem.layouts()[0], 0), Block(problem.layouts()[1], 0)};
+  if (inputs.has("K0") || inputs.has("K20")) {
+    const auto [K, L] = tall_pair(inputs, problem, {"K0", "K20"}, Op::plain, problem.B[0].cols());
+    const Matrix sign = problem.sign * Matrix::identity(K.cols());
+    problem.initial_K = {K * sign, L * sign};
+  }
+  problem.constant = minimal_pair(problem.F[0], problem.F[1]);
+  problem.constant_norm = product_norm(problem.constant[0], problem.constant[1]);
+  const auto is_zero = [](const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; };
+  for (const int side : both_sides) {
+    require(norm(problem.F[side]) > 1e-70 || is_zero(problem.F[side]), side == 0 ? "F" : "G",
+            " is too small for double precision; scale it up");
+  }
+  if (problem.constant_norm == 0) problem.F = {copy(problem.constant[0]), copy(problem.constant[1])};
+  return problem;
+}
+
+}  // namespace lrme

@@ -1,0 +1,34 @@
+// The Sylvester and the nonsymmetric Riccati equation, in a form that treats both sides alike:
+//   A0 X E1' + E0 X A1' - K0 K1' + F0 F1' = 0,   K0 = E0 X B1,   K1 = E1 X'B0.
+// Side 0 has A, E, F and Q; side 1 has A2', E2', G and P. Each has the closed loop (A - K B', E). A Sylvester
+// equation has no columns in B.
+#pragma once
+
+#include "equations/inputs.hpp"
+#include "lowrank/factor_pair.hpp"
+
+namespace lrme {
+
+struct PairProblem {
+  [[nodiscard]] Both<Layout> layouts() const { return {pencils[0]->layout(), pencils[1]->layout()}; }
+  [[nodiscard]] Index size(int side) const { return pencils[side]->layout().global; }
+  [[nodiscard]] Both<Block> feedbacks(const FactorPair& X) const;
+  [[nodiscard]] PencilPtr closed_loop(int side, const View& K) const;
+
+  bool is_riccati = false;
+  Both<Realization> models;
+  Both<PencilPtr> pencils;
+  bool shared = false;  // side 1's pencil is side 0's or its transpose
+  // Spectra in the right half plane are mirrored: both A are negated, and the user's X and K are -X and -K.
+  double sign = 1;
+  Both<Block> F;
+  Both<Block> B;
+  std::optional<Both<Block>> initial_K;
+
+  Both<Block> constant;  // F0 F1' in the fewest columns
+  double constant_norm = 0;
+};
+
+PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati);
+
+}  // namespace lrme

@@ -1,0 +1,44 @@
+// The ways to solve a PairProblem.
+#pragma once
+
+#include "equations/overlap.hpp"
+#include "equations/result.hpp"
+#include "methods/factored_adi.hpp"
+
+namespace lrme {
+
+enum class ClosedLoop { unverified, verified, wrong };
+
+struct PairSolution {
+  Run run;
+  std::optional<FactorPair> X = {};  // missing with the option feedback-only
+  Both<Block> K = {};
+  ClosedLoop closed_loop = ClosedLoop::unverified;
+  Index newton_steps = 0;
+  std::optional<Overlap> overlap = {};  // that may explain a failure
+};
+
+PairSolution solve_densely(const PairProblem& problem, const Options& options);
+PairSolution solve_sparse_dense(const PairProblem& problem, const Options& options);
+
+// Factored ADI, or RADI for a Riccati equation. With `direct_is_next` it stops once low rank no longer pays.
+PairSolution solve_by_adi(const PairProblem& problem, const Options& options, const Monitor& monitor,
+                          bool direct_is_next);
+
+// Throws LRME_DIVERGED.
+PairSolution solve_by_newton(const PairProblem& problem, const Options& options, const Monitor& monitor,
+                             bool galerkin);
+
+// Whether both closed loops are shown to be stable, or both unstable: another solution then lies further
+// left.
+ClosedLoop check_closed_loops(const PairProblem& problem, const Both<Block>& K, Index steps);
+
+// Runs to the target, through passing growth, and compresses X where it reaches the most columns allowed.
+Stop run_adi(const PairProblem& problem, const Options& options, FactoredAdi& adi, PairSum& X,
+             Progress& progress, double target, bool direct_is_next);
+
+// Ends a run whose recurrence has the residual W0 W1': compresses X, measures it and checks the closed loops.
+PairSolution conclude(const PairProblem& problem, const Options& options, const Run& run, PairSum X,
+                      const Both<View>& W);
+
+}  // namespace lrme

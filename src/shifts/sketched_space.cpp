@@ -1,0 +1,97 @@
+#include "shifts/sketched_space.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/sketch.hpp"
+#include "runtime/random.hpp"
+
+namespace lrme {
+namespace {
+
+constexpr Index sketch_rows = 768;
+constexpr Index most_columns = 48;
+
+// Weights of unequal size and sign, so that no pattern among the user's columns cancels.
+Matrix combination(Index cols) {
+  Matrix g(cols, 1);
+  for (Index i = 0; i < cols; ++i) g(i, 0) = std::copysign(0.5 + random_uniform(1, i), random_normal(2, i));
+  return g;
+}
+
+Matrix last_columns(const Matrix& M) {
+  const Index count = std::min(M.cols(), most_columns);
+  return M.columns(M.cols() - count, count);
+}
+
+// w, A w, A^2 w, ...: what can be learnt before the first solve.
+Basis powers(const Pencil& pencil, Block w, Index count) {
+  Basis U(pencil.layout());
+  U.append(w);
+  while (U.cols() < count) {
+    const double length = norm(w);
+    if (!std::isnormal(length)) break;
+    w = pencil.apply_a(w * Matrix{{1 / length}});
+    U.append(w);
+  }
+  return U;
+}
+
+}  // namespace
+
+void SketchedSpace::observe(const View& Z, Index steps) {
+  if (pending_.cols() == 0) pending_ = Basis(Z.layout);
+  if (Z.cols == steps) {
+    pending_.append(Z);
+  } else {
+    pending_.append(Z * interest(Z.cols, steps));
+  }
+  steps_ += steps;
+}
+
+Matrix SketchedSpace::interest(Index cols, Index steps) {
+  return kron(Matrix::identity(steps), combination(cols / steps));
+}
+
+SketchedSpace::Images SketchedSpace::extended(const Images& images, const Remainder& remainder,
+                                              const View& U) {
+  const Block V = copy(U);
+  const Pencil& pencil = *remainder.pencil;
+  const Matrix EV =
+      pencil.traits().identity_e ? sketch(V, sketch_rows) : sketch(pencil.apply_e(V), sketch_rows);
+  return {hcat(images.A, sketch(pencil.apply_a(V), sketch_rows)), hcat(images.E, EV),
+          hcat(images.B, inner(remainder.B, V))};
+}
+
+SketchedRemainder SketchedSpace::project(const Remainder& remainder, bool whole) {
+  const Block w = remainder.W * combination(remainder.W.cols);
+  const Index lasting = images_.A.cols() + pending_.cols();
+  if (steps_ == 0) {
+    pending_ = powers(*remainder.pencil, copy(w), 6);
+  } else {
+    pending_.append(w);
+  }
+  const Images all = extended(images_, remainder, pending_);
+  pending_.truncate(0);
+  images_ = {last_columns(all.A.columns(0, lasting)), last_columns(all.E.columns(0, lasting)),
+             last_columns(all.B.columns(0, lasting))};
+
+  // With U scaled so that Q = E U is orthonormal, X = U Y U' leaves a standard equation for Y.
+  const Matrix T = reveal_rank(triangular_factor(all.E), 1e-9).T;
+  const Matrix Q = all.E * T;
+  const Matrix B = (all.B * T).t();
+  const Index r = whole ? remainder.W.cols : 0;
+  const Matrix wWK = sketch(join({w, remainder.W.columns(0, r), remainder.K}), sketch_rows);
+  const Matrix coordinates = t_times(Q, wWK);
+  const Matrix K = coordinates.columns(1 + r, B.cols());
+  const Matrix image = all.A * T;
+  const Matrix A = t_times(Q, image);
+  const Matrix F = A - times_t(K, B);
+  const Matrix defect = whole ? image - times_t(wWK.columns(1 + r, B.cols()), B) - Q * F : Matrix();
+  return {A, K, F, defect, B, coordinates.columns(1, r), coordinates.columns(0, 1)};
+}
+
+}  // namespace lrme

@@ -1,0 +1,47 @@
+// A space that stands in for all the columns of an iteration.
+//
+// Of each step it keeps one fixed combination u of the new columns, and of u only short sketches of A u and
+// E u. These span a rational Krylov space of the same combination of the residual's columns, whatever their
+// number.
+#pragma once
+
+#include "lowrank/blocks.hpp"
+#include "shifts/strategy.hpp"
+
+namespace lrme {
+
+// A remainder on a basis U of the space, with orthonormal columns in E U.
+struct SketchedRemainder {
+  Matrix A, K;
+  Matrix F;       // the closed loop A - K B', which maps U to about E U F
+  Matrix defect;  // the sketch of what that leaves
+  Matrix B;       // U'B
+  Matrix W;       // the coordinates of the residual's columns in E U,
+  Matrix w;       // and of their combination
+};
+
+class SketchedSpace {
+ public:
+  // As in ShiftStrategy.
+  void observe(const View& Z, Index steps);
+  static Matrix interest(Index cols, Index steps);
+
+  // The steps that it has seen.
+  [[nodiscard]] Index steps() const { return steps_; }
+
+  // With `whole` off, W and the defect are left without columns, which saves time.
+  SketchedRemainder project(const Remainder& remainder, bool whole);
+
+ private:
+  // Sketches of A U and E U, and B'U.
+  struct Images {
+    Matrix A, E, B;
+  };
+  static Images extended(const Images& images, const Remainder& remainder, const View& U);
+
+  Index steps_ = 0;
+  Basis pending_;
+  Images images_;
+};
+
+}  // namespace lrme
