@@ -8,7 +8,7 @@ namespace {
 
 class KeepingPencil : public DerivedPencil {
  public:
-  KeepingPencil(const PencilPtr& base, double budget) : DerivedPencil(base), budget_(budget) {}
+  KeepingPencil(const PencilPtr& base, double limit) : DerivedPencil(base), limit_(limit) {}
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
     const auto found = std::ranges::find_if(
@@ -17,7 +17,10 @@ class KeepingPencil : public DerivedPencil {
       kept_.splice(kept_.begin(), kept_, found);
     } else {
       const double bytes = cost(shift.is_complex()).bytes;
-      while (!kept_.empty() && held() + bytes > budget_) kept_.pop_back();
+      // The steps go back to a few recent shifts; more are kept only where that costs little.
+      constexpr double little = 0.8e9;
+      const double budget = std::min(limit_, std::max(little, 4 * cost(false).bytes));
+      while (!kept_.empty() && held() + bytes > budget) kept_.pop_back();
       kept_.push_front({shift, base_->factorize(shift), bytes});
     }
     return kept_.front().solver;
@@ -42,7 +45,7 @@ class KeepingPencil : public DerivedPencil {
     return bytes;
   }
 
-  double budget_;
+  double limit_;
   std::list<Kept> kept_;  // the most recently used first
 };
 
