@@ -5,9 +5,9 @@
 #include <numeric>
 #include <utility>
 
-#include "linsolve/denormals.hpp"
 #include "linsolve/direct.hpp"
 #include "linsolve/kernels.hpp"
+#include "runtime/denormals.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/threads.hpp"
 

@@ -9,10 +9,10 @@
 
 #include <optional>
 
-#include "linsolve/denormals.hpp"
 #include "linsolve/inversion.hpp"
 #include "linsolve/schedule.hpp"
 #include "runtime/buffer.hpp"
+#include "runtime/denormals.hpp"
 #include "runtime/threads.hpp"
 
 namespace lrme {

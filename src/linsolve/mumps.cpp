@@ -5,8 +5,8 @@
 #include <algorithm>
 
 #include "linsolve/by_columns.hpp"
-#include "linsolve/denormals.hpp"
 #include "linsolve/direct.hpp"
+#include "runtime/denormals.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/petsc.hpp"

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "linsolve/denormals.hpp"
+#include "runtime/denormals.hpp"
 #include "runtime/random.hpp"
 #include "runtime/threads.hpp"
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <atomic>
 
-#include "linsolve/denormals.hpp"
 #include "runtime/buffer.hpp"
+#include "runtime/denormals.hpp"
 #include "runtime/threads.hpp"
 
 namespace lrme {

@@ -4,6 +4,7 @@
 
 #include "lowrank/slabs.hpp"
 #include "lowrank/strip.hpp"
+#include "runtime/denormals.hpp"
 
 namespace lrme {
 namespace {
@@ -73,6 +74,7 @@ void Sweep::inner(Matrix& result, const View& X, const View& Y) {
 
 void Sweep::run() {
   const auto visit = [&](Index slab, Index first, Index rows) {
+    const FlushDenormals flush;
     for (const auto& product : products_) product(slab, first, rows);
   };
   if (!products_.empty())

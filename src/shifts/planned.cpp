@@ -32,11 +32,13 @@ class Planned : public ShiftStrategy {
     // and when the residual has fallen much less than was foreseen; but not again at once if that changed
     // nothing.
     const auto is_kept = [&](const Offer& offer) { return std::ranges::count(kept, offer.shift) > 0; };
+    constexpr Index longest_wait = 16;  // bounds the columns that wait to be sketched
     Offer offer;
-    if (remainder.excess <= 3 * expected_)
+    if (remainder.excess <= 3 * expected_ && surrogate_.steps() < renewed_at_ + longest_wait)
       offer = --respite_ > 0 ? best_of(kept, remainder, false) : choose(kept, remainder);
     if (!is_kept(offer)) {
       modes_ = surrogate_.modes(remainder);
+      renewed_at_ = surrogate_.steps();
       expected_ = remainder.excess;
       new_rate_ = infinity;
       offer = choose(kept, remainder);
@@ -141,6 +143,7 @@ class Planned : public ShiftStrategy {
   std::vector<Complex> untried_;
   double new_rate_ = infinity;
   double expected_ = 0;
+  Index renewed_at_ = 0;
   Index respite_ = 0;
 };
 
