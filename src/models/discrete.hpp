@@ -14,4 +14,7 @@ NamedArrays euler_rod(Index n, double time_step);
 NamedArrays crank_nicolson_rod(Index n);
 NamedArrays euler_plate(Index k);
 
+// Crank-Nicolson steps for a model x' = A x + B u whose first two matrices are A and B.
+NamedArrays sampled(NamedArrays model, double time_step);
+
 }  // namespace lrme::models

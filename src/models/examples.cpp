@@ -93,6 +93,8 @@ constexpr std::array table{
     Example{"nare1", "nare: cyclic M-matrices of orders K and 2K/3; K = 30000", 30000, 1, nare_cyclic},
     Example{"nare2", "nare: neutron transport with K quadrature nodes; K = 20000", 20000, 1, nare_transport},
     Example{"nare3", "nare: convection and diffusion on K^2 and (9K/11)^2 points; K = 110", 110, 2, nare_fdm},
+    Example{"fdm-discrete", "discrete time: fdm with Crank-Nicolson steps of 0.001; K = 350", 350, 2,
+            [](Index k) { return sampled(convection(k), 0.001); }},
 };
 
 }  // namespace

@@ -40,7 +40,17 @@ def care(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
     return lambda v: linear(v) - gain @ (gain.T @ v)
 
 
-EQUATIONS = {"lyap": lyap, "care": care}
+def stein(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
+    return lambda v: A @ X(A.T @ v) - E @ X(E.T @ v) + B @ (B.T @ v)
+
+
+def dare(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
+    linear = stein(A.T, E.T, C.T, B.T, X)
+    gain, weight = A.T @ X(B), np.eye(B.shape[1]) + B.T @ X(B)
+    return lambda v: linear(v) - gain @ np.linalg.solve(weight, gain.T @ v)
+
+
+EQUATIONS = {"lyap": lyap, "care": care, "stein": stein, "dare": dare}
 
 
 def symmetric_norm(apply: Operator, n: int) -> float:

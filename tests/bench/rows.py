@@ -22,6 +22,8 @@ ROWS = [
     Row("cube-32", "care", "cube", 32, {"mmess": "", "cmess": "umfpack", "pymor": ""}),
     Row("heat", "lyap", "heat", 30, {"mmess": "krylov", "cmess": "umfpack wachspress", "pymor": ""}),
     Row("toeplitz", "care", "toeplitz", 100000, {"pymor": "", "mmess": "", "cmess": ""}),
+    Row("fdm-stein", "stein", "fdm-discrete", 350, {}),
+    Row("fdm-dare", "dare", "fdm-discrete", 350, {}),
     Row("fdm-large", "lyap", "fdm", 1100, {}, by_default=False),
     Row("fdm-large-care", "care", "fdm", 1100, {}, by_default=False),
 ]
