@@ -42,6 +42,7 @@ std::vector<MatrixInfo> riccati_matrices() {
       {"Q", "The symmetric output weight, p x p; the identity if it is missing.", true},
       {"R", "The symmetric input weight, m x m; the identity if it is missing.", true},
       {"S", "The cross weight, n x m; zero if it is missing.", true},
+      {"K0", "An initial feedback that stabilises the plant, m x n.", true},
       {"Z0", "The factor of an initial solution Z0 D0 Z0', n x k.", true},
       {"D0", "Its symmetric middle factor, k x k; the identity if it is missing.", true},
   });
@@ -93,8 +94,10 @@ std::vector<MatrixInfo> nare_matrices() {
 
 const EquationInfo& equation_info(std::string_view name) {
   static const std::vector<EquationInfo> table{
-      {"lyap", "auto dense adi", gramian_matrices(), solve_lyap},
-      {"care", "auto dense radi", riccati_matrices(), solve_care},
+      {"lyap", "auto dense adi eksm geksm rksm trksm", gramian_matrices(), solve_lyap},
+      {"care",
+       "auto dense radi ilrsi qadi invariant newton newton-galerkin newton-inexact eksm geksm rksm trksm",
+       riccati_matrices(), solve_care},
       {"stein", "auto dense adi smith", gramian_matrices(), solve_stein},
       {"dare", "auto dense radi", riccati_matrices(), solve_dare},
       {"sylv", "auto dense sparse-dense adi", two_sided_matrices({}), solve_sylv},

@@ -1,8 +1,6 @@
 #include "equations/guess.hpp"
 
 #include "equations/states.hpp"
-#include "lowrank/products.hpp"
-#include "methods/principal_part.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -21,15 +19,6 @@ Guess initial_guess(const Inputs& inputs, const Problem& problem) {
     guess.X = signed_block(Z, inputs.weight("D0", Z.cols(), "a row for each column of Z0"));
   }
   return guess;
-}
-
-// [A Z, E Z] [0 D; D 0] [A Z, E Z]' - K R K' + F Q F', in discrete time with [D 0; 0 -D] and H.
-SignedBlock residual_at(const Problem& problem, const SignedBlock& X, const View& K, double negligible) {
-  const Block parts = join({problem.pencil->apply_a(X.W), problem.pencil->apply_e(X.W), K, problem.F});
-  const Matrix H = problem.weight(X.W * scale_rows(inner(X.W, problem.B), X.signs));
-  const Matrix linear =
-      kron(problem.is_discrete ? Matrix{{1, 0}, {0, -1}} : Matrix{{0, 1}, {1, 0}}, Matrix::diagonal(X.signs));
-  return principal_part(parts, block_diagonal(linear, block_diagonal(-H, problem.Q)), negligible);
 }
 
 }  // namespace lrme

@@ -13,7 +13,4 @@ struct Guess {
 // From the matrices Z0 and D0, or K0.
 Guess initial_guess(const Inputs& inputs, const Problem& problem);
 
-// The residual at X, whose feedback is K, less the directions in which it is below `negligible`.
-SignedBlock residual_at(const Problem& problem, const SignedBlock& X, const View& K, double negligible);
-
 }  // namespace lrme

@@ -22,30 +22,43 @@ class LowRankRoute {
         options_(options),
         dense_is_next_(dense_is_next),
         info_(&choose_method(options, problem.is_riccati)),
+        initial_feedback_(guess.K),
         kept_(problem.layout()),
         progress_(problem.constant_norm > 0 ? problem.constant_norm : 1, options.max_steps, monitor) {
     if (options.feedback_only) witness_.emplace(problem);
     if (guess.X.W.cols() > 0) {
       X().add(guess.X.W, guess.X.signs);
-      start_from(guess.X);
+      start_at([&](const View& x) { return guess.X.W * scale_rows(inner(guess.X.W, x), guess.X.signs); });
       return;
     }
     // With definite weights, an unstable mode can stay only if no feedback ever sees it. A probe that goes
     // along with the iteration then tests the final closed loop too.
     const auto& [W, signs] = problem.constant;
-    semidefinite_ =
-        problem.is_riccati && std::ranges::count(signs, -1.0) == 0 && cholesky(problem.R).has_value();
+    semidefinite_ = problem.is_riccati && guess.K.cols() == 0 && std::ranges::count(signs, -1.0) == 0 &&
+                    cholesky(problem.R).has_value();
     const bool probed = semidefinite_ && !problem.pencil->traits().symmetric;
     start(W, signs, problem.feedback(zeros(problem.layout(), problem.B.cols())), problem.R, probed ? 1 : 0);
   }
 
   Solution solve() && {
+    if (initial_feedback_.cols > 0 && !info_->can("K0")) open_with_newton();
+    Solution solution;
+    while (!attempt(solution) && has_successor()) change_method();
+    if (!witness_) solution.X = std::move(factor());
+    return solution;
+  }
+
+ private:
+  // Runs the method and verifies its result. False if another method may do better.
+  bool attempt(Solution& solution) {
     // The margin leaves room for rounding and for compression.
     const double target = std::max(0.8 * options_.tol, epsilon / 10);
-    Stop stop = iterate(target);
-    if (dense_is_next_ && stop == Stop::column_limit) return {run(stop), std::nullopt, {}};
-    Solution solution;
+    const Stop stop = iterate(target);
+    solution.run = run(stop);
+    if (dense_is_next_ && stop == Stop::column_limit) return true;
+    settle();
     solution.closed_loop_verified = stop == Stop::reached && problem_.is_riccati && secure_closed_loop();
+    if (stop == Stop::reached && !problem_.is_riccati && revised_) secure_stability();
     finish(stop, solution);
     const double residual = solution.run.accuracy.residual;
     if (stop == Stop::reached && residual > options_.tol && residual < 2 * options_.tol) {
@@ -54,16 +67,41 @@ class LowRankRoute {
       answer_instability();  // an eigenvalue on the axis, to rounding, lets the recurrence converge
     }
     if (problem_.is_riccati && !witness_) refine(target, solution);
-    if (!witness_) solution.X = std::move(factor());
-    return solution;
+    return solution.run.stop == Stop::step_limit || solution.run.stop == Stop::column_limit ||
+           status_of(solution.run, options_) != LRME_NOT_CONVERGED;
   }
 
- private:
+  // Whoever chooses a method or its shifts wants to see them work.
+  [[nodiscard]] bool has_successor() const {
+    return options_.method == "auto" && options_.shifts.strategy == "auto" && info_->successor != nullptr &&
+           !witness_ && !problem_.is_discrete && progress_.steps() < options_.max_steps;
+  }
+
+  // The next method goes on from the true residual of the best iterate.
+  void change_method() {
+    info_ = &method_info(info_->successor);
+    start_at([&](const View& x) { return factor().times(x); });
+  }
+
+  // Newton's method turns a feedback into an iterate, from which any method can go on.
+  void open_with_newton() {
+    if (problem_.is_discrete)
+      fail(LRME_UNSUPPORTED, "the method ", info_->name, " does not take K0 for dare");
+    constexpr double near = 0.01;
+    const MethodInfo* wanted = std::exchange(info_, &method_info("newton"));
+    restart();
+    iterate(std::max(near, options_.tol));
+    settle();
+    info_ = wanted;
+    restart();
+  }
+
   Iterate& X() { return witness_ ? static_cast<Iterate&>(*witness_) : kept_; }
   Factor& factor() { return *kept_.factor(); }
   [[nodiscard]] PencilPtr closed_loop() const { return problem_.closed_loop(method_->remainder().K); }
   [[nodiscard]] Run run(Stop stop) const {
-    return {info_->name, stop, progress_.steps(), progress_.history()};
+    return {info_->name,          stop, progress_.steps(), progress_.history(), {}, progress_.stages(),
+            progress_.dimension()};
   }
 
   [[nodiscard]] Index most_columns() const {
@@ -78,15 +116,21 @@ class LowRankRoute {
   // Starts the method on the equation that has this residual and this feedback.
   void start(const View& W, const Vector& signs, const View& K, const Matrix& H, Index probes = 0) {
     const Remainder equation = problem_.remainder(W, signs, K, H);
-    method_ = info_->make({equation, options_, X(), random_block(problem_.layout(), probes, 3)});
+    method_ =
+        info_->make({equation, options_, X(), random_block(problem_.layout(), probes, 3), initial_feedback_});
     progress_.rebase(*method_);
   }
 
-  // Starts the method on the true residual of an iterate.
-  void start_from(const SignedBlock& X0) {
-    const Block XB = X0.W * scale_rows(inner(X0.W, problem_.B), X0.signs);
+  void restart() {
+    const Remainder left = method_->remainder();
+    start(left.W, left.signs, left.K, left.H);
+  }
+
+  // Starts the method on the true residual of the iterate, which is given by its products.
+  void start_at(const Operator& X) {
+    const Block XB = X(problem_.B);
     const Block K = problem_.feedback(XB);
-    const auto [W, signs] = residual_at(problem_, X0, K, options_.tol / 20 * problem_.constant_norm);
+    const auto [W, signs] = residual_factor(problem_, X, K, options_.tol / 20 * problem_.constant_norm);
     start(W, signs, K, problem_.weight(XB));
   }
 
@@ -95,8 +139,9 @@ class LowRankRoute {
   void refine(double target, Solution& solution) {
     if (solution.run.stop != Stop::reached || status_of(solution.run, options_) != LRME_NOT_CONVERGED) return;
     semidefinite_ = false;
-    start_from({copy(factor().Z), factor().signs});
+    start_at([&](const View& x) { return factor().times(x); });
     const Stop stop = iterate(target);
+    settle();
     solution.closed_loop_verified = stop == Stop::reached && secure_closed_loop();
     finish(stop, solution);
   }
@@ -104,13 +149,23 @@ class LowRankRoute {
   // Brings the iterate up to date with the method.
   void settle() {
     if (!method_->settle()) return;
-    const Remainder left = method_->remainder();
-    start(left.W, left.signs, left.K, left.H);
+    revised_ = true;
+    initial_feedback_ = {};
+    restart();
+  }
+
+  Stop advance(double target) {
+    try {
+      return progress_.run(*method_, target, most_columns());
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR || !has_successor()) throw;
+      return Stop::stalled;
+    }
   }
 
   Stop iterate(double target) {
     while (true) {
-      const Stop stop = progress_.run(*method_, target, most_columns());
+      const Stop stop = advance(target);
       if (stop == Stop::growing) {
         answer_instability();
       } else if (stop == Stop::stalled || (stop == Stop::step_limit && !options_.is_given("max-steps"))) {
@@ -124,14 +179,31 @@ class LowRankRoute {
   // Looks for the cause of a residual that does not fall. An unstable mode ends a Lyapunov equation; in a
   // Riccati equation it is stabilised.
   bool answer_instability() {
+    if (initial_feedback_.cols > 0 && progress_.stages() == 1) {
+      const auto modes = find_unstable_modes(problem_.closed_loop(initial_feedback_), method_->undamped());
+      if (modes.empty()) return false;
+      fail(LRME_INVALID_INPUT, "K0 should stabilise the plant, but leaves the eigenvalue ",
+           modes.front().value);
+    }
     const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), method_->undamped());
     if (modes.empty()) return false;
-    if (!problem_.is_riccati) {
-      fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
-           problem_.eigenvalue(modes.front().value));
-    }
+    if (!problem_.is_riccati) refuse(modes.front());
     stabilize(modes);
     return true;
+  }
+
+  [[noreturn]] void refuse(const UnstableMode& mode) const {
+    fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
+         problem_.eigenvalue(mode.value));
+  }
+
+  // ADI diverges on an unstable pencil, but a projection solves its equation too, with an indefinite X.
+  void secure_stability() {
+    if (factor().is_semidefinite() && std::ranges::count(problem_.constant.signs, -1.0) == 0) return;
+    const PhaseScope phase(Phase::verify);
+    const StabilityCheck check =
+        check_stability(closed_loop(), random_block(problem_.layout(), 1, 4), 200 + 2 * progress_.steps());
+    if (!check.modes.empty()) refuse(check.modes.front());
   }
 
   // Adds a term that changes the feedback and leaves the residual as it is.
@@ -149,7 +221,9 @@ class LowRankRoute {
   // stable.
   bool secure_closed_loop() {
     const PhaseScope phase(Phase::verify);
-    if (semidefinite_ && problem_.S.cols() == 0 && is_definite(*problem_.open_loop())) return true;
+    if (semidefinite_ && factor().is_semidefinite() && problem_.S.cols() == 0 &&
+        is_definite(*problem_.open_loop()))
+      return true;
     while (true) {
       const bool carried = method_->passenger().cols > 0;
       const Block probe =
@@ -168,16 +242,18 @@ class LowRankRoute {
   // Compresses a factor that has reached its limit, and says whether that leaves room to go on.
   bool make_room() {
     const Index before = method_->columns();
-    settle();
-    if (options_.compress == "never" && factor().rank() <= problem_.layout().global) return false;
+    if (before == 0 || (options_.compress == "never" && before <= problem_.layout().global)) return false;
+    if (method_->drafts().empty()) settle();
     allowance_ /= 2;
-    shrink(allowance_ * options_.tol / 10);
-    return factor().rank() <= before * 0.9 && before > 0;
+    for (Factor* draft : method_->drafts()) shrink(*draft, allowance_ * options_.tol / 10);
+    shrink(factor(), allowance_ * options_.tol / 10);
+    return method_->columns() <= before * 0.9;
   }
 
-  void shrink(double relative_allowance) {
+  void shrink(Factor& part, double relative_allowance) {
+    if (part.rank() == 0) return;
     const PhaseScope phase(Phase::compress);
-    compress(factor(), sensitivity(problem_, method_->remainder().K),
+    compress(part, sensitivity(problem_, method_->remainder().K),
              relative_allowance * problem_.constant_norm);
     progress_.rebase(*method_);
   }
@@ -201,7 +277,7 @@ class LowRankRoute {
     if (factor().rank() > problem_.layout().global || (stop == Stop::reached && compression_pays())) {
       const double unused =
           problem_.constant_norm > 0 ? 0.9 * options_.tol - method_->residual() / problem_.constant_norm : 0;
-      shrink(std::max(unused, 0.0));
+      shrink(factor(), std::max(unused, 0.0));
     }
     const PhaseScope phase(Phase::verify);
     solution.K = problem_.feedback(factor().times(problem_.B));
@@ -212,11 +288,13 @@ class LowRankRoute {
   const Options& options_;
   bool dense_is_next_;
   const MethodInfo* info_;
+  View initial_feedback_;  // until a method has used it
   KeptFactor kept_;
   std::optional<Witness> witness_;
   MethodPtr method_;
   Progress progress_;
   bool semidefinite_ = false;  // a Riccati iterate that has grown from zero, with definite weights
+  bool revised_ = false;       // by a method that holds its columns back
   Index corrections_ = 0;
   double allowance_ = 1;
 };

@@ -7,6 +7,7 @@
 #include "lowrank/krylov.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "methods/leftover.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
@@ -67,6 +68,13 @@ Accuracy measure(const Problem& problem, const Factor& X, const View& K, const V
   return accuracy_of(problem, residual_norm, X_norm, K);
 }
 
+SignedBlock residual_factor(const Problem& problem, const Operator& X, const View& K, double negligible) {
+  const Operator residual = [&](const View& x) {
+    return residual_times(problem, K, x, X(arguments_for(*problem.pencil, x, x.columns(0, 0))));
+  };
+  return principal_part(residual, problem.layout(), 2 * problem.constant.W.cols(), negligible);
+}
+
 // Dropping V V' changes the residual by F V V'E' + E V V'F' to first order, for the closed loop F. Random
 // gauges estimate |F V| and |E V|; the margin covers their error.
 Sensitivity sensitivity(const Problem& problem, const View& K) {
@@ -87,6 +95,12 @@ void Witness::add(const View& Z, const Vector& signs) {
   const PhaseScope phase(Phase::verify);
   add_product(products_, Z, scale_rows(inner(Z, arguments_), signs));
   largest_term_ = std::max(largest_term_, outer_norm(Z, signs));
+}
+
+void Witness::absorb(Iterate& other, double weight) {
+  const auto& part = dynamic_cast<const Witness&>(other);
+  lrme::add(products_, weight, part.products_);
+  largest_term_ = std::max(largest_term_, weight * part.largest_term_);
 }
 
 Accuracy Witness::measure(const Remainder& recurrence) const {

@@ -4,6 +4,7 @@
 
 #include "equations/problem.hpp"
 #include "equations/result.hpp"
+#include "lowrank/krylov.hpp"
 #include "methods/shifted_iteration.hpp"
 
 namespace lrme {
@@ -11,6 +12,9 @@ namespace lrme {
 // From the factor, and the feedback that belongs to it. `guess` may hold a factor of what the residual is
 // believed to be, which only shortens the search for its largest direction.
 Accuracy measure(const Problem& problem, const Factor& X, const View& K, const View& guess, double tol);
+
+// The residual at the X that has these products and the feedback K, less its eigenvalues below `negligible`.
+SignedBlock residual_factor(const Problem& problem, const Operator& X, const View& K, double negligible);
 
 // How the residual answers when a part of the solution with the feedback K is dropped.
 Sensitivity sensitivity(const Problem& problem, const View& K);
@@ -22,6 +26,8 @@ class Witness : public Iterate {
   explicit Witness(const Problem& problem);
 
   void add(const View& Z, const Vector& signs) override;
+  [[nodiscard]] IteratePtr blank() const override { return std::make_unique<Witness>(problem_); }
+  void absorb(Iterate& other, double weight) override;
   // The recurrence's residual plus its drift.
   [[nodiscard]] Accuracy measure(const Remainder& recurrence) const;
 

@@ -57,6 +57,8 @@ Result result_of(const Run& run, const Options& options, const std::string& line
   result.add("backward_error", run.accuracy.backward_error);
   result.add("rank", rank);
   result.add("steps", run.steps);
+  if (run.newton_steps > 0) result.add("newton_steps", run.newton_steps);
+  if (run.dimension > 0) result.add("dimension", run.dimension);
   result.add("history", Array(run.history));
   return result;
 }

@@ -45,6 +45,8 @@ struct Run {
   Index steps = 0;
   Matrix history = Matrix(0, 2);
   Accuracy accuracy = {};
+  Index newton_steps = 0;
+  Index dimension = 0;  // the most columns that it has held
 };
 
 lrme_status status_of(const Run& run, const Options& options);

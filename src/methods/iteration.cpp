@@ -15,7 +15,8 @@ Stop Progress::run(Iteration& iteration, double target, Index most_columns) {
     const Index taken = allowed > 0 ? iteration.step(allowed, iteration.residual() / (target * scale_)) : 0;
     if (taken == 0) return steps_left <= room ? Stop::step_limit : Stop::column_limit;
     steps_ += taken;
-    if (const std::optional<Stop> stop = record(iteration)) return *stop;
+    const std::optional<Stop> stop = record(iteration);
+    if (stop == Stop::interrupted || (stop && !(iteration.residual() <= target * scale_))) return *stop;
   }
   return Stop::reached;
 }
@@ -24,18 +25,35 @@ void Progress::rebase(const Iteration& iteration) {
   best_ = iteration.residual() / scale_;
   best_columns_ = iteration.columns();
   low_ = std::min(low_, best_);
+  stage_ = iteration.watch().stage;
 }
 
 std::optional<Stop> Progress::record(const Iteration& iteration) {
-  constexpr double alarming_growth = 100;
-  constexpr double marked_progress = 0.99;
-  constexpr Index patience = 100;
   const double residual = iteration.residual() / scale_;
   if (!(residual < 1e100)) return Stop::overflow;
   history_.insert(history_.end(), {static_cast<double>(steps_), residual});
-  if (residual < best_) rebase(iteration);
+  dimension_ = std::max(dimension_, iteration.columns());
+  if (residual < best_) {
+    best_ = residual;
+    best_columns_ = iteration.columns();
+  }
   if (monitor_ && monitor_(steps_, residual, iteration.columns())) return Stop::interrupted;
+  return judge(iteration.watch());
+}
 
+std::optional<Stop> Progress::judge(const Iteration::Watch& watch) {
+  constexpr double alarming_growth = 100;
+  constexpr double marked_progress = 0.99;
+  constexpr Index patience = 100;
+  const double residual = watch.residual / scale_;
+  if (!(residual < 1e100)) return Stop::overflow;
+  if (std::exchange(stage_, watch.stage) != watch.stage && stage_ > 0) {
+    ++stages_;
+    low_ = infinity;
+    milestone_ = infinity;
+    peak_ = 0;
+  }
+  if (watch.stuck) return Stop::stalled;
   // A residual may rise for a while before it falls, so progress counts from its highest point.
   if (residual > peak_ || residual < marked_progress * milestone_) {
     if (residual < milestone_ || residual > 2 * peak_) milestone_step_ = steps_;

@@ -22,6 +22,15 @@ class Iteration {
   // The columns that the iterate holds, and the most that one step adds.
   [[nodiscard]] virtual Index columns() const = 0;
   [[nodiscard]] virtual Index columns_per_step() const = 0;
+
+  // What tells whether the iteration is getting anywhere. Newton's method has a stage for each of its own
+  // steps, in which it is the inner iteration's residual that should fall.
+  struct Watch {
+    double residual;
+    Index stage = 0;
+    bool stuck = false;  // further steps would change nothing
+  };
+  [[nodiscard]] virtual Watch watch() const { return {residual()}; }
 };
 
 // Sees the steps so far, the relative residual and the columns, and returns true to stop.
@@ -48,9 +57,12 @@ class Progress {
   Stop run(Iteration& iteration, double target, Index most_columns);
 
   [[nodiscard]] Index steps() const { return steps_; }
+  [[nodiscard]] Index stages() const { return stages_; }
+  // The most columns that the iteration has held.
+  [[nodiscard]] Index dimension() const { return dimension_; }
   // The columns of the iterate with the least residual.
   [[nodiscard]] Index best_columns() const { return best_columns_; }
-  // Takes the present iterate as the best, after its columns have been rearranged.
+  // Takes the present iterate as the best, after its columns have been rearranged or its method changed.
   void rebase(const Iteration& iteration);
   // A row for each step or pair of steps: the steps so far, and the relative residual.
   [[nodiscard]] Matrix history() const;
@@ -58,11 +70,15 @@ class Progress {
  private:
   // Books a step, and says whether it is a reason to stop.
   std::optional<Stop> record(const Iteration& iteration);
+  std::optional<Stop> judge(const Iteration::Watch& watch);
 
   double scale_;
   Index max_steps_;
   Monitor monitor_;
   Index steps_ = 0;
+  Index stages_ = 0;
+  Index stage_ = 0;
+  Index dimension_ = 0;
   Vector history_;
   double best_ = infinity;
   Index best_columns_ = 0;

@@ -5,6 +5,7 @@
 
 #include "methods/adi.hpp"
 #include "methods/discrete_radi.hpp"
+#include "methods/makers.hpp"
 #include "methods/radi.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
@@ -24,25 +25,63 @@ MethodPtr radi(const Start& start) {
 }
 
 constexpr std::array methods = std::to_array<MethodInfo>({
-    {"adi", adi, "lyap"},
-    {"radi", radi, "care feedback-only"},
+    {"adi", adi, "lyap strategy list", "rksm"},
+    {"radi", radi, "care feedback-only strategy list", "rksm"},
+    {"ilrsi", ilrsi, "care strategy list"},
+    {"qadi", qadi, "care strategy list"},
+    {"invariant", invariant, "care feedback-only"},
+    {"newton", newton, "care feedback-only K0 strategy list"},
+    {"newton-galerkin", newton_galerkin, "care K0 strategy list"},
+    {"newton-inexact", newton_inexact, "care feedback-only K0 strategy list"},
+    {"eksm", eksm, "lyap care"},
+    {"geksm", geksm, "lyap care"},
+    {"rksm", rksm, "lyap care list"},
+    {"trksm", trksm, "lyap care list"},
 });
 
 }  // namespace
 
+bool MethodInfo::can(std::string_view ability) const { return has_word(abilities, ability); }
+
+const MethodInfo& method_info(std::string_view name) {
+  return *std::ranges::find(methods, name, &MethodInfo::name);
+}
+
 const MethodInfo& choose_method(const Options& options, bool is_riccati) {
   const char* equation = is_riccati ? "care" : "lyap";
   const auto* info = std::ranges::find_if(methods, [&](const MethodInfo& method) {
-    return has_word(method.abilities, equation) &&
-           (options.method == "auto" || options.method == method.name);
+    return method.can(equation) && (options.method == "auto" || options.method == method.name);
   });
   if (info == methods.end())
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", equation);
-  if (options.feedback_only && !has_word(info->abilities, "feedback-only")) {
+  if (options.feedback_only && !info->can("feedback-only")) {
     fail(LRME_UNSUPPORTED, "the method ", info->name,
          " needs its whole basis and does not support feedback-only");
   }
+  const std::string& shifts = options.shifts.strategy;
+  if (shifts != "auto" && !info->can(shifts == "list" ? "list" : "strategy")) {
+    fail(LRME_UNSUPPORTED, "the method ", info->name, " does not support ",
+         shifts == "list" ? "a list of shifts" : "the shifts " + shifts);
+  }
   return *info;
+}
+
+// A shift can hit the mirror image of an unstable eigenvalue. One beside it shows that by growth.
+Complex with_regular_shift(Complex s, const std::function<void(Complex)>& step) {
+  constexpr int attempts = 3;
+  for (int attempt = 1;; ++attempt) {
+    try {
+      step(s);
+      return s;
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR) throw;
+      if (attempt == attempts) {
+        fail(LRME_SINGULAR, "the step with the shift ", s,
+             " is singular, like those beside it: ", error.what());
+      }
+      s.real(1.05 * s.real());
+    }
+  }
 }
 
 }  // namespace lrme

@@ -3,44 +3,16 @@
 // A method is one file, and one row in method.cpp.
 #pragma once
 
+#include <functional>
 #include <memory>
-#include <string>
 #include <string_view>
+#include <vector>
 
-#include "lowrank/factor.hpp"
-#include "lowrank/products.hpp"
-#include "lowrank/sweep.hpp"
+#include "methods/iterate.hpp"
 #include "methods/iteration.hpp"
 #include "shifts/strategy.hpp"
 
 namespace lrme {
-
-// Where the columns go. By itself it lets them go, for runs that are made for their residual alone.
-class Iterate {
- public:
-  virtual ~Iterate() = default;
-  // X += Z diag(signs) Z'.
-  virtual void add(const View& /*Z*/, const Vector& /*signs*/) {}
-  // The same for Z = S T. It may leave the product to the sweep, which the caller runs next.
-  virtual void add_in(Sweep& /*sweep*/, const View& S, const Matrix& T, const Vector& signs) {
-    add(S * T, signs);
-  }
-  // The factor, if it is kept.
-  [[nodiscard]] virtual Factor* factor() { return nullptr; }
-};
-
-class KeptFactor : public Iterate {
- public:
-  explicit KeptFactor(const Layout& layout) : X_(layout) {}
-  void add(const View& Z, const Vector& signs) override { X_.add(Z, signs); }
-  void add_in(Sweep& sweep, const View& S, const Matrix& T, const Vector& signs) override {
-    sweep.assign(X_.extend(signs), S, T);
-  }
-  Factor* factor() override { return &X_; }
-
- private:
-  Factor X_;
-};
 
 // The options, the iterate and the equation's B outlive the method. It copies the rest, and leaves all other
 // work to its first step.
@@ -49,6 +21,7 @@ struct Start {
   const Options& options;
   Iterate& X;
   View passenger = {};  // columns to take through the closed loop's damping factors, for a method that can
+  View feedback = {};   // a stabilising one for the first step, for a method that can
 };
 
 class Method : public Iteration {
@@ -60,8 +33,11 @@ class Method : public Iteration {
   // columns holds them back: it adds its best ones now, returns true, and takes no more steps.
   virtual bool settle() { return false; }
 
+  // The factors that it holds back, as far as they may be compressed while it runs.
+  [[nodiscard]] virtual std::vector<Factor*> drafts() { return {}; }
+
   // Columns in which the modes stand out that the method fails to damp.
-  [[nodiscard]] virtual View undamped() const { return remainder().W; }
+  [[nodiscard]] virtual Block undamped() const { return copy(remainder().W); }
   // What has become of the passenger; without columns if the method takes none.
   [[nodiscard]] virtual View passenger() const { return {}; }
 };
@@ -69,12 +45,23 @@ class Method : public Iteration {
 using MethodPtr = std::unique_ptr<Method>;
 
 struct MethodInfo {
+  [[nodiscard]] bool can(std::string_view ability) const;
+
   const char* name;
   MethodPtr (*make)(const Start&);
-  const char* abilities;  // of lyap, care and feedback-only, separated by spaces
+  // Separated by spaces: the equations; feedback-only; K0, for an initial feedback; strategy and list, for
+  // shifts.
+  const char* abilities;
+  const char* successor = nullptr;  // the method to which auto turns when this one fails
 };
+
+const MethodInfo& method_info(std::string_view name);
 
 // The method that the options name. For auto it is the one to try first. Refuses one that lacks an ability.
 const MethodInfo& choose_method(const Options& options, bool is_riccati);
+
+// Takes a step with the shift s, or if that is singular with one beside it, and returns the shift that
+// served.
+Complex with_regular_shift(Complex s, const std::function<void(Complex)>& step);
 
 }  // namespace lrme

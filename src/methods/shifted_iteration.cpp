@@ -16,24 +16,11 @@ Index ShiftedIteration::step(Index steps_left, double excess) {
     postponed_ = within_reach(*left.pencil, shifts_->next(left));
   }
   if (steps_of(*postponed_) > steps_left) return 0;
-  Complex s = *std::exchange(postponed_, std::nullopt);
-
-  // A shift can hit the mirror image of an unstable eigenvalue. One beside it shows that by growth.
   const PhaseScope phase(Phase::update);
-  constexpr int attempts = 3;
-  for (int attempt = 1;; ++attempt) {
-    try {
-      advance(s, *left.pencil->factorize({1, s}));
-      return steps_of(s);
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;
-      if (attempt == attempts) {
-        fail(LRME_SINGULAR, "the step with the shift ", s,
-             " is singular, like those beside it: ", error.what());
-      }
-      s.real(1.05 * s.real());
-    }
-  }
+  const Complex taken = with_regular_shift(*std::exchange(postponed_, std::nullopt), [&](Complex s) {
+    advance(s, *left.pencil->factorize({1, s}));
+  });
+  return steps_of(taken);
 }
 
 double ShiftedIteration::residual() const {
@@ -93,16 +80,17 @@ Matrix StepBasis::solve_lyapunov(const Matrix& M) const {
   return symmetric_part(solve_step_equation(Lambda_, Lambda_, M));
 }
 
-// Entry (i, j) of all blocks together solves a Sylvester equation with Lambda1 and Lambda2 alone.
+// Entry (i, j) of all blocks together solves a Sylvester equation with the two small matrices alone.
 Matrix solve_step_equation(const Matrix& Lambda1, const Matrix& Lambda2, const Matrix& M) {
   const Index k = Lambda1.rows();
+  const Index l = Lambda2.rows();
   const Index p = M.rows() / k;
-  const Matrix I = Matrix::identity(k);
-  const Matrix weights = -inverse(kron(I, Lambda1.t()) + kron(Lambda2.t(), I));
-  Matrix Y(k * p, k * p);
-  for (Index to = 0; to < k * k; ++to) {
+  const Matrix weights =
+      -inverse(kron(Matrix::identity(l), Lambda1.t()) + kron(Lambda2.t(), Matrix::identity(k)));
+  Matrix Y(k * p, l * p);
+  for (Index to = 0; to < k * l; ++to) {
     Matrix sum(p, p);
-    for (Index from = 0; from < k * k; ++from)
+    for (Index from = 0; from < k * l; ++from)
       sum += weights(to, from) * M.block(from % k * p, from / k * p, p, p);
     Y.set_block(to % k * p, to / k * p, sum);
   }

@@ -12,7 +12,7 @@ class ShiftedIteration : public Method {
 
   Index step(Index steps_left, double excess) final;
   [[nodiscard]] double residual() const final;
-  [[nodiscard]] Index columns() const final { return X_.factor() != nullptr ? X_.factor()->rank() : 0; }
+  [[nodiscard]] Index columns() const override { return X_.columns(); }
   [[nodiscard]] Index columns_per_step() const final {
     return X_.factor() != nullptr ? remainder().W.cols : 0;
   }

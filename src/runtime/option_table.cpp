@@ -12,8 +12,9 @@ std::span<const OptionInfo> option_table() {
       {"tol", &Options::tol, "1e-10", all,
        "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
       {"method", &Options::method, "auto", all,
-       "The method. auto takes a dense one where low rank does not pay.",
-       "auto dense sparse-dense adi smith radi newton newton-galerkin"},
+       "The method. auto takes a dense one where low rank does not pay, and another where the first stalls.",
+       "auto dense sparse-dense adi smith radi ilrsi qadi invariant newton newton-galerkin newton-inexact "
+       "eksm geksm rksm trksm"},
       {"shifts", &Options::shifts, "auto", all,
        "How shifts are chosen, or a list such as -1,-2+3i,-2-3i, which is used in turn. In discrete time "
        "they lie inside the unit circle.",
@@ -21,7 +22,7 @@ std::span<const OptionInfo> option_table() {
       {"reuse-shifts", &Options::reuse_shifts, "true", all,
        "Use each factorisation for as many steps as pays. Off, a strategy runs as it was published."},
       {"shift-window", &Options::shift_window, "0", all,
-       "On how many of the last steps the projection and Hamiltonian shifts project; 0 takes 2 and 6."},
+       "On how many of the last steps a strategy projects; 0 takes 2 for projection, and 6 for the others."},
       {"max-steps", &Options::max_steps, "1000", all, "The most steps. A conjugate pair of shifts is two.",
        "", 1},
       {"max-rank", &Options::max_rank, "0", all, "The most columns of a factor; 0 sets no limit."},

@@ -1,9 +1,9 @@
 // Residual Hamiltonian shifts: the eigenvalue of the projected Hamiltonian pencil whose vector [r; q] adds
 // most, |q|^2 / |q* E' r|, to the solution. Benner, Bujanovic, Kuerschner and Saak, "RADI: a low-rank
 // ADI-type algorithm for large scale algebraic Riccati equations" (2018).
-#include <cmath>
+#include "shifts/hamiltonian.hpp"
 
-#include "shifts/window.hpp"
+#include <cmath>
 
 namespace lrme {
 namespace {
@@ -13,22 +13,8 @@ class Hamiltonian : public ShiftStrategy {
   explicit Hamiltonian(Index window) : window_(window) {}
 
   Complex next(const Remainder& remainder) override {
-    const SmallRemainder small = window_.project(remainder);
-    const Index k = small.F.rows();
-    const auto [values, vectors] = stable_hamiltonian_pairs(small);
-    const ComplexMatrix r = vectors.block(0, 0, k, vectors.cols());
-    const ComplexMatrix Er = small.E.empty() ? r : to_complex(small.E.t()) * r;
-    Complex best = 0;
-    double largest = 0;
-    for (Index i = 0; i < vectors.cols(); ++i) {
-      const ComplexMatrix q = vectors.block(k, i, k, 1);
-      const double update = std::pow(frobenius_norm(q), 2) / frobenius_norm(adjoint(q) * Er.columns(i, 1));
-      if (update > largest) {
-        largest = update;
-        best = values[i];
-      }
-    }
-    return largest > 0 ? shift_for(best) : fallback_shift(*remainder.pencil, remainder.W);
+    const std::optional<Complex> shift = hamiltonian_shift(window_.project(remainder));
+    return shift ? *shift : fallback_shift(*remainder.pencil, remainder.W);
   }
 
   void observe(const View& Z, Index steps) override { window_.add(Z, steps); }
@@ -38,6 +24,24 @@ class Hamiltonian : public ShiftStrategy {
 };
 
 }  // namespace
+
+std::optional<Complex> hamiltonian_shift(const SmallRemainder& small) {
+  const Index k = small.F.rows();
+  const auto [values, vectors] = stable_hamiltonian_pairs(small);
+  const ComplexMatrix r = vectors.block(0, 0, k, vectors.cols());
+  const ComplexMatrix Er = small.E.empty() ? r : to_complex(small.E.t()) * r;
+  Complex best = 0;
+  double largest = 0;
+  for (Index i = 0; i < vectors.cols(); ++i) {
+    const ComplexMatrix q = vectors.block(k, i, k, 1);
+    const double update = std::pow(frobenius_norm(q), 2) / frobenius_norm(adjoint(q) * Er.columns(i, 1));
+    if (update > largest) {
+      largest = update;
+      best = values[i];
+    }
+  }
+  return largest > 0 ? std::optional(shift_for(best)) : std::nullopt;
+}
 
 StrategyPtr hamiltonian_shifts(const Options& options) {
   return std::make_unique<Hamiltonian>(options.shift_window > 0 ? options.shift_window : 6);

@@ -20,6 +20,7 @@ constexpr std::array strategies = std::to_array<StrategyInfo>({
     {"auto", planned_shifts, false},
     {"projection", projection_shifts, true},
     {"residual-projection", residual_projection_shifts, true},
+    {"residual-min", residual_minimizing_shifts, true},
     {"hamiltonian", hamiltonian_shifts, true},
     {"penzl", penzl_shifts, true},
     {"wachspress", wachspress_shifts, false},

@@ -48,6 +48,7 @@ StrategyPtr make_strategy(const Options& options);
 StrategyPtr planned_shifts(const Options& options);
 StrategyPtr projection_shifts(const Options& options);
 StrategyPtr residual_projection_shifts(const Options& options);
+StrategyPtr residual_minimizing_shifts(const Options& options);
 StrategyPtr hamiltonian_shifts(const Options& options);
 StrategyPtr penzl_shifts(const Options& options);
 StrategyPtr wachspress_shifts(const Options& options);

@@ -1,5 +1,8 @@
 """Descriptor, second-order and matrix-free models against dense answers from SciPy."""
 
+import itertools
+import types
+
 import lrme
 import numpy as np
 import pytest
@@ -9,7 +12,13 @@ import scipy.sparse.linalg
 from numpy.testing import assert_allclose
 
 KINDS = {"index 1": (9, 0), "index 2": (0, 6), "both": (5, 4)}
-ROUTES = {"lyap": ["dense", "adi"], "care": ["dense", "radi"]}
+PROJECTIONS = ["eksm", "geksm", "rksm", "trksm"]
+NEWTONS = ["newton", "newton-galerkin", "newton-inexact"]
+ROUTES = {
+    "lyap": ["dense", "adi", *PROJECTIONS],
+    "care": ["dense", "radi", "ilrsi", "qadi", "invariant", *NEWTONS, *PROJECTIONS],
+}
+SOLVERS = [(equation, method) for equation, methods in ROUTES.items() for method in methods]
 
 
 def full(solution):
@@ -18,6 +27,12 @@ def full(solution):
 
 def assert_near(value, expected):
     assert_allclose(value, expected, rtol=0, atol=1e-7 * np.abs(expected).max())
+
+
+def answer(plant, equation, transpose):
+    if equation == "lyap":
+        return plant.gramian(transpose)
+    return plant.riccati(np.eye(len(plant.C if transpose else plant.B.T)), transpose=transpose)
 
 
 class Descriptor:
@@ -173,14 +188,12 @@ def structure():
 
 
 @pytest.mark.parametrize("transpose", [False, True])
-@pytest.mark.parametrize("route", [0, 1])
-def test_a_second_order_system_is_its_first_order_form(structure, plant, route, transpose):
+@pytest.mark.parametrize(("equation", "method"), SOLVERS)
+def test_a_second_order_system_is_its_first_order_form(structure, plant, equation, method, transpose):
     given, first_order = structure
     plant = type(plant)(**first_order | {name: scipy.sparse.csr_matrix(first_order[name]) for name in "AE"})
-    gramian = lrme.Equation("lyap", **given, method=ROUTES["lyap"][route], transpose=transpose).solve()
-    assert_near(full(gramian), plant.gramian(transpose))
-    solution = lrme.care(**given, method=ROUTES["care"][route], transpose=transpose)
-    assert_near(full(solution), plant.riccati(np.eye(2 + transpose), transpose=transpose))
+    solution = lrme.Equation(equation, **given, method=method, transpose=transpose).solve()
+    assert_near(full(solution), answer(plant, equation, transpose))
 
 
 def test_c_of_a_second_order_system_reads_the_positions_or_the_whole_state(structure):
@@ -227,11 +240,16 @@ def functions_of(plant):
     return {"n": len(plant.B), "apply_a": product(plant.A), "apply_e": product(plant.E), "factorize": factorize}
 
 
-@pytest.mark.parametrize("route", [0, 1])
-def test_functions_stand_for_the_matrices(plant, route):
+@pytest.mark.parametrize("transpose", [False, True])
+@pytest.mark.parametrize(("equation", "method"), SOLVERS)
+def test_functions_stand_for_the_matrices(plant, equation, method, transpose):
     pencil = lrme.Pencil(**functions_of(plant))
-    assert_near(full(lrme.lyap(pencil, plant.B, method=ROUTES["lyap"][route])), plant.gramian())
-    solution = lrme.care(pencil, plant.B, plant.C, method=ROUTES["care"][route], shifts=[-3 + 1j, -3 - 1j, -4])
+    solution = lrme.Equation(equation, A=pencil, B=plant.B, C=plant.C, method=method, transpose=transpose).solve()
+    assert_near(full(solution), answer(plant, equation, transpose))
+
+
+def test_functions_serve_complex_shifts(plant):
+    solution = lrme.care(lrme.Pencil(**functions_of(plant)), plant.B, plant.C, shifts=[-3 + 1j, -3 - 1j, -4])
     assert_near(full(solution), plant.riccati(np.eye(2)))
 
 
@@ -271,6 +289,25 @@ def test_a_singular_shift_is_stepped_around(plant):
 
     solution = lrme.lyap(lrme.Pencil(**functions | {"factorize": factorize}), plant.B, shifts=[-4])
     assert_near(full(solution), plant.gramian())
+
+
+@pytest.mark.parametrize("equation", ["lyap", "care"])
+def test_auto_changes_its_method_after_a_breakdown(equation):
+    n = 400
+    A = scipy.sparse.diags([1.0, -3, 0.5], [-1, 0, 1], shape=(n, n))
+    B = np.ones((n, 1)) / n**0.5
+    functions = functions_of(types.SimpleNamespace(A=A, E=scipy.sparse.identity(n), B=B))
+    calls = itertools.count()
+
+    def factorize(a, e):
+        if a != 0 and next(calls) < 3:
+            raise np.linalg.LinAlgError
+        return functions["factorize"](a, e)
+
+    pencil = lrme.Pencil(**functions | {"factorize": factorize})
+    solution = lrme.Equation(equation, A=pencil, B=B, C=B.T).solve()
+    assert solution.method == "rksm"
+    assert_near(full(solution), full(lrme.Equation(equation, A=A, B=B, C=B.T).solve()))
 
 
 def test_a_wrong_solve_is_not_called_converged(plant):

@@ -3,6 +3,7 @@ foreach name : [
   'care',
   'interface',
   'lyap',
+  'methods',
   'stability',
 ]
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'equations', timeout: 600)

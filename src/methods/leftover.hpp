@@ -1,0 +1,42 @@
+// What is left of an equation once a part of its solution is known.
+#pragma once
+
+#include "lowrank/factor.hpp"
+#include "lowrank/krylov.hpp"
+#include "shifts/strategy.hpp"
+
+namespace lrme {
+
+// A Remainder that owns its residual factor and its feedback.
+struct Leftover {
+  explicit Leftover(const Remainder& equation);
+  Leftover(const Remainder& equation, SignedBlock residual, Block feedback);
+
+  operator Remainder() const { return {pencil, W, signs, K, B, R_inverse}; }
+  [[nodiscard]] double residual() const;
+  // (F, E), where F = A - K B'.
+  [[nodiscard]] PencilPtr closed_loop() const;
+
+  // Accounts for X += Z diag(d) Z', where F Z + E Z Lambda = W J for some Lambda, and inv(diag(d)) solves
+  // Lambda'Y + Y Lambda + J'diag(signs) J + Z'B inv(R) B'Z = 0. The residual keeps its rank.
+  void add(const View& Z, const Vector& d, const Matrix& J);
+
+  PencilPtr pencil;
+  Block W;
+  Vector signs;
+  Block K;
+  View B;
+  Matrix R_inverse;
+};
+
+// The 2-norm of the residual at a symmetric X, most accurate near `threshold`.
+double residual_norm(const Remainder& equation, const Operator& X, double threshold);
+
+// A symmetric M of low rank, less its eigenvalues below `negligible` or rounding. It is found from products
+// with random blocks, and takes only two if its rank is at most the expected one.
+SignedBlock principal_part(const Operator& M, const Layout& layout, Index expected_rank, double negligible);
+
+// The principal part of the residual at X, and the feedback there.
+Leftover leftover_at(const Remainder& equation, const Operator& X, double negligible);
+
+}  // namespace lrme

@@ -1,0 +1,190 @@
+// The Newton-Kleinman iteration. For the feedback K + L of the last iterate, ADI solves
+//   (F - L B') X E' + E X (F - L B')' + W diag(signs) W' + L R L' = 0.
+// After any of its steps, the Riccati residual is ADI's own less D R D', where D is the change of the
+// feedback. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016).
+#include <algorithm>
+#include <cmath>
+
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "methods/adi.hpp"
+#include "methods/line_search.hpp"
+#include "methods/makers.hpp"
+#include "methods/search_space.hpp"
+#include "pencil/operations.hpp"
+
+namespace lrme {
+namespace {
+
+enum class Variant { plain, galerkin, inexact };
+
+// An iterate together with its product with B.
+class Trial : public Iterate {
+ public:
+  Trial(IteratePtr X, const View& B) : X(std::move(X)), XB(zeros(B.layout, B.cols)), B_(B) {}
+  void add(const View& Z, const Vector& signs) override {
+    X->add(Z, signs);
+    add_product(XB, Z, scale_rows(inner(Z, B_), signs));
+  }
+  Factor* factor() override { return X->factor(); }
+
+  IteratePtr X;
+  Block XB;
+
+ private:
+  View B_;
+};
+
+class Newton : public Method {
+ public:
+  Newton(const Start& start, Variant variant)
+      : equation_(start.equation),
+        options_(start.options),
+        variant_(variant),
+        R_(signed_factor(inverse(equation_.R_inverse))),
+        first_residual_(equation_.residual()),
+        result_(start.X),
+        X_(start.X.blank()),
+        left_(start.equation),
+        residual_(first_residual_),
+        given_feedback_(start.feedback.cols > 0 ? std::optional(copy(start.feedback)) : std::nullopt) {}
+
+  Index step(Index steps_left, double excess) override {
+    target_ = residual() / excess;
+    if (!adi_) linearize();
+    const Index taken = adi_->step(steps_left, adi_->residual() / inner_target());
+    if (taken == 0) return 0;
+    evaluate_trial();
+    if (adi_->residual() <= inner_target()) conclude();
+    return taken;
+  }
+
+  [[nodiscard]] double residual() const override { return trial_leads() ? trial_residual_ : residual_; }
+  [[nodiscard]] Remainder remainder() const override { return trial_leads() ? *trial_left_ : left_; }
+  [[nodiscard]] Index columns() const override {
+    const Index trial = adi_ ? adi_->columns() : 0;
+    // A line search can join both, which must not break a limit that the user has set.
+    const bool joined = variant_ == Variant::inexact && options_.max_rank > 0;
+    return result_.columns() + (joined ? trial + X_->columns() : std::max(trial, X_->columns()));
+  }
+  [[nodiscard]] Index columns_per_step() const override {
+    return result_.factor() != nullptr ? equation_.W.cols() + equation_.B.cols : 0;
+  }
+  [[nodiscard]] Watch watch() const override { return {inner_residual_, stage_}; }
+  [[nodiscard]] Block undamped() const override { return adi_ ? adi_->undamped() : Method::undamped(); }
+
+  [[nodiscard]] std::vector<Factor*> drafts() override {
+    if (adi_) return {X_->factor(), trial_->factor()};
+    return {X_->factor()};
+  }
+
+  bool settle() override {
+    if (stage_ == 0) return false;
+    result_.absorb(trial_leads() ? *trial_->X : *X_, 1);
+    return true;
+  }
+
+ private:
+  [[nodiscard]] bool trial_leads() const { return adi_ && trial_residual_ < residual_; }
+
+  // The inexact variant asks for a residual that falls quadratically, and no more.
+  [[nodiscard]] double inner_target() const {
+    if (variant_ != Variant::inexact) return target_ / 2;
+    return std::max(target_ / 2, 0.1 * residual_ * std::min(1.0, residual_ / first_residual_));
+  }
+
+  // The columns of a residual, with sign D R D' after them.
+  [[nodiscard]] SignedBlock with_quadratic_term(const Remainder& residual, const View& D, double sign) const {
+    SignedBlock sum{join({residual.W, D * R_.F}), residual.signs};
+    for (const double entry : R_.signs) sum.signs.push_back(sign * entry);
+    return sum;
+  }
+
+  void linearize() {
+    const Leftover at(equation_, {}, copy(given_feedback_ ? *given_feedback_ : left_.K));
+    Block L = copy(at.K);
+    add(L, -1, equation_.K);
+    trial_ = std::make_unique<Trial>(result_.blank(), equation_.B);
+    adi_.emplace(
+        at.closed_loop(),
+        norm(L) > 0 ? with_quadratic_term(equation_, L, 1) : SignedBlock{copy(equation_.W), equation_.signs},
+        make_strategy(options_), *trial_);
+    trial_residual_ = infinity;
+    ++stage_;
+  }
+
+  void evaluate_trial() {
+    Block K = copy(equation_.K);
+    add_e_product(K, *equation_.pencil, trial_->XB, equation_.R_inverse);
+    Block D = copy(K);
+    add(D, -1, given_feedback_ ? *given_feedback_ : left_.K);
+    trial_left_.emplace(equation_, with_quadratic_term(adi_->remainder(), D, -1), std::move(K));
+    trial_residual_ = trial_left_->residual();
+    inner_residual_ = adi_->residual();
+  }
+
+  // Makes the trial the next iterate. A given feedback belongs to no iterate that a line could start from.
+  void conclude() {
+    const Index linear_columns = adi_->remainder().W.cols;
+    adi_.reset();
+    const double length = variant_ == Variant::inexact && !given_feedback_
+                              ? step_length(left_, *trial_left_, linear_columns)
+                              : 1;
+    if (length < 1) {
+      IteratePtr between = result_.blank();
+      between->absorb(*X_, 1 - length);
+      between->absorb(*trial_->X, length);
+      X_ = std::move(between);
+      left_ = along_line(left_, *trial_left_, linear_columns, length);
+    } else {
+      X_ = std::move(trial_->X);
+      left_ = std::move(*trial_left_);
+    }
+    given_feedback_.reset();
+    residual_ = left_.residual();
+    if (variant_ == Variant::galerkin && residual_ > target_) project();
+  }
+
+  // Solves the Riccati equation on the span of the iterate, and takes that solution if it is better.
+  void project() {
+    constexpr Index batch = 32;
+    const Factor& Z = *X_->factor();
+    SearchSpace space(equation_);
+    for (Index j = 0; j < Z.rank(); j += batch) space.extend(Z.Z.columns(j, std::min(batch, Z.rank() - j)));
+    const std::optional<Matrix> Y = solve_small(space.small(), {}, target_ / 100).Y;
+    if (!Y || residual_norm(equation_, space.lifted(*Y), target_) >= residual_) return;
+    left_ = leftover_at(equation_, space.lifted(*Y), target_ / 20);
+    residual_ = left_.residual();
+    *X_->factor() = std::move(space).factor(*Y, target_ / 20);
+  }
+
+  Leftover equation_;
+  const Options& options_;
+  Variant variant_;
+  SignedFactor R_;
+  double first_residual_;
+  double target_ = 0;
+  Iterate& result_;
+
+  IteratePtr X_;  // the last Newton iterate
+  Leftover left_;
+  double residual_;
+  std::optional<Block> given_feedback_;  // stands in for its feedback in the first step
+  Index stage_ = 0;
+
+  std::unique_ptr<Trial> trial_;  // the next one, as far as ADI has come
+  std::optional<Adi> adi_;
+  std::optional<Leftover> trial_left_;
+  double trial_residual_ = infinity;
+  double inner_residual_ = infinity;
+};
+
+}  // namespace
+
+MethodPtr newton(const Start& start) { return std::make_unique<Newton>(start, Variant::plain); }
+
+MethodPtr newton_galerkin(const Start& start) { return std::make_unique<Newton>(start, Variant::galerkin); }
+
+MethodPtr newton_inexact(const Start& start) { return std::make_unique<Newton>(start, Variant::inexact); }
+
+}  // namespace lrme

@@ -1,0 +1,116 @@
+#include "methods/search_space.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+bool has_definite_e(Pencil& pencil) {
+  if (pencil.traits().identity_e) return true;
+  const auto E = pencil.traits().symmetric ? try_to_factorize(pencil, {0, 1}) : nullptr;
+  return E && E->is_positive_definite();
+}
+
+Vector square_roots(Vector values) {
+  for (double& value : values) value = std::sqrt(std::abs(value));
+  return values;
+}
+
+}  // namespace
+
+std::shared_ptr<ShiftedSolver> try_to_factorize(Pencil& pencil, Shift shift) {
+  try {
+    return pencil.factorize(shift);
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR && error.status() != LRME_UNSUPPORTED) throw;
+    return nullptr;
+  }
+}
+
+SearchSpace::SearchSpace(const Leftover& equation, Kind kind)
+    : equation_(equation),
+      F_(equation.closed_loop()),
+      tests_with_e_(!has_definite_e(*equation.pencil)),
+      V_(F_->layout()),
+      small_{{},
+             Matrix(0, equation.B.cols),
+             equation.R_inverse,
+             Matrix(0, equation.W.cols()),
+             equation.signs,
+             kind == Kind::global ? equation.W.cols() : 1} {}
+
+Block SearchSpace::tested(const View& x, Op op) const { return tests_with_e_ ? F_->apply_e(x, op) : copy(x); }
+
+Matrix SearchSpace::coordinates(const View& U, const View& x) const {
+  const Index p = small_.group;
+  return p == 1 ? inner(U, x) : kron(block_traces(inner(U, x), p), Matrix::identity(p));
+}
+
+Block SearchSpace::normalized(const View& x, double least) const {
+  if (small_.group > 1) {
+    const double length = std::sqrt(coordinates(x, weighted(x))(0, 0));
+    return length > least ? x * ((1 / length) * Matrix::identity(x.cols)) : Block(x.layout, 0);
+  }
+  // x = U C, and U L is orthonormal in the space's own inner product.
+  const Block U = orthonormalize(x);
+  auto [weights, L] = symmetric_eigen(symmetric_part(inner(U, weighted(U))));
+  const double blurred = weights.empty() ? 0 : epsilon * weights.front();
+  std::erase_if(weights, [&](double weight) { return weight <= blurred; });
+  L = L.columns(0, std::ssize(weights));
+  const Svd parts = svd(scale_rows(t_times(L, inner(U, x)), square_roots(weights)));
+  const Index count = std::ranges::count_if(parts.values, [&](double value) { return value > least; });
+  return U * (scale_columns(L, reciprocals(square_roots(weights))) * parts.U.columns(0, count));
+}
+
+// Gram-Schmidt twice. What the second pass still shortens is rounding noise inside the space.
+Block SearchSpace::extend(const View& x) {
+  Block v = normalized(x, 0);
+  for (const double least : {1e-13, 0.5}) {
+    if (v.cols() == 0 || V_.cols() == 0) break;
+    add_product(v, V_, -coordinates(V_, weighted(v)));
+    v = normalized(v, least);
+  }
+  const Index k = V_.cols();
+  const Index p = v.cols();
+  if (p == 0) return v;
+  V_.append(v);
+  const Block Tv = tested(v, Op::plain);
+  const Matrix border =
+      coordinates(V_, join({tested(F_->apply_a(v), Op::transposed), F_->apply_a(Tv, Op::transposed)}));
+  small_.H = block_diagonal(small_.H, Matrix(p, p));
+  small_.H.set_block(k, 0, border.columns(p, p).t());
+  small_.H.set_block(0, k, border.columns(0, p));
+  small_.B = vcat(small_.B, inner(v, equation_.B));
+  small_.W = vcat(small_.W, coordinates(Tv, equation_.W));
+  return v;
+}
+
+Operator SearchSpace::lifted(const Matrix& Y) const {
+  return [V = V_.columns(0, Y.rows()), &Y](const View& x) { return V * (Y * inner(V, x)); };
+}
+
+// Dropping the eigenpair (value, u) changes the residual by about 2 |value| |H u|.
+Factor SearchSpace::factor(const Matrix& Y, double negligible) && {
+  const Index k = Y.rows();
+  const auto [values, vectors] = symmetric_eigen(Y);
+  const Vector gains = column_norms(small_.closed_loop(Y).columns(0, k) * vectors);
+  Index rank = k;
+  for (double harm = 0; rank > 0; --rank) {
+    harm = std::hypot(harm, 2 * values[rank - 1] * gains[rank - 1]);
+    if (harm > negligible && std::abs(values[rank - 1]) > epsilon * std::abs(values.front())) break;
+  }
+  Factor X;
+  X.Z = std::move(V_);
+  X.Z.truncate(k);
+  X.Z.transform(scale_columns(vectors, square_roots(values)).columns(0, rank));
+  for (Index i = 0; i < rank; ++i) X.signs.push_back(std::copysign(1.0, values[i]));
+  return X;
+}
+
+}  // namespace lrme

@@ -1,0 +1,91 @@
+"""The tables that `./run papers` fills. doc/papers.md names their sources."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class Table:
+    name: str
+    equation: str
+    model: str  # a MAT file in LRME_DATA, or the name of an example
+    size: int  # of an example
+    tolerance: float
+    count: str  # the field of the result that is compared
+    entries: dict[str, int | None]  # lrme's flags, and the published count
+    collocated: int = 0  # keep this many columns of B, and take C = B'
+    as_published: bool = True  # no shift is repeated to save a factorisation
+
+
+def methods(names: str, counts: list[int] | None = None) -> dict[str, int | None]:
+    flags = [f"--method {name}" for name in names.split()]
+    return dict(zip(flags, counts, strict=True)) if counts else dict.fromkeys(flags)
+
+
+def shifts(method: str, strategy: str, window: int = 0) -> str:
+    return f"--method {method} --shifts {strategy}" + (f" --shift-window {window}" if window else "")
+
+
+def radi_paper(counts: list[int]) -> dict[str, int | None]:
+    flags = [
+        shifts("radi", "penzl"),
+        *(shifts("radi", "hamiltonian", window) for window in (2, 6, 1000)),
+        *(shifts("radi", "residual-min", window) for window in (2, 6)),
+        "--method rksm",
+        "--method eksm",
+    ]
+    return dict(zip(flags, counts, strict=True))
+
+
+def comparison(counts: list[int | None]) -> dict[str, int | None]:
+    flags = [
+        *methods("eksm rksm trksm geksm"),
+        *(shifts(method, "hamiltonian", 2) for method in ("ilrsi", "radi")),
+        *(shifts(method, "projection", 2) for method in ("newton-galerkin", "newton-inexact")),
+    ]
+    return {flag: count for flag, count in zip(flags, counts, strict=True) if count}
+
+
+def adi(projection: int, minimizing: int, counts: list[int]) -> dict[str, int | None]:
+    flags = [
+        shifts("adi", "penzl"),
+        shifts("adi", "wachspress"),
+        shifts("adi", "projection", projection),
+        shifts("adi", "residual-min", minimizing),
+    ]
+    return dict(zip(flags, counts, strict=True))
+
+
+def newton(plain: int, galerkin: int) -> dict[str, int | None]:
+    return {shifts("newton", "projection", 3): plain, shifts("newton-galerkin", "projection", 3): galerkin}
+
+
+RAIL = "rail_79841.mat"
+FDM = adi(2, 3, [157, 99, 104, 77]) | {shifts("adi", "residual-projection"): 113}
+
+PAPERS = [
+    Table("cube-1", "care", "cube", 22, 1e-11, "steps", radi_paper([97, 119, 99, 75, 122, 103, 83, 111]), 1),
+    Table("cube-10", "care", "cube", 22, 1e-11, "steps", radi_paper([135, 139, 100, 74, 87, 90, 79, 91]), 10),
+    Table("cube-32", "care", "cube", 32, 1e-8, "dimension", comparison([1200, 460, 470, 1300, 520, 520, 550, 1120])),
+    Table("toeplitz", "care", "toeplitz", 100000, 1e-8, "dimension", comparison([600, 320, 260, 600, 340, 280, 300, 350])),
+    Table("stokes", "care", "stokes", 150, 1e-8, "dimension", comparison([250, 125, None, None, 175, 110, 140, 320])),
+    Table("fdm", "lyap", "fdm", 350, 1e-10, "steps", FDM),
+    Table("fdm-care", "care", "fdm", 350, 1e-9, "steps", newton(275, 89)),
+    Table("chain", "lyap", "chain", 7000, 1e-8, "steps", adi(1, 1, [476, 370, 167, 153])),
+    Table("rail", "lyap", RAIL, 0, 1e-10, "steps", adi(3, 1, [54, 47, 60, 49])),
+    Table("rail-care", "care", RAIL, 0, 1e-9, "steps", newton(230, 52)),
+]
+
+# The methods against each other with their default options, on small relatives of the benchmark's rows.
+LYAP = methods("auto eksm geksm rksm trksm")
+CARE = LYAP | methods("ilrsi newton newton-galerkin newton-inexact")
+RACES = [
+    Table(f"race-{name}", equation, model, size, 1e-8, "dimension", entries, as_published=False)
+    for name, equation, model, size, entries in [
+        ("rail-lyap", "lyap", "rail_5177.mat", 0, LYAP),
+        ("fdm", "lyap", "fdm", 100, LYAP),
+        ("heat", "lyap", "heat", 20, LYAP),
+        ("rail-care", "care", "rail_5177.mat", 0, CARE),
+        ("cube", "care", "cube", 16, CARE),
+        ("toeplitz", "care", "toeplitz", 10000, CARE),
+    ]
+]
