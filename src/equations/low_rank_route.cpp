@@ -185,6 +185,9 @@ class LowRankRoute {
       fail(LRME_INVALID_INPUT, "K0 should stabilise the plant, but leaves the eigenvalue ",
            modes.front().value);
     }
+    if (problem_.is_riccati && std::ranges::count(problem_.constant.signs, -1.0) > 0) {
+      require_solvable(method_->remainder());
+    }
     const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), method_->undamped());
     if (modes.empty()) return false;
     if (!problem_.is_riccati) refuse(modes.front());
