@@ -99,7 +99,7 @@ const EquationInfo& equation_info(std::string_view name) {
        "auto dense radi ilrsi qadi invariant newton newton-galerkin newton-inexact eksm geksm rksm trksm",
        riccati_matrices(), solve_care},
       {"stein", "auto dense adi smith", gramian_matrices(), solve_stein},
-      {"dare", "auto dense radi", riccati_matrices(), solve_dare},
+      {"dare", "auto dense radi newton smith", riccati_matrices(), solve_dare},
       {"sylv", "auto dense sparse-dense adi", two_sided_matrices({}), solve_sylv},
       {"nare", "auto dense radi newton newton-galerkin", nare_matrices(), solve_nare},
   };

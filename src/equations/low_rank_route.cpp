@@ -1,6 +1,7 @@
 // Runs a method, answers whatever stops it, and verifies what it leaves.
 #include <algorithm>
 #include <cmath>
+#include <limits>
 
 #include "equations/residual.hpp"
 #include "equations/routes.hpp"
@@ -26,6 +27,8 @@ class LowRankRoute {
         kept_(problem.layout()),
         progress_(problem.constant_norm > 0 ? problem.constant_norm : 1, options.max_steps, monitor) {
     if (options.feedback_only) witness_.emplace(problem);
+    // Smith's method takes many more steps than its solution needs columns.
+    if (problem.is_discrete && options.shifts.list == std::vector<Complex>{-1}) checkpoint_ = 128;
     if (guess.X.W.cols() > 0) {
       X().add(guess.X.W, guess.X.signs);
       start_at([&](const View& x) { return guess.X.W * scale_rows(inner(guess.X.W, x), guess.X.signs); });
@@ -85,8 +88,6 @@ class LowRankRoute {
 
   // Newton's method turns a feedback into an iterate, from which any method can go on.
   void open_with_newton() {
-    if (problem_.is_discrete)
-      fail(LRME_UNSUPPORTED, "the method ", info_->name, " does not take K0 for dare");
     constexpr double near = 0.01;
     const MethodInfo* wanted = std::exchange(info_, &method_info("newton"));
     restart();
@@ -156,7 +157,7 @@ class LowRankRoute {
 
   Stop advance(double target) {
     try {
-      return progress_.run(*method_, target, most_columns());
+      return progress_.run(*method_, target, std::min(most_columns(), checkpoint_));
     } catch (const Error& error) {
       if (error.status() != LRME_SINGULAR || !has_successor()) throw;
       return Stop::stalled;
@@ -170,6 +171,9 @@ class LowRankRoute {
         answer_instability();
       } else if (stop == Stop::stalled || (stop == Stop::step_limit && !options_.is_given("max-steps"))) {
         if (!answer_instability() || stop == Stop::step_limit) return stop;
+      } else if (stop == Stop::column_limit && checkpoint_ < most_columns()) {
+        make_room();
+        checkpoint_ = std::max(checkpoint_, 2 * (method_->columns() + method_->columns_per_step()));
       } else if (stop != Stop::column_limit || dense_is_next_ || !make_room()) {
         return stop;
       }
@@ -183,7 +187,7 @@ class LowRankRoute {
       const auto modes = find_unstable_modes(problem_.closed_loop(initial_feedback_), method_->undamped());
       if (modes.empty()) return false;
       fail(LRME_INVALID_INPUT, "K0 should stabilise the plant, but leaves the eigenvalue ",
-           modes.front().value);
+           problem_.eigenvalue(modes.front().value));
     }
     if (problem_.is_riccati && std::ranges::count(problem_.constant.signs, -1.0) > 0) {
       require_solvable(method_->remainder());
@@ -191,6 +195,13 @@ class LowRankRoute {
     const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), method_->undamped());
     if (modes.empty()) return false;
     if (!problem_.is_riccati) refuse(modes.front());
+    // From a stable closed loop, Newton's method keeps it stable whenever there is a solution to converge to.
+    constexpr Index tolerated_lapses = 2;
+    if (progress_.stages() > 1 && !semidefinite_ && ++lapses_ > tolerated_lapses) {
+      fail(LRME_DIVERGED, "Newton's method diverges: its step ", progress_.stages(),
+           " starts from a closed loop with the eigenvalue ", problem_.eigenvalue(modes.front().value),
+           "; the equation may have no stabilising solution");
+    }
     stabilize(modes);
     return true;
   }
@@ -209,10 +220,19 @@ class LowRankRoute {
     if (!check.modes.empty()) refuse(check.modes.front());
   }
 
+  // A singular R is fine in discrete time, provided that X makes up for it.
+  void require_weight() const {
+    const Remainder left = method_->remainder();
+    require(!left.plant || reciprocal_condition(problem_.R) > epsilon ||
+                reciprocal_condition(left.H) > 100 * epsilon,
+            "R is singular, and so is R + B'X B");
+  }
+
   // Adds a term that changes the feedback and leaves the residual as it is.
   void stabilize(const std::vector<UnstableMode>& modes) {
     settle();
     const Remainder left = method_->remainder();
+    require_weight();
     const auto [U, signs] = stabilizing_term(problem_, left, modes);
     const auto [K, H] = feedback_after(left, U * scale_rows(inner(U, problem_.B), signs));
     X().add(U, signs);
@@ -224,6 +244,7 @@ class LowRankRoute {
   // stable.
   bool secure_closed_loop() {
     const PhaseScope phase(Phase::verify);
+    require_weight();
     if (semidefinite_ && factor().is_semidefinite() && problem_.S.cols() == 0 &&
         is_definite(*problem_.open_loop()))
       return true;
@@ -247,9 +268,10 @@ class LowRankRoute {
     const Index before = method_->columns();
     if (before == 0 || (options_.compress == "never" && before <= problem_.layout().global)) return false;
     if (method_->drafts().empty()) settle();
-    allowance_ /= 2;
-    for (Factor* draft : method_->drafts()) shrink(*draft, allowance_ * options_.tol / 10);
-    shrink(factor(), allowance_ * options_.tol / 10);
+    ++compressions_;  // their shares of tol / 10 add up to less than 1
+    const double allowance = options_.tol / 10 / static_cast<double>(compressions_ * (compressions_ + 1));
+    for (Factor* draft : method_->drafts()) shrink(*draft, allowance);
+    shrink(factor(), allowance);
     return method_->columns() <= before * 0.9;
   }
 
@@ -299,7 +321,9 @@ class LowRankRoute {
   bool semidefinite_ = false;  // a Riccati iterate that has grown from zero, with definite weights
   bool revised_ = false;       // by a method that holds its columns back
   Index corrections_ = 0;
-  double allowance_ = 1;
+  Index lapses_ = 0;  // of Newton's iterates from stability
+  Index compressions_ = 0;
+  Index checkpoint_ = std::numeric_limits<Index>::max();  // the columns at which to compress on the way
 };
 
 }  // namespace

@@ -49,7 +49,8 @@ std::vector<Complex> suspects(Pencil& pencil, Complex s, const Block& x) {
 // The unstable ones among the eigenvalues near `center`, by shift-and-invert.
 std::vector<UnstableMode> modes_near(Pencil& pencil, Complex center, const Block& start) {
   const PencilNorms norms = estimate_norms(pencil);
-  const double rounding = 100 * epsilon * norms.A;
+  // Either matrix of a Cayley pencil has the rounding errors of both.
+  const double rounding = 100 * epsilon * (opposite_cayley(pencil) ? norms.A + norms.E : norms.A);
   const double offset = 0.01 * std::abs(center.real()) + 1e-5 * std::abs(center) + 1e4 * rounding / norms.E;
   const Complex s(-std::abs(center.real()) - offset, center.imag());
   const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, s});
@@ -155,8 +156,6 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
 SignedBlock stabilizing_term(const Problem& problem, const Remainder& left,
                              std::span<const UnstableMode> modes) {
   const PencilPtr closed_loop = problem.closed_loop(left.K);
-  require(!left.plant || reciprocal_condition(left.H) > epsilon,
-          "R is singular, and so is R + B'X B while the plant is not yet stable");
   const Block inputs = orthonormalize(problem.B);
   const auto refuse = [&](const UnstableMode& mode) {
     fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: no feedback moves its eigenvalue ",

@@ -69,11 +69,20 @@ Leftover::Leftover(const Remainder& equation, SignedBlock residual, Block feedba
       signs(std::move(residual.signs)),
       K(std::move(feedback)),
       B(equation.B),
-      R_inverse(equation.R_inverse) {}
+      R_inverse(equation.R_inverse),
+      plant(equation.plant),
+      H(equation.H) {}
+
+Leftover::Leftover(const Remainder& equation, SignedBlock residual, Feedback feedback)
+    : Leftover(equation, std::move(residual), std::move(feedback.K)) {
+  if (!plant) return;
+  H = std::move(feedback.H);
+  R_inverse = symmetric_inverse(H);
+}
 
 double Leftover::residual() const { return outer_norm(W, signs); }
 
-PencilPtr Leftover::closed_loop() const { return norm(K) == 0 ? pencil : minus_low_rank(pencil, K, B); }
+PencilPtr Leftover::closed_loop() const { return norm(K) == 0 ? pencil : lrme::closed_loop(*this, K); }
 
 void Leftover::add(const View& Z, const Vector& d, const Matrix& J) {
   add_e_product(W, *pencil, Z, scale_rows(scale_columns(J.t(), signs), d));

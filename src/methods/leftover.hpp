@@ -3,7 +3,7 @@
 
 #include "lowrank/factor.hpp"
 #include "lowrank/krylov.hpp"
-#include "shifts/strategy.hpp"
+#include "shifts/remainder.hpp"
 
 namespace lrme {
 
@@ -11,8 +11,9 @@ namespace lrme {
 struct Leftover {
   explicit Leftover(const Remainder& equation);
   Leftover(const Remainder& equation, SignedBlock residual, Block feedback);
+  Leftover(const Remainder& equation, SignedBlock residual, Feedback feedback);
 
-  operator Remainder() const { return {pencil, W, signs, K, B, R_inverse}; }
+  operator Remainder() const { return {pencil, W, signs, K, B, R_inverse, 1, plant, H}; }
   [[nodiscard]] double residual() const;
   // (F, E), where F = A - K B'.
   [[nodiscard]] PencilPtr closed_loop() const;
@@ -27,6 +28,8 @@ struct Leftover {
   Block K;
   View B;
   Matrix R_inverse;
+  PencilPtr plant;
+  Matrix H;
 };
 
 // The 2-norm of the residual at a symmetric X, most accurate near `threshold`.

@@ -2,6 +2,9 @@
 //   (F - L B') X E' + E X (F - L B')' + W diag(signs) W' + L R L' = 0.
 // After any of its steps, the Riccati residual is ADI's own less D R D', where D is the change of the
 // feedback. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016).
+//
+// In discrete time the plain variant is Hewer's iteration: the closed loop is a Cayley pencil, and the
+// weights H of the equation and of the new iterate stand for R.
 #include <algorithm>
 #include <cmath>
 
@@ -41,7 +44,7 @@ class Newton : public Method {
       : equation_(start.equation),
         options_(start.options),
         variant_(variant),
-        R_(signed_factor(inverse(equation_.R_inverse))),
+        R_(signed_factor(equation_.plant ? equation_.H : inverse(equation_.R_inverse))),
         first_residual_(equation_.residual()),
         result_(start.X),
         X_(start.X.blank()),
@@ -94,9 +97,10 @@ class Newton : public Method {
   }
 
   // The columns of a residual, with sign D R D' after them.
-  [[nodiscard]] SignedBlock with_quadratic_term(const Remainder& residual, const View& D, double sign) const {
-    SignedBlock sum{join({residual.W, D * R_.F}), residual.signs};
-    for (const double entry : R_.signs) sum.signs.push_back(sign * entry);
+  static SignedBlock with_quadratic_term(const Remainder& residual, const View& D, const SignedFactor& R,
+                                         double sign) {
+    SignedBlock sum{join({residual.W, D * R.F}), residual.signs};
+    for (const double entry : R.signs) sum.signs.push_back(sign * entry);
     return sum;
   }
 
@@ -105,20 +109,20 @@ class Newton : public Method {
     Block L = copy(at.K);
     add(L, -1, equation_.K);
     trial_ = std::make_unique<Trial>(result_.blank(), equation_.B);
-    adi_.emplace(
-        at.closed_loop(),
-        norm(L) > 0 ? with_quadratic_term(equation_, L, 1) : SignedBlock{copy(equation_.W), equation_.signs},
-        make_strategy(options_), *trial_);
+    adi_.emplace(at.closed_loop(),
+                 norm(L) > 0 ? with_quadratic_term(equation_, L, R_, 1)
+                             : SignedBlock{copy(equation_.W), equation_.signs},
+                 make_strategy(options_), *trial_);
     trial_residual_ = infinity;
     ++stage_;
   }
 
   void evaluate_trial() {
-    Block K = copy(equation_.K);
-    add_e_product(K, *equation_.pencil, trial_->XB, equation_.R_inverse);
-    Block D = copy(K);
+    Feedback next = feedback_after(equation_, trial_->XB);
+    const SignedFactor R = equation_.plant ? signed_factor(next.H) : R_;
+    Block D = copy(next.K);
     add(D, -1, given_feedback_ ? *given_feedback_ : left_.K);
-    trial_left_.emplace(equation_, with_quadratic_term(adi_->remainder(), D, -1), std::move(K));
+    trial_left_.emplace(equation_, with_quadratic_term(adi_->remainder(), D, R, -1), std::move(next));
     trial_residual_ = trial_left_->residual();
     inner_residual_ = adi_->residual();
   }

@@ -122,7 +122,7 @@ def test_smith_sums_the_series(model):
     assert stopped.value.solution.factorizations == 0
 
 
-@pytest.mark.parametrize("method", ["dense", "radi"])
+@pytest.mark.parametrize("method", ["dense", "radi", "newton", "smith"])
 @pytest.mark.parametrize("transpose", [False, True])
 def test_dare_agrees_with_scipy(model, weights, method, transpose):
     A, E, B, C = model.values()
@@ -132,14 +132,14 @@ def test_dare_agrees_with_scipy(model, weights, method, transpose):
     assert_solves(solution, riccati(**model, **weights))
 
 
-@pytest.mark.parametrize("method", ["radi"])
+@pytest.mark.parametrize("method", ["radi", "newton"])
 def test_feedback_only_keeps_no_factor(model, weights, method):
     solution = lrme.dare(**model, **weights, method=method, feedback_only=True)
     assert (solution.status, solution.rank, solution.closed_loop) == ("converged", 0, "verified")
     assert difference(solution.K, riccati(**model, **weights)[1]) < 1e-8
 
 
-@pytest.mark.parametrize("method", ["radi"])
+@pytest.mark.parametrize("method", ["radi", "newton"])
 def test_the_residual_is_that_of_the_discrete_equation(model, weights, method):
     solution = lrme.dare(**model, **weights, method=method, tol=1e-4)
     (A, E, B, C), (Q, R, S) = map(dense, model.values()), weights.values()
@@ -212,12 +212,64 @@ def with_modes(model, modes, observed):
     }
 
 
-@pytest.mark.parametrize("method", ["radi"])
+@pytest.mark.parametrize("method", ["radi", "newton"])
 @pytest.mark.parametrize("observed", [0, 1])
 @pytest.mark.parametrize("modes", [1.01, -1.2, 8, scipy.linalg.block_diag([[0.6, 1], [-1, 0.6]], 3, -2)])
 def test_an_unstable_plant_needs_no_initial_feedback(model, modes, observed, method):
     plant = with_modes(model, modes, observed)
     assert_solves(lrme.dare(**plant, method=method), riccati(**plant), 1e-7)
+
+
+@pytest.mark.parametrize("method", ["radi", "newton"])
+def test_an_initial_feedback_is_used(model, method):
+    plant = with_modes(model, 1.5, 1)
+    expected = riccati(**plant)
+    assert_solves(lrme.dare(**plant, method=method, K0=riccati(**plant, R=100 * np.eye(2))[1]), expected)
+    assert lrme.dare(**plant, method=method, K0=expected[1]).newton_steps == 1
+    with pytest.raises(lrme.InvalidInputError, match=r"K0 .* eigenvalue 1\.5"):
+        lrme.dare(**plant, method=method, K0=0 * expected[1])
+
+
+def test_newton_takes_the_steps_of_hewer(model):
+    A, E, B, C = map(dense, model.values())
+    K, steps, constant = np.zeros(B.T.shape), 0, np.linalg.norm(C.T @ C, 2)
+    while True:
+        X = gramian((A - B @ K).T, E.T, C.T @ C + K.T @ K)
+        K, steps = feedback(X, A, B, np.eye(2)), steps + 1
+        if np.linalg.norm(A.T @ X @ (A - B @ K) - E.T @ X @ E + C.T @ C, 2) < 1e-10 * constant:
+            break
+    assert lrme.dare(**model, method="newton").newton_steps == steps
+
+
+@pytest.mark.parametrize("method", ["newton", "smith"])
+def test_newton_reports_that_it_diverges(method):
+    # 1 - 1 / |z - 0.5|^2 changes its sign on the unit circle, so there is no solution.
+    with pytest.raises(lrme.Error) as refusal:
+        lrme.dare(**embedded(0.5, 1, 1, 300), Q=np.diag([-1, 1]), method=method)
+    assert refusal.value.status in ("diverged", "no_solution")
+
+
+@pytest.mark.parametrize("method", ["dense", "radi", "newton"])
+def test_a_weight_that_stays_singular_is_refused(model, method):
+    with pytest.raises(lrme.InvalidInputError, match="R is singular"):
+        lrme.dare(**model | {"B": model["B"] * [1, 0]}, R=np.diag([1, 0]), method=method)
+
+
+def test_smith_compresses_on_the_way():
+    columns = []
+    A, B = scipy.sparse.diags(np.linspace(0, 0.98, 2000)), np.ones((2000, 1))
+    solution = lrme.stein(A, B, method="smith", monitor=lambda _step, _residual, rank: columns.append(rank))
+    assert solution.steps > 400
+    assert max(columns) <= 128
+    a = A.diagonal()[::100]
+    Z = solution.Z[::100]
+    assert difference(Z @ solution.D @ Z.T, 1 / (1 - np.outer(a, a))) < 1e-6
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_a_whole_spectrum_on_the_unit_circle_is_unstable(sign):
+    with pytest.raises(lrme.NoSolutionError, match=f"eigenvalue {sign}$"):
+        lrme.stein(sign * scipy.sparse.identity(300), np.ones((300, 1)))
 
 
 CULPRITS = [(1.5, "1.5"), (-3, "-3"), (1, "1"), (-1, "-1"), ([[0.6, 0.8], [-0.8, 0.6]], "0.6+0.8i")]
