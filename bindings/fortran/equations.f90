@@ -3,6 +3,7 @@ module lrme_equations
   use lrme_c
   use lrme_matrices
   use lrme_models
+  use lrme_pencils
   use lrme_solutions
   use lrme_strings
   implicit none
@@ -27,10 +28,11 @@ module lrme_equations
     procedure(c_lyap_destroy), pointer, nopass, private :: c_destroy => null()
     integer, private :: status = LRME_OK
     character(:), allocatable, private :: message
+    type(pencil_link), pointer, private :: links(:) => null()  ! for A and A2
   contains
     procedure, private :: set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, note
     generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list
-    procedure :: load, solve, destroy
+    procedure :: set_pencil, load, solve, destroy
   end type
 
   type :: watch
@@ -121,6 +123,24 @@ contains
     call self%set(name, text)
   end subroutine
 
+  ! Gives the pencil 'A' or 'A2' by procedures. It is not copied, so it is a target that outlives the solves.
+  ! Without a pencil this takes the procedures away.
+  subroutine set_pencil(self, name, pencil)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    class(lrme_pencil), intent(inout), target, optional :: pencil
+    integer :: k
+    if (name /= 'A' .and. name /= 'A2') then
+      call self%note(LRME_INVALID_INPUT, 'a pencil is named A or A2, not ' // trim(name))
+      return
+    end if
+    if (.not. associated(self%links)) allocate (self%links(2))
+    k = len_trim(name)
+    self%links(k)%pencil => null()
+    if (present(pencil)) self%links(k)%pencil => pencil
+    call self%note(connect(self%handle, name, self%links(k)))
+  end subroutine
+
   ! Takes every matrix but the weights from a model.
   subroutine load(self, model)
     class(lrme_equation), intent(inout) :: self
@@ -185,6 +205,7 @@ contains
     class(lrme_equation), intent(inout) :: self
     if (associated(self%c_destroy)) call self%c_destroy(self%handle)
     self%handle = c_null_ptr
+    if (associated(self%links)) deallocate (self%links)
   end subroutine
 
 end module

@@ -4,17 +4,19 @@ module lrme
   use lrme_equations
   use lrme_matrices
   use lrme_models
+  use lrme_pencils
   use lrme_solutions
   use lrme_strings
   implicit none
   private
   public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare
-  public :: lrme_equation, lrme_monitor, lrme_solution, lrme_model, lrme_example_name
+  public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
   public :: LRME_OK, LRME_CONVERGED, LRME_ROUNDING_LIMITED, LRME_NOT_CONVERGED, LRME_INTERRUPTED
   public :: LRME_UNSTABLE, LRME_NOT_STABILIZABLE, LRME_SINGULAR, LRME_NO_SOLUTION, LRME_DIVERGED
   public :: LRME_INVALID_INPUT, LRME_UNSUPPORTED, LRME_WRITE_FAILED, LRME_OUT_OF_MEMORY, LRME_RUNTIME_ERROR
+  public :: LRME_CALLBACK_FAILED
 
 contains
 

@@ -1,7 +1,16 @@
 # Static, because derived types show their layout: the C interface stays the only ABI.
 liblrme_fortran = static_library(
   'lrme-fortran',
-  ['header.f90', 'strings.f90', 'matrices.f90', 'models.f90', 'solutions.f90', 'equations.f90', 'lrme.f90'],
+  [
+    'header.f90',
+    'strings.f90',
+    'matrices.f90',
+    'models.f90',
+    'pencils.f90',
+    'solutions.f90',
+    'equations.f90',
+    'lrme.f90',
+  ],
   override_options: ['fortran_std=f2018'],
   pic: true,
   install: true,

@@ -6,7 +6,62 @@ module checks
   integer :: passed = 0, failed = 0
   integer, parameter :: n = 60
 
+  ! A = [-1 4; 0 -3] by procedures.
+  type, extends(lrme_pencil) :: triangle
+    integer :: code = 0, shifts = 0
+  contains
+    procedure :: apply_a => triangle_product, solve => triangle_solve
+  end type
+
 contains
+
+  integer function triangle_product(self, transposed, X, Y)
+    class(triangle), intent(inout) :: self
+    logical, intent(in) :: transposed
+    real(dp), intent(in) :: X(:, :)
+    real(dp), intent(out) :: Y(:, :)
+    real(dp), parameter :: A(2, 2) = reshape([-1, 0, 4, -3], [2, 2])
+    Y = matmul(merge(transpose(A), A, transposed), X)
+    triangle_product = self%code
+  end function
+
+  integer function triangle_solve(self, a, e, transposed, X, Y, kept)
+    class(triangle), intent(inout) :: self
+    real(dp), intent(in) :: a
+    complex(dp), intent(in) :: e, X(:, :)
+    logical, intent(in) :: transposed
+    complex(dp), intent(out) :: Y(:, :)
+    class(*), allocatable, intent(inout) :: kept
+    complex(dp) :: inverse(2, 2)
+    if (.not. allocated(kept)) then
+      self%shifts = self%shifts + 1
+      allocate (kept, source=(e - a) * (e - 3 * a))
+    end if
+    select type (determinant => kept)
+    type is (complex(dp))
+      inverse = reshape([complex(dp) :: e - 3 * a, 0, -4 * a, e - a], [2, 2]) / determinant
+    end select
+    Y = matmul(merge(transpose(inverse), inverse, transposed), X)
+    triangle_solve = 0
+  end function
+
+  subroutine procedures_stand_for_the_matrices
+    real(dp), parameter :: X(2, 2) = reshape([4, 1, 1, 1] / 6.0_dp, [2, 2])
+    type(triangle), target :: pencil
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    pencil%n = 2
+    equation = lrme_lyap(B=lrme_dense(reshape([0.0_dp, 1.0_dp], [2, 1])))
+    call equation%set_pencil('A', pencil)
+    call equation%solve(solution, shifts='-2+1i,-2-1i,-2')
+    call check(all(abs(full(solution) - X) < 1e-9), 'procedures give X')
+    call check(pencil%shifts == 2 .and. solution%steps > 3, 'what a solve keeps comes back')
+    pencil%code = 77
+    call equation%solve(solution)
+    call check(solution%status == LRME_CALLBACK_FAILED .and. index(solution%message, '77') > 0, 'a code is told')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
 
   subroutine check(condition, behaviour)
     logical, intent(in) :: condition
@@ -196,6 +251,7 @@ program fortran
   call a_failure_is_reported_by_the_next_solve
   call every_option_of_the_table_is_set_by_name
   call models_and_solutions_pass_through_files
+  call procedures_stand_for_the_matrices
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
   if (failed > 0) error stop
 end program

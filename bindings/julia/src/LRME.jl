@@ -12,6 +12,7 @@ include("header.jl")
 include("library.jl")
 include("matrices.jl")
 include("solutions.jl")
+include("pencils.jl")
 include("equations.jl")
 include("solvers.jl")
 

@@ -19,6 +19,7 @@ keywords are those of `set!`.
 struct Equation
     kind::Symbol
     handle::Handle
+    bridges::Dict{String,Bridge}
 end
 
 function family(kind, action)
@@ -27,7 +28,7 @@ function family(kind, action)
 end
 
 function Equation(kind::Symbol; keywords...)
-    equation = Equation(kind, create(family(kind, :create), family(kind, :destroy)))
+    equation = Equation(kind, create(family(kind, :create), family(kind, :destroy)), Dict())
     set!(equation; filter(pair -> last(pair) !== nothing, collect(keywords))...)
 end
 
@@ -47,7 +48,13 @@ Base.show(io::IO, equation::Equation) = print(io, "LRME.Equation(:", equation.ki
 function set!(equation::Equation; keywords...)
     for (key, value) in keywords
         name = string(key)
-        check((isuppercase(name[1]) ? set_matrix : set_option)(equation.handle, name, value))
+        if value isa Pencil
+            equation.bridges[name] = connect(equation.handle, name, value)
+            check(set_matrix(equation.handle, name, nothing))
+        else
+            check((isuppercase(name[1]) ? set_matrix : set_option)(equation.handle, name, value))
+            pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
+        end
     end
     equation
 end
@@ -88,12 +95,16 @@ Returns the solution, or throws an `Error` that carries the status and the best 
 function solve(equation::Equation; monitor = nothing)
     watch, result = Watch(monitor, nothing), Ref(C_NULL)
     callback = @cfunction(on_step, Cint, (Int64, Float64, Int64, Ref{Watch}))
-    status, message, handle = GC.@preserve watch disable_sigint() do
+    status, message, handle = GC.@preserve watch equation disable_sigint() do
         check(lrme_set_monitor(equation.handle, callback, pointer_from_objref(watch)))
         code = family(equation.kind, :solve)(equation.handle, result)
         code, unsafe_string(lrme_last_message()), Handle(result[], lrme_solution_destroy)
     end
     watch.failure === nothing || throw(watch.failure)
+    for bridge in values(equation.bridges)
+        bridge.failure === nothing || (message *= ": " * sprint(showerror, bridge.failure))
+        bridge.failure = nothing
+    end
     solution = handle.pointer == C_NULL ? nothing : Solution(handle)
     status > LRME_ROUNDING_LIMITED && throw(Error(status_name(status), message, solution))
     status == LRME_ROUNDING_LIMITED && @warn solution.message

@@ -16,7 +16,8 @@ gramian_factor(B, keywords) =
 Solves `A X E' + E X A' + B Q B' = 0` for `X = Z D Z'`. With `transpose = true` it solves
 `A' X E + E' X A + C' Q C = 0`, and C is the second argument or a keyword.
 """
-lyap(A, B = nothing; keywords...) = solve_once(:lyap, A; gramian_factor(B, keywords)..., keywords...)
+lyap(A = nothing, B = nothing; keywords...) =
+    solve_once(:lyap, A; gramian_factor(B, keywords)..., keywords...)
 
 """
     care(A, B, C; E, Q, R, S, monitor, options...)
@@ -24,7 +25,7 @@ lyap(A, B = nothing; keywords...) = solve_once(:lyap, A; gramian_factor(B, keywo
 
 Solves `A' X E + E' X A - K' R K + C' Q C = 0`, `K = inv(R) (E' X B + S)'`, for the stabilising `X = Z D Z'`.
 """
-care(A, B = nothing, C = nothing; keywords...) = solve_once(:care, A; B = B, C = C, keywords...)
+care(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:care, A; B = B, C = C, keywords...)
 
 """
     stein(A, B; E, Q, monitor, options...)
@@ -32,7 +33,8 @@ care(A, B = nothing, C = nothing; keywords...) = solve_once(:care, A; B = B, C =
 
 Solves `A X A' - E X E' + B Q B' = 0` for `X = Z D Z'`. The arguments are those of `lyap`.
 """
-stein(A, B = nothing; keywords...) = solve_once(:stein, A; gramian_factor(B, keywords)..., keywords...)
+stein(A = nothing, B = nothing; keywords...) =
+    solve_once(:stein, A; gramian_factor(B, keywords)..., keywords...)
 
 """
     dare(A, B, C; E, Q, R, S, monitor, options...)
@@ -41,7 +43,7 @@ stein(A, B = nothing; keywords...) = solve_once(:stein, A; gramian_factor(B, key
 Solves `A' X A - E' X E - K' H K + C' Q C = 0`, `H = R + B' X B`, `K = inv(H) (A' X B + S)'`, for the
 stabilising `X = Z D Z'`.
 """
-dare(A, B = nothing, C = nothing; keywords...) = solve_once(:dare, A; B = B, C = C, keywords...)
+dare(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:dare, A; B = B, C = C, keywords...)
 
 """
     sylv(A, A2, F, G; E, E2, monitor, options...)

@@ -29,6 +29,16 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         end
     end
 
+    @testset "functions stand for the matrices, and their failure is a status" begin
+        product(M) = (X, transposed) -> (transposed ? transpose(M) : M) * X
+        factorize(a, e) = product(inv(Matrix(a * A + e * E)))
+        pencil = LRME.Pencil(n, product(A), factorize; apply_e = product(E))
+        @test full(LRME.lyap(pencil, B; shifts = [-3 + 1im, -3 - 1im, -4])) ≈ gramian(A, E, B)
+        @test full(LRME.lyap(pencil, C; transpose = true, method = :adi)) ≈ gramian(A', E', C')
+        broken = failure(() -> LRME.lyap(LRME.Pencil(n, (X, _) -> error("no product"), factorize), B))
+        @test broken.status == :callback_failed && occursin("no product", broken.message)
+    end
+
     @testset "every storage gives the same solution twice and stays unchanged" begin
         strided(M) = view(kron(float(M), ones(2, 3)), 1:2:2size(M, 1), 1:3:3size(M, 2))
         forms = (identity, float, sparse, strided, M -> Float32.(M), M -> copy(M')', M -> copy(sparse(M)')',
