@@ -10,6 +10,7 @@ sources += files(
   'planned.cpp',
   'poles.cpp',
   'projection.cpp',
+  'relay.cpp',
   'remainder.cpp',
   'repeating.cpp',
   'residual_min.cpp',

@@ -5,6 +5,7 @@
 #include <array>
 #include <cmath>
 
+#include "shifts/relay.hpp"
 #include "shifts/surrogate.hpp"
 #include "shifts/window.hpp"
 
@@ -149,6 +150,8 @@ class Planned : public ShiftStrategy {
 
 }  // namespace
 
-StrategyPtr planned_shifts(const Options& options) { return std::make_unique<Planned>(options.reuse_shifts); }
+StrategyPtr planned_shifts(const Options& options) {
+  return relay(std::make_unique<Planned>(options.reuse_shifts), hamiltonian_shifts(options));
+}
 
 }  // namespace lrme
