@@ -97,7 +97,8 @@ class Descriptor : public Coordinates {
   }
 
   [[nodiscard]] Block lift(const View& Z, Op op) const override {
-    return place_rows(model_layout(), settle(Z, nullptr, op).x, unknowns(op).all);
+    const Block x = projector_ ? settle(Z, nullptr, op).x : complete(Z, nullptr, op);
+    return place_rows(model_layout(), x, unknowns(op).all);
   }
   [[nodiscard]] Block states_of(const View& X, Op op) const override {
     Block Z = take_rows(states(), X, unknowns(op).states());
@@ -114,19 +115,26 @@ class Descriptor : public Coordinates {
     Block force;
   };
 
-  // Solves the algebraic equations and finds the multipliers, for the states v and the input B, if any.
-  [[nodiscard]] Motion settle(const View& v, const Block* B, Op op) const {
+  // A x + B.
+  [[nodiscard]] Block right_side(const Block& x, const Block* B, Op op) const {
+    Block f = whole_->apply_a(x, op);
+    if (B != nullptr) add(f, 1, *B);
+    return f;
+  }
+
+  // The states v with the algebraic unknowns that belong to them and to the input B, if any.
+  [[nodiscard]] Block complete(const View& v, const Block* B, Op op) const {
     Block x = stack(model_layout(), {v});
-    const auto right_side = [&] {
-      Block f = whole_->apply_a(x, op);
-      if (B != nullptr) add(f, 1, *B);
-      return f;
-    };
-    if (inverse_a22_) {
-      const Block f = copy(rows_of(right_side(), states().local, algebraic_));
-      set_rows(x, states().local, inverse_a22_->solve(f, op), -1);
-    }
-    const Block f = right_side();
+    if (!inverse_a22_) return x;
+    const Block f = copy(rows_of(right_side(x, B, op), states().local, algebraic_));
+    set_rows(x, states().local, inverse_a22_->solve(f, op), -1);
+    return x;
+  }
+
+  // The same with the multipliers.
+  [[nodiscard]] Motion settle(const View& v, const Block* B, Op op) const {
+    Block x = complete(v, B, op);
+    const Block f = right_side(x, B, op);
     if (!projector_) return {std::move(x), copy(rows_of(f, 0, states()))};
     const Projector::Balance balance = projector_->balance(rows_of(f, 0, states()), op);
     set_rows(x, first_constraint(), balance.multipliers, -1);
