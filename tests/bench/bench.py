@@ -78,7 +78,10 @@ def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
         subprocess.run(
             [LRME, "example", row.model, "--size", str(size or row.size), "--out", path], check=True
         )
-    return load(path) if path.exists() else None
+    if not path.exists():
+        return None
+    model = {name.capitalize(): matrix for name, matrix in load(path).items()}
+    return model | {"A": model["A"] - row.shift * model["E"]} if row.shift else model
 
 
 def run_row(
@@ -92,7 +95,7 @@ def run_row(
         if own.report
         else None
     )
-    result = present.Result(row.name, row.equation, problem.model["A"].shape[0], own, bound, [])
+    result = present.Result(row.name, row.equation, problem.model["B"].shape[0], own, bound, [])
     print(present.describe(result, own), flush=True)
     for name in peers.select(row, options.peers):
         result.peers.append(

@@ -2,8 +2,9 @@
 
     COMMAND EQUATION MODEL.mat RESULT.mat TOLERANCE SETTING
 
-MODEL.mat holds a sparse A, perhaps a sparse E, and dense B and C. The command writes Z, D unless that is the
-identity, and `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py.
+MODEL.mat holds a sparse A, perhaps a sparse E, and dense B and C; or M, D and K in place of A and E. The
+command writes Z, of which only the states' rows are read, D unless that is the identity, and
+ `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py.
 """
 
 import os

@@ -8,19 +8,20 @@ import numpy as np
 import scipy.io
 import scipy.sparse
 import scipy.sparse.linalg
+from states import on_states
 
 Matrices = dict[str, Any]
 Operator = Callable[[np.ndarray], np.ndarray]
 
 
 def load(path: Path) -> Matrices:
-    """The real matrices of a MAT file as doubles: A and E sparse, the others dense."""
+    """The real matrices of a MAT file as doubles: those of the pencil sparse, the others dense."""
     return normalized(scipy.io.loadmat(path))
 
 
 def normalized(matrices: Matrices) -> Matrices:
     def convert(name: str, matrix: Any) -> Any:
-        if name in ("A", "E"):
+        if name in ("A", "E") or (name in ("M", "D", "K") and "M" in matrices):
             return scipy.sparse.csc_matrix(matrix, dtype=float)
         return np.asarray(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix, dtype=float)
 
@@ -67,10 +68,10 @@ def symmetric_norm(apply: Operator, n: int) -> float:
 
 def relative_residual(equation: str, model: Matrices, result: Matrices) -> float:
     """The 2-norm of the residual over that of the residual at X = 0. A missing E or D is the identity."""
-    Z = result["Z"]
+    matrices, states = on_states(model)
+    Z = result["Z"][states]
     n, rank = Z.shape
     D = result.get("D", np.eye(rank))
-    matrices = (model["A"], model.get("E", scipy.sparse.identity(n)), model.get("B"), model.get("C"))
     residual = EQUATIONS[equation](*matrices, lambda v: Z @ (D @ (Z.T @ v)))
     constant = EQUATIONS[equation](*matrices, np.zeros_like)
     return symmetric_norm(residual, n) / symmetric_norm(constant, n)

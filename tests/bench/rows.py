@@ -12,6 +12,7 @@ class Row:
     # The peers known to solve it, the fastest first, each with the setting that suits it best here.
     peers: dict[str, str]
     by_default: bool = True
+    shift: float = 0  # the system matrix is A - shift E
 
 
 ROWS = [
@@ -24,6 +25,9 @@ ROWS = [
     Row("toeplitz", "care", "toeplitz", 100000, {"pymor": "", "mmess": "", "cmess": ""}),
     Row("fdm-stein", "stein", "fdm-discrete", 350, {}),
     Row("fdm-dare", "dare", "fdm-discrete", 350, {}),
+    Row("bips", "lyap", "bips98_606.mat", 0, {"mmess": ""}, shift=0.05),
+    Row("stokes", "care", "stokes", 150, {"mmess": ""}),
+    Row("chain", "lyap", "chain", 7000, {"mmess": ""}),
     Row("fdm-large", "lyap", "fdm", 1100, {}, by_default=False),
     Row("fdm-large-care", "care", "fdm", 1100, {}, by_default=False),
 ]

@@ -6,15 +6,36 @@ addpath(genpath(getenv('LRME_MMESS')));
 warning('off', 'all');
 
 model = load(model_file);
-eqn = struct('A_', model.A, 'B', model.B, 'C', model.C, 'haveE', isfield(model, 'E'));
-if eqn.haveE
-  eqn.E_ = model.E;
+structure = 'default';
+states = [];
+if isfield(model, 'M')
+  structure = 'so_1';
+  eqn = struct('M_', model.M, 'E_', model.D, 'K_', model.K, 'B', [0 * model.B; model.B], ...
+               'C', [model.C, 0 * model.C], 'haveE', true);
+elseif isfield(model, 'E') && ~all(diag(model.E))
+  % It wants the states first. The sorting is not timed.
+  states = find(diag(model.E));
+  rest = find(~diag(model.E));
+  order = [states; rest];
+  eqn = struct('A_', model.A(order, order), 'E_', model.E(order, order), 'B', model.B(order, :), ...
+               'C', model.C(:, order), 'haveE', true, 'manifold_dim', numel(states));
+  structure = 'dae_1';
+  if nnz(model.A(rest, rest)) == 0
+    structure = 'dae_2';
+    eqn.B = model.B(states, :);
+    eqn.C = model.C(:, states);
+  end
+else
+  eqn = struct('A_', model.A, 'B', model.B, 'C', model.C, 'haveE', isfield(model, 'E'));
+  if eqn.haveE
+    eqn.E_ = model.E;
+  end
 end
 opts = struct('norm', 2);
 
 start = tic;
 if strcmp(equation, 'care')
-  [oper, opts] = operatormanager(opts, 'default');
+  [oper, opts] = operatormanager(opts, structure);
   eqn.type = 'T';
   opts.shifts = struct('method', 'gen-ham-opti', 'history', 6 * rows(eqn.C), 'num_desired', 6, ...
                        'naive_update_mode', false);
@@ -29,15 +50,18 @@ elseif strcmp(setting, 'krylov')
                     'maxiter', 200, 'comp_res', 1, 'trunc_tol', 1e-17, 'explicit_proj', false, 'info', 0);
   out = mess_KSM(eqn, opts, oper);
 else
-  [oper, opts] = operatormanager(opts, 'default');
+  [oper, opts] = operatormanager(opts, structure);
   eqn.type = 'N';
-  eqn.W = eqn.B;
   opts.shifts = struct('method', 'projection', 'num_desired', 6);
   opts.adi = struct('res_tol', tolerance, 'rel_diff_tol', 0, 'maxiter', 1000, 'info', 0, ...
                     'compute_sol_fac', true);
   out = mess_lradi(eqn, opts, oper);
 end
 result = struct('seconds', toc(start), 'Z', out.Z);
+if ~isempty(states)
+  result.Z = zeros(rows(model.A), columns(out.Z));
+  result.Z(states, :) = out.Z;
+end
 
 if strcmp(equation, 'care')
   result.D = inv(full(out.Y));
