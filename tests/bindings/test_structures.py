@@ -54,7 +54,12 @@ class Descriptor:
         self.order = n - constraints
 
     def matrices(self):
-        return {"A": scipy.sparse.csr_matrix(self.A), "E": scipy.sparse.csr_matrix(self.E), "B": self.B, "C": self.C}
+        return {
+            "A": scipy.sparse.csr_matrix(self.A),
+            "E": scipy.sparse.csr_matrix(self.E),
+            "B": self.B,
+            "C": self.C,
+        }
 
     def dual(self):
         self.A, self.E, self.B, self.C = self.A.T, self.E.T, self.C.T, self.B.T
@@ -70,7 +75,9 @@ class Descriptor:
 
     def gramian(self):
         L, T = self.finite_part()
-        return T @ scipy.linalg.solve_continuous_lyapunov(L.T @ self.A @ T, -L.T @ self.B @ self.B.T @ L) @ T.T
+        return (
+            T @ scipy.linalg.solve_continuous_lyapunov(L.T @ self.A @ T, -L.T @ self.B @ self.B.T @ L) @ T.T
+        )
 
     def regulator(self, R, S):
         """X and K for the cost y'y + u'R u + 2 x'S u, with x = T z + N u."""
@@ -136,6 +143,44 @@ def test_a_descriptor_solution_serves_as_its_own_start(kind):
     assert_near(second.K, first.K)
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_an_initial_feedback_may_read_algebraic_unknowns(kind):
+    system = Descriptor(*KINDS[kind], growth=2.3)
+    K = system.regulator(np.eye(2), 0 * system.B)[1]
+    # Adding what the algebraic equations say, with the input u = -K x, leaves the closed loop as it is.
+    equations = (system.A - system.B @ K)[~system.E.any(axis=1)]
+    K0 = K + 0.1 * np.ones((2, len(equations))) @ equations
+    assert_near(lrme.care(**system.matrices(), K0=K0, method="newton", tol=1e-9).K, K)
+
+
+@pytest.mark.parametrize(("linear", "quadratic"), [("dense", "dense"), ("adi", "radi")])
+@pytest.mark.parametrize("kind", KINDS)
+def test_a_descriptor_system_in_discrete_time(kind, linear, quadratic):
+    system = Descriptor(*KINDS[kind], growth=3)
+    system.E = 4 * system.E
+    L, T = system.finite_part()
+    A, B, C = L.T @ system.A @ T, L.T @ system.B, system.C @ T
+    gramian = lrme.stein(**system.matrices(), method=linear)
+    assert_near(full(gramian), T @ scipy.linalg.solve_discrete_lyapunov(A, B @ B.T) @ T.T)
+    D = C @ np.linalg.solve(A, B) - system.C @ np.linalg.solve(system.A, system.B)
+    X = scipy.linalg.solve_discrete_are(A, B, C.T @ C, np.eye(2) + D.T @ D, s=C.T @ D)
+    assert_near(full(lrme.dare(**system.matrices(), method=quadratic)), L @ X @ L.T)
+
+
+@pytest.mark.parametrize("method", ["dense", "adi"])
+def test_a_sylvester_equation_takes_a_descriptor_system_and_functions(plant, method):
+    system = Descriptor(*KINDS["both"])
+    L, T = system.finite_part()
+    inverse = np.linalg.inv(plant.E.toarray())
+    X = scipy.linalg.solve_sylvester(
+        L.T @ system.A @ T, plant.A @ inverse, -L.T @ system.B @ plant.B.T @ inverse
+    )
+    solution = lrme.sylv(
+        system.A, lrme.Pencil(**functions_of(plant)), system.B, plant.B, E=system.E, method=method
+    )
+    assert_near(solution.Z @ solution.D @ solution.Y.T, T @ X)
+
+
 def test_an_improper_output_is_refused():
     system = Descriptor(0, 6)
     system.C = np.ones_like(system.C)
@@ -196,6 +241,19 @@ def test_a_second_order_system_is_its_first_order_form(structure, plant, equatio
     assert_near(full(solution), answer(plant, equation, transpose))
 
 
+@pytest.mark.parametrize("name", ["D", "K"])
+def test_a_symmetric_structure_with_a_hidden_unstable_mode_is_stabilised(name):
+    n = 200
+    diagonals = {"M": np.ones(n), "D": np.linspace(3, 4, n), "K": np.linspace(1, 2, n)}
+    diagonals[name][0] = -1
+    M, D, K = (np.diag(diagonals[key]) for key in "MDK")
+    B, C = np.ones((n, 1)), np.arange(n) / n
+    solution = lrme.care(M=M, D=D, K=K, B=B, C=C, method="radi", tol=1e-9)
+    closed_loop = np.vstack([np.eye(n, 2 * n, n), -np.hstack([K, D]) - B @ solution.K])
+    assert solution.closed_loop == "verified"
+    assert np.linalg.eigvals(closed_loop).real.max() < 0
+
+
 def test_c_of_a_second_order_system_reads_the_positions_or_the_whole_state(structure):
     given, first_order = structure
     Cp, Cv = given.pop("Cp"), given.pop("Cv")
@@ -237,14 +295,21 @@ def functions_of(plant):
         factors = scipy.sparse.linalg.splu((a * plant.A + e * plant.E).tocsc())
         return lambda X, transposed: factors.solve(X, "T" if transposed else "N")
 
-    return {"n": len(plant.B), "apply_a": product(plant.A), "apply_e": product(plant.E), "factorize": factorize}
+    return {
+        "n": len(plant.B),
+        "apply_a": product(plant.A),
+        "apply_e": product(plant.E),
+        "factorize": factorize,
+    }
 
 
 @pytest.mark.parametrize("transpose", [False, True])
 @pytest.mark.parametrize(("equation", "method"), SOLVERS)
 def test_functions_stand_for_the_matrices(plant, equation, method, transpose):
     pencil = lrme.Pencil(**functions_of(plant))
-    solution = lrme.Equation(equation, A=pencil, B=plant.B, C=plant.C, method=method, transpose=transpose).solve()
+    solution = lrme.Equation(
+        equation, A=pencil, B=plant.B, C=plant.C, method=method, transpose=transpose
+    ).solve()
     assert_near(full(solution), answer(plant, equation, transpose))
 
 
@@ -265,7 +330,11 @@ def test_matrices_and_functions_replace_each_other(plant):
     ("change", "cause", "message"),
     [
         ({"apply_a": lambda X, _: 1 / 0}, ZeroDivisionError, "products with A has failed"),
-        ({"apply_e": lambda X, _: X * np.nan}, type(None), "products with E has given a value that is not finite"),
+        (
+            {"apply_e": lambda X, _: X * np.nan},
+            type(None),
+            "products with E has given a value that is not finite",
+        ),
         ({"apply_a": lambda X, _: X[1:]}, ValueError, "products with A"),
         ({"apply_a": lambda X, _: 1j * X}, TypeError, "products with A"),
         ({"factorize": lambda a, e: {}[e]}, KeyError, r"solves with A \+ s E with s = -"),

@@ -17,7 +17,7 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['bench', 'command']
+  foreach name : ['bench', 'command', 'models']
     test(
       name,
       scipy_python,

@@ -6,6 +6,7 @@ foreach name : [
   'dense_equations',
   'mat73',
   'matrix',
+  'pencils',
   'runtime',
   'shifts',
 ]
