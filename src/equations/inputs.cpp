@@ -76,7 +76,7 @@ Realization Inputs::analyze(const std::string& suffix, Time time, const std::str
     if (is_descriptor(*M)) refuse_singular_m();
     const auto D =
         has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
-    return {second_order_pencil(Layout(M->rows), M, D, square("K", "K"), solver)};
+    return second_order_system(Layout(M->rows), M, D, square("K", "K"), solver);
   }
   const auto A = square(a, a);
   require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");

@@ -245,8 +245,7 @@ class LowRankRoute {
   bool secure_closed_loop() {
     const PhaseScope phase(Phase::verify);
     require_weight();
-    if (semidefinite_ && factor().is_semidefinite() && problem_.S.cols() == 0 &&
-        is_definite(*problem_.open_loop()))
+    if (semidefinite_ && factor().is_semidefinite() && problem_.S.cols() == 0 && problem_.is_proven_stable())
       return true;
     while (true) {
       const bool carried = method_->passenger().cols > 0;

@@ -85,6 +85,10 @@ PencilPtr Problem::closed_loop(const View& K) const {
   return is_discrete ? cayley(closed) : closed;
 }
 
+bool Problem::is_proven_stable() const {
+  return is_definite(*open_loop()) || (!is_discrete && model.proves_stable && model.proves_stable());
+}
+
 Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(value) : value; }
 
 Remainder Problem::remainder(const View& W, const Vector& signs, const View& K, const Matrix& H) const {

@@ -24,6 +24,8 @@ struct Problem {
   [[nodiscard]] PencilPtr closed_loop(const View& K) const;
   // An eigenvalue of one of these as the user knows it.
   [[nodiscard]] Complex eigenvalue(Complex value) const;
+  // Whether factorisations prove the open loop stable.
+  [[nodiscard]] bool is_proven_stable() const;
   // The equation that an iterate with this residual, feedback and weight leaves. Only discrete time reads H.
   [[nodiscard]] Remainder remainder(const View& W, const Vector& signs, const View& K, const Matrix& H) const;
 

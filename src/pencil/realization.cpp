@@ -112,7 +112,7 @@ Matrix feedthrough(const View& C_transposed, const Port& input) {
 }
 
 Realization transposed(const Realization& model) {
-  return {transposed(model.pencil), model.coordinates, flip(model.op)};
+  return {transposed(model.pencil), model.coordinates, flip(model.op), model.proves_stable};
 }
 
 Realization plus_low_rank(const Realization& model, Block U, Block V) {

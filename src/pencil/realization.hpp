@@ -5,6 +5,7 @@
 // Where the model's own E is invertible, z is x, and all the maps here do nothing.
 #pragma once
 
+#include <functional>
 #include <memory>
 
 #include "lowrank/blocks.hpp"
@@ -47,6 +48,8 @@ struct Realization {
   PencilPtr pencil;                                          // (A_z, E_z)
   std::shared_ptr<const Coordinates> coordinates = nullptr;  // null where z is x
   Op op = Op::plain;                                         // with which they are used
+  // If the structure offers one: a test that proves all eigenvalues to lie in the left half plane.
+  std::function<bool()> proves_stable = nullptr;
 };
 
 // C N: what the algebraic equations add to the feedthrough. Throws LRME_UNSUPPORTED if C N1 is not zero,

@@ -6,6 +6,7 @@
 #include "lowrank/rows.hpp"
 #include "lowrank/slabs.hpp"
 #include "lowrank/sparse_operator.hpp"
+#include "runtime/error.hpp"
 #include "runtime/simd.hpp"
 
 namespace lrme {
@@ -55,6 +56,7 @@ struct Structure {
             std::shared_ptr<const Csr> stiffness)
       : layout(rows), M(rows, std::move(mass)), D(rows, std::move(damping)), K(rows, std::move(stiffness)) {}
 
+  [[nodiscard]] bool is_symmetric() const { return M.is_symmetric() && D.is_symmetric() && K.is_symmetric(); }
   [[nodiscard]] View upper(const View& X) const { return rows_of(X, 0, layout); }
   [[nodiscard]] View lower(const View& X) const { return rows_of(X, layout.local, layout); }
 
@@ -160,12 +162,23 @@ class SecondOrderPencil : public Pencil {
 
   [[nodiscard]] std::string linear_solver() const override { return system_ ? system_->name() : ""; }
 
+  // With symmetric positive definite K, D and M, every motion loses energy.
+  bool is_dissipative() {
+    if (!structure_->is_symmetric()) return false;
+    try {
+      return std::ranges::all_of(std::initializer_list<Shift>{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+                                 [&](Shift one) { return system().factorize(one)->is_positive_definite(); });
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR) throw;
+      return false;
+    }
+  }
+
  private:
   ShiftedSystem& system() {
     if (!system_) {
       const auto& [half, M, D, K] = *structure_;
-      const bool symmetric = M.is_symmetric() && D.is_symmetric() && K.is_symmetric();
-      system_ = analyze({half, K.rows(), D.rows(), symmetric, M.rows()}, solver_);
+      system_ = analyze({half, K.rows(), D.rows(), structure_->is_symmetric(), M.rows()}, solver_);
     }
     return *system_;
   }
@@ -177,11 +190,12 @@ class SecondOrderPencil : public Pencil {
 
 }  // namespace
 
-PencilPtr second_order_pencil(const Layout& layout, std::shared_ptr<const Csr> M,
-                              std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K,
-                              const std::string& linear_solver) {
-  return std::make_shared<SecondOrderPencil>(
+Realization second_order_system(const Layout& layout, std::shared_ptr<const Csr> M,
+                                std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K,
+                                const std::string& linear_solver) {
+  const auto pencil = std::make_shared<SecondOrderPencil>(
       std::make_shared<const Structure>(layout, std::move(M), std::move(D), std::move(K)), linear_solver);
+  return {.pencil = pencil, .proves_stable = [pencil] { return pencil->is_dissipative(); }};
 }
 
 }  // namespace lrme

@@ -144,7 +144,7 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
 
 Specimen second_order(const Matrix& M, const Matrix& D, const Matrix& K) {
   const Matrix I = Matrix::identity(n);
-  return {second_order_pencil(Layout(n), sparse(M), sparse(D), sparse(K), "auto"),
+  return {second_order_system(Layout(n), sparse(M), sparse(D), sparse(K), "auto").pencil,
           vcat(hcat(Matrix(n, n), I), hcat(-K, -D)), block_diagonal(I, M)};
 }
 

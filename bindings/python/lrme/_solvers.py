@@ -53,13 +53,13 @@ def care(
     return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
 
 
-def stein(A: Matrix | Model, B: Matrix | None = None, E: Matrix | None = None, **keywords: Any) -> Solution:
+def stein(A: System = None, B: Matrix | None = None, E: Matrix | None = None, **keywords: Any) -> Solution:
     """Solves A X A' - E X E' + B Q B' = 0 for X = Z D Z'. The arguments are those of `lyap`."""
     return _solve("stein", A, E=E, **_gramian_factor(B, keywords))
 
 
 def dare(
-    A: Matrix | Model,
+    A: System = None,
     B: Matrix | None = None,
     C: Matrix | None = None,
     E: Matrix | None = None,
@@ -76,8 +76,8 @@ def dare(
 
 
 def sylv(
-    A: Matrix | Model,
-    A2: Matrix | None = None,
+    A: System,
+    A2: Matrix | Pencil | None = None,
     F: Matrix | None = None,
     G: Matrix | None = None,
     **keywords: Any,
@@ -91,8 +91,8 @@ def sylv(
 
 
 def nare(
-    A: Matrix | Model,
-    A2: Matrix | None = None,
+    A: System,
+    A2: Matrix | Pencil | None = None,
     F: Matrix | None = None,
     G: Matrix | None = None,
     P: Matrix | None = None,
