@@ -6,6 +6,7 @@
 // In discrete time the plain variant is Hewer's iteration: the closed loop is a Cayley pencil, and the
 // weights H of the equation and of the new iterate stand for R.
 #include <algorithm>
+#include <array>
 #include <cmath>
 
 #include "lowrank/orthogonal.hpp"
@@ -93,7 +94,8 @@ class Newton : public Method {
   // The inexact variant asks for a residual that falls quadratically, and no more.
   [[nodiscard]] double inner_target() const {
     if (variant_ != Variant::inexact) return target_ / 2;
-    return std::max(target_ / 2, 0.1 * residual_ * std::min(1.0, residual_ / first_residual_));
+    const double level = std::min(1.0, residual_ / first_residual_);
+    return std::max(target_ / 2, 0.1 * level * level * first_residual_);
   }
 
   // The columns of a residual, with sign D R D' after them.
@@ -127,13 +129,16 @@ class Newton : public Method {
     inner_residual_ = adi_->residual();
   }
 
+  // Line searches can take ever shorter steps. A whole one gets away from there.
+  [[nodiscard]] bool stagnates() const { return residual_ > 0.9 * earlier_residuals_[0]; }
+
   // Makes the trial the next iterate. A given feedback belongs to no iterate that a line could start from.
   void conclude() {
     const Index linear_columns = adi_->remainder().W.cols;
     adi_.reset();
-    const double length = variant_ == Variant::inexact && !given_feedback_
-                              ? step_length(left_, *trial_left_, linear_columns)
-                              : 1;
+    const bool searches = variant_ == Variant::inexact && !given_feedback_ && !stagnates();
+    const double length = searches ? step_length(left_, *trial_left_, linear_columns) : 1;
+    earlier_residuals_ = {earlier_residuals_[1], residual_};
     if (length < 1) {
       IteratePtr between = result_.blank();
       between->absorb(*X_, 1 - length);
@@ -175,6 +180,7 @@ class Newton : public Method {
   double residual_;
   std::optional<Block> given_feedback_;  // stands in for its feedback in the first step
   Index stage_ = 0;
+  std::array<double, 2> earlier_residuals_{infinity, infinity};
 
   std::unique_ptr<Trial> trial_;  // the next one, as far as ADI has come
   std::optional<Adi> adi_;
