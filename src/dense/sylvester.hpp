@@ -4,10 +4,9 @@
 #include <optional>
 
 #include "dense/schur.hpp"
+#include "runtime/time.hpp"
 
 namespace lrme {
-
-enum class Time { continuous, discrete };
 
 // How far an eigenvalue lies inside the left half plane or the unit circle.
 double stability_margin(Complex value, Time time);

@@ -96,8 +96,7 @@ Realization Inputs::model(const Options& options, Time time, const std::string& 
     Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
     model = plus_low_rank(model, std::move(U), std::move(V));
   }
-  constexpr double usual_budget = 0.8e9;
-  model.pencil = keeping_factorizations(model.pencil, std::min(usual_budget, options.memory_bytes() / 3));
+  model.pencil = keeping_factorizations(model.pencil, options.memory_bytes() / 3);
   return model;
 }
 

@@ -62,7 +62,7 @@ void combine_columns(const Block& B, const Block& X, std::span<RowSums<T>> rows)
 }
 
 template <class T>
-Accuracy measure_as(const ShiftedMatrix& M, const Block& B, const Block& X) {
+SolveAccuracy measure_as(const ShiftedMatrix& M, const Block& B, const Block& X) {
   const Index n = M.pencil->size();
   Buffer storage(n * parts<RowSums<T>>);
   const std::span rows(reinterpret_cast<RowSums<T>*>(storage.data()), n);
@@ -97,7 +97,7 @@ void multiply(const ShiftedMatrix& M, const double* X, double* Y, Index width) {
   }
 }
 
-Accuracy measure_accuracy(const ShiftedMatrix& M, const Block& B, const Block& X) {
+SolveAccuracy measure_accuracy(const ShiftedMatrix& M, const Block& B, const Block& X) {
   return M.shift.is_complex() ? measure_as<Complex>(M, B, X) : measure_as<double>(M, B, X);
 }
 

@@ -16,13 +16,13 @@ struct ShiftedMatrix {
 void multiply(const ShiftedMatrix& M, const double* X, double* Y, Index width);
 
 // Of M x = b, where x and b are the same random combination of the columns of X and B.
-struct Accuracy {
+struct SolveAccuracy {
   // The largest |b - M x|_i / (|M_i|_1 |x|_inf + |b_i|); infinite unless x is finite.
   double backward_error = 0;
   // Whether b vanishes in the rounding errors of M x in every row, which makes x a null vector.
   bool shows_singularity = false;
 };
 
-Accuracy measure_accuracy(const ShiftedMatrix& M, const Block& B, const Block& X);
+SolveAccuracy measure_accuracy(const ShiftedMatrix& M, const Block& B, const Block& X);
 
 }  // namespace lrme

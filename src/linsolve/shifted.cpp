@@ -86,7 +86,7 @@ class CheckedSolver final : public ShiftedSolver {
     bool& passed = passed_[op == Op::plain ? 0 : 1];
     const Stability stability = factors_->stability();
     if (stability == Stability::certain || (stability == Stability::likely && passed)) return true;
-    Accuracy accuracy = measure_accuracy(M, B, X);
+    SolveAccuracy accuracy = measure_accuracy(M, B, X);
     // An error of zero comes from a zero right-hand side as well, which shows nothing.
     passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_error;
     double before = infinity;

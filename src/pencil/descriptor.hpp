@@ -4,12 +4,10 @@
 #include <string>
 
 #include "pencil/realization.hpp"
+#include "runtime/time.hpp"
 #include "sparse/csr.hpp"
 
 namespace lrme {
-
-// Which eigenvalues are stable: those in the left half plane, or those in the unit disc.
-enum class Time { continuous, discrete };
 
 // For matrices that partition accepts, whose names are used here. The pencil is (A_z, E11) with
 //
