@@ -15,6 +15,7 @@ module lrme_solutions
     integer :: rank = 0, steps = 0
     real(c_double) :: residual = huge(1.0_c_double)
     real(c_double), pointer, contiguous :: Z(:, :) => null(), D(:, :) => null(), K(:, :) => null()
+    real(c_double), pointer, contiguous :: Y(:, :) => null()
   contains
     procedure, private :: get_text, get_integer, get_number, get_array
     generic :: get => get_text, get_integer, get_number, get_array
@@ -45,6 +46,7 @@ contains
       case ('residual'); call self%get('residual', self%residual, stat)
       case ('Z'); call self%get('Z', self%Z, stat)
       case ('D'); call self%get('D', self%D, stat)
+      case ('Y'); call self%get('Y', self%Y, stat)
       case ('K'); call self%get('K', self%K, stat)
       end select
       index = index + 1

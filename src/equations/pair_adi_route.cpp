@@ -19,6 +19,15 @@ std::optional<double> instability(const PencilPtr& pencil, Index steps) {
   return check.stable ? std::optional(0.0) : std::nullopt;
 }
 
+// Where both closed loops are unstable, another solution lies further left.
+ClosedLoop check_closed_loops(const PairProblem& problem, const Both<Block>& K, Index steps) {
+  const PhaseScope phase(Phase::verify);
+  const std::optional<double> first = instability(problem.closed_loop(0, K[0]), steps);
+  const std::optional<double> second = instability(problem.closed_loop(1, K[1]), steps);
+  if (first == 0 && second == 0) return ClosedLoop::verified;
+  return first > 0 && second > 0 ? ClosedLoop::wrong : ClosedLoop::unverified;
+}
+
 bool compression_pays(const PairProblem& problem, const Options& options, Index rank) {
   if (options.compress != "auto") return options.compress == "always";
   constexpr double unnoticed = 0.02;
@@ -46,14 +55,6 @@ bool make_room(const PairProblem& problem, const Options& options, const Factore
 }
 
 }  // namespace
-
-ClosedLoop check_closed_loops(const PairProblem& problem, const Both<Block>& K, Index steps) {
-  const PhaseScope phase(Phase::verify);
-  const std::optional<double> first = instability(problem.closed_loop(0, K[0]), steps);
-  const std::optional<double> second = instability(problem.closed_loop(1, K[1]), steps);
-  if (first == 0 && second == 0) return ClosedLoop::verified;
-  return first > 0 && second > 0 ? ClosedLoop::wrong : ClosedLoop::unverified;
-}
 
 Stop run_adi(const PairProblem& problem, const Options& options, FactoredAdi& adi, PairSum& X,
              Progress& progress, double target, bool direct_is_next) {

@@ -1,3 +1,6 @@
+#include <algorithm>
+
+#include "dense/decompositions.hpp"
 #include "dense/equations.hpp"
 #include "dense/schur.hpp"
 #include "equations/pair_residual.hpp"
@@ -29,6 +32,17 @@ PairSolution compressed(const PairProblem& problem, const Options& options, cons
   return std::move(solution.run.accuracy.residual <= options.tol ? solution : whole);
 }
 
+// Verified if a vertical line has the spectrum of one closed loop to its left, and minus the other's to its
+// right.
+ClosedLoop compare_closed_loops(const PairProblem& problem, const Both<Block>& K) {
+  double sum = 0;
+  for (const int side : both_sides) {
+    const auto [A, E] = to_dense(*problem.closed_loop(side, K[side]));
+    sum += std::ranges::max(eigenvalues(divide(E, A)), {}, [](Complex value) { return value.real(); }).real();
+  }
+  return sum < 0 ? ClosedLoop::verified : ClosedLoop::unverified;
+}
+
 }  // namespace
 
 PairSolution solve_densely(const PairProblem& problem, const Options& options) {
@@ -40,7 +54,7 @@ PairSolution solve_densely(const PairProblem& problem, const Options& options) {
   const Matrix X = dense_nare(problem.sign * A0, E0, problem.sign * A1.t(), E1.t(), gather(problem.B[1]),
                               gather(problem.B[0]), W);
   PairSolution solution = compressed(problem, options, "dense", {problem.layouts(), problem.sign * X});
-  if (problem.is_riccati) solution.closed_loop = check_closed_loops(problem, solution.K, 0);
+  if (problem.is_riccati) solution.closed_loop = compare_closed_loops(problem, solution.K);
   return solution;
 }
 

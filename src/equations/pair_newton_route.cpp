@@ -55,7 +55,7 @@ class Newton {
     const double target = std::max(0.8 * options_.tol, epsilon / 10);
     double residual = infinity;
     for (int setbacks = 0; residual > target && run_.stop == Stop::reached;) {
-      const double before = std::exchange(residual, step(target));
+      const double before = std::exchange(residual, step(target, residual));
       if (residual < before || run_.stop != Stop::reached) continue;
       if (residual < 1e-6 && is_at_rounding_level()) break;
       if (++setbacks == most_setbacks)
@@ -64,15 +64,13 @@ class Newton {
     if (run_.stop != Stop::reached && run_.stop != Stop::interrupted && run_.stop != Stop::step_limit &&
         run_.stop != Stop::column_limit)
       diverge("ADI does not solve its Sylvester equation");
-    PairSolution solution = conclude(problem_, options_, run_, std::move(X_), {W_[0], W_[1]});
-    solution.newton_steps = newton_steps_;
-    return solution;
+    return conclude(problem_, options_, run_, std::move(X_), {W_[0], W_[1]});
   }
 
  private:
   // (A0 - K0 B0') X E1' + E0 X (A1 - K1 B1')' + [F0, K0] [F1, K1]' = 0. Returns the Riccati residual.
-  double step(double target) {
-    ++newton_steps_;
+  double step(double target, double last_residual) {
+    ++run_.newton_steps;
     X_ = empty_iterate(problem_, options_);
     const Both<Block> constant =
         minimal_pair(join({problem_.constant[0], K_[0]}), join({problem_.constant[1], K_[1]}));
@@ -80,8 +78,11 @@ class Newton {
       return FactoredAdi::Side{problem_.closed_loop(i, K_[i]), constant[i], K_[i].columns(0, 0)};
     };
     FactoredAdi adi({side(0), side(1)}, problem_.shared, make_pair_strategy(options_), X_);
-    iterate(adi, target / 2);
-    if (newton_steps_ == 1 && !problem_.initial_K &&
+    // After an overshoot the tolerance is relative to it. A projection needs a few more columns to end the
+    // run.
+    const double overshoot = run_.newton_steps > 1 ? std::max(last_residual, 1.0) : 1;
+    iterate(adi, overshoot * target / (galerkin_ ? 50 : 2));
+    if (run_.newton_steps == 1 && !problem_.initial_K &&
         (run_.stop == Stop::stalled || run_.stop == Stop::growing)) {
       if (const std::optional<Overlap> overlap = find_overlap(problem_.pencils, {adi.W(0), adi.W(1)}))
         refuse(problem_, *overlap);
@@ -128,7 +129,7 @@ class Newton {
   }
 
   [[noreturn]] void diverge(const std::string& reason) const {
-    fail(LRME_DIVERGED, "Newton's method diverges in its step ", newton_steps_, ": ", reason,
+    fail(LRME_DIVERGED, "Newton's method diverges in its step ", run_.newton_steps, ": ", reason,
          ". The equation may have no real solution, or need a start in K0 and K20");
   }
 
@@ -141,7 +142,6 @@ class Newton {
   Both<Block> K_;
   Both<Block> W_;  // the residual's factors; after a Galerkin step only their norm is right
   double scale_ = 1;
-  Index newton_steps_ = 0;
 };
 
 }  // namespace

@@ -14,7 +14,6 @@ struct PairSolution {
   std::optional<FactorPair> X = {};  // missing with the option feedback-only
   Both<Block> K = {};
   ClosedLoop closed_loop = ClosedLoop::unverified;
-  Index newton_steps = 0;
   std::optional<Overlap> overlap = {};  // that may explain a failure
 };
 
@@ -28,10 +27,6 @@ PairSolution solve_by_adi(const PairProblem& problem, const Options& options, co
 // Throws LRME_DIVERGED.
 PairSolution solve_by_newton(const PairProblem& problem, const Options& options, const Monitor& monitor,
                              bool galerkin);
-
-// Whether both closed loops are shown to be stable, or both unstable: another solution then lies further
-// left.
-ClosedLoop check_closed_loops(const PairProblem& problem, const Both<Block>& K, Index steps);
 
 // Runs to the target, through passing growth, and compresses X where it reaches the most columns allowed.
 Stop run_adi(const PairProblem& problem, const Options& options, FactoredAdi& adi, PairSum& X,

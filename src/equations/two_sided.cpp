@@ -16,9 +16,9 @@ constexpr Index moderate_size = 2000;
 // Up to here on one side, a factorisation for each eigenvalue costs about as much as an iteration.
 constexpr Index tiny_size = 32;
 
-class Planner {
+class RouteChoice {
  public:
-  Planner(const PairProblem& problem, const Options& options, const Monitor& monitor)
+  RouteChoice(const PairProblem& problem, const Options& options, const Monitor& monitor)
       : problem_(problem),
         options_(options),
         monitor_(monitor),
@@ -56,6 +56,16 @@ class Planner {
     return solution;
   }
 
+  // A step that stays singular ends the run like an overflow, where another route can follow.
+  [[nodiscard]] PairSolution try_adi(bool direct_allowed, bool dense) const {
+    try {
+      return solve_by_adi(problem_, options_, monitor_, direct_allowed && dense);
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR || (!direct_allowed && !problem_.is_riccati)) throw;
+      return {{.method = "adi", .stop = Stop::overflow, .accuracy = {infinity, infinity}}};
+    }
+  }
+
   [[nodiscard]] PairSolution solve_automatically() const {
     // Whoever chooses shifts or limits the rank wants an iteration; whoever limits the steps wants one first.
     const bool dense = problem_.is_riccati || longer_ <= small_size || longer_ <= 4 * shorter_;
@@ -67,7 +77,7 @@ class Planner {
         dense ? longer_ <= small_size || 10 * problem_.constant[0].cols() >= longer_ : shorter_ <= tiny_size;
     if (direct_allowed && cheap && !steps_limited) return solve_directly(dense);
 
-    PairSolution first = solve_by_adi(problem_, options_, monitor_, direct_allowed && dense);
+    PairSolution first = try_adi(direct_allowed, dense);
     const Stop stop = first.run.stop;
     const bool failed =
         status_of(first.run, options_) == LRME_NOT_CONVERGED || first.closed_loop == ClosedLoop::wrong;
@@ -92,8 +102,8 @@ class Planner {
 };
 
 Result result_for(const PairProblem& problem, const Options& options, const Monitor& monitor) {
-  PairSolution solution = Planner(problem, options, monitor).solve();
-  if (solution.closed_loop == ClosedLoop::wrong && solution.run.method != "dense" && !problem.initial_K) {
+  PairSolution solution = RouteChoice(problem, options, monitor).solve();
+  if (solution.closed_loop == ClosedLoop::wrong && !problem.initial_K) {
     fail(LRME_NO_SOLUTION, "the method ", solution.run.method,
          " has found a solution whose closed loops both have eigenvalues in the wrong half plane; give a "
          "start in K0 and K20");
@@ -111,7 +121,6 @@ Result result_for(const PairProblem& problem, const Options& options, const Moni
     result.add_output("K", to_array(problem.models[0].pad(solution.K[0] * sign)));
     result.add_output("K2", to_array(problem.models[1].pad(solution.K[1] * sign)));
     result.add("closed_loop", solution.closed_loop == ClosedLoop::verified ? "verified" : "unverified");
-    result.add("newton_steps", solution.newton_steps);
   }
   return result;
 }

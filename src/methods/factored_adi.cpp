@@ -51,7 +51,7 @@ Index FactoredAdi::step(Index steps_left, double excess) {
       if (error.status() != LRME_SINGULAR) throw;
       if (attempt == attempts) {
         fail(LRME_SINGULAR, "the step with the shifts ", s[0], " and ", s[1],
-             " is singular, like those beside it: ", error.what());
+             " is singular, like those beside it, so the spectra seem to overlap: ", error.what());
       }
       s = {1.05 * s[0], (shared_ ? 1.05 : 1.03) * s[1]};
     }

@@ -54,7 +54,7 @@ class Market {
   }
 
  private:
-  static constexpr double search_cost = 1e-3;  // of finding a new shift
+  static constexpr double search_cost = 6e-4;  // of finding a new shift
   static constexpr std::array repeats{1, 2, 3, 4, 6, 8, 12};
 
   [[nodiscard]] bool is_kept(int side, Complex shift) const {

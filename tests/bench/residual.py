@@ -9,6 +9,7 @@ import scipy.io
 import scipy.sparse
 import scipy.sparse.linalg
 from states import on_states
+from two_sided import two_sided_residual
 
 Matrices = dict[str, Any]
 Operator = Callable[[np.ndarray], np.ndarray]
@@ -21,7 +22,7 @@ def load(path: Path) -> Matrices:
 
 def normalized(matrices: Matrices) -> Matrices:
     def convert(name: str, matrix: Any) -> Any:
-        if name in ("A", "E") or (name in ("M", "D", "K") and "M" in matrices):
+        if name in ("A", "E", "A2", "E2") or (name in ("M", "D", "K") and "M" in matrices):
             return scipy.sparse.csc_matrix(matrix, dtype=float)
         return np.asarray(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix, dtype=float)
 
@@ -68,6 +69,8 @@ def symmetric_norm(apply: Operator, n: int) -> float:
 
 def relative_residual(equation: str, model: Matrices, result: Matrices) -> float:
     """The 2-norm of the residual over that of the residual at X = 0. A missing E or D is the identity."""
+    if equation in ("sylv", "nare"):
+        return two_sided_residual(equation, model, result)
     matrices, states = on_states(model)
     Z = result["Z"][states]
     n, rank = Z.shape

@@ -28,6 +28,9 @@ ROWS = [
     Row("bips", "lyap", "bips98_606.mat", 0, {"mmess": ""}, shift=0.05),
     Row("stokes", "care", "stokes", 150, {"mmess": ""}),
     Row("chain", "lyap", "chain", 7000, {"mmess": ""}),
+    Row("fdm-s", "sylv", "fdm-s", 350, {}),
+    Row("transport", "nare", "nare2", 100000, {}),
+    Row("fdm-nare", "nare", "nare3", 350, {}),
     Row("fdm-large", "lyap", "fdm", 1100, {}, by_default=False),
     Row("fdm-large-care", "care", "fdm", 1100, {}, by_default=False),
 ]

@@ -101,7 +101,9 @@ def test_the_residual_is_that_of_the_returned_factors(tol):
     X, constant = whole(solution), m["F"] @ m["G"].T
     K, K2 = m["E"] @ X @ m["P"], m["E2"].T @ X.T @ m["Q"]
     residual = m["A"] @ X @ m["E2"] + m["E"] @ X @ m["A2"] - K @ K2.T + constant
-    assert solution.residual == pytest.approx(np.linalg.norm(residual, 2) / np.linalg.norm(constant, 2), rel=0.3)
+    assert solution.residual == pytest.approx(
+        np.linalg.norm(residual, 2) / np.linalg.norm(constant, 2), rel=0.3
+    )
     assert max(difference(solution.K, K), difference(solution.K2, K2)) < 1e-12
 
 
@@ -129,7 +131,7 @@ def test_equal_pencils_share_their_factorisations(transpose):
 
 
 def test_a_small_side_is_solved_directly_whatever_its_spectrum():
-    small = np.random.default_rng(2).standard_normal((6, 6)) + np.diag([60, 60, 60, -5, -5, -5])
+    small = np.random.default_rng(2).standard_normal((6, 6)) + np.diag([200, 200, 200, -5, -5, -5])
     for m in (problem(300, 6) | {"A2": small}, problem(6, 300) | {"A": small}):
         solution = lrme.sylv(**m)
         assert solution.method == "sparse-dense"
@@ -147,7 +149,9 @@ def test_spectra_that_overlap_are_singular(n, m):
 
 def test_a_constant_term_that_cancels_gives_rank_zero():
     m = problem()
-    solution = lrme.sylv(**m | {"F": m["F"][:, [0, 0]], "G": m["G"][:, [0, 0]] * [1, -1]}, method="adi", tol=1e-8)
+    solution = lrme.sylv(
+        **m | {"F": m["F"][:, [0, 0]], "G": m["G"][:, [0, 0]] * [1, -1]}, method="adi", tol=1e-8
+    )
     assert solution.rank == 0
 
 
@@ -179,8 +183,15 @@ def test_bad_input_is_named(change, named):
 
 @pytest.mark.parametrize(
     ("method", "shifts"),
-    [("dense", "auto"), ("radi", "auto"), ("radi", "hamiltonian"), ("radi", "projection"), ("newton", "auto"),
-     ("newton", "projection"), ("newton-galerkin", "auto")],
+    [
+        ("dense", "auto"),
+        ("radi", "auto"),
+        ("radi", "hamiltonian"),
+        ("radi", "projection"),
+        ("newton", "auto"),
+        ("newton", "projection"),
+        ("newton-galerkin", "auto"),
+    ],
 )
 def test_riccati_methods_agree_with_the_dense_answer(method, shifts, riccati_answer):
     solution = lrme.nare(**problem(quadratic=True), method=method, shifts=shifts)

@@ -40,6 +40,19 @@ def test_the_residual_is_that_of_the_dense_formula(equation):
     assert relative_residual(equation, model, {"Z": Z, "D": D}) == pytest.approx(expected, rel=0.03)
 
 
+def test_the_two_sided_residual_is_that_of_the_dense_formula():
+    random = np.random.default_rng(2)
+    shapes = {"A": (30, 30), "E": (30, 30), "A2": (20, 20), "E2": (20, 20), "D": (2, 2)}
+    shapes |= dict.fromkeys("FQUVZ", (30, 2)) | dict.fromkeys("GPY", (20, 2))
+    m = {name: random.standard_normal(shape) for name, shape in shapes.items()}
+    X, constant = m["Z"] @ m["D"] @ m["Y"].T, m["F"] @ m["G"].T
+    linear = (m["A"] + m["U"] @ m["V"].T) @ X @ m["E2"] + m["E"] @ X @ m["A2"] + constant
+    quadratic = m["E"] @ X @ m["P"] @ m["Q"].T @ X @ m["E2"]
+    for equation, residual in (("sylv", linear), ("nare", linear - quadratic)):
+        expected = np.linalg.norm(residual, 2) / np.linalg.norm(constant, 2)
+        assert relative_residual(equation, m, m) == pytest.approx(expected, rel=0.03)
+
+
 def test_only_a_correct_peer_counts(tmp_path, monkeypatch):
     peer = shlex.join([sys.executable, "-c", PEER])
     peers = ["--peer", f"right={peer} 1", "--peer", f"wrong={peer} 0.5", "--peer", "broken=false"]

@@ -5,6 +5,7 @@ foreach name : [
   'lyap',
   'methods',
   'stability',
+  'two_sided',
 ]
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'equations', timeout: 600)
 endforeach

@@ -54,6 +54,12 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test size(LRME.lyap(A2, 0B2).Z) == (2, 0)
     end
 
+    @testset "the two-sided equations have their closed forms" begin
+        whole(solution) = solution.Z * solution.D * solution.Y'
+        @test whole(LRME.sylv(Diagonal([1, 2]), Diagonal([3, 5]), [1, 1], [1, 1])) ≈ -1 ./ [4 6; 5 7]
+        @test whole(LRME.nare(1.25, 1.25, -1, 1, 1, 1)) ≈ fill(0.5, 1, 1)
+    end
+
     @testset "a complex matrix is a type error" begin
         @test_throws ArgumentError LRME.lyap(complex(A2), B2)
         @test_throws ArgumentError LRME.lyap(sparse(A2 * im), B2)
