@@ -59,20 +59,68 @@ def newton(plain: int, galerkin: int) -> dict[str, int | None]:
     return {shifts("newton", "projection", 3): plain, shifts("newton-galerkin", "projection", 3): galerkin}
 
 
+def hewer(name: str, tolerance: float, adi_steps: int, smith_steps: int | None) -> Table:
+    """The published counts are the Newton steps times the middle of the range of inner steps."""
+    entries = {
+        "--method radi": None,
+        "--method newton": adi_steps,
+        "--method smith --max-steps 50000": smith_steps,
+    }
+    return Table(name, "dare", name, 0, tolerance, "steps", entries, as_published=False)
+
+
 RAIL = "rail_79841.mat"
 FDM = adi(2, 3, [157, 99, 104, 77]) | {shifts("adi", "residual-projection"): 113}
 
 PAPERS = [
     Table("cube-1", "care", "cube", 22, 1e-11, "steps", radi_paper([97, 119, 99, 75, 122, 103, 83, 111]), 1),
     Table("cube-10", "care", "cube", 22, 1e-11, "steps", radi_paper([135, 139, 100, 74, 87, 90, 79, 91]), 10),
-    Table("cube-32", "care", "cube", 32, 1e-8, "dimension", comparison([1200, 460, 470, 1300, 520, 520, 550, 1120])),
-    Table("toeplitz", "care", "toeplitz", 100000, 1e-8, "dimension", comparison([600, 320, 260, 600, 340, 280, 300, 350])),
-    Table("stokes", "care", "stokes", 150, 1e-8, "dimension", comparison([250, 125, None, None, 175, 110, 140, 320])),
+    Table(
+        "cube-32",
+        "care",
+        "cube",
+        32,
+        1e-8,
+        "dimension",
+        comparison([1200, 460, 470, 1300, 520, 520, 550, 1120]),
+    ),
+    Table(
+        "toeplitz",
+        "care",
+        "toeplitz",
+        100000,
+        1e-8,
+        "dimension",
+        comparison([600, 320, 260, 600, 340, 280, 300, 350]),
+    ),
+    Table(
+        "stokes",
+        "care",
+        "stokes",
+        150,
+        1e-8,
+        "dimension",
+        comparison([250, 125, None, None, 175, 110, 140, 320]),
+    ),
     Table("fdm", "lyap", "fdm", 350, 1e-10, "steps", FDM),
     Table("fdm-care", "care", "fdm", 350, 1e-9, "steps", newton(275, 89)),
     Table("chain", "lyap", "chain", 7000, 1e-8, "steps", adi(1, 1, [476, 370, 167, 153])),
     Table("rail", "lyap", RAIL, 0, 1e-10, "steps", adi(3, 1, [54, 47, 60, 49])),
     Table("rail-care", "care", RAIL, 0, 1e-9, "steps", newton(230, 52)),
+    Table(
+        "stein",
+        "stein",
+        "stein",
+        0,
+        1e-10,
+        "steps",
+        {"--method adi": 68, "--method smith": None},
+        as_published=False,
+    ),
+    hewer("dare1", 1e-8, 70, 2860),
+    hewer("dare1-fine", 1e-8, 132, 23832),
+    hewer("dare2", 1e-8, 255, 4029),
+    hewer("dare3", 1e-12, 80, None),
 ]
 
 # The methods against each other with their default options, on small relatives of the benchmark's rows.
@@ -87,5 +135,6 @@ RACES = [
         ("rail-care", "care", "rail_5177.mat", 0, CARE),
         ("cube", "care", "cube", 16, CARE),
         ("toeplitz", "care", "toeplitz", 10000, CARE),
+        ("dare", "dare", "fdm-discrete", 350, methods("auto newton")),
     ]
 ]
