@@ -51,9 +51,10 @@ def python(header: Header) -> Iterator[str]:
     yield "from ctypes import CFUNCTYPE, c_char_p, c_double, c_int, c_int64, c_void_p"
     yield "from typing import Any\n"
     yield from (f"{name.removeprefix('LRME_')} = {value}" for name, value in constants(header))
-    yield ""
-    yield from (f"{f.name.removeprefix('lrme_')} = CFUNCTYPE({types(f)})" for f in header.callbacks)
     yield "\n# The type of the result, then those of the parameters.\n# fmt: off"
+    for callback in header.callbacks:
+        line = f"{callback.name.removeprefix('lrme_')} = CFUNCTYPE({types(callback)})"
+        yield textwrap.fill(line, WIDTH, subsequent_indent=" " * 4)
     yield "FUNCTIONS: dict[str, list[Any]] = {"
     for function in header.functions:
         line = f'    "{function.name}": [{types(function)}],'

@@ -1,5 +1,4 @@
 sources += files(
-  'continuous.cpp',
   'dense_route.cpp',
   'discrete.cpp',
   'equation.cpp',
@@ -17,5 +16,6 @@ sources += files(
   'result.cpp',
   'stability.cpp',
   'states.cpp',
+  'symmetric.cpp',
   'two_sided.cpp',
 )

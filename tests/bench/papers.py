@@ -70,7 +70,10 @@ def main() -> int:
                 print(f"{table.name} is skipped: LRME_DATA does not name a folder with {table.model}")
                 continue
             title = f"{table.name}: {table.equation} to {table.tolerance:g}"
-            print(f"{title:64}{table.count:>10}{'published':>10}{'ratio':>7}{'CPU s':>8}{'dense':>7}", flush=True)
+            print(
+                f"{title:64}{table.count:>10}{'published':>10}{'ratio':>7}{'CPU s':>8}{'dense':>7}",
+                flush=True,
+            )
             outcomes += [run_entry(table, model, flags) for flags in table.entries if options.only in flags]
     return int(not all(outcomes))
 

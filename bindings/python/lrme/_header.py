@@ -30,13 +30,13 @@ FIELD_INTEGER = 1
 FIELD_NUMBER = 2
 FIELD_ARRAY = 3
 
-monitor = CFUNCTYPE(c_int, c_int64, c_double, c_int64, c_void_p)
-product = CFUNCTYPE(c_int, c_int, c_int64, c_void_p, c_void_p, c_void_p)
-shifted_solve = CFUNCTYPE(c_int, c_double, c_double, c_double, c_int, c_int64, c_void_p, c_void_p, c_void_p, c_void_p)
-release = CFUNCTYPE(None, c_void_p, c_void_p)
-
 # The type of the result, then those of the parameters.
 # fmt: off
+monitor = CFUNCTYPE(c_int, c_int64, c_double, c_int64, c_void_p)
+product = CFUNCTYPE(c_int, c_int, c_int64, c_void_p, c_void_p, c_void_p)
+shifted_solve = CFUNCTYPE(c_int, c_double, c_double, c_double, c_int, c_int64, c_void_p, c_void_p, c_void_p,
+    c_void_p)
+release = CFUNCTYPE(None, c_void_p, c_void_p)
 FUNCTIONS: dict[str, list[Any]] = {
     "lrme_version": [c_char_p],
     "lrme_status_name": [c_char_p, c_int],

@@ -1,4 +1,4 @@
-// The Lyapunov and the Riccati equation: which route they take, and what they return.
+// The four equations with a symmetric solution: which route they take, and what they return.
 #include "equations/equation.hpp"
 #include "equations/routes.hpp"
 #include "runtime/error.hpp"
