@@ -192,6 +192,8 @@ class LowRankRoute {
     if (problem_.is_riccati && std::ranges::count(problem_.constant.signs, -1.0) > 0) {
       require_solvable(method_->remainder());
     }
+    // A stable plant with definite weights needs no correction, however its residual swings.
+    if (semidefinite_ && problem_.S.cols() == 0 && problem_.is_proven_stable()) return false;
     const std::vector<UnstableMode> modes = find_unstable_modes(closed_loop(), method_->undamped());
     if (modes.empty()) return false;
     if (!problem_.is_riccati) refuse(modes.front());
