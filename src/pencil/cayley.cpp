@@ -25,9 +25,10 @@ class ScalingSolver : public ShiftedSolver {
 // Of (sign A, E).
 class CayleyPencil : public DerivedPencil {
  public:
-  CayleyPencil(const PencilPtr& base, double sign) : DerivedPencil(base, traits_of(*base)), sign_(sign) {}
+  CayleyPencil(PencilPtr base, const Traits& traits, double sign)
+      : DerivedPencil(std::move(base), traits), sign_(sign) {}
 
-  [[nodiscard]] PencilPtr opposite() const { return std::make_shared<CayleyPencil>(base_, -sign_); }
+  [[nodiscard]] PencilPtr opposite() const { return std::make_shared<CayleyPencil>(base_, traits(), -sign_); }
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override { return combine(X, op, -1); }
   [[nodiscard]] Block apply_e(const View& X, Op op) const override { return combine(X, op, 1); }
@@ -52,12 +53,6 @@ class CayleyPencil : public DerivedPencil {
   }
 
  private:
-  static Traits traits_of(const Pencil& base) {
-    Traits traits = base.traits();
-    traits.identity_e = false;
-    return traits;
-  }
-
   // The s for which Ac + s Ec is a multiple of this combination of A and E.
   [[nodiscard]] Complex ratio_of(Shift base) const {
     return (sign_ * base.a + base.e) / (sign_ * base.a - base.e);
@@ -89,7 +84,11 @@ class CayleyPencil : public DerivedPencil {
 
 }  // namespace
 
-PencilPtr cayley(PencilPtr base) { return std::make_shared<CayleyPencil>(std::move(base), 1); }
+PencilPtr cayley(PencilPtr base) {
+  Pencil::Traits traits = base->traits();
+  traits.identity_e = false;
+  return std::make_shared<CayleyPencil>(std::move(base), traits, 1);
+}
 
 PencilPtr opposite_cayley(const Pencil& pencil) {
   const auto* transformed = dynamic_cast<const CayleyPencil*>(&pencil);

@@ -8,7 +8,8 @@ namespace {
 
 class KeepingPencil : public DerivedPencil {
  public:
-  KeepingPencil(const PencilPtr& base, double limit) : DerivedPencil(base), limit_(limit) {}
+  KeepingPencil(PencilPtr base, const Traits& traits, double limit)
+      : DerivedPencil(std::move(base), traits), limit_(limit) {}
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
     const auto found = std::ranges::find_if(
@@ -52,7 +53,8 @@ class KeepingPencil : public DerivedPencil {
 }  // namespace
 
 PencilPtr keeping_factorizations(PencilPtr base, double bytes) {
-  return std::make_shared<KeepingPencil>(std::move(base), bytes);
+  const Pencil::Traits traits = base->traits();
+  return std::make_shared<KeepingPencil>(std::move(base), traits, bytes);
 }
 
 }  // namespace lrme
