@@ -155,7 +155,7 @@ contains
     call solution%destroy()
   end subroutine
 
-  subroutine two_sided_equations_have_their_closed_forms
+  subroutine the_other_equations_have_their_closed_forms
     real(dp), parameter :: one(1, 1) = 1
     type(lrme_equation) :: equation
     type(lrme_solution) :: solution
@@ -170,6 +170,14 @@ contains
     equation = lrme_nare(A, A, F, G, G, G)
     call equation%solve(solution)
     call check(all(abs(solution%Z * solution%D * solution%Y - 0.5_dp) < 1e-14), 'the smaller root is taken')
+    call equation%destroy()
+    equation = lrme_stein(G, G, E=A)
+    call equation%solve(solution)
+    call check(all(abs(solution%Z**2 - 16 / 9.0_dp) < 1e-14), '(1.25^2 - 1) x = 1')
+    call equation%destroy()
+    equation = lrme_dare(A, G, lrme_dense(0 * one))
+    call equation%solve(solution)
+    call check(all(abs(solution%Z**2 - 0.5625_dp) < 1e-14), 'an unseen mode costs a^2 - 1')
     call equation%destroy()
     call solution%destroy()
   end subroutine
@@ -266,7 +274,7 @@ program fortran
   call check(lrme_initialize() == LRME_OK, 'the library starts')
   call every_storage_gives_the_same_solution_twice
   call a_riccati_equation_is_solved_again_after_its_weight_changes
-  call two_sided_equations_have_their_closed_forms
+  call the_other_equations_have_their_closed_forms
   call limits_and_the_monitor_stop_with_an_iterate
   call a_failure_is_reported_by_the_next_solve
   call every_option_of_the_table_is_set_by_name

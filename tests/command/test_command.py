@@ -201,3 +201,19 @@ def test_published_models_are_solved_as_reported(data, equation, name):
     residual = relative_residual(equation, model, load("X.mat"))
     assert residual < 2e-10 or (result["status"] == "rounding_limited" and result["backward_error"] < 1e-14)
     assert result["residual"] == pytest.approx(residual, rel=0.5, abs=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("equation", "model", "x"),
+    [
+        ("stein", {"A": 0.5, "B": 3}, 12),
+        ("dare", {"A": 2, "B": 1, "C": 0}, 3),
+        ("sylv", {"A": 1, "A2": 3, "F": 2, "G": 1}, -0.5),
+        ("nare", {"A": 1.25, "A2": 1.25, "F": -1, "G": 1, "P": 1, "Q": 1}, 0.5),
+    ],
+)
+def test_the_other_equations_write_their_closed_forms(equation, model, x):
+    scipy.io.savemat("scalar.mat", model)
+    assert report(equation, "scalar.mat", "--out", "X.mat")["status"] == "converged"
+    result = load("X.mat")
+    assert_allclose(result["Z"] @ result["D"] @ result.get("Y", result["Z"]).T, [[x]])

@@ -60,6 +60,12 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test whole(LRME.nare(1.25, 1.25, -1, 1, 1, 1)) ≈ fill(0.5, 1, 1)
     end
 
+    @testset "the discrete equations have their closed forms" begin
+        whole(solution) = solution.Z * solution.D * solution.Z'
+        @test whole(LRME.stein([0.5 1; 0 0.25], [0, 1])) ≈ [64/35 32/105; 32/105 16/15]
+        @test whole(LRME.dare([0 3; 0 0], [0, 1], [1 0; 0 1])) ≈ [1 0; 0 10]
+    end
+
     @testset "a complex matrix is a type error" begin
         @test_throws ArgumentError LRME.lyap(complex(A2), B2)
         @test_throws ArgumentError LRME.lyap(sparse(A2 * im), B2)
