@@ -20,7 +20,7 @@ class KeepingPencil : public DerivedPencil {
       const double bytes = cost(shift.is_complex()).bytes;
       // The steps go back to a few recent shifts; more are kept only where that costs little.
       constexpr double little = 0.8e9;
-      const double budget = std::min(limit_, std::max(little, 4 * cost(false).bytes));
+      const double budget = std::min(limit_, std::max(little, 3 * cost(false).bytes));
       while (!kept_.empty() && held() + bytes > budget) kept_.pop_back();
       kept_.push_front({shift, base_->factorize(shift), bytes});
     }

@@ -17,7 +17,12 @@ Operator = Callable[[np.ndarray], np.ndarray]
 
 def load(path: Path) -> Matrices:
     """The real matrices of a MAT file as doubles: those of the pencil sparse, the others dense."""
-    return normalized(scipy.io.loadmat(path))
+    if scipy.io.matlab.matfile_version(str(path))[0] < 2:
+        return normalized(scipy.io.loadmat(path))
+    import h5py  # a dense factor of over 2 GB is written as version 7.3
+
+    with h5py.File(path) as file:
+        return normalized({name: matrix[()].T for name, matrix in file.items()})
 
 
 def normalized(matrices: Matrices) -> Matrices:
