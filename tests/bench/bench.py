@@ -95,7 +95,8 @@ def run_row(
         if own.report
         else None
     )
-    result = present.Result(row.name, row.equation, problem.model["B"].shape[0], own, bound, [])
+    unknowns = problem.model["F" if "F" in problem.model else "B"].shape[0]
+    result = present.Result(row.name, row.equation, unknowns, own, bound, [])
     print(present.describe(result, own), flush=True)
     for name in peers.select(row, options.peers):
         result.peers.append(
