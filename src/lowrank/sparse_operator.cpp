@@ -14,38 +14,53 @@
 namespace lrme {
 namespace {
 
-// `width` columns of row i of A X.
-template <Index width>
-void multiply_group(const Csr& A, Index i, const View& X, Index column, double* y) {
+// `groups` vectors of `width` columns of A X, from `column` on, in one pass over the entries. The last vector
+// of a row overlaps the one before it. A mesh's numbering may scatter the rows of X, so they are fetched
+// ahead.
+template <Index width, Index groups>
+[[gnu::always_inline]] inline void multiply_groups(const Csr& A, Index first, Index rows, const View& X,
+                                                   Index column, Block& Y) {
   using Group [[gnu::vector_size(8 * width), gnu::aligned(8), gnu::may_alias]] = double;
-  Group sum = {};
-  for (Index k = A.starts[i]; k < A.starts[i + 1]; ++k) {
-    sum += A.values[k] * *reinterpret_cast<const Group*>(X.data + A.columns[k] * X.row_step + column);
-  }
-  *reinterpret_cast<Group*>(y + column) = sum;
-}
-
-// The last group of a row overlaps the one before it. A mesh's numbering may scatter the rows of X that are
-// needed, so they are fetched ahead.
-template <Index width>
-void multiply_groups(const Csr& A, Index first, Index rows, const View& X, Block& Y) {
-  constexpr Index ahead = 8;
-  for (Index i = first; i < first + rows; ++i) {
-    if (width > 1 && i + ahead < A.rows) {
-      for (Index k = A.starts[i + ahead]; k < A.starts[i + ahead + 1]; ++k) {
-        __builtin_prefetch(X.data + A.columns[k] * X.row_step);
-        __builtin_prefetch(X.data + A.columns[k] * X.row_step + X.cols - 1);
+  const Index* const starts = A.starts.data();
+  const Index* const columns = A.columns.data();
+  const double* const values = A.values.data();
+  const double* const x = X.data + column;
+  const Index step = X.row_step;
+  const Index last = std::min((groups - 1) * width, X.cols - column - width);
+  const Index ahead = std::min<Index>(48, A.entries() - starts[first + rows]);
+  const Index cols = Y.cols();
+  double* y = Y.row(first) + column;
+  for (Index i = first; i < first + rows; ++i, y += cols) {
+    Group sums[groups] = {};  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attributes
+    for (Index k = starts[i], end = starts[i + 1]; k < end; ++k) {
+      if (width > 1) __builtin_prefetch(x + columns[k + ahead] * step + last);
+      const double* const row = x + columns[k] * step;
+#pragma GCC unroll 4
+      for (Index g = 0; g < groups; ++g) {
+        sums[g] += values[k] * *reinterpret_cast<const Group*>(row + (g + 1 < groups ? g * width : last));
       }
     }
-    for (Index j = 0; j < X.cols; j += width)
-      multiply_group<width>(A, i, X, std::min(j, X.cols - width), Y.row(i));
+#pragma GCC unroll 4
+    for (Index g = 0; g < groups; ++g)
+      *reinterpret_cast<Group*>(y + (g + 1 < groups ? g * width : last)) = sums[g];
   }
 }
 
 LRME_VECTORIZED void multiply_rows(const Csr& A, Index first, Index rows, const View& X, Block& Y) {
-  if (X.cols >= 4) return multiply_groups<4>(A, first, rows, X, Y);
-  if (X.cols >= 2) return multiply_groups<2>(A, first, rows, X, Y);
-  multiply_groups<1>(A, first, rows, X, Y);
+  if (X.cols == 1) return multiply_groups<1, 1>(A, first, rows, X, 0, Y);
+  if (X.cols == 2) return multiply_groups<2, 1>(A, first, rows, X, 0, Y);
+  if (X.cols == 3) return multiply_groups<2, 2>(A, first, rows, X, 0, Y);
+  for (Index column = 0; column < X.cols; column += 16) {
+    const Index left = X.cols - column;
+    if (left <= 4)
+      multiply_groups<4, 1>(A, first, rows, X, column, Y);
+    else if (left <= 8)
+      multiply_groups<4, 2>(A, first, rows, X, column, Y);
+    else if (left <= 12)
+      multiply_groups<4, 3>(A, first, rows, X, column, Y);
+    else
+      multiply_groups<4, 4>(A, first, rows, X, column, Y);
+  }
 }
 
 Block multiply(const Csr& A, const View& X) {

@@ -27,7 +27,11 @@ inline Strip<double> target_of(Block& X, Index first, Index rows) {
 }
 inline Strip<double> target_of(Matrix& M) { return {M.data(), M.rows(), M.cols(), 1, M.rows()}; }
 
-void copy_strip(const Strip<const double>& from, const Strip<double>& to);
+// to = factor from.
+void copy_strip(const Strip<const double>& from, const Strip<double>& to, double factor = 1);
+
+// to += factor from, for values without gaps.
+void add_multiple(double factor, const double* from, double* to, Index count);
 
 // C = A B, or C += A B.
 void multiply_strips(const Strip<const double>& A, const Strip<const double>& B, const Strip<double>& C,

@@ -31,6 +31,17 @@ void multiply_by_groups(const Strip<double>& Y, const View& X, Index first, cons
   }
 }
 
+// The t with T = t I, which is what a real ADI step multiplies by; otherwise zero.
+double identity_multiple(const Matrix& T) {
+  if (T.rows() != T.cols()) return 0;
+  for (Index j = 0; j < T.cols(); ++j) {
+    for (Index i = 0; i < T.rows(); ++i) {
+      if (T(i, j) != (i == j ? T(0, 0) : 0)) return 0;
+    }
+  }
+  return T(0, 0);
+}
+
 }  // namespace
 
 void Sweep::note_operand(const View& X) {
@@ -45,13 +56,18 @@ void Sweep::multiply(const Target& Y, const View& X, const Matrix& T, bool add) 
   flops_ += 2 * T.size();
   doubles_ += (add ? 2 : 1) * Y.cols;
   operands_.insert(Y.data);
-  products_.emplace_back([Y, X, T_transposed = T.t(), add](Index, Index first, Index rows) {
-    const Strip<double> to{Y.data + first * Y.row_step, rows, Y.cols, Y.row_step, Y.col_step};
-    if (add || Y.col_step == 1) return multiply_by_groups(to, X, first, T_transposed, add);
-    Buffer by_rows(rows * Y.cols);
-    multiply_by_groups({by_rows.data(), rows, Y.cols, Y.cols, 1}, X, first, T_transposed, false);
-    copy_strip({by_rows.data(), rows, Y.cols, Y.cols, 1}, to);
-  });
+  products_.emplace_back(
+      [Y, X, T_transposed = T.t(), t = identity_multiple(T), add](Index, Index first, Index rows) {
+        const Strip<double> to{Y.data + first * Y.row_step, rows, Y.cols, Y.row_step, Y.col_step};
+        if (t != 0 && !add) return copy_strip(strip_of(X, first, rows), to, t);
+        if (t != 0 && Y.row_step == Y.cols && X.row_step == X.cols && X.col_step == 1) {
+          return add_multiple(t, X.data + first * X.cols, to.data, rows * Y.cols);
+        }
+        if (add || Y.col_step == 1) return multiply_by_groups(to, X, first, T_transposed, add);
+        Buffer by_rows(rows * Y.cols);
+        multiply_by_groups({by_rows.data(), rows, Y.cols, Y.cols, 1}, X, first, T_transposed, false);
+        copy_strip({by_rows.data(), rows, Y.cols, Y.cols, 1}, to);
+      });
 }
 
 void Sweep::inner(Matrix& result, const View& X, const View& Y) {
