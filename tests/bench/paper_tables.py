@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from rows import ROWS
+
 
 @dataclass(frozen=True)
 class Table:
@@ -13,6 +15,7 @@ class Table:
     count: str  # the field of the result that is compared
     entries: dict[str, int | None]  # lrme's flags, and the published count
     collocated: int = 0  # keep this many columns of B, and take C = B'
+    shift: float = 0  # the system matrix is A - shift E
     as_published: bool = True  # no shift is repeated to save a factorisation
 
 
@@ -123,18 +126,27 @@ PAPERS = [
     hewer("dare3", 1e-12, 80, None),
 ]
 
-# The methods against each other with their default options, on small relatives of the benchmark's rows.
-LYAP = methods("auto eksm geksm rksm trksm")
-CARE = LYAP | methods("ilrsi newton newton-galerkin newton-inexact")
+# The methods against auto, with their default options, on the benchmark's rows.
+NAMED = {
+    "lyap": "eksm geksm rksm trksm",
+    "care": "eksm geksm rksm trksm ilrsi newton newton-galerkin newton-inexact",
+    "stein": "smith",
+    "dare": "newton smith",
+    "sylv": "adi",
+    "nare": "newton",
+}
 RACES = [
-    Table(f"race-{name}", equation, model, size, 1e-8, "dimension", entries, as_published=False)
-    for name, equation, model, size, entries in [
-        ("rail-lyap", "lyap", "rail_5177.mat", 0, LYAP),
-        ("fdm", "lyap", "fdm", 100, LYAP),
-        ("heat", "lyap", "heat", 20, LYAP),
-        ("rail-care", "care", "rail_5177.mat", 0, CARE),
-        ("cube", "care", "cube", 16, CARE),
-        ("toeplitz", "care", "toeplitz", 10000, CARE),
-        ("dare", "dare", "fdm-discrete", 350, methods("auto newton")),
-    ]
+    Table(
+        f"race-{row.name}",
+        row.equation,
+        row.model,
+        row.size,
+        1e-8,
+        "rank",
+        methods(f"auto {NAMED[row.equation]}"),
+        shift=row.shift,
+        as_published=False,
+    )
+    for row in ROWS
+    if row.by_default and row.equation in NAMED
 ]

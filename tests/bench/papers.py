@@ -6,29 +6,32 @@ and its time is the CPU time of the whole process.
 
 import argparse
 import json
+import math
 import os
 import resource
+import signal
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 import scipy.io
-from bench import LRME
+from bench import LRME, load_model
 from paper_tables import PAPERS, RACES, Table
+from rows import Row
 
 
-def model_arguments(table: Table, folder: Path) -> list[str] | None:
-    path = Path(os.environ.get("LRME_DATA", ""), table.model)
-    if path.suffix != ".mat":
-        path = folder / "example.mat"
-        subprocess.run([LRME, "example", table.model, "--size", str(table.size), "--out", path], check=True)
-    if not table.collocated:
-        return [str(path)] if path.exists() else None
-    B = scipy.io.loadmat(path, variable_names=["B"])["B"][:, : table.collocated]
-    ports = folder / "ports.mat"
-    scipy.io.savemat(ports, {"B": B, "C": B.T})
-    return [str(path), "--B", f"{ports}:B", "--C", f"{ports}:C"]
+def write_model(table: Table, folder: Path) -> Path | None:
+    model = load_model(
+        Row(table.name, table.equation, table.model, table.size, {}, shift=table.shift), None, folder
+    )
+    if not model:
+        return None
+    if table.collocated:
+        B = model["B"][:, : table.collocated]
+        model |= {"B": B, "C": B.T}
+    scipy.io.savemat(folder / "model.mat", model)
+    return folder / "model.mat"
 
 
 def children_seconds() -> float:
@@ -36,21 +39,40 @@ def children_seconds() -> float:
     return usage.ru_utime + usage.ru_stime
 
 
-def run_entry(table: Table, model: list[str], flags: str) -> bool:
-    """Prints a line of the table, and says whether the run has converged."""
-    command = [str(LRME), table.equation, *model, "--tol", str(table.tolerance), *flags.split()]
+def run_entry(table: Table, model: Path, flags: str, limit: float | None) -> tuple[bool, float]:
+    """Prints a line of the table. Returns whether the run has converged or met the limit, and its time."""
+    command = [str(LRME), table.equation, str(model), "--tol", str(table.tolerance), *flags.split()]
     command += ["--threads", "1", "--json", *(["--no-reuse-shifts"] if table.as_published else [])]
+    if limit:
+        command = ["prlimit", f"--cpu={math.ceil(limit)}", *command]
     before = children_seconds()
     environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
-    report = json.loads(subprocess.run(command, capture_output=True, check=False, env=environment).stdout)
+    process = subprocess.run(command, capture_output=True, check=False, env=environment)
     seconds = children_seconds() - before
+    if limit and process.returncode == -signal.SIGKILL:
+        print(f"  {flags:62}{'stopped':>10}{seconds:25.2f}", flush=True)
+        return True, seconds
+    report = json.loads(process.stdout)
     count, published = report.get(table.count, 0), table.entries[flags]
     comparison = f"{published:10}{count / published:7.2f}" if published else " " * 17
     dense = report["seconds_dense"] / report["seconds"] if "seconds_dense" in report else 0
     line = f"  {flags:62}{count:10}{comparison}{seconds:8.2f}{dense:7.0%}"
     converged: bool = report["status"] == "converged"
     print(line if converged else f"{line}  {report['status']}: {report['message']}", flush=True)
-    return converged
+    return converged, seconds
+
+
+def run_table(table: Table, model: Path, only: str, patience: float) -> bool:
+    title = f"{table.name}: {table.equation} to {table.tolerance:g}"
+    print(f"{title:64}{table.count:>10}{'published':>10}{'ratio':>7}{'CPU s':>8}{'dense':>7}", flush=True)
+    limit = None
+    outcomes = []
+    for flags in (flags for flags in table.entries if only in flags):
+        good, seconds = run_entry(table, model, flags, limit)
+        outcomes.append(good)
+        if flags == "--method auto":
+            limit = patience * seconds
+    return all(outcomes)
 
 
 def main() -> int:
@@ -60,21 +82,22 @@ def main() -> int:
     )
     parser.add_argument("tables", nargs="*", metavar="TABLE", help=f"of {', '.join(tables)} (default: all)")
     parser.add_argument("--only", default="", metavar="TEXT", help="the runs whose flags contain this text")
+    parser.add_argument(
+        "--patience",
+        type=float,
+        default=3,
+        help="a race stops a method at this multiple of auto's time (default: 3)",
+    )
     options = parser.parse_args()
     if unknown := set(options.tables) - set(tables):
         parser.error(f"there is no table {', '.join(sorted(unknown))}; the tables are {', '.join(tables)}")
     outcomes = []
     for table in (tables[name] for name in options.tables or tables):
         with tempfile.TemporaryDirectory(prefix="lrme-papers-") as folder:
-            if not (model := model_arguments(table, Path(folder))):
+            if model := write_model(table, Path(folder)):
+                outcomes.append(run_table(table, model, options.only, options.patience))
+            else:
                 print(f"{table.name} is skipped: LRME_DATA does not name a folder with {table.model}")
-                continue
-            title = f"{table.name}: {table.equation} to {table.tolerance:g}"
-            print(
-                f"{title:64}{table.count:>10}{'published':>10}{'ratio':>7}{'CPU s':>8}{'dense':>7}",
-                flush=True,
-            )
-            outcomes += [run_entry(table, model, flags) for flags in table.entries if options.only in flags]
     return int(not all(outcomes))
 
 
