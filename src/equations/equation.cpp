@@ -112,7 +112,7 @@ Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Option
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", equation.name, "; take ",
          alternatives(equation.methods));
   }
-  const Session session(static_cast<int>(options.threads));
+  const Session session(static_cast<int>(options.threads), options.petsc_options);
   Ledger ledger;
   Result result = solve_or_explain(equation, inputs, options, monitor);
   ledger.switch_to(Phase::setup);
@@ -120,6 +120,7 @@ Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Option
   result.fields.insert(result.fields.begin(),
                        {{"status", status_name(result.status)}, {"message", result.message}});
   result.add("factorizations", ledger.factorizations);
+  result.add("inner_iterations", ledger.inner_iterations);
   result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
   for (std::size_t i = 0; i < phase_names.size(); ++i)
     result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);

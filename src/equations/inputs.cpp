@@ -62,7 +62,7 @@ std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::st
   return matrix.to_csr();
 }
 
-Realization Inputs::analyze(const std::string& suffix, Time time, const std::string& solver) const {
+Realization Inputs::analyze(const std::string& suffix, Time time, const SolverChoice& solver) const {
   const std::string a = "A" + suffix;
   const std::string e = "E" + suffix;
   if (callbacks_.contains(suffix)) {
@@ -86,9 +86,9 @@ Realization Inputs::analyze(const std::string& suffix, Time time, const std::str
 }
 
 Realization Inputs::model(const Options& options, Time time, const std::string& suffix) {
-  if (!analyzed_.contains(suffix) || analyzed_.at(suffix).linear_solver != options.linear_solver) {
-    analyzed_.insert_or_assign(suffix,
-                               Analyzed{analyze(suffix, time, options.linear_solver), options.linear_solver});
+  const SolverChoice solver{options.linear_solver, options.memory_bytes() / 2};
+  if (!analyzed_.contains(suffix) || analyzed_.at(suffix).solver != solver) {
+    analyzed_.insert_or_assign(suffix, Analyzed{analyze(suffix, time, solver), solver});
   }
   Realization model = analyzed_.at(suffix).model;
   if (has("U" + suffix) || has("V" + suffix)) {

@@ -42,12 +42,12 @@ class Inputs {
  private:
   struct Analyzed {
     Realization model;
-    std::string linear_solver;
+    SolverChoice solver;
   };
 
   [[nodiscard]] bool is_second_order(const std::string& suffix = "") const;
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
-  [[nodiscard]] Realization analyze(const std::string& suffix, Time time, const std::string& solver) const;
+  [[nodiscard]] Realization analyze(const std::string& suffix, Time time, const SolverChoice& solver) const;
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
   [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
 

@@ -139,13 +139,13 @@ class DirectSystem final : public ShiftedSystem {
 
 }  // namespace
 
-std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const std::string& solver) {
+std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const SolverChoice& solver) {
   if (matrices.layout.communicator.size() > 1) {
     fail(LRME_UNSUPPORTED, "the sparse direct solvers run on one rank only");
   }
   require(matrices.A->rows > 0, "A has no rows");
   const PhaseScope phase(Phase::analysis);
-  return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver));
+  return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver.name));
 }
 
 }  // namespace lrme

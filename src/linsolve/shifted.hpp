@@ -32,7 +32,8 @@ class ShiftedSolver {
   virtual ~ShiftedSolver() = default;
 
   // inv(a A + e E) B, or the same with the transpose. For a complex shift both blocks are complex. The
-  // backward error is at rounding level; where it cannot be, this throws LRME_SINGULAR.
+  // backward error is at rounding level, unless an InnerTolerance allows more; where it cannot be, this
+  // throws LRME_SINGULAR.
   [[nodiscard]] virtual Block solve(const Block& B, Op op) = 0;
 
   // True only if the factorisation proves the matrix real, symmetric and positive definite.
@@ -47,7 +48,7 @@ class ShiftedSystem {
   // Throws LRME_SINGULAR for a matrix that is found singular.
   [[nodiscard]] virtual std::unique_ptr<ShiftedSolver> factorize(Shift shift) = 0;
   [[nodiscard]] virtual ShiftCost cost(bool complex) const = 0;
-  // The direct solver in use, as the option linear-solver names it.
+  // The solver in use, as the option linear-solver names it.
   [[nodiscard]] virtual std::string name() const = 0;
 };
 
@@ -59,7 +60,13 @@ struct SparseMatrices {
   std::shared_ptr<const Csr> M = nullptr;
 };
 
-// `solver` is a value of the option linear-solver.
-std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const std::string& solver);
+struct SolverChoice {
+  bool operator==(const SolverChoice&) const = default;
+
+  std::string name = "auto";  // a value of the option linear-solver
+  double memory = infinity;   // the bytes that one factorisation may take
+};
+
+std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const SolverChoice& solver);
 
 }  // namespace lrme

@@ -25,10 +25,10 @@ class ScalingSolver : public ShiftedSolver {
 // Of (sign A, E).
 class CayleyPencil : public DerivedPencil {
  public:
-  CayleyPencil(PencilPtr base, const Traits& traits, double sign)
-      : DerivedPencil(std::move(base), traits), sign_(sign) {}
+  CayleyPencil(const PencilPtr& base, double sign)
+      : DerivedPencil(base, {base->layout(), false, base->traits().symmetric}), sign_(sign) {}
 
-  [[nodiscard]] PencilPtr opposite() const { return std::make_shared<CayleyPencil>(base_, traits(), -sign_); }
+  [[nodiscard]] PencilPtr opposite() const { return std::make_shared<CayleyPencil>(base_, -sign_); }
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override { return combine(X, op, -1); }
   [[nodiscard]] Block apply_e(const View& X, Op op) const override { return combine(X, op, 1); }
@@ -84,11 +84,7 @@ class CayleyPencil : public DerivedPencil {
 
 }  // namespace
 
-PencilPtr cayley(PencilPtr base) {
-  Pencil::Traits traits = base->traits();
-  traits.identity_e = false;
-  return std::make_shared<CayleyPencil>(std::move(base), traits, 1);
-}
+PencilPtr cayley(const PencilPtr& base) { return std::make_shared<CayleyPencil>(base, 1); }
 
 PencilPtr opposite_cayley(const Pencil& pencil) {
   const auto* transformed = dynamic_cast<const CayleyPencil*>(&pencil);

@@ -20,7 +20,7 @@ namespace {
 // The model in the order of its partition.
 class Descriptor : public Coordinates {
  public:
-  Descriptor(const Csr& A, const Csr& E, Time time, const std::string& solver)
+  Descriptor(const Csr& A, const Csr& E, Time time, const SolverChoice& solver)
       : parts_(partition(A, E)),
         whole_(leading_pencil(A, E, A.rows, solver)),
         unconstrained_(whole_),
@@ -149,7 +149,7 @@ class Descriptor : public Coordinates {
   }
 
   [[nodiscard]] PencilPtr leading_pencil(const Csr& A, const Csr& E, Index size,
-                                         const std::string& solver) const {
+                                         const SolverChoice& solver) const {
     const auto leading = [&](const Csr& M) {
       return std::make_shared<const Csr>(
           submatrix(M, std::span(parts_.rows.all).first(size), std::span(parts_.cols.all).first(size)));
@@ -209,7 +209,7 @@ class StatePencil : public DerivedPencil {
 
 }  // namespace
 
-Realization descriptor_system(const Csr& A, const Csr& E, Time time, const std::string& linear_solver) {
+Realization descriptor_system(const Csr& A, const Csr& E, Time time, const SolverChoice& linear_solver) {
   const auto model = std::make_shared<const Descriptor>(A, E, time, linear_solver);
   return {std::make_shared<StatePencil>(model), model};
 }

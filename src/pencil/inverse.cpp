@@ -7,7 +7,7 @@
 
 namespace lrme {
 
-PencilPtr mass_pencil(Csr E, const std::string& linear_solver) {
+PencilPtr mass_pencil(Csr E, const SolverChoice& linear_solver) {
   const Index n = E.rows;
   return sparse_pencil(Layout(n), std::make_shared<const Csr>(csr_from_triplets(n, n, {})),
                        std::make_shared<const Csr>(std::move(E)), linear_solver);

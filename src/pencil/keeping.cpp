@@ -8,8 +8,7 @@ namespace {
 
 class KeepingPencil : public DerivedPencil {
  public:
-  KeepingPencil(PencilPtr base, const Traits& traits, double limit)
-      : DerivedPencil(std::move(base), traits), limit_(limit) {}
+  KeepingPencil(const PencilPtr& base, double limit) : DerivedPencil(base), limit_(limit) {}
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
     const auto found = std::ranges::find_if(
@@ -52,9 +51,8 @@ class KeepingPencil : public DerivedPencil {
 
 }  // namespace
 
-PencilPtr keeping_factorizations(PencilPtr base, double bytes) {
-  const Pencil::Traits traits = base->traits();
-  return std::make_shared<KeepingPencil>(std::move(base), traits, bytes);
+PencilPtr keeping_factorizations(const PencilPtr& base, double bytes) {
+  return std::make_shared<KeepingPencil>(base, bytes);
 }
 
 }  // namespace lrme

@@ -63,7 +63,7 @@ class DerivedPencil : public Pencil {
 
 // Sparse matrices; a null E is the identity. The analysis is made when it is first needed, and kept.
 PencilPtr sparse_pencil(const Layout& layout, std::shared_ptr<const Csr> A, std::shared_ptr<const Csr> E,
-                        const std::string& linear_solver);
+                        const SolverChoice& linear_solver);
 
 // (A', E').
 PencilPtr transposed(PencilPtr base);
@@ -74,6 +74,6 @@ PencilPtr plus_low_rank(PencilPtr base, Block U, Block V);
 PencilPtr minus_low_rank(PencilPtr base, const View& K, const View& B);
 
 // Keeps the most recently used factorisations within `bytes`, and always the last one.
-PencilPtr keeping_factorizations(PencilPtr base, double bytes);
+PencilPtr keeping_factorizations(const PencilPtr& base, double bytes);
 
 }  // namespace lrme

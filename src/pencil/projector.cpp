@@ -30,7 +30,7 @@ Csr saddle_matrix(const Csr& A, const Csr& E, const Partition& parts) {
 }  // namespace
 
 Projector::Projector(const Csr& A, const Csr& E, const Partition& parts, PencilPtr mass,
-                     const std::string& linear_solver)
+                     const SolverChoice& linear_solver)
     : mass_(std::move(mass)),
       multipliers_(std::ssize(parts.rows.constraints())),
       both_(mass_->layout().local + multipliers_.local),

@@ -17,7 +17,7 @@ class Projector {
  public:
   // `mass` is the pencil of the states, whose E is used. Refuses a singular S.
   Projector(const Csr& A, const Csr& E, const Partition& parts, PencilPtr mass,
-            const std::string& linear_solver);
+            const SolverChoice& linear_solver);
 
   // E rate + G multipliers = force, and H rate = drift.
   struct Balance {

@@ -123,7 +123,7 @@ class SecondOrderSolver : public ShiftedSolver {
 
 class SecondOrderPencil : public Pencil {
  public:
-  SecondOrderPencil(std::shared_ptr<const Structure> structure, std::string solver)
+  SecondOrderPencil(std::shared_ptr<const Structure> structure, SolverChoice solver)
       : Pencil({Layout(2 * structure->layout.local, structure->layout.communicator)}),
         structure_(std::move(structure)),
         solver_(std::move(solver)) {}
@@ -184,7 +184,7 @@ class SecondOrderPencil : public Pencil {
   }
 
   std::shared_ptr<const Structure> structure_;
-  std::string solver_;
+  SolverChoice solver_;
   std::unique_ptr<ShiftedSystem> system_;
 };
 
@@ -192,7 +192,7 @@ class SecondOrderPencil : public Pencil {
 
 Realization second_order_system(const Layout& layout, std::shared_ptr<const Csr> M,
                                 std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K,
-                                const std::string& linear_solver) {
+                                const SolverChoice& linear_solver) {
   const auto pencil = std::make_shared<SecondOrderPencil>(
       std::make_shared<const Structure>(layout, std::move(M), std::move(D), std::move(K)), linear_solver);
   return {.pencil = pencil, .proves_stable = [pencil] { return pencil->is_dissipative(); }};

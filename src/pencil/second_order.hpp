@@ -9,6 +9,6 @@ namespace lrme {
 // with the n x n matrix a^2 K - a e D + e^2 M.
 Realization second_order_system(const Layout& layout, std::shared_ptr<const Csr> M,
                                 std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K,
-                                const std::string& linear_solver);
+                                const SolverChoice& linear_solver);
 
 }  // namespace lrme

@@ -36,6 +36,10 @@ void count_factorization() {
   if (current != nullptr) ++current->factorizations;
 }
 
+void count_inner_iterations(Index count) {
+  if (current != nullptr) current->inner_iterations += count;
+}
+
 double nominal_seconds_spent() {
   return current != nullptr ? nominal_seconds(current->flops, current->bytes) : 0;
 }

@@ -30,6 +30,7 @@ class Ledger {
 
   std::array<double, phase_names.size()> seconds{};
   Index factorizations = 0;
+  Index inner_iterations = 0;
   double flops = 0;
   double bytes = 0;
 
@@ -54,6 +55,7 @@ class PhaseScope {
 // Both are called outside parallel loops. `bytes` is the traffic that the kernel cannot avoid.
 void count_work(double flops, double bytes);
 void count_factorization();
+void count_inner_iterations(Index count);
 
 // The nominal seconds of all work counted so far.
 double nominal_seconds_spent();

@@ -6,6 +6,7 @@ sources += files(
   'option_table.cpp',
   'options.cpp',
   'petsc.cpp',
+  'petsc_options.cpp',
   'session.cpp',
   'threads.cpp',
   'words.cpp',

@@ -37,8 +37,12 @@ std::span<const OptionInfo> option_table() {
        1024},
       {"memory-limit", &Options::memory_limit, "0", all,
        "The memory for factors and factorisations, in GB; 0 takes three quarters of the machine's."},
-      {"linear-solver", &Options::linear_solver, "auto", all, "The sparse direct solver.",
-       "auto banded multifrontal klu mumps"},
+      {"linear-solver", &Options::linear_solver, "auto", all,
+       "The solver for the shifted matrices. auto takes a direct one, unless its factors would not fit or "
+       "take far longer.",
+       "auto banded multifrontal klu mumps iterative"},
+      {"petsc-options", &Options::petsc_options, "", all,
+       "PETSc options for the iterative solver, such as -ksp_type bcgs -pc_type ilu."},
   });
   return table;
 }

@@ -83,6 +83,10 @@ void parse(const OptionInfo& option, std::string_view value, Index& integer) {
 }
 
 void parse(const OptionInfo& option, std::string_view value, std::string& choice) {
+  if (option.is_text()) {
+    choice = value;
+    return;
+  }
   if (!has_word(option.choices, canonical_name(value))) refuse(option, value, alternatives(option.choices));
   choice = canonical_name(value);
 }
@@ -111,7 +115,7 @@ void assign(Options& options, const OptionInfo& option, std::string_view value) 
 
 const char* OptionInfo::type() const {
   constexpr std::array names{"flag", "integer", "number", "choice", "shifts"};
-  return names[member.index()];
+  return is_text() ? "text" : names[member.index()];
 }
 
 Options::Options() {

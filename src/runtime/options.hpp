@@ -43,6 +43,7 @@ struct Options {
   Index threads = 0;
   double memory_limit = 0;
   std::string linear_solver;
+  std::string petsc_options;
 
   std::set<std::string> given;
 };
@@ -59,6 +60,9 @@ struct OptionInfo {
   double least = 0;
   double most = infinity;
 
+  [[nodiscard]] bool is_text() const {
+    return std::holds_alternative<std::string Options::*>(member) && *choices == '\0';
+  }
   [[nodiscard]] const char* type() const;
 };
 

@@ -4,6 +4,7 @@
 #include <petscsys.h>
 
 #include <exception>
+#include <string>
 #include <utility>
 
 #include "runtime/communicator.hpp"
@@ -33,6 +34,13 @@ PetscErrorCode guard_callback(const Body& body) noexcept {
 PetscErrorCode quiet_error_handler(MPI_Comm comm, int line, const char* function, const char* file,
                                    PetscErrorCode code, PetscErrorType type, const char* message,
                                    void* context);
+
+// The prefix of the PETSc objects that a user may configure.
+constexpr const char* options_prefix = "lrme_";
+
+// Copies the options with that prefix from PETSC_OPTIONS, then from the host's database, and last all of
+// `given`, which may leave the prefix out.
+void collect_prefixed_options(PetscOptions database, const std::string& given);
 
 // Refuses a size that this PETSc's integers cannot hold.
 PetscInt petsc_int(Index value);

@@ -122,12 +122,14 @@ std::unique_lock<std::recursive_mutex> lock_runtime() {
 
 bool runtime_is_alive() { return PetscInitializeCalled == PETSC_TRUE && !mpi_is_finalized(); }
 
-// An empty options database and a silent error handler, in front of the host's.
+// A silent error handler, and a database with only the options that are meant for lrme, in front of the
+// host's.
 class Session::Shield {
  public:
-  Shield() {
+  explicit Shield(const std::string& petsc_options) {
     start_runtime();
     check(PetscOptionsCreate(options_.out()));
+    collect_prefixed_options(options_, petsc_options);
     check(PetscOptionsPush(options_));
     check(PetscPushErrorHandler(quiet_error_handler, nullptr));
   }
@@ -142,9 +144,9 @@ class Session::Shield {
   Owned<PetscOptions, PetscOptionsDestroy> options_;
 };
 
-Session::Session(int threads)
+Session::Session(int threads, const std::string& petsc_options)
     : lock_(lock_runtime()),
-      shield_(std::make_unique<Shield>()),
+      shield_(std::make_unique<Shield>(petsc_options)),
       team_(threads > 0 ? threads : available_cores()) {}
 
 Session::~Session() = default;

@@ -3,6 +3,7 @@
 
 #include <memory>
 #include <mutex>
+#include <string>
 
 #include "runtime/buffer.hpp"
 #include "runtime/threads.hpp"
@@ -21,7 +22,7 @@ bool runtime_is_alive();
 class Session {
  public:
   // Zero threads means one for each core.
-  explicit Session(int threads = 0);
+  explicit Session(int threads = 0, const std::string& petsc_options = "");
   ~Session();
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;

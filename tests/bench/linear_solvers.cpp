@@ -68,7 +68,7 @@ void run(const std::vector<std::string>& arguments) {
   if (arguments.size() > 4) solvers.assign(arguments.begin() + 4, arguments.end());
   for (const std::string& solver : solvers) {
     std::unique_ptr<ShiftedSystem> system;
-    const double analysis = least_milliseconds(1, [&] { system = analyze(matrices, solver); });
+    const double analysis = least_milliseconds(1, [&] { system = analyze(matrices, {solver}); });
     std::printf("%s, %s: analysis %.1f ms\n", arguments[0].c_str(), system->name().c_str(), analysis);
     const std::string chosen = system->name();
     for (const Complex e : {Complex(shift, 0), Complex(shift, shift)}) {

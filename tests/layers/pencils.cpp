@@ -131,7 +131,7 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
   for (const Index i : order) P = hcat(P, shuffle.columns(i, 1));
   const PencilPtr pencil =
       descriptor_system(*sparse(P * A), *sparse(P * block_diagonal(Matrix(rest, rest), E11)),
-                        Time::continuous, "auto")
+                        Time::continuous, {})
           .pencil;
   assert_int_equal(pencil->traits().symmetric, symmetric);
   if (constraints == 0) return {pencil, allowed, E11};
@@ -144,7 +144,7 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
 
 Specimen second_order(const Matrix& M, const Matrix& D, const Matrix& K) {
   const Matrix I = Matrix::identity(n);
-  return {second_order_system(Layout(n), sparse(M), sparse(D), sparse(K), "auto").pencil,
+  return {second_order_system(Layout(n), sparse(M), sparse(D), sparse(K), {}).pencil,
           vcat(hcat(Matrix(n, n), I), hcat(-K, -D)), block_diagonal(I, M)};
 }
 
@@ -193,11 +193,11 @@ void release(void* kept, void* context) {
 TEST(a_sparse_pencil_conforms) {
   const testing::DensePencil dense = testing::random_stable_pencil(n, 1);
   check_conformance([&] {
-    return Specimen{sparse_pencil(Layout(n), sparse(dense.A), sparse(dense.E), "auto"), dense.A, dense.E};
+    return Specimen{sparse_pencil(Layout(n), sparse(dense.A), sparse(dense.E), {}), dense.A, dense.E};
   });
   const Matrix T = testing::tridiagonal(n, 1, -4, 1);
   check_conformance([&] {
-    return Specimen{sparse_pencil(Layout(n), sparse(T), nullptr, "auto"), T, Matrix::identity(n)};
+    return Specimen{sparse_pencil(Layout(n), sparse(T), nullptr, {}), T, Matrix::identity(n)};
   });
 }
 
