@@ -184,6 +184,25 @@ lrme_status lrme_nare_create(lrme_equation** equation);
 lrme_status lrme_nare_solve(lrme_equation* equation, lrme_solution** solution);
 void lrme_nare_destroy(lrme_equation* equation);
 
+/* Balanced truncation of E x' = A x + B u, y = C x + D u, to the option order or error. It needs A, B and C,
+ * or a second-order model. The solution has the reduced A, B, C, D and E, or M, D, K, B and C; the Hankel
+ * singular values "hsv"; "order", "stable", "poles" in two columns, and "error_bound" where there is one. */
+lrme_status lrme_reduce_create(lrme_equation** equation);
+lrme_status lrme_reduce_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_reduce_destroy(lrme_equation* equation);
+
+/* The transfer function C inv(s E - A) B + D of such a model at s = i w, or with the option discrete at
+ * s = exp(i w), for each w of the option frequencies. The solution's "real" and "imag" hold the p x m values
+ * side by side, and "gain" their largest singular values. */
+lrme_status lrme_response_create(lrme_equation** equation);
+lrme_status lrme_response_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_response_destroy(lrme_equation* equation);
+
+/* The H2 norm of such a model: the solution's "norm", and without the feedthrough "strictly_proper_norm". */
+lrme_status lrme_h2_create(lrme_equation** equation);
+lrme_status lrme_h2_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_h2_destroy(lrme_equation* equation);
+
 /* Sets the matrix `name` of the equation, such as "A". NULL takes it away. Sizes are held against each other
  * by the solve. */
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);
@@ -201,8 +220,8 @@ lrme_status lrme_set_option(lrme_equation* equation, const char* name, const cha
 lrme_status lrme_set_number(lrme_equation* equation, const char* name, double value);
 
 /* One property of option `index`, from 0. Past the last option the text is NULL. The properties are "name",
- * "type" (flag, integer, number, choice or shifts), "default", "choices" and "equations" (both separated by
- * spaces) and "description". */
+ * "type" (flag, integer, number, numbers, text, choice or shifts), "default", "choices" and "equations"
+ * (both separated by spaces) and "description". */
 lrme_status lrme_option_info(int64_t index, const char* property, const char** text);
 
 /* Is called after each step, on the thread that called the solve, with the steps so far, the iteration's own
@@ -243,7 +262,8 @@ typedef enum lrme_field_type {
   LRME_FIELD_TEXT = 0,    /* lrme_solution_text */
   LRME_FIELD_INTEGER = 1, /* lrme_solution_integer */
   LRME_FIELD_NUMBER = 2,  /* lrme_solution_number */
-  LRME_FIELD_ARRAY = 3    /* lrme_solution_array */
+  LRME_FIELD_ARRAY = 3,   /* lrme_solution_array */
+  LRME_FIELD_FLAG = 4     /* lrme_solution_integer, as 0 or 1 */
 } lrme_field_type;
 
 /* The name and type of the solution's field `index`, from 0. Past the last one the name is NULL. */
@@ -254,7 +274,7 @@ lrme_status lrme_solution_field(const lrme_solution* solution, int64_t index, co
  * The text lives as long as the solution. */
 lrme_status lrme_solution_text(const lrme_solution* solution, const char* name, const char** text);
 
-/* An integer field: "rank", "steps" or "factorizations". */
+/* An integer field, such as "rank", "steps" or "factorizations"; or a flag, such as "stable". */
 lrme_status lrme_solution_integer(const lrme_solution* solution, const char* name, int64_t* value);
 
 /* A number field: "residual", "backward_error", "seconds", "seconds_PHASE" for each phase, "flops", "bytes".
@@ -267,7 +287,10 @@ lrme_status lrme_solution_number(const lrme_solution* solution, const char* name
 lrme_status lrme_solution_array(const lrme_solution* solution, const char* name, int64_t* rows, int64_t* cols,
                                 const double** values);
 
-/* Writes the factors, and K where there is one, in the way of lrme_model_write. */
+/* The solution's results as a model: the factors and K, or a reduced model with its Hankel values. */
+lrme_status lrme_solution_model(const lrme_solution* solution, lrme_model** model);
+
+/* Writes that model in the way of lrme_model_write. */
 lrme_status lrme_solution_write(const lrme_solution* solution, const char* path);
 
 void lrme_solution_destroy(lrme_solution* solution);

@@ -30,8 +30,10 @@ module lrme_equations
     character(:), allocatable, private :: message
     type(pencil_link), pointer, private :: links(:) => null()  ! for A and A2
   contains
-    procedure, private :: set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, note
-    generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list
+    procedure, private :: set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list
+    procedure, private :: set_numbers, note
+    generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, &
+                      set_numbers
     procedure :: set_pencil, load, solve, destroy
   end type
 
@@ -120,6 +122,16 @@ contains
     character(50 * size(values) + 1) :: text
     write (text, '(sp, *(2es24.16e3, "i", :, ","))') values
     if (size(values) == 0) text = ''
+    call self%set(name, text)
+  end subroutine
+
+  ! A list of real numbers, such as the frequencies.
+  subroutine set_numbers(self, name, values)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    real(c_double), intent(in) :: values(:)
+    character(25 * size(values) + 1) :: text
+    write (text, '(*(es24.16e3, :, ","))') values
     call self%set(name, text)
   end subroutine
 

@@ -30,6 +30,7 @@ module lrme_c
   integer(c_int), parameter :: LRME_FIELD_INTEGER = 1
   integer(c_int), parameter :: LRME_FIELD_NUMBER = 2
   integer(c_int), parameter :: LRME_FIELD_ARRAY = 3
+  integer(c_int), parameter :: LRME_FIELD_FLAG = 4
 
   interface
     type(c_ptr) function c_version() bind(c, name='lrme_version')
@@ -210,6 +211,45 @@ module lrme_c
       import
       type(c_ptr), value :: equation
     end subroutine
+    integer(c_int) function c_reduce_create(equation) bind(c, name='lrme_reduce_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_reduce_solve(equation, solution) bind(c, name='lrme_reduce_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_reduce_destroy(equation) bind(c, name='lrme_reduce_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_response_create(equation) bind(c, name='lrme_response_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_response_solve(equation, solution) bind(c, name='lrme_response_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_response_destroy(equation) bind(c, name='lrme_response_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_h2_create(equation) bind(c, name='lrme_h2_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_h2_solve(equation, solution) bind(c, name='lrme_h2_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_h2_destroy(equation) bind(c, name='lrme_h2_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
     integer(c_int) function c_set_matrix(equation, name, matrix) bind(c, name='lrme_set_matrix')
       import
       type(c_ptr), value :: equation, matrix
@@ -288,6 +328,11 @@ module lrme_c
       character(kind=c_char), intent(in), optional :: name(*)
       integer(c_int64_t), intent(inout) :: rows, cols
       type(c_ptr), intent(out) :: values(*)
+    end function
+    integer(c_int) function c_solution_model(solution, model) bind(c, name='lrme_solution_model')
+      import
+      type(c_ptr), value :: solution
+      type(c_ptr), intent(out) :: model
     end function
     integer(c_int) function c_solution_write(solution, path) bind(c, name='lrme_solution_write')
       import

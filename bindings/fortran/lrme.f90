@@ -10,6 +10,7 @@ module lrme
   implicit none
   private
   public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare
+  public :: lrme_reduce, lrme_response, lrme_h2
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
@@ -60,6 +61,27 @@ contains
     type(lrme_matrix), intent(in), optional :: A, A2, F, G, P, Q, E, E2
     equation = new_equation(c_nare_create, c_nare_solve, c_nare_destroy)
     call set_matrices(equation, ['A ', 'A2', 'F ', 'G ', 'P ', 'Q ', 'E ', 'E2'], A, A2, F, G, P, Q, E, E2)
+  end function
+
+  ! Balanced truncation of E x' = A x + B u, y = C x + D u, to the option order or error.
+  type(lrme_equation) function lrme_reduce(A, B, C, E, D) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, D
+    equation = new_equation(c_reduce_create, c_reduce_solve, c_reduce_destroy)
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
+  end function
+
+  ! The transfer function of such a model at the option frequencies: the fields real, imag and gain.
+  type(lrme_equation) function lrme_response(A, B, C, E, D) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, D
+    equation = new_equation(c_response_create, c_response_solve, c_response_destroy)
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
+  end function
+
+  ! Its H2 norm: the field norm.
+  type(lrme_equation) function lrme_h2(A, B, C, E, D) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, D
+    equation = new_equation(c_h2_create, c_h2_solve, c_h2_destroy)
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
   end function
 
   ! Sets the matrices that are present, each under its name.

@@ -1,6 +1,7 @@
 ! The outcome of a solve.
 module lrme_solutions
   use lrme_c
+  use lrme_models
   use lrme_strings
   implicit none
   private
@@ -17,10 +18,10 @@ module lrme_solutions
     real(c_double), pointer, contiguous :: Z(:, :) => null(), D(:, :) => null(), K(:, :) => null()
     real(c_double), pointer, contiguous :: Y(:, :) => null()
   contains
-    procedure, private :: get_text, get_integer, get_number, get_array
-    generic :: get => get_text, get_integer, get_number, get_array
+    procedure, private :: get_text, get_integer, get_number, get_flag, get_array
+    generic :: get => get_text, get_integer, get_number, get_flag, get_array
     procedure :: write => write_solution
-    procedure :: ok, field, destroy
+    procedure :: ok, field, to_model, destroy
   end type
 
 contains
@@ -100,6 +101,16 @@ contains
     stat = c_solution_number(self%handle, to_c(name), value)
   end subroutine
 
+  subroutine get_flag(self, name, value, stat)
+    class(lrme_solution), intent(in) :: self
+    character(*), intent(in) :: name
+    logical, intent(out) :: value
+    integer, intent(out) :: stat
+    integer :: number
+    call self%get(name, number, stat)
+    value = number /= 0
+  end subroutine
+
   subroutine get_array(self, name, value, stat)
     class(lrme_solution), intent(in) :: self
     character(*), intent(in) :: name
@@ -113,6 +124,15 @@ contains
     if (stat /= LRME_OK) return
     if (.not. c_associated(values)) values = c_loc(empty)
     call c_f_pointer(values, value, [rows, cols])
+  end subroutine
+
+  ! The factors, or the reduced model, under their names.
+  subroutine to_model(self, model, stat)
+    class(lrme_solution), intent(in) :: self
+    type(lrme_model), intent(inout) :: model
+    integer, intent(out) :: stat
+    call model%destroy()
+    stat = c_solution_model(self%handle, model%handle)
   end subroutine
 
   ! Writes the factors to a MAT file if the path ends in .mat, and otherwise to a Matrix Market folder.

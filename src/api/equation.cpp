@@ -9,6 +9,7 @@
 #include "api/boundary.hpp"
 #include "api/solution.hpp"
 #include "io/import.hpp"
+#include "reduce/tasks.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 
@@ -25,6 +26,10 @@ namespace {
 
 lrme_status create_equation(const char* name, lrme_equation** equation) {
   return create(equation, "equation", [&] { return lrme_equation{&equation_info(name)}; });
+}
+
+lrme_status create_task(const char* name, lrme_equation** equation) {
+  return create(equation, "equation", [&] { return lrme_equation{&task_info(name)}; });
 }
 
 lrme_status solve(std::string_view name, lrme_equation* equation, lrme_solution** solution) {
@@ -82,6 +87,24 @@ lrme_status lrme_nare_solve(lrme_equation* equation, lrme_solution** solution) {
   return solve("nare", equation, solution);
 }
 void lrme_nare_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_reduce_create(lrme_equation** equation) { return create_task("reduce", equation); }
+lrme_status lrme_reduce_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("reduce", equation, solution);
+}
+void lrme_reduce_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_response_create(lrme_equation** equation) { return create_task("response", equation); }
+lrme_status lrme_response_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("response", equation, solution);
+}
+void lrme_response_destroy(lrme_equation* equation) { destroy(equation); }
+
+lrme_status lrme_h2_create(lrme_equation** equation) { return create_task("h2", equation); }
+lrme_status lrme_h2_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("h2", equation, solution);
+}
+void lrme_h2_destroy(lrme_equation* equation) { destroy(equation); }
 
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
   return guard([&] {

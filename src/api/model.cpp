@@ -1,14 +1,11 @@
 // The C interface: models, from files or generated.
-#include "io/model.hpp"
+#include "api/model.hpp"
 
 #include "api/boundary.hpp"
+#include "io/model.hpp"
 #include "models/examples.hpp"
 
 using namespace lrme;
-
-struct lrme_model {
-  Catalog catalog;
-};
 
 lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix) {
   return create(matrix, "matrix",

@@ -5,15 +5,14 @@
 #include <array>
 
 #include "api/boundary.hpp"
+#include "api/model.hpp"
 #include "io/model.hpp"
 
 using namespace lrme;
 
 namespace {
 
-template <class T>
-const T& field(const lrme_solution* solution, const char* name) {
-  constexpr std::array readers{"text", "integer", "number", "array"};
+const Result::Value& value_of(const lrme_solution* solution, const char* name) {
   const auto& fields = not_null(solution, "solution")->result.fields;
   const auto found = std::ranges::find(
       fields, not_null(name, "name"), [](const auto& pair) -> auto& { return pair.first; });
@@ -22,9 +21,23 @@ const T& field(const lrme_solution* solution, const char* name) {
     for (const auto& pair : fields) names += (names.empty() ? "" : ", ") + pair.first;
     fail(LRME_INVALID_INPUT, "this solution has no field '", name, "'; it has ", names);
   }
-  require(std::holds_alternative<T>(found->second), "the field ", name, " is read by lrme_solution_",
-          readers[found->second.index()]);
-  return std::get<T>(found->second);
+  return found->second;
+}
+
+template <class T>
+const T& field(const lrme_solution* solution, const char* name) {
+  constexpr std::array readers{"text", "integer", "number", "array", "integer"};
+  const Result::Value& value = value_of(solution, name);
+  require(std::holds_alternative<T>(value), "the field ", name, " is read by lrme_solution_",
+          readers[value.index()]);
+  return std::get<T>(value);
+}
+
+NamedArrays outputs_of(const lrme_solution* solution) {
+  NamedArrays outputs;
+  for (const std::string& name : not_null(solution, "solution")->result.outputs)
+    outputs.emplace_back(name, field<Array>(solution, name.c_str()));
+  return outputs;
 }
 
 }  // namespace
@@ -43,7 +56,10 @@ lrme_status lrme_solution_text(const lrme_solution* solution, const char* name, 
 }
 
 lrme_status lrme_solution_integer(const lrme_solution* solution, const char* name, int64_t* value) {
-  return guard([&] { *not_null(value, "value") = field<Index>(solution, name); });
+  return guard([&] {
+    const bool* flag = std::get_if<bool>(&value_of(solution, name));
+    *not_null(value, "value") = flag != nullptr ? Index{*flag} : field<Index>(solution, name);
+  });
 }
 
 lrme_status lrme_solution_number(const lrme_solution* solution, const char* name, double* value) {
@@ -60,14 +76,12 @@ lrme_status lrme_solution_array(const lrme_solution* solution, const char* name,
   });
 }
 
+lrme_status lrme_solution_model(const lrme_solution* solution, lrme_model** model) {
+  return create(model, "model", [&] { return Catalog(outputs_of(solution)); });
+}
+
 lrme_status lrme_solution_write(const lrme_solution* solution, const char* path) {
-  return guard([&] {
-    NamedArrays outputs;
-    for (const std::string& name : not_null(solution, "solution")->result.outputs) {
-      outputs.emplace_back(name, field<Array>(solution, name.c_str()));
-    }
-    write_model(outputs, not_null(path, "path"));
-  });
+  return guard([&] { write_model(outputs_of(solution), not_null(path, "path")); });
 }
 
 void lrme_solution_destroy(lrme_solution* solution) { delete solution; }

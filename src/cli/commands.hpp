@@ -19,6 +19,10 @@ struct Command {
   const char* keys = "";
   // Whether it needs only B, or only C when transposed.
   bool is_gramian = false;
+  // Whether it reads the D of a first-order model.
+  bool has_feedthrough = false;
+  // The array fields that the JSON object lists, by columns; separated by spaces.
+  const char* lists = "";
 };
 
 inline constexpr std::array commands{
@@ -36,6 +40,13 @@ inline constexpr std::array commands{
             lrme_sylv_solve, lrme_sylv_destroy},
     Command{"nare", "Solve the nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0",
             lrme_nare_create, lrme_nare_solve, lrme_nare_destroy, "closed_loop"},
+    Command{"reduce", "Reduce the model E x' = A x + B u, y = C x + D u by balanced truncation",
+            lrme_reduce_create, lrme_reduce_solve, lrme_reduce_destroy, "order error_bound stable", false,
+            true, "hsv"},
+    Command{"response", "Compute a model's frequency response C inv(i w E - A) B + D", lrme_response_create,
+            lrme_response_solve, lrme_response_destroy, "", false, true, "frequencies gain real imag"},
+    Command{"h2", "Compute a model's H2 norm", lrme_h2_create, lrme_h2_solve, lrme_h2_destroy, "norm", false,
+            true},
 };
 
 struct MatrixInfo {

@@ -45,7 +45,7 @@ Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
 
 // Beside A, the name D is the feedthrough, and K is not a stiffness matrix.
 bool is_needed(const Request& request, const std::string& name, bool first_order) {
-  if (first_order && (name == "D" || name == "K")) return false;
+  if (first_order && (name == "D" || name == "K")) return name == "D" && request.command->has_feedthrough;
   const auto transpose = request.options.find("transpose");
   const bool transposed = transpose != request.options.end() && transpose->second == "true";
   return !request.command->is_gramian || !name.starts_with(transposed ? 'B' : 'C');

@@ -36,7 +36,7 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
   const char* message = nullptr;
   check(lrme_solution_text(handle, "message", &message));
   report.set_status(status, message);
-  report.add_fields(handle);
+  report.add_fields(handle, command);
   return solution;
 }
 

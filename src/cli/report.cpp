@@ -26,6 +26,15 @@ Value field(lrme_status (*get)(const lrme_solution*, const char*, Value*), const
   return value;
 }
 
+// By columns.
+std::vector<double> entries(const lrme_solution* solution, const char* name) {
+  std::int64_t rows = 0;
+  std::int64_t cols = 0;
+  const double* values = nullptr;
+  check(lrme_solution_array(solution, name, &rows, &cols, &values));
+  return {values, values + rows * cols};
+}
+
 }  // namespace
 
 void Report::set_status(lrme_status status, std::string message) {
@@ -33,7 +42,9 @@ void Report::set_status(lrme_status status, std::string message) {
   message_ = std::move(message);
 }
 
-void Report::add_fields(const lrme_solution* solution) {
+void Report::add_fields(const lrme_solution* solution, const Command& command) {
+  std::istringstream lists(command.lists);
+  for (std::string name; lists >> name;) lists_[name] = entries(solution, name.c_str());
   for (std::int64_t index = 0;; ++index) {
     const char* name = nullptr;
     lrme_field_type type = LRME_FIELD_TEXT;
@@ -44,12 +55,19 @@ void Report::add_fields(const lrme_solution* solution) {
     if (type == LRME_FIELD_TEXT) fields_.emplace_back(key, field(lrme_solution_text, solution, name));
     if (type == LRME_FIELD_INTEGER) fields_.emplace_back(key, field(lrme_solution_integer, solution, name));
     if (type == LRME_FIELD_NUMBER) fields_.emplace_back(key, field(lrme_solution_number, solution, name));
+    if (type == LRME_FIELD_FLAG) fields_.emplace_back(key, field(lrme_solution_integer, solution, name) != 0);
     if (key != "history") continue;
-    std::int64_t rows = 0;
-    const double* values = nullptr;
-    check(lrme_solution_array(solution, name, &rows, nullptr, &values));
-    for (std::int64_t i = 0; i < rows; ++i) history_.emplace_back(values[i], values[rows + i]);
+    const std::vector<double> values = entries(solution, name);
+    const std::size_t rows = values.size() / 2;
+    for (std::size_t i = 0; i < rows; ++i) history_.emplace_back(values[i], values[rows + i]);
   }
+}
+
+void Report::print_gains() const {
+  if (!lists_.contains("gain")) return;
+  std::cout << "\nfrequency       gain\n" << std::setprecision(6);
+  for (std::size_t i = 0; i < lists_.at("gain").size(); ++i)
+    std::cout << std::setw(15) << lists_.at("frequencies")[i] << ' ' << lists_.at("gain")[i] << '\n';
 }
 
 void Report::print_complaint() const {
@@ -61,13 +79,15 @@ void Report::print_complaint() const {
 void Report::print_summary() const {
   const auto line = [](std::string key, const auto& value) {
     std::ranges::replace(key, '_', ' ');
-    std::cout << std::left << std::setw(15) << key << ' ' << std::setprecision(3) << value << '\n';
+    std::cout << std::left << std::setw(15) << key << ' ' << std::boolalpha
+              << std::setprecision(key.ends_with("norm") ? 10 : 3) << value << '\n';
   };
   if (!fields_.empty()) line("status", lrme_status_name(status_));
   for (const auto& [key, value] : fields_) {
     const bool is_detail = key.starts_with("seconds_") || key == "flops" || key == "bytes";
     if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
   }
+  print_gains();
   std::cout.flush();
   print_complaint();
 }
@@ -81,6 +101,7 @@ void Report::print_json(const Command* command) const {
   for (const auto& [key, value] : fields_) {
     object[key] = std::visit([](const auto& content) { return Json(content); }, value);
   }
+  for (const auto& [key, values] : lists_) object[key] = values;
   if (!fields_.empty()) object["history"] = history_;
   // A file name need not be UTF-8.
   std::cout << object.dump(-1, ' ', true, Json::error_handler_t::replace) << std::endl;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <map>
 #include <string>
 #include <utility>
 #include <variant>
@@ -14,8 +15,8 @@ namespace cli {
 class Report {
  public:
   void set_status(lrme_status status, std::string message);
-  // Takes the solution's texts, numbers and history.
-  void add_fields(const lrme_solution* solution);
+  // Takes the solution's texts, numbers and history, and the command's lists.
+  void add_fields(const lrme_solution* solution, const Command& command);
 
   // A failure or a warning also goes to standard error.
   void print_summary() const;
@@ -23,11 +24,13 @@ class Report {
   [[nodiscard]] int exit_code() const;
 
  private:
+  void print_gains() const;
   void print_complaint() const;
 
   lrme_status status_ = LRME_OK;
   std::string message_;
-  std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double>>> fields_;
+  std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double, bool>>> fields_;
+  std::map<std::string, std::vector<double>> lists_;
   std::vector<std::pair<std::int64_t, double>> history_;
 };
 

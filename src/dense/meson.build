@@ -1,6 +1,7 @@
 sources += files(
   'decompositions.cpp',
   'eigen.cpp',
+  'hammarling.cpp',
   'linear.cpp',
   'matrix.cpp',
   'nonsymmetric_riccati.cpp',

@@ -13,21 +13,6 @@
 namespace lrme {
 namespace {
 
-// Smith's method is ADI with the one shift 0, and `smith_runs_in` is the method that is then given that
-// shift.
-Options for_cayley_pencil(Options options, const char* smith_runs_in) {
-  if (options.method == "smith") {
-    require(options.shifts.strategy == "auto", "the method smith takes no shifts");
-    options.method = smith_runs_in;
-    options.shifts = {"list", {0}};
-  }
-  for (Complex& shift : options.shifts.list) {
-    require(std::abs(shift) < 1, "the shift ", shift, " should lie inside the unit circle");
-    shift = to_half_plane(shift);
-  }
-  return options;
-}
-
 // An iteration starts from X = 0. With a singular R that has a feedback only if the cost is semidefinite.
 bool can_start_from_zero(const Problem& problem) {
   if (reciprocal_condition(problem.R) > epsilon) return true;
@@ -45,6 +30,19 @@ Result named(Result result, const Options& options) {
 }
 
 }  // namespace
+
+Options for_cayley_pencil(Options options, const char* smith_runs_in) {
+  if (options.method == "smith") {
+    require(options.shifts.strategy == "auto", "the method smith takes no shifts");
+    options.method = smith_runs_in;
+    options.shifts = {"list", {0}};
+  }
+  for (Complex& shift : options.shifts.list) {
+    require(std::abs(shift) < 1, "the shift ", shift, " should lie inside the unit circle");
+    shift = to_half_plane(shift);
+  }
+  return options;
+}
 
 Result solve_stein(Inputs& inputs, const Options& options, const Monitor& monitor) {
   return named(result_for(stein_problem(inputs, options), for_cayley_pencil(options, "adi"), monitor),

@@ -20,6 +20,7 @@ class Inputs {
   // Callbacks in place of A and E with this suffix, or none.
   void set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks);
   [[nodiscard]] bool has(const std::string& name) const { return matrices_.contains(name); }
+  [[nodiscard]] bool is_second_order(const std::string& suffix = "") const;
   // Refuses a matrix that is missing.
   [[nodiscard]] const Array& get(const std::string& name) const;
 
@@ -45,7 +46,6 @@ class Inputs {
     SolverChoice solver;
   };
 
-  [[nodiscard]] bool is_second_order(const std::string& suffix = "") const;
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
   [[nodiscard]] Realization analyze(const std::string& suffix, Time time, const SolverChoice& solver) const;
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;

@@ -39,18 +39,6 @@ Problem linear_part(Inputs& inputs, const Options& options, const Side& side, Ti
 
 bool is_zero(const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; }
 
-// F Q F' - S inv(R) S'.
-void add_constant(Problem& problem) {
-  const double size = std::pow(norm(problem.F), 2) * norm(problem.Q) + std::pow(norm(problem.S), 2);
-  require(size < 1e280, "the constant term is too large for double precision; scale it down");
-  problem.constant = problem.S.cols() == 0 ? signed_block(problem.F, problem.Q)
-                                           : signed_block(join({problem.F, problem.S}),
-                                                          block_diagonal(problem.Q, -problem.R_inverse));
-  problem.constant_norm = outer_norm(problem.constant.W, problem.constant.signs);
-  require(problem.constant_norm > 1e-280 || norm(problem.F) > 1e-140 || is_zero(problem.F),
-          "the constant term is too small for double precision; scale it up");
-}
-
 // All but inv(R) and the constant term.
 Problem quadratic_part(Inputs& inputs, const Options& options, Time time) {
   Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side, time);
@@ -94,6 +82,18 @@ Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(
 Remainder Problem::remainder(const View& W, const Vector& signs, const View& K, const Matrix& H) const {
   if (is_discrete && is_riccati) return {open_loop(), W, signs, K, B, symmetric_inverse(H), 1, pencil, H};
   return {open_loop(), W, signs, K, B, R_inverse};
+}
+
+// F Q F' - S inv(R) S'.
+void add_constant(Problem& problem) {
+  const double size = std::pow(norm(problem.F), 2) * norm(problem.Q) + std::pow(norm(problem.S), 2);
+  require(size < 1e280, "the constant term is too large for double precision; scale it down");
+  problem.constant = problem.S.cols() == 0 ? signed_block(problem.F, problem.Q)
+                                           : signed_block(join({problem.F, problem.S}),
+                                                          block_diagonal(problem.Q, -problem.R_inverse));
+  problem.constant_norm = outer_norm(problem.constant.W, problem.constant.signs);
+  require(problem.constant_norm > 1e-280 || norm(problem.F) > 1e-140 || is_zero(problem.F),
+          "the constant term is too small for double precision; scale it up");
 }
 
 Problem gramian_problem(Inputs& inputs, const Options& options, Time time) {

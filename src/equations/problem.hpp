@@ -48,6 +48,9 @@ struct Problem {
   Port control;
 };
 
+// Computes the constant term from F, Q, S and inv(R).
+void add_constant(Problem& problem);
+
 Problem gramian_problem(Inputs& inputs, const Options& options, Time time = Time::continuous);
 Problem riccati_problem(Inputs& inputs, const Options& options);
 Problem stein_problem(Inputs& inputs, const Options& options);

@@ -30,6 +30,8 @@ std::string message_for(lrme_status status, const Run& run, const Options& optio
 
 }  // namespace
 
+void Result::add(std::string name, Value value) { fields.emplace_back(std::move(name), std::move(value)); }
+
 Accuracy Accuracy::of(double residual_norm, double constant_norm, double other_terms) {
   if (residual_norm == 0) return {};
   const double backward_error = residual_norm / (constant_norm + other_terms);

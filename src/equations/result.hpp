@@ -15,9 +15,9 @@ namespace lrme {
 
 struct Result {
   // In the order of lrme_field_type.
-  using Value = std::variant<std::string, Index, double, Array>;
+  using Value = std::variant<std::string, Index, double, Array, bool>;
 
-  void add(std::string name, Value value) { fields.emplace_back(std::move(name), std::move(value)); }
+  void add(std::string name, Value value);
   // An array that also goes into an output file.
   void add_output(const std::string& name, Array value) {
     add(name, std::move(value));

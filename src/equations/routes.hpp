@@ -25,7 +25,17 @@ Solution solve_densely(const Problem& problem, const Options& options);
 Solution solve_in_low_rank(const Problem& problem, const Options& options, const Monitor& monitor,
                            bool dense_is_next, const Guess& guess = {});
 
-// Takes the route that suits the problem.
+// Whether the dense route has the memory that it needs, and whether the method auto may take it.
+bool dense_fits(const Problem& problem, const Options& options);
+bool dense_is_allowed(const Problem& problem, const Options& options);
+
+// The options with which a discrete equation takes these routes. Smith's method is ADI with the one shift 0,
+// and `smith_runs_in` is the method that is then given that shift.
+Options for_cayley_pencil(Options options, const char* smith_runs_in);
+
+// Both take the route that suits the problem.
+Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor,
+                       const Guess& guess = {});
 Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
                   const Guess& guess = {});
 

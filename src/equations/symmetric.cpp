@@ -14,20 +14,30 @@ double dense_bytes(const Problem& problem) {
   return (problem.is_riccati ? 40 : 16) * sizeof(double) * n * n;
 }
 
+}  // namespace
+
+bool dense_fits(const Problem& problem, const Options& options) {
+  return dense_bytes(problem) <= options.memory_bytes();
+}
+
+// Whoever chooses shifts or limits the rank wants an iteration.
+bool dense_is_allowed(const Problem& problem, const Options& options) {
+  return options.method == "auto" && dense_fits(problem, options) && options.shifts.strategy == "auto" &&
+         options.max_rank == 0;
+}
+
 Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor,
                        const Guess& guess) {
   const Index n = problem.layout().global;
-  const bool fits = dense_bytes(problem) <= options.memory_bytes();
   if (options.method == "dense") {
-    if (!fits) {
+    if (!dense_fits(problem, options)) {
       fail(LRME_OUT_OF_MEMORY, "the dense method needs about ", dense_bytes(problem) / 1e9, " GB for ", n,
            " unknowns, more than the memory limit");
     }
     return solve_densely(problem, options);
   }
-  // Whoever chooses shifts or limits the rank wants an iteration; whoever limits the steps wants one first.
-  const bool dense_allowed =
-      options.method == "auto" && fits && options.shifts.strategy == "auto" && options.max_rank == 0;
+  const bool dense_allowed = dense_is_allowed(problem, options);
+  // Whoever limits the steps wants an iteration first.
   const bool steps_limited = options.is_given("max-steps");
   if (dense_allowed && !steps_limited && (n <= small_size || 10 * problem.constant.W.cols() >= n)) {
     return solve_densely(problem, options);
@@ -45,8 +55,6 @@ Solution solve_problem(const Problem& problem, const Options& options, const Mon
   dense.run.history = run.history;
   return dense;
 }
-
-}  // namespace
 
 Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
                   const Guess& guess) {

@@ -1,6 +1,7 @@
 sources += files(
   'adi.cpp',
   'discrete_radi.cpp',
+  'dual_adi.cpp',
   'extended_krylov.cpp',
   'factored_adi.cpp',
   'galerkin.cpp',

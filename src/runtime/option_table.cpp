@@ -5,7 +5,9 @@
 namespace lrme {
 
 std::span<const OptionInfo> option_table() {
-  constexpr const char* all = "lyap care stein dare sylv nare";
+  constexpr const char* equations = "lyap care stein dare sylv nare";
+  constexpr const char* all = "lyap care stein dare sylv nare reduce h2";  // that iterate
+  constexpr const char* solving = "lyap care stein dare sylv nare reduce h2 response";
   constexpr const char* symmetric = "lyap care stein dare";
   constexpr const char* riccati = "care dare nare";
   static const std::array table = std::to_array<OptionInfo>({
@@ -30,19 +32,41 @@ std::span<const OptionInfo> option_table() {
        "Solve the dual equation: A and E are transposed, and B and C' change places."},
       {"feedback-only", &Options::feedback_only, "false", riccati,
        "Compute the feedback alone, in memory that does not grow with the steps."},
-      {"compress", &Options::compress, "auto", all,
+      {"compress", &Options::compress, "auto", equations,
        "Drop the columns that the tolerance does not need. auto does so where it adds little time.",
        "auto always never"},
-      {"threads", &Options::threads, "0", all, "The number of threads; 0 takes one for each core.", "", 0,
+      {"threads", &Options::threads, "0", solving, "The number of threads; 0 takes one for each core.", "", 0,
        1024},
       {"memory-limit", &Options::memory_limit, "0", all,
        "The memory for factors and factorisations, in GB; 0 takes three quarters of the machine's."},
-      {"linear-solver", &Options::linear_solver, "auto", all,
+      {"linear-solver", &Options::linear_solver, "auto", solving,
        "The solver for the shifted matrices. auto takes a direct one, unless its factors would not fit or "
        "take far longer.",
        "auto banded multifrontal klu mumps iterative"},
-      {"petsc-options", &Options::petsc_options, "", all,
+      {"petsc-options", &Options::petsc_options, "", solving,
        "PETSc options for the iterative solver, such as -ksp_type bcgs -pc_type ilu."},
+      {"discrete", &Options::discrete, "false", "reduce h2 response",
+       "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
+      {"order", &Options::order, "0", "reduce",
+       "The order of the reduced model; 0 leaves it to the option error."},
+      {"error", &Options::error, "0", "reduce",
+       "Take the lowest order whose error bound is at most this. It is absolute, not relative."},
+      {"hankel-tol", &Options::hankel_tol, "0", "reduce",
+       "Stop when the Hankel values that stay change by less than this, relative to the largest, and not by "
+       "the residuals; 0 stops by the residuals.",
+       "", 0, 1},
+      {"variant", &Options::variant, "auto", "reduce",
+       "The form to which a second-order model is reduced. The four that keep M, D and K balance its "
+       "positions (p) or velocities (v) with those of its adjoint. auto is pp with the option order, and "
+       "first-order with error.",
+       "auto first-order pp pv vp vv"},
+      {"lqg", &Options::lqg, "false", "reduce",
+       "Balance the two Riccati solutions of LQG control, which an unstable model has too."},
+      {"bases", &Options::bases, "false", "reduce", "Also return the bases TL and TR of the projection."},
+      {"frequencies", &Options::frequencies, "", "response",
+       "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
+       "they are angles, up to pi.",
+       "", -infinity},
   });
   return table;
 }

@@ -55,6 +55,7 @@ std::vector<Complex> paired(std::vector<Complex> shifts) {
 }
 
 std::string range_of(const OptionInfo& option) {
+  if (option.least == -infinity) return {};
   return option.most == infinity ? text(" of at least ", option.least)
                                  : text(" from ", option.least, " to ", option.most);
 }
@@ -107,6 +108,38 @@ void parse(const OptionInfo& option, std::string_view value, ShiftChoice& shifts
   shifts = {"list", paired(list)};
 }
 
+// Reads a number, or FROM:TO:COUNT for numbers with equal ratios. Empty if it is neither.
+std::vector<double> to_numbers(const OptionInfo& option, std::string_view piece) {
+  constexpr double most_numbers = 1e6;
+  std::vector<double> parts;
+  for (const std::string_view part : split(piece, ":")) {
+    std::string_view rest = part;
+    const std::optional<double> number = take_number(rest);
+    if (!number || !rest.empty() || (parts.size() < 2 && !in_range(option, part))) return {};
+    parts.push_back(*number);
+  }
+  if (parts.size() == 1) return parts;
+  if (parts.size() != 3 || parts[0] <= 0 || parts[1] <= 0) return {};
+  const double count = parts[2];
+  if (count < 2 || count > most_numbers || count != std::floor(count)) return {};
+  std::vector<double> numbers(static_cast<std::size_t>(count));
+  for (std::size_t i = 0; i < numbers.size(); ++i) {
+    const double t = static_cast<double>(i) / (count - 1);
+    numbers[i] = std::pow(parts[0], 1 - t) * std::pow(parts[1], t);
+  }
+  return numbers;
+}
+
+void parse(const OptionInfo& option, std::string_view value, std::vector<double>& numbers) {
+  std::vector<double> list;
+  for (const std::string_view piece : split(value, ",; ")) {
+    const std::vector<double> more = to_numbers(option, piece);
+    if (more.empty()) refuse(option, value, "numbers" + range_of(option) + ", such as 1,20 or 0.1:100:4");
+    list.insert(list.end(), more.begin(), more.end());
+  }
+  numbers = std::move(list);
+}
+
 void assign(Options& options, const OptionInfo& option, std::string_view value) {
   std::visit([&](auto member) { parse(option, value, options.*member); }, option.member);
 }
@@ -114,7 +147,7 @@ void assign(Options& options, const OptionInfo& option, std::string_view value) 
 }  // namespace
 
 const char* OptionInfo::type() const {
-  constexpr std::array names{"flag", "integer", "number", "choice", "shifts"};
+  constexpr std::array names{"flag", "integer", "number", "choice", "shifts", "numbers"};
   return is_text() ? "text" : names[member.index()];
 }
 

@@ -45,13 +45,27 @@ struct Options {
   std::string linear_solver;
   std::string petsc_options;
 
+  bool discrete = false;
+  Index order = 0;
+  double error = 0;
+  double hankel_tol = 0;
+  std::string variant;
+  bool lqg = false;
+  bool bases = false;
+  std::vector<double> frequencies;
+  std::vector<double> band;
+  double horizon = infinity;
+  std::vector<double> frequency;
+  bool preserve_stability = false;
+  bool compare = false;
+
   std::set<std::string> given;
 };
 
 struct OptionInfo {
   const char* name;
   std::variant<bool Options::*, Index Options::*, double Options::*, std::string Options::*,
-               ShiftChoice Options::*>
+               ShiftChoice Options::*, std::vector<double> Options::*>
       member;
   const char* default_value;
   const char* equations;  // separated by spaces, like the choices

@@ -26,6 +26,7 @@ const LRME_FIELD_TEXT = 0
 const LRME_FIELD_INTEGER = 1
 const LRME_FIELD_NUMBER = 2
 const LRME_FIELD_ARRAY = 3
+const LRME_FIELD_FLAG = 4
 
 lrme_version() =
     ccall(address(:lrme_version), Cstring, ())
@@ -142,6 +143,33 @@ lrme_nare_solve(equation, solution) =
 lrme_nare_destroy(equation) =
     ccall(address(:lrme_nare_destroy), Cvoid, (Ptr{Cvoid},), equation)
 
+lrme_reduce_create(equation) =
+    ccall(address(:lrme_reduce_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_reduce_solve(equation, solution) =
+    ccall(address(:lrme_reduce_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_reduce_destroy(equation) =
+    ccall(address(:lrme_reduce_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_response_create(equation) =
+    ccall(address(:lrme_response_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_response_solve(equation, solution) =
+    ccall(address(:lrme_response_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_response_destroy(equation) =
+    ccall(address(:lrme_response_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_h2_create(equation) =
+    ccall(address(:lrme_h2_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_h2_solve(equation, solution) =
+    ccall(address(:lrme_h2_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_h2_destroy(equation) =
+    ccall(address(:lrme_h2_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
 lrme_set_matrix(equation, name, matrix) =
     ccall(address(:lrme_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
 
@@ -181,6 +209,9 @@ lrme_solution_number(solution, name, value) =
 lrme_solution_array(solution, name, rows, cols, values) =
     ccall(address(:lrme_solution_array), Cint, (Ptr{Cvoid}, Cstring, Ptr{Int64}, Ptr{Int64},
           Ptr{Ptr{Float64}}), solution, name, rows, cols, values)
+
+lrme_solution_model(solution, model) =
+    ccall(address(:lrme_solution_model), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), solution, model)
 
 lrme_solution_write(solution, path) =
     ccall(address(:lrme_solution_write), Cint, (Ptr{Cvoid}, Cstring), solution, path)

@@ -1,6 +1,6 @@
 # The outcome of a solve.
 
-"`X = Z * D * Z'`, with the facts of its solve. Every field of the library's solution is a property."
+"`X = Z * D * Z'`, or a reduced model, with the facts of its solve. Every field is a property."
 struct Solution
     _handle::Handle
     _types::Dict{Symbol,Cint}
@@ -21,6 +21,7 @@ function read_field(handle, name, type)
         name in (:status, :closed_loop) && return Symbol(scalar(lrme_solution_text, Cstring))
         type == LRME_FIELD_TEXT && return scalar(lrme_solution_text, Cstring)
         type == LRME_FIELD_INTEGER && return scalar(lrme_solution_integer, Int64)
+        type == LRME_FIELD_FLAG && return scalar(lrme_solution_integer, Int64) != 0
         type == LRME_FIELD_NUMBER && return scalar(lrme_solution_number, Float64)
         rows, cols, values = array_field(handle, name)
         array = Matrix{Float64}(undef, rows, cols)
@@ -34,15 +35,15 @@ Base.propertynames(solution::Solution, private::Bool = false) = sort!(collect(ke
 function Base.getproperty(solution::Solution, name::Symbol)
     hasfield(Solution, name) && return getfield(solution, name)
     if !haskey(solution._types, name)
-        name in (:Z, :D, :Y, :L, :K) && return nothing
+        name in (:Z, :D, :Y, :L, :K, :error_bound) && return nothing
         throw(ArgumentError("the solution has no field $name"))
     end
     get!(() -> read_field(solution._handle, name, solution._types[name]), solution._values, name)
 end
 
 function Base.show(io::IO, s::Solution)
-    residual = round(s.residual; sigdigits = 2)
-    print(io, "LRME.Solution ($(s.status): $(s.steps) steps of $(s.method), residual $residual)")
+    residual = haskey(s._types, :residual) ? ", residual $(round(s.residual; sigdigits = 2))" : ""
+    print(io, "LRME.Solution ($(s.status): $(s.steps) steps of $(s.method)$residual)")
 end
 
 function Base.show(io::IO, ::MIME"text/plain", solution::Solution)
@@ -53,5 +54,8 @@ function Base.show(io::IO, ::MIME"text/plain", solution::Solution)
         print(io, "\n  $name: $rows×$cols")
     end
 end
+
+"The factors, or the reduced model, under their names."
+Model(solution::Solution) = Model(create(lrme_solution_model, lrme_model_destroy, solution._handle))
 
 save(path, solution::Solution) = check(lrme_solution_write(solution._handle, path))

@@ -63,3 +63,37 @@ solution for stable pencils, and the minimal nonnegative one for an M-matrix pro
 """
 nare(A, A2 = nothing, F = nothing, G = nothing, P = nothing, Q = nothing; keywords...) =
     solve_once(:nare, A; A2 = A2, F = F, G = G, P = P, Q = Q, keywords...)
+
+system(A) = A isa Solution ? Model(A) : A
+
+"""
+    reduce(A, B, C; E, D, order, error, monitor, options...)
+    reduce(model; keywords...)
+
+Balanced truncation of `E x' = A x + B u`, `y = C x + D u`, to `order` or to the lowest order whose bound is at
+most `error`. The result has the reduced matrices, `hsv`, `order`, `error_bound` and `stable`, and may itself
+stand for a model here, in `response` and in `h2_norm`.
+"""
+reduce(A = nothing, B = nothing, C = nothing; keywords...) =
+    solve_once(:reduce, system(A); B = B, C = C, keywords...)
+
+"""
+    response(A, B, C; E, D, frequencies, options...)
+    response(model; keywords...)
+
+`C inv(i w E - A) B + D` for each `w` of `frequencies`, in an array of size `p × m × k`.
+"""
+function response(A = nothing, B = nothing, C = nothing; keywords...)
+    solution = solve_once(:response, system(A); B = B, C = C, keywords...)
+    (p, columns), k = size(solution.real), length(solution.frequencies)
+    reshape(complex.(solution.real, solution.imag), p, columns ÷ k, k)
+end
+
+"""
+    h2_norm(A, B, C; E, D, monitor, options...)
+    h2_norm(model; keywords...)
+
+The H2 norm, which a feedthrough makes infinite in continuous time.
+"""
+h2_norm(A = nothing, B = nothing, C = nothing; keywords...) =
+    solve_once(:h2, system(A); B = B, C = C, keywords...).norm

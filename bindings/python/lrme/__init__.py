@@ -19,6 +19,7 @@ from ._library import initialize, version
 from ._matrix import read_matrix
 from ._model import Model, example, examples, read_model
 from ._pencil import Pencil
+from ._reduction import h2_norm, reduce, response
 from ._solution import Solution
 from ._solvers import care, dare, lyap, nare, stein, sylv
 
@@ -40,12 +41,15 @@ __all__ = [
     "dare",
     "example",
     "examples",
+    "h2_norm",
     "initialize",
     "lyap",
     "nare",
     "options",
     "read_matrix",
     "read_model",
+    "reduce",
+    "response",
     "stein",
     "sylv",
     "version",

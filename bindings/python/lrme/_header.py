@@ -29,6 +29,7 @@ FIELD_TEXT = 0
 FIELD_INTEGER = 1
 FIELD_NUMBER = 2
 FIELD_ARRAY = 3
+FIELD_FLAG = 4
 
 # The type of the result, then those of the parameters.
 # fmt: off
@@ -75,6 +76,15 @@ FUNCTIONS: dict[str, list[Any]] = {
     "lrme_nare_create": [c_int, c_void_p],
     "lrme_nare_solve": [c_int, c_void_p, c_void_p],
     "lrme_nare_destroy": [None, c_void_p],
+    "lrme_reduce_create": [c_int, c_void_p],
+    "lrme_reduce_solve": [c_int, c_void_p, c_void_p],
+    "lrme_reduce_destroy": [None, c_void_p],
+    "lrme_response_create": [c_int, c_void_p],
+    "lrme_response_solve": [c_int, c_void_p, c_void_p],
+    "lrme_response_destroy": [None, c_void_p],
+    "lrme_h2_create": [c_int, c_void_p],
+    "lrme_h2_solve": [c_int, c_void_p, c_void_p],
+    "lrme_h2_destroy": [None, c_void_p],
     "lrme_set_matrix": [c_int, c_void_p, c_char_p, c_void_p],
     "lrme_matrix_info": [c_int, c_void_p, c_int64, c_void_p, c_void_p, c_void_p],
     "lrme_set_option": [c_int, c_void_p, c_char_p, c_char_p],
@@ -87,6 +97,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "lrme_solution_integer": [c_int, c_void_p, c_char_p, c_void_p],
     "lrme_solution_number": [c_int, c_void_p, c_char_p, c_void_p],
     "lrme_solution_array": [c_int, c_void_p, c_char_p, c_void_p, c_void_p, c_void_p],
+    "lrme_solution_model": [c_int, c_void_p, c_void_p],
     "lrme_solution_write": [c_int, c_void_p, c_char_p],
     "lrme_solution_destroy": [None, c_void_p],
 }

@@ -8,17 +8,19 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from . import _header
-from ._library import FilePath, Handle, call, encode, table
+from ._library import FilePath, Handle, call, create, encode, table
 from ._matrix import Array
+from ._model import Model
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_FACTORS = ("Z", "D", "Y", "L", "K")
+_OPTIONAL = ("Z", "D", "Y", "L", "K", "error_bound")
 _SCALARS = {
     _header.FIELD_TEXT: ("lrme_solution_text", ctypes.c_char_p),
     _header.FIELD_INTEGER: ("lrme_solution_integer", ctypes.c_int64),
     _header.FIELD_NUMBER: ("lrme_solution_number", ctypes.c_double),
+    _header.FIELD_FLAG: ("lrme_solution_integer", ctypes.c_int64),
 }
 
 
@@ -39,9 +41,9 @@ class _View:
 
 
 class Solution:
-    """X = Z D Z', with the facts of its solve. Every field of the library's solution is an attribute.
+    """X = Z D Z', or a reduced model, with the facts of its solve. Every field is an attribute.
 
-    Arrays are read-only views of the library's memory. A factor that the solution lacks is None.
+    Arrays are read-only views of the library's memory. A factor or a bound that the solution lacks is None.
     """
 
     Z: Array | Any
@@ -70,7 +72,7 @@ class Solution:
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or self._handle is None or name not in self._types:
-            if name in _FACTORS:
+            if name in _OPTIONAL:
                 return None
             raise AttributeError(f"the solution has no field {name!r}")
         if self._types[name] == _header.FIELD_ARRAY:
@@ -78,6 +80,7 @@ class Solution:
         else:
             function, output = _SCALARS[self._types[name]]
             (value,) = call(function, self._handle, encode(name), outputs=(output,))
+            value = bool(value) if self._types[name] == _header.FIELD_FLAG else value
         setattr(self, name, value)
         return value
 
@@ -89,9 +92,16 @@ class Solution:
 
     def __repr__(self) -> str:
         arrays = [n for n, t in self._types.items() if t == _header.FIELD_ARRAY and n not in ("history", "L")]
-        facts = [f"{self.steps} steps of {self.method}", f"residual {self.residual:.1e}"]
+        facts = [f"{self.steps} steps of {self.method}"]
+        facts += [f"{n} {getattr(self, n):.1e}" for n in ("residual", "error_bound") if n in self._types]
         facts += ["{} {}x{}".format(name, *getattr(self, name).shape) for name in arrays]
         return f"<lrme.Solution {self.status}: {', '.join(facts)}>"
+
+    def model(self) -> Model:
+        """The factors, or the reduced model, under their names."""
+        if self._handle is None:
+            raise ValueError("a pickled or copied solution is no model; pass its matrices")
+        return Model(create("lrme_solution_model", self._handle, destroy="lrme_model_destroy"))
 
     def write(self, path: FilePath) -> None:
         """Writes the factors to a MAT file if the path ends in .mat, else to a Matrix Market folder."""

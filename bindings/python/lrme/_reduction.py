@@ -1,0 +1,62 @@
+"""What is done with a model E x' = A x + B u, y = C x + D u."""
+
+from __future__ import annotations
+
+from typing import Any
+
+import numpy as np
+import numpy.typing as npt
+
+from ._matrix import Matrix
+from ._solution import Solution
+from ._solvers import System, _solve
+
+
+def _system(A: System | Solution) -> System:
+    return A.model() if isinstance(A, Solution) else A
+
+
+def reduce(
+    A: System | Solution = None,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    D: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Balanced truncation to the keyword `order`, or to the lowest order whose bound is at most `error`.
+
+    The result has `A`, `B`, `C`, `D` and `E`, or for a second-order model `M`, `D`, `K`, `B` and `C`; and
+    `hsv`, `order`, `error_bound` and `stable`. The other keywords are a `monitor` as in `Equation.solve`, and
+    the `options()`. A model, or a reduced one, in place of A gives the matrices that are not passed.
+    """
+    return _solve("reduce", _system(A), B=B, C=C, E=E, D=D, **keywords)
+
+
+def response(
+    A: System | Solution = None,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    D: Matrix | None = None,
+    **keywords: Any,
+) -> npt.NDArray[np.complex128]:
+    """C inv(i w E - A) B + D for each w of the keyword `frequencies`, in an array of shape (k, p, m).
+
+    With `discrete=True`, exp(i w) stands for i w. The other arguments are those of `reduce`.
+    """
+    solution = _solve("response", _system(A), B=B, C=C, E=E, D=D, **keywords)
+    values, count = solution.real + 1j * solution.imag, len(solution.frequencies)
+    return np.stack(np.hsplit(values, count))
+
+
+def h2_norm(
+    A: System | Solution = None,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    D: Matrix | None = None,
+    **keywords: Any,
+) -> float:
+    """The H2 norm, which a feedthrough makes infinite in continuous time. The arguments are as for `reduce`."""
+    return float(_solve("h2", _system(A), B=B, C=C, E=E, D=D, **keywords).norm)

@@ -1,0 +1,7 @@
+#pragma once
+
+#include "io/catalog.hpp"
+
+struct lrme_model {
+  lrme::Catalog catalog;
+};

@@ -1,0 +1,60 @@
+// Gramians of a small model, whose factors are computed without forming them.
+#include "dense/hammarling.hpp"
+#include "equations/residual.hpp"
+#include "reduce/gramians.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+class DenseGramians : public Gramians {
+ public:
+  DenseGramians(const Both<Problem>& problems, const Options& options)
+      : problems_(problems), options_(options) {}
+
+  // The equations' own dense route names what is wrong with a model, and copes with an ill-conditioned E.
+  Reached solve(double /*tol*/) override {
+    if (factor_directly()) return {};
+    Options exact = options_;
+    exact.compress = "never";
+    fallback_ =
+        solved_gramians([=, this](int side, double) { return solve_densely(problems_[side], exact); });
+    return fallback_->solve(options_.tol);
+  }
+
+  [[nodiscard]] View factor(int side) const override {
+    return fallback_ ? fallback_->factor(side) : View(X_[side].Z);
+  }
+  [[nodiscard]] Run verify() override { return fallback_ ? fallback_->verify() : run_; }
+
+ private:
+  bool factor_directly() {
+    const PhaseScope phase(Phase::dense);
+    const auto [A, E] = to_dense(*problems_[controllability].open_loop());
+    const auto factors = gramian_factors({A, E}, gather(problems_[controllability].constant.W),
+                                         gather(problems_[observability].constant.W));
+    if (!factors) return false;
+    for (const int side : both_sides) {
+      const Problem& problem = problems_[side];
+      X_[side] = Factor(problem.layout());
+      X_[side].add(scatter(problem.layout(), (*factors)[side]), Vector((*factors)[side].cols(), 1.0));
+      run_ = joined(run_, {.method = "dense",
+                           .accuracy = measure(problem, X_[side], problem.B, problem.B, options_.tol)});
+    }
+    return status_of(run_, options_) != LRME_NOT_CONVERGED;
+  }
+
+  const Both<Problem>& problems_;
+  const Options& options_;
+  Both<Factor> X_;
+  Run run_{"dense"};
+  GramiansPtr fallback_;
+};
+
+}  // namespace
+
+GramiansPtr dense_gramians(const Both<Problem>& problems, const Options& options) {
+  return std::make_unique<DenseGramians>(problems, options);
+}
+
+}  // namespace lrme

@@ -1,0 +1,99 @@
+// Gramians from the dual ADI iteration. Its factors only grow, so a refinement goes on where it stopped.
+#include <algorithm>
+
+#include "equations/residual.hpp"
+#include "equations/stability.hpp"
+#include "methods/dual_adi.hpp"
+#include "reduce/gramians.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+class DualGramians : public Gramians {
+ public:
+  DualGramians(const Both<Problem>& problems, const Options& options, const Monitor& monitor,
+               bool dense_is_next)
+      : problems_(problems),
+        options_(options),
+        dense_is_next_(dense_is_next),
+        adi_({problems[0].open_loop(), problems[1].open_loop()},
+             {problems[0].constant.W, problems[1].constant.W}, options),
+        progress_(1, options.max_steps, monitor) {}
+
+  Reached solve(double tol) override {
+    do {
+      stop_ = progress_.run(adi_, 0.8 * tol, most_columns());  // the margin leaves room for rounding
+      if (stop_ == Stop::growing || stop_ == Stop::stalled ||
+          (stop_ == Stop::step_limit && !options_.is_given("max-steps"))) {
+        require_stable(adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
+      }
+    } while (stop_ == Stop::growing);
+    if (stop_ == Stop::overflow && !dense_is_next_) fail(LRME_DIVERGED, "the iteration diverges");
+    return {stop_, adi_.residual()};
+  }
+
+  [[nodiscard]] View factor(int side) const override { return adi_.factor(side).Z; }
+
+  // Only the new rows and columns are computed.
+  [[nodiscard]] Matrix hankel_matrix(const Pencil& pencil) override {
+    const View Zc = factor(controllability);
+    const View Zo = factor(observability);
+    const View new_Zo = Zo.columns(G_.rows(), Zo.cols - G_.rows());
+    const Matrix rows = e_inner(*problems_[observability].pencil, Zc.columns(0, G_.cols()), new_Zo).t();
+    Matrix G(Zo.cols, Zc.cols);
+    G.set_block(0, 0, G_);
+    G.set_block(G_.rows(), 0, rows);
+    G.set_block(0, G_.cols(), e_inner(pencil, Zo, Zc.columns(G_.cols(), Zc.cols - G_.cols())));
+    return G_ = std::move(G);
+  }
+
+  [[nodiscard]] Run verify() override {
+    Run run{"adi", stop_, progress_.steps(), progress_.history()};
+    for (const int side : both_sides) {
+      const Problem& problem = problems_[side];
+      const Accuracy accuracy =
+          measure(problem, adi_.factor(side), problem.B, adi_.remainder(side).W, options_.tol);
+      // An eigenvalue on the axis, to rounding, lets the recurrence converge.
+      if (stop_ == Stop::reached && accuracy.residual > std::max(2 * adi_.residual(), 1e-6))
+        require_stable(side);
+      run = joined(std::move(run), {.method = "adi", .accuracy = accuracy});
+    }
+    return run;
+  }
+
+ private:
+  // Beyond n columns the factors are larger than the Gramians, which is harmless while they are small.
+  [[nodiscard]] Index most_columns() const {
+    constexpr Index harmless = 1000;
+    const Index n = problems_[0].layout().global;
+    const auto affordable = static_cast<Index>(options_.memory_bytes() / 3 / static_cast<double>(8 * n));
+    const Index useful = dense_is_next_ ? n : std::max(n, harmless);
+    return std::min({affordable, useful, options_.max_rank > 0 ? options_.max_rank : useful});
+  }
+
+  void require_stable(int side) const {
+    const Remainder left = adi_.remainder(side);
+    const std::vector<UnstableMode> modes = find_unstable_modes(left.pencil, left.W);
+    if (modes.empty()) return;
+    fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
+         problems_[side].eigenvalue(modes.front().value));
+  }
+
+  const Both<Problem>& problems_;
+  const Options& options_;
+  bool dense_is_next_;
+  DualAdi adi_;
+  Progress progress_;
+  Stop stop_ = Stop::reached;
+  Matrix G_;
+};
+
+}  // namespace
+
+GramiansPtr dual_gramians(const Both<Problem>& problems, const Options& options, const Monitor& monitor,
+                          bool dense_is_next) {
+  return std::make_unique<DualGramians>(problems, options, monitor, dense_is_next);
+}
+
+}  // namespace lrme

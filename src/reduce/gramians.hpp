@@ -1,0 +1,60 @@
+// A pair of Gramians, P = Zc Zc' and Q = Zo Zo', whose accuracy can be raised.
+#pragma once
+
+#include <functional>
+#include <memory>
+
+#include "equations/routes.hpp"
+#include "reduce/system.hpp"
+
+namespace lrme {
+
+struct Reached {
+  // Whether a smaller tolerance would give better Gramians.
+  [[nodiscard]] bool can_go_on() const;
+
+  Stop stop = Stop::reached;
+  double residual = 0;  // the larger of the two, as the method believes it; 0 if only rounding is left
+};
+
+class Gramians {
+ public:
+  virtual ~Gramians() = default;
+
+  // Brings both residuals to `tol`. It may be called again with a smaller one.
+  virtual Reached solve(double tol) = 0;
+  // Zc or Zo, until the next solve.
+  [[nodiscard]] virtual View factor(int side) const = 0;
+  // Zo'E Zc, whose singular values are the Hankel values.
+  [[nodiscard]] virtual Matrix hankel_matrix(const Pencil& pencil);
+  // How the method has run, with the worse of the two recomputed residuals.
+  [[nodiscard]] virtual Run verify() = 0;
+
+  [[nodiscard]] Index rank() const;
+};
+
+using GramiansPtr = std::unique_ptr<Gramians>;
+
+// Of two Lyapunov or Stein equations with semidefinite constant terms, by the route that suits them. The
+// options and the monitor outlive the result, here and below.
+GramiansPtr lyapunov_gramians(Both<Problem> problems, const Options& options, const Monitor& monitor);
+
+// Of any solver, which is called anew for each tolerance. An indefinite solution gives its positive part.
+using SideSolver = std::function<Solution(int side, double tol)>;
+GramiansPtr solved_gramians(SideSolver solver);
+
+// The routes of lyapunov_gramians. Their problems outlive them.
+GramiansPtr dual_gramians(const Both<Problem>& problems, const Options& options, const Monitor& monitor,
+                          bool dense_is_next);
+GramiansPtr dense_gramians(const Both<Problem>& problems, const Options& options);
+
+// Y'E Z.
+Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z);
+
+// One run that stands for those of both sides.
+Run joined(Run first, const Run& second);
+
+// The tolerance of the round after one that has `reached` this.
+double next_tolerance(double tol, const Reached& reached);
+
+}  // namespace lrme

@@ -1,0 +1,15 @@
+sources += files(
+  'dense_gramians.cpp',
+  'dual_gramians.cpp',
+  'gramians.cpp',
+  'h2.cpp',
+  'lqg.cpp',
+  'projection.cpp',
+  'reduce.cpp',
+  'response.cpp',
+  'second_order.cpp',
+  'solved_gramians.cpp',
+  'system.cpp',
+  'tasks.cpp',
+  'truncation.cpp',
+)

@@ -1,0 +1,36 @@
+#include "reduce/projection.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/sylvester.hpp"
+#include "lowrank/products.hpp"
+
+namespace lrme {
+
+ReducedModel project(const System& system, const Gramians& gramians, const Svd& hankel, Index order) {
+  Vector scales(hankel.values.begin(), hankel.values.begin() + order);
+  for (double& scale : scales) scale = 1 / std::sqrt(scale);
+  const Layout& layout = system.pencil().layout();
+  if (order == 0) return {{}, {0, system.B.cols()}, {system.C.cols(), 0}, system.D, {layout, 0}, {layout, 0}};
+  Block TR = gramians.factor(controllability) * scale_columns(hankel.V.columns(0, order), scales);
+  Block TL = gramians.factor(observability) * scale_columns(hankel.U.columns(0, order), scales);
+
+  // Rounding leaves TL'E TR the further from I the smaller the Hankel values are.
+  TL = TL * inverse(e_inner(system.pencil(), TL, TR)).t();
+  return {inner(TL, system.pencil().apply_a(TR)),
+          inner(TL, system.B),
+          inner(system.C, TR),
+          system.D,
+          std::move(TL),
+          std::move(TR)};
+}
+
+bool are_stable(const std::vector<Complex>& poles, Time time) {
+  double largest = 0;
+  for (const Complex pole : poles) largest = std::max(largest, std::abs(pole));
+  return std::ranges::all_of(poles,
+                             [&](Complex pole) { return stability_margin(pole, time) > epsilon * largest; });
+}
+
+}  // namespace lrme

@@ -1,0 +1,123 @@
+// Model reduction: which kind of truncation the options ask for, and what it returns.
+#include <algorithm>
+
+#include "reduce/second_order.hpp"
+#include "reduce/tasks.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+Balancing balancing_for(const System& system, const Options& options, const Monitor& monitor) {
+  return options.lqg ? lqg_balancing(system, options, monitor) : plain_balancing(system, options, monitor);
+}
+
+// Empty for a reduced model of first order, which alone has an error bound.
+std::string second_order_variant(const Inputs& inputs, const System& system, const Options& options) {
+  if (options.variant == "first-order") return "";
+  const bool possible = inputs.is_second_order() && has_second_order_form(system);
+  if (options.variant == "auto") return possible && options.order > 0 && !options.lqg ? "pp" : "";
+  require(possible, "the variant ", options.variant,
+          " needs a second-order model, with M and K, in which B and U are forces");
+  return options.variant;
+}
+
+Reduction reduction_of(const System& system, const std::string& variant, const Options& options,
+                       const Monitor& monitor) {
+  const Index states = system.pencil().layout().global / (variant.empty() ? 1 : 2);
+  require(options.order <= states, "the order is ", options.order,
+          ", but the numerical rank cannot exceed the model's own order, ", states);
+  try {
+    Balancing balancing = balancing_for(system, options, monitor);
+    if (!variant.empty()) balancing = second_order_balancing(system, std::move(balancing), variant);
+    return truncate(system, balancing, options);
+  } catch (const Error& error) {
+    if (error.status() != LRME_UNSTABLE) throw;
+    fail(LRME_UNSTABLE, error.what(),
+         "; balanced truncation needs a stable model, and the option lqg reduces an unstable one");
+  }
+}
+
+// The Gramians' status, unless the truncation has a worse one.
+Result result_with_status(const Reduction& reduction, const System& system, const Options& options) {
+  Result result = result_of(reduction.run, options, system.pencil().linear_solver(), reduction.rank);
+  if (options.hankel_tol > 0 && reduction.run.stop == Stop::reached) {
+    result.status = LRME_CONVERGED;
+    result.message = text("the Hankel values have settled to ", options.hankel_tol, ", and the residual is ",
+                          reduction.run.accuracy.residual);
+  }
+  result.status = std::max(result.status, reduction.status);
+  if (!reduction.complaint.empty()) result.message = reduction.complaint + "; " + result.message;
+  return result;
+}
+
+void add_facts(Result& result, const Reduction& reduction, const std::vector<Complex>& poles, Time time) {
+  const bool stable = are_stable(poles, time);
+  result.add("order", reduction.model.order());
+  if (reduction.error_bound) result.add("error_bound", *reduction.error_bound);
+  result.add("stable", stable);
+  result.message = text("the reduced model has order ", reduction.model.order(),
+                        stable ? "" : " and is not stable", "; ", result.message);
+  Matrix parts(std::ssize(poles), 2);
+  for (Index i = 0; i < parts.rows(); ++i) parts.set_block(i, 0, {{poles[i].real(), poles[i].imag()}});
+  result.add("poles", Array(parts));
+}
+
+// With the model's own rows.
+Array lifted(const Realization& model, const View& T) {
+  Basis Z(T.layout);
+  Z.append(T);
+  return model.lift(std::move(Z)).release();
+}
+
+void add_first_order(Result& result, const Reduction& reduction, const System& system,
+                     const Options& options) {
+  const auto& [A, B, C, D, TL, TR] = reduction.model;
+  add_facts(result, reduction, eigenvalues(A), system.time);
+  result.add_output("A", Array(A));
+  result.add_output("B", Array(B));
+  result.add_output("C", Array(C));
+  result.add_output("D", Array(D));
+  result.add_output("E", Array(Matrix::identity(A.rows())));
+  if (!options.bases) return;
+  result.add_output("TL", lifted(transposed(system.model), TL));
+  result.add_output("TR", lifted(system.model, TR));
+}
+
+// The outputs keep the names under which they were given.
+void add_second_order(Result& result, const Reduction& reduction, const System& system, const Inputs& inputs,
+                      const Options& options) {
+  const SecondOrderModel model = second_order_model(system, reduction.model);
+  add_facts(result, reduction, model.poles(), system.time);
+  result.add_output("M", Array(Matrix::identity(model.K.rows())));
+  result.add_output("D", Array(model.D));
+  result.add_output("K", Array(model.K));
+  result.add_output("B", Array(model.B));
+  const bool reads_positions = inputs.has("C") && frobenius_norm(model.Cv) == 0;
+  result.add_output(reads_positions ? "C" : "Cp", Array(model.Cp));
+  if (!reads_positions) result.add_output("Cv", Array(model.Cv));
+  if (!options.bases) return;
+  result.add_output("TL", to_array(model.TL));
+  result.add_output("TR", to_array(model.TR));
+}
+
+}  // namespace
+
+Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  require(options.order > 0 || options.error > 0, "the option order or the option error should be positive");
+  require(options.order == 0 || options.error == 0, "the options order and error are both given; take one");
+  const System system = system_of(inputs, options);
+  const std::string variant = second_order_variant(inputs, system, options);
+  const Reduction reduction = reduction_of(system, variant, options, monitor);
+
+  Result result = result_with_status(reduction, system, options);
+  if (variant.empty()) {
+    add_first_order(result, reduction, system, options);
+  } else {
+    add_second_order(result, reduction, system, inputs, options);
+  }
+  result.add_output("hsv", as_column(reduction.hsv));
+  return result;
+}
+
+}  // namespace lrme

@@ -1,0 +1,29 @@
+// Balanced truncation that keeps the form M q'' + D q' + K q = B u, y = Cp q + Cv q'. Benner, Kuerschner and
+// Saak, "An improved numerical method for balanced truncation for symmetric second-order systems" (2013).
+#pragma once
+
+#include <string_view>
+
+#include "reduce/truncation.hpp"
+
+namespace lrme {
+
+// Its M is the identity.
+struct SecondOrderModel {
+  [[nodiscard]] std::vector<Complex> poles() const;
+
+  Matrix D, K, B, Cp, Cv;
+  Block TL, TR;  // with a row for each position
+};
+
+// Whether the inputs are forces, and the second half of the state is the derivative of the first.
+bool has_second_order_form(const System& system);
+
+// Balances the positions (p) or velocities (v) of the model with those of its adjoint, as the two letters of
+// the variant say. That has no bound, and need not keep stability.
+Balancing second_order_balancing(const System& system, Balancing first_order, std::string_view variant);
+
+// From the projection of that balancing.
+SecondOrderModel second_order_model(const System& system, const ReducedModel& projected);
+
+}  // namespace lrme

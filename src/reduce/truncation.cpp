@@ -1,0 +1,185 @@
+// The bound of the theory holds for exact Gramians. Inexact ones give Hankel values that are too small, so
+// the bound here also has the `doubt`: by how much the values changed while the residuals last fell a
+// hundredfold. That misses a slow mode which the residuals hardly feel, but the steady state shows it.
+#include "reduce/truncation.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "reduce/response.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+// The share of the bound that may be doubt.
+constexpr double tolerated_doubt = 0.1;
+// The bound of a symmetric model is attained in the steady state, so a measured error needs some room.
+constexpr double room = 1.001;
+
+class Truncation {
+ public:
+  Truncation(const System& system, const Balancing& balancing, const Options& options)
+      : system_(system), balancing_(balancing), gramians_(*balancing.gramians), options_(options) {}
+
+  Reduction run() && {
+    double tol =
+        options_.hankel_tol > 0 ? 0.1 : std::min(options_.tol * (balancing_.error_of ? 100 : 1), 0.5);
+    for (;; tol = next_tolerance(tol, reached_)) {
+      take_round(tol);
+      const bool is_last = !reached_.can_go_on();
+      if (!is_last && !(has_converged() && supports_order())) continue;
+      if (reached_.stop == Stop::reached) require_rank();
+      form_model();
+      if (is_last || keeps_promises()) break;
+    }
+    result_.run = gramians_.verify();
+    result_.rank = gramians_.rank();
+    conclude();
+    return std::move(result_);
+  }
+
+ private:
+  void take_round(double tol) {
+    reached_ = gramians_.solve(tol);
+    const PhaseScope phase(Phase::compress);
+    previous_ = rounds_++ > 0 ? std::move(hankel_.values) : Vector();
+    hankel_ = svd(gramians_.hankel_matrix(system_.pencil()));
+    if (reached_.residual == 0) previous_ = hankel_.values;
+    const std::size_t count = std::max(previous_.size(), hankel_.values.size());
+    previous_.resize(count);
+    result_.hsv = hankel_.values;
+    std::erase_if(result_.hsv, [&](double value) { return value <= noise(); });
+  }
+
+  [[nodiscard]] double value(Index i) const { return i < std::ssize(hankel_.values) ? hankel_.values[i] : 0; }
+  [[nodiscard]] Index rank() const { return std::ssize(result_.hsv); }
+  [[nodiscard]] double error_of(double value) const {
+    return balancing_.error_of ? balancing_.error_of(value) : 2 * value;
+  }
+
+  // The rounding in a Hankel value.
+  [[nodiscard]] double noise() const {
+    return (8 + std::sqrt(static_cast<double>(hankel_.values.size()))) * epsilon * value(0);
+  }
+  // What it adds to the bound.
+  [[nodiscard]] double rounding() const { return 16 * error_of(noise()); }
+
+  [[nodiscard]] double doubt() const {
+    double sum = 0;
+    for (Index i = 0; i < std::ssize(previous_); ++i)
+      sum += std::abs(error_of(value(i)) - error_of(previous_[i]));
+    return sum;
+  }
+  [[nodiscard]] bool has_settled() const { return rounds_ > 1 && doubt() <= rounding(); }
+
+  [[nodiscard]] double estimate(Index order) const {
+    double sum = rounding() + (balancing_.error_of ? doubt() : 0);
+    for (Index i = std::ssize(hankel_.values) - 1; i >= order; --i) sum += error_of(value(i));
+    return sum;
+  }
+
+  // A cut between equal values can cost the model its stability.
+  [[nodiscard]] Index order() const {
+    if (options_.order > 0) return std::min(options_.order, rank());
+    Index order = std::min<Index>(1, rank());
+    while (order < rank() &&
+           (estimate(order) > options_.error || value(order) > (1 - 1e-8) * value(order - 1)))
+      ++order;
+    return order;
+  }
+
+  // By the residuals, or by the values that stay.
+  [[nodiscard]] bool has_converged() const {
+    if (options_.hankel_tol == 0) return reached_.residual <= options_.tol;
+    double change = 0;
+    for (Index i = 0; i < order(); ++i) change = std::max(change, std::abs(value(i) - previous_[i]));
+    return rounds_ > 1 && change <= options_.hankel_tol * value(0);
+  }
+
+  [[nodiscard]] bool supports_order() const {
+    if (has_settled()) return true;
+    if (options_.order > rank()) return false;
+    if (!balancing_.error_of)
+      return 100 * reached_.residual * value(0) <= value(std::max<Index>(order() - 1, 0));
+    return rounds_ > 1 &&
+           doubt() <= tolerated_doubt * (options_.order > 0 ? estimate(order()) : options_.error);
+  }
+
+  void require_rank() const {
+    require(options_.order <= rank(), "the order is ", options_.order, ", but the numerical rank is ", rank(),
+            ": the other Hankel singular values are zero to rounding, so ask for an order of at most that");
+  }
+
+  void form_model() {
+    const PhaseScope phase(Phase::compress);
+    result_.model = project(system_, gramians_, hankel_, order());
+    is_stable_ = are_stable(eigenvalues(result_.model.A), system_.time);
+    measured_ = balancing_.bounds_response && is_stable_ ? steady_state_error() : 0;
+  }
+
+  [[nodiscard]] double steady_state_error() {
+    const PhaseScope phase(Phase::verify);
+    if (!steady_state_) steady_state_ = real(frequency_response(system_, {0}).front());
+    const auto& [A, B, C, D, TL, TR] = result_.model;
+    const double s = system_.time == Time::discrete ? 1 : 0;
+    return norm(*steady_state_ - D - C * solve(s * Matrix::identity(A.rows()) - A, B));
+  }
+
+  [[nodiscard]] bool keeps_promises() const {
+    return (is_stable_ || !balancing_.keeps_stability || has_settled()) &&
+           measured_ <= room * estimate(order());
+  }
+
+  void complain(lrme_status status, std::string complaint) {
+    result_.status = status;
+    result_.complaint = std::move(complaint);
+  }
+
+  void conclude() {
+    double bound = std::max(estimate(order()), room * measured_);
+    if (measured_ > room * estimate(order())) bound = 2 * measured_;
+    const bool too_large = options_.order == 0 && std::max(estimate(order()), measured_) > options_.error;
+    if (options_.order == 0 && !too_large) bound = std::min(bound, options_.error);
+    const bool has_lost_stability = balancing_.keeps_stability && !is_stable_;
+    if (balancing_.error_of && !has_lost_stability) result_.error_bound = bound;
+
+    if (reached_.stop != Stop::reached) {
+      result_.error_bound.reset();
+      complain(LRME_NOT_CONVERGED, "its Gramians are not as accurate as it needs");
+    } else if (has_lost_stability) {
+      complain(LRME_NOT_CONVERGED,
+               text("the last Hankel value that stays, ", value(order() - 1), ", is too near to the next, ",
+                    value(order()), ", or to rounding; take another order"));
+    } else if (too_large) {
+      complain(LRME_ROUNDING_LIMITED, text("double precision does not reach the error ", options_.error));
+    }
+  }
+
+  const System& system_;
+  const Balancing& balancing_;
+  Gramians& gramians_;
+  const Options& options_;
+  Index rounds_ = 0;
+  Reached reached_;
+  Svd hankel_;
+  Vector previous_;  // the Hankel values of the round before
+  std::optional<Matrix> steady_state_;
+  double measured_ = 0;  // the reduced model's error there
+  bool is_stable_ = false;
+  Reduction result_;
+};
+
+}  // namespace
+
+Reduction truncate(const System& system, const Balancing& balancing, const Options& options) {
+  return Truncation(system, balancing, options).run();
+}
+
+Balancing plain_balancing(const System& system, const Options& options, const Monitor& monitor) {
+  return {lyapunov_gramians(gramian_problems(system), options, monitor),
+          [](double value) { return 2 * value; }, true, true};
+}
+
+}  // namespace lrme
