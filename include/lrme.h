@@ -110,8 +110,8 @@ void lrme_matrix_destroy(lrme_matrix* matrix);
 /* Matrices under names, such as A, E, B and C. Names match in either letter case. */
 typedef struct lrme_model lrme_model;
 
-/* Reads one matrix from a Matrix Market file, or the variable of a MAT file. `variable` may be NULL where
- * the file holds only one matrix. */
+/* Reads one matrix from a Matrix Market or PETSc binary file, or the variable of a MAT file. `variable` may
+ * be NULL where the file holds only one matrix. The entries of a PETSc file are read when they are used. */
 lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix);
 
 /* Opens a MAT file, a folder of A.mtx, E.mtx, ..., or the stem of the files NAME.A, NAME.E, .... */
@@ -126,8 +126,8 @@ lrme_status lrme_example_info(int64_t index, const char** name, const char** des
 /* A new handle to the model's matrix `name`, or NULL where the model has none. */
 lrme_status lrme_model_matrix(const lrme_model* model, const char* name, lrme_matrix** matrix);
 
-/* Writes a MAT file if the path ends in .mat, and otherwise a folder of Matrix Market files. The output
- * appears whole or not at all. */
+/* Writes a MAT file if the path ends in .mat, a folder of PETSc binary files if it ends in .petsc, and
+ * otherwise one of Matrix Market files. The output appears whole or not at all. */
 lrme_status lrme_model_write(const lrme_model* model, const char* path);
 
 void lrme_model_destroy(lrme_model* model);
@@ -254,6 +254,31 @@ typedef void (*lrme_release)(void* kept, void* context);
 lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n, lrme_product apply_a,
                             lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
                             void* context);
+
+/* ## Several ranks */
+
+/* Makes the equation one that the ranks of an MPI communicator solve together. `communicator` is its Fortran
+ * handle, MPI_Comm_c2f(comm); it must outlive the solves and lrme_solution_write, which are then collective.
+ * No other function of an equation or a solution is. Each rank owns consecutive unknowns, perhaps none, in
+ * the order of the ranks. It gives and gets its own rows of a matrix with a row for each unknown (A, B, Z),
+ * with global column indices, and its own columns of one with a column for each (C, K). Small matrices (Q, R,
+ * D) and options are the same on all ranks. A pencil's n and its callbacks' blocks are the rank's own rows.
+ */
+lrme_status lrme_set_communicator(lrme_equation* equation, int communicator);
+
+/* As lrme_set_matrix, for a matrix that every rank gives whole. The solve takes each rank's own part, and
+ * deals the rows of a whole A evenly. Of a matrix from a PETSc binary file, each rank reads only its part. */
+lrme_status lrme_set_whole_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);
+
+/* Collective: the status of the first rank that passes one other than LRME_OK, with that rank's `message` in
+ * lrme_last_message(). A NULL message stands for this thread's last one. With this before a solve, no rank
+ * waits there for one whose preparations have failed. */
+lrme_status lrme_agree(int communicator, lrme_status status, const char* message);
+
+/* For a program without MPI calls of its own: the communicator of all ranks that were started together, this
+ * rank's number from 0, and their count. Without a launcher such as mpirun the count is 1, MPI is not
+ * started, and the communicator is -1, which stands for this process alone. Any of the three may be NULL. */
+lrme_status lrme_world(int* communicator, int* rank, int* ranks);
 
 /* ## Solutions */
 

@@ -1,7 +1,6 @@
 // The C interface: version, start-up and messages.
 #include <algorithm>
 #include <array>
-#include <new>
 
 #include "api/boundary.hpp"
 #include "runtime/session.hpp"
@@ -19,19 +18,8 @@ lrme_status report(lrme_status status, std::string_view message) noexcept {
 }
 
 lrme_status report_current_exception() noexcept {
-  try {
-    throw;
-  } catch (const Error& error) {
-    return report(error.status(), error.what());
-  } catch (const std::bad_alloc&) {
-    return report(LRME_OUT_OF_MEMORY, "there is not enough memory");
-  } catch (const std::length_error&) {
-    return report(LRME_OUT_OF_MEMORY, "an array would be larger than the address space");
-  } catch (const std::exception& error) {
-    return report(LRME_RUNTIME_ERROR, error.what());
-  } catch (...) {
-    return report(LRME_RUNTIME_ERROR, "an exception of unknown type was thrown");
-  }
+  const Failure failure = current_failure();
+  return report(failure.status, failure.message);
 }
 
 }  // namespace lrme

@@ -1,6 +1,7 @@
 // What a solve returns, and how its status follows from what was measured.
 #pragma once
 
+#include <map>
 #include <string>
 #include <utility>
 #include <variant>
@@ -8,6 +9,7 @@
 
 #include "lrme.h"
 #include "methods/iteration.hpp"
+#include "runtime/communicator.hpp"
 #include "runtime/options.hpp"
 #include "sparse/array.hpp"
 
@@ -23,11 +25,20 @@ struct Result {
     add(name, std::move(value));
     outputs.push_back(name);
   }
+  // One of which this rank has only its own rows, or with Op::transposed its own columns.
+  void add_rows(const std::string& name, Array value, Op op = Op::plain) {
+    add_output(name, std::move(value));
+    dealt[name] = op;
+  }
 
   lrme_status status = LRME_OK;
   std::string message;
   std::vector<std::pair<std::string, Value>> fields;
   std::vector<std::string> outputs;
+
+  Communicator ranks;
+  std::map<std::string, Op> dealt;
+  Index second_order_size = 0;  // with twice as many rows, a rank has its positions and then its velocities
 };
 
 // The residual of a returned solution, relative to the constant term and to the norms of all terms.

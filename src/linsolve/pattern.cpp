@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "lowrank/halo.hpp"
+#include "runtime/collective.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -48,6 +50,38 @@ MergedPencil merge(const Csr& A, const Csr& E, bool symmetric, const Csr* M) {
     pencil.starts.push_back(static_cast<int>(pencil.columns.size()));
   }
   return pencil;
+}
+
+Layout MergedPencil::layout() const { return halo ? halo->layout() : Layout(size()); }
+
+int MergedPencil::global_index(int local) const {
+  if (!halo) return local;
+  return static_cast<int>(local < size() ? halo->layout().first + local : halo->rows()[local - size()]);
+}
+
+MergedPencil merge(const SparseMatrices& matrices) {
+  MergedPencil pencil = merge(*matrices.A, *matrices.E, matrices.symmetric, matrices.M.get());
+  const Layout& layout = matrices.layout;
+  if (layout.communicator.size() == 1) return pencil;
+  pencil.halo = std::make_shared<const Halo>(layout, foreign(layout, pencil.columns));
+  for (int& j : pencil.columns) {
+    j = static_cast<int>(owns(layout, j) ? j - layout.first : layout.local + pencil.halo->place_of(j));
+  }
+  return pencil;
+}
+
+MergedPencil gather_pattern(const MergedPencil& pencil) {
+  const Communicator ranks = pencil.layout().communicator;
+  std::vector<int> own(pencil.columns.size());
+  std::ranges::transform(pencil.columns, own.begin(), [&](int j) { return pencil.global_index(j); });
+  MergedPencil whole;
+  whole.symmetric = pencil.symmetric;
+  whole.columns = gather_on_first_rank<int>(ranks, own);
+  own.resize(pencil.size());
+  for (int i = 0; i < pencil.size(); ++i) own[i] = pencil.starts[i + 1] - pencil.starts[i];
+  for (const int length : gather_on_first_rank<int>(ranks, own))
+    whole.starts.push_back(whole.entries() + length);
+  return whole;
 }
 
 Pattern adjacency(const MergedPencil& pencil) {

@@ -1,6 +1,7 @@
 // A and E on the union of their patterns, which is the pattern of every shifted matrix.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
@@ -27,13 +28,26 @@ struct ValuePair {
   double m = 0;
 };
 
+class Halo;
+
+// On several ranks it has this rank's rows. Their columns count this rank's own unknowns, and then the
+// halo's.
 struct MergedPencil : Pattern {
+  [[nodiscard]] Layout layout() const;
+  [[nodiscard]] int global_index(int local) const;
+
   std::vector<ValuePair> values;
   bool symmetric = false;
+  std::shared_ptr<const Halo> halo;  // null on one rank
 };
 
 // Drops positions where all matrices store a zero.
 MergedPencil merge(const Csr& A, const Csr& E, bool symmetric, const Csr* M = nullptr);
+
+// The same for any layout. Collective.
+MergedPencil merge(const SparseMatrices& matrices);
+// The whole pattern of a distributed pencil, without values, on the first rank. Collective.
+MergedPencil gather_pattern(const MergedPencil& pencil);
 
 // The pattern of M + M' without the diagonal.
 Pattern adjacency(const MergedPencil& pencil);

@@ -2,6 +2,7 @@ sources += files(
   'blocks.cpp',
   'factor.cpp',
   'factor_pair.cpp',
+  'halo.cpp',
   'krylov.cpp',
   'orthogonal.cpp',
   'products.cpp',

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "lowrank/blocks.hpp"
+#include "lowrank/halo.hpp"
 #include "lowrank/slabs.hpp"
 #include "lowrank/strip.hpp"
 
@@ -29,6 +30,10 @@ void set_rows(Block& Y, Index first, const View& X, double factor) {
 
 Block take_rows(const Layout& layout, const View& X, std::span<const Index> rows) {
   Block Y(layout, X.cols);
+  if (layout.communicator.size() > 1) {
+    Halo(X.layout, {rows.begin(), rows.end()}).fetch(copy(X).data(), Y.data(), X.cols);
+    return Y;
+  }
   const Strip<const double> x = strip_of(X, 0, X.layout.local);
   for (Index i = 0; i < std::ssize(rows); ++i) {
     for (Index j = 0; j < X.cols; ++j) Y.row(i)[j] = x(rows[i], j);
@@ -38,6 +43,10 @@ Block take_rows(const Layout& layout, const View& X, std::span<const Index> rows
 
 Block place_rows(const Layout& layout, const View& X, std::span<const Index> rows) {
   Block Y = zeros(layout, X.cols);
+  if (layout.communicator.size() > 1) {
+    Halo(layout, {rows.begin(), rows.end()}).add_back(copy(X).data(), Y.data(), X.cols);
+    return Y;
+  }
   const Strip<const double> x = strip_of(X, 0, X.layout.local);
   for (Index i = 0; i < std::ssize(rows); ++i) {
     for (Index j = 0; j < X.cols; ++j) Y.row(rows[i])[j] = x(i, j);

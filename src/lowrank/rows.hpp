@@ -19,7 +19,8 @@ Block stack(const Layout& layout, std::initializer_list<View> parts);
 // Overwrites the rows from `first` on with factor X.
 void set_rows(Block& Y, Index first, const View& X, double factor = 1);
 
-// X(rows, :), and the matrix Y with Y(rows, :) = X and zeros elsewhere.
+// X(rows, :), and the matrix Y with Y(rows, :) = X and zeros elsewhere. Each rank lists the global rows
+// that go with its own. Collective.
 Block take_rows(const Layout& layout, const View& X, std::span<const Index> rows);
 Block place_rows(const Layout& layout, const View& X, std::span<const Index> rows);
 

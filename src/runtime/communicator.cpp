@@ -1,8 +1,75 @@
 #include "runtime/communicator.hpp"
 
+#include <algorithm>
+#include <array>
+#include <cstdio>
+
+#include "runtime/error.hpp"
 #include "runtime/petsc.hpp"
 
 namespace lrme {
+namespace {
+
+// Unwinds the ranks that have not failed. It is no Error, so that nothing recovers from it on the way.
+struct Abandoned {};
+
+// What the ranks have come for: a sum, by the number of its values, or one of these.
+enum Purpose : Index { meeting = -1, maximum = -2, scan = -3, ending = -4 };
+
+// The reduction with which every collective operation starts. A short sum needs no other.
+struct Roll {
+  double failures = 0;
+  double purpose = 0;
+  double purpose_squared = 0;
+  std::array<double, 61> values{};
+};
+
+void add_up(const Communicator& ranks, void* values, std::size_t count) {
+  constexpr std::size_t most = std::size_t{1} << 27;
+  for (std::size_t first = 0; first < count; first += most) {
+    check_mpi(MPI_Allreduce(MPI_IN_PLACE, static_cast<double*>(values) + first,
+                            static_cast<int>(std::min(most, count - first)), MPI_DOUBLE, MPI_SUM,
+                            mpi_comm(ranks)));
+  }
+}
+
+void add_up(const Communicator& ranks, Roll& roll) { add_up(ranks, &roll, sizeof roll / sizeof(double)); }
+
+void call_roll(const Communicator& ranks, Index purpose, std::span<double> values = {}) {
+  const auto tag = static_cast<double>(purpose % 65521);  // its sums of squares are exact
+  Roll roll{0, tag, tag * tag};
+  std::ranges::copy(values, roll.values.begin());
+  add_up(ranks, roll);
+  if (roll.failures > 0) throw Abandoned();
+  if (roll.purpose != ranks.size() * tag || roll.purpose_squared != ranks.size() * tag * tag) {
+    fail(LRME_RUNTIME_ERROR, "the ranks have come to different decisions; they need processors and ",
+         "libraries that round alike");
+  }
+  std::copy_n(roll.values.begin(), values.size(), values.begin());
+}
+
+// Of fixed size, so that a failed allocation can be reported.
+struct Verdict {
+  bool operator==(const Verdict&) const = default;
+
+  lrme_status status = LRME_OK;
+  std::array<char, 4096> message{};
+};
+
+int least(const Communicator& ranks, int value) {
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_INT, MPI_MIN, mpi_comm(ranks)));
+  return value;
+}
+
+[[noreturn]] void throw_first(const Communicator& ranks, const Verdict& own) {
+  const int first = least(ranks, own.status != LRME_OK ? ranks.rank() : ranks.size());
+  Verdict verdict = own;
+  check_mpi(MPI_Bcast(&verdict, sizeof verdict, MPI_BYTE, first, mpi_comm(ranks)));
+  const bool unanimous = least(ranks, verdict == own ? 1 : 0) == 1;
+  fail(verdict.status, unanimous ? "" : text("on rank ", first, ": "), verdict.message.data());
+}
+
+}  // namespace
 
 Communicator::Communicator(int handle) : handle_(handle) {
   MPI_Comm_rank(mpi_comm(*this), &rank_);
@@ -11,25 +78,62 @@ Communicator::Communicator(int handle) : handle_(handle) {
 
 void Communicator::sum(std::span<double> values) const {
   if (size_ == 1) return;
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, values.data(), static_cast<int>(values.size()), MPI_DOUBLE, MPI_SUM,
-                          mpi_comm(*this)));
+  const bool is_short = values.size() <= std::tuple_size_v<decltype(Roll::values)>;
+  call_roll(*this, std::ssize(values), is_short ? values : std::span<double>());
+  if (!is_short) add_up(*this, values.data(), values.size());
 }
 
+Index Communicator::total(Index value) const {
+  auto exact = static_cast<double>(value);
+  sum({&exact, 1});
+  return static_cast<Index>(exact);
+}
+
+bool Communicator::any(bool condition) const { return total(condition ? 1 : 0) > 0; }
+
 double Communicator::max(double value) const {
-  if (size_ > 1) check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, mpi_comm(*this)));
+  if (size_ == 1) return value;
+  call_roll(*this, maximum);
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, mpi_comm(*this)));
   return value;
 }
 
 Index Communicator::sum_before(Index value) const {
-  Index through = value;
-  if (size_ > 1) check_mpi(MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, mpi_comm(*this)));
+  if (size_ == 1) return 0;
+  call_roll(*this, scan);
+  Index through = 0;
+  check_mpi(MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, mpi_comm(*this)));
   return through - value;
+}
+
+void Communicator::meet() const {
+  if (size_ > 1) call_roll(*this, meeting);
+}
+
+// The roll calls before and after the body keep all ranks inside the same call of this function.
+void Communicator::together(const std::function<void()>& body) const {
+  if (size_ == 1) return body();
+  meet();
+  Verdict own;
+  try {
+    body();
+    return call_roll(*this, ending);
+  } catch (const Abandoned&) {
+    own.status = LRME_OK;
+  } catch (...) {
+    const Failure failure = current_failure();
+    own.status = failure.status;
+    std::snprintf(own.message.data(), own.message.size(), "%s", failure.message);
+    Roll roll{.failures = 1};
+    add_up(*this, roll);
+  }
+  throw_first(*this, own);
 }
 
 Layout::Layout(Index local_rows, const Communicator& ranks)
     : communicator(ranks),
       local(local_rows),
       first(ranks.sum_before(local_rows)),
-      global(static_cast<Index>(ranks.max(static_cast<double>(first + local)))) {}
+      global(ranks.total(local)) {}
 
 }  // namespace lrme

@@ -1,6 +1,10 @@
 // The ranks that share a problem, without an MPI header. One rank alone never calls MPI.
+//
+// Every collective operation starts with the same small reduction. A rank that fails alone takes part in one
+// more of those, whichever the others have come to, and so ends their work too.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 
@@ -19,11 +23,19 @@ class Communicator {
   [[nodiscard]] int size() const { return size_; }
   [[nodiscard]] std::optional<int> handle() const { return handle_; }
 
-  // Collective: replaces the values by their sums over the ranks.
+  // All of the following are collective. The first replaces the values by their sums over the ranks.
   void sum(std::span<double> values) const;
+  [[nodiscard]] Index total(Index value) const;
+  [[nodiscard]] bool any(bool condition) const;
   [[nodiscard]] double max(double value) const;
-  // Collective: the sum over the ranks before this one.
+  // The sum over the ranks before this one.
   [[nodiscard]] Index sum_before(Index value) const;
+
+  // Comes before a collective call into another library, in which a rank that has failed would be missed.
+  void meet() const;
+  // Runs the body. If it throws on any rank, all throw the Error of the first such rank. While an exception
+  // unwinds, no destructor may wait for other ranks.
+  void together(const std::function<void()>& body) const;
 
  private:
   std::optional<int> handle_;

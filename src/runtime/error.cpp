@@ -2,6 +2,7 @@
 
 #include <array>
 #include <charconv>
+#include <new>
 
 namespace lrme {
 
@@ -24,6 +25,22 @@ const char* status_name(lrme_status status) {
     case LRME_CALLBACK_FAILED: return "callback_failed";
   }
   return "unknown";
+}
+
+Failure current_failure() noexcept {
+  try {
+    throw;
+  } catch (const Error& error) {
+    return {error.status(), error.what()};
+  } catch (const std::bad_alloc&) {
+    return {LRME_OUT_OF_MEMORY, "there is not enough memory"};
+  } catch (const std::length_error&) {
+    return {LRME_OUT_OF_MEMORY, "an array would be larger than the address space"};
+  } catch (const std::exception& error) {
+    return {LRME_RUNTIME_ERROR, error.what()};
+  } catch (...) {
+    return {LRME_RUNTIME_ERROR, "an exception of unknown type was thrown"};
+  }
 }
 
 std::string to_text(double value) {

@@ -22,6 +22,13 @@ class Error : public std::runtime_error {
 
 const char* status_name(lrme_status status);
 
+// What the exception that is being handled means to the caller. The message lives as long as the exception.
+struct Failure {
+  lrme_status status;
+  const char* message;
+};
+Failure current_failure() noexcept;
+
 // Six significant digits, whatever the locale; a complex number reads -1+2i.
 std::string to_text(double value);
 std::string to_text(Complex value);

@@ -7,7 +7,7 @@ namespace {
 thread_local Ledger* current = nullptr;
 }  // namespace
 
-Ledger::Ledger() : outer_(std::exchange(current, this)) {}
+Ledger::Ledger(const Communicator& partners) : ranks(partners), outer_(std::exchange(current, this)) {}
 
 Ledger::~Ledger() { current = outer_; }
 
@@ -41,7 +41,10 @@ void count_inner_iterations(Index count) {
 }
 
 double nominal_seconds_spent() {
-  return current != nullptr ? nominal_seconds(current->flops, current->bytes) : 0;
+  if (current == nullptr) return 0;
+  double seconds = nominal_seconds(current->flops, current->bytes);
+  current->ranks.sum({&seconds, 1});
+  return seconds;
 }
 
 }  // namespace lrme

@@ -5,7 +5,7 @@
 #include <array>
 #include <chrono>
 
-#include "runtime/types.hpp"
+#include "runtime/communicator.hpp"
 
 namespace lrme {
 
@@ -20,7 +20,7 @@ constexpr double nominal_seconds(double flops, double bytes) { return flops / 25
 // Collects what its thread reports while it lives.
 class Ledger {
  public:
-  Ledger();
+  explicit Ledger(const Communicator& partners = {});
   ~Ledger();
   Ledger(const Ledger&) = delete;
   Ledger& operator=(const Ledger&) = delete;
@@ -28,6 +28,7 @@ class Ledger {
   // Books the time since the last call, and returns the phase that it went to.
   Phase switch_to(Phase next);
 
+  Communicator ranks;
   std::array<double, phase_names.size()> seconds{};
   Index factorizations = 0;
   Index inner_iterations = 0;
@@ -57,7 +58,7 @@ void count_work(double flops, double bytes);
 void count_factorization();
 void count_inner_iterations(Index count);
 
-// The nominal seconds of all work counted so far.
+// The nominal seconds of all work counted so far, on all ranks of the ledger. Collective.
 double nominal_seconds_spent();
 
 }  // namespace lrme

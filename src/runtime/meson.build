@@ -1,5 +1,6 @@
 sources += files(
   'buffer.cpp',
+  'collective.cpp',
   'communicator.cpp',
   'error.cpp',
   'ledger.cpp',

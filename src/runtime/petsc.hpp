@@ -49,6 +49,23 @@ inline MPI_Comm mpi_comm(const Communicator& ranks) {
   return ranks.handle() ? MPI_Comm_f2c(*ranks.handle()) : MPI_COMM_SELF;
 }
 
+// An MPI datatype of `count` parts in a row.
+class MpiType {
+ public:
+  MpiType(Index count, MPI_Datatype part) {
+    check_mpi(MPI_Type_contiguous(static_cast<int>(count), part, &type_));
+    check_mpi(MPI_Type_commit(&type_));
+  }
+  MpiType(const MpiType&) = delete;
+  MpiType& operator=(const MpiType&) = delete;
+  ~MpiType() { MPI_Type_free(&type_); }
+
+  operator MPI_Datatype() const { return type_; }
+
+ private:
+  MPI_Datatype type_ = MPI_DATATYPE_NULL;
+};
+
 // Owns a PETSc object, as in Owned<KSP, KSPDestroy>.
 template <class Handle, PetscErrorCode (*destroy)(Handle*)>
 class Owned {

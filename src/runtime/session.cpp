@@ -39,11 +39,6 @@ void restore_environment(const Environment& saved) {
   }
 }
 
-bool under_launcher() {
-  constexpr std::array signs{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
-  return std::ranges::any_of(signs, [](const char* name) { return std::getenv(name) != nullptr; });
-}
-
 bool mpi_is_finalized() {
   int finalized = 0;
   MPI_Finalized(&finalized);
@@ -114,6 +109,11 @@ void start_runtime() {
 }
 
 }  // namespace
+
+bool under_launcher() {
+  constexpr std::array signs{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
+  return std::ranges::any_of(signs, [](const char* name) { return std::getenv(name) != nullptr; });
+}
 
 std::unique_lock<std::recursive_mutex> lock_runtime() {
   static std::recursive_mutex mutex;

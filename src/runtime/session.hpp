@@ -17,6 +17,9 @@ std::unique_lock<std::recursive_mutex> lock_runtime();
 // Whether PETSc can be called. After the host has finalised PETSc or MPI, their objects must be left alone.
 bool runtime_is_alive();
 
+// Whether mpirun or its like has started this process.
+bool under_launcher();
+
 // The setting in which a solve runs. It holds the lock, starts MPI, PETSc and SLEPc where the host has not,
 // shields them from the host's options and error handler, and owns the threads.
 class Session {

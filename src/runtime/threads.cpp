@@ -5,6 +5,9 @@
 
 #include <algorithm>
 #include <atomic>
+#include <charconv>
+#include <cstdlib>
+#include <cstring>
 #include <exception>
 #include <mutex>
 #include <system_error>
@@ -107,10 +110,21 @@ namespace {
 thread_local Team::Pool* current_pool = nullptr;
 }  // namespace
 
+int ranks_on_machine() {
+  for (const char* name : {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"}) {
+    const char* value = std::getenv(name);
+    int count = 0;
+    if (value != nullptr) std::from_chars(value, value + std::strlen(value), count);
+    if (count > 0) return count;
+  }
+  return 1;
+}
+
 int available_cores() {
+  const int share = std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / ranks_on_machine());
   cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) == 0) return CPU_COUNT(&cores);
-  return static_cast<int>(std::max(1U, std::thread::hardware_concurrency()));
+  if (sched_getaffinity(0, sizeof cores, &cores) != 0) return share;
+  return ranks_on_machine() > 1 ? std::min(CPU_COUNT(&cores), share) : CPU_COUNT(&cores);
 }
 
 Team::Team(int size)

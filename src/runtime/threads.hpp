@@ -8,7 +8,9 @@
 
 namespace lrme {
 
-// The cores that this process may run on.
+// The ranks that a launcher says it has started on this machine; 1 without one.
+int ranks_on_machine();
+// The cores that this process may run on, but no more than its share beside those ranks.
 int available_cores();
 
 // While a Team lives, parallel_for on the thread that made it uses up to `size` threads. They start at the

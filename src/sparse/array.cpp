@@ -11,18 +11,56 @@ Buffer copy_of(const Matrix& dense) {
   return values;
 }
 
+Csr excerpt_of(const Csr& A, const Excerpt& part) {
+  Csr B{part.rows, part.cols, {0}, {}, {}};
+  for (Index i = part.first_row; i < part.first_row + part.rows; ++i) {
+    for (Index k = A.starts[i]; k < A.starts[i + 1]; ++k) {
+      const Index j = A.columns[k] - part.first_col;
+      if (j < 0 || j >= part.cols) continue;
+      B.columns.push_back(j);
+      B.values.push_back(A.values[k]);
+    }
+    B.starts.push_back(std::ssize(B.columns));
+  }
+  return B;
+}
+
 }  // namespace
 
 Array::Array(Csr sparse)
-    : rows_(sparse.rows), cols_(sparse.cols), sparse_(std::make_shared<const Csr>(std::move(sparse))) {}
+    : rows_(sparse.rows),
+      cols_(sparse.cols),
+      entries_(sparse.entries()),
+      sparse_(std::make_shared<const Csr>(std::move(sparse))) {}
 
 Array::Array(const Matrix& dense) : Array(dense.rows(), dense.cols(), copy_of(dense)) {}
 
 Array::Array(Index rows, Index cols, Buffer values)
     : rows_(rows), cols_(cols), dense_(std::make_shared<const Buffer>(std::move(values))) {}
 
+Array::Array(Index rows, Index cols, std::optional<Index> entries, Source source)
+    : rows_(rows), cols_(cols), entries_(entries), source_(std::move(source)) {}
+
+Array Array::excerpt(const Excerpt& part) const {
+  if (source_) return source_(part);
+  if (part.rows == rows_ && part.cols == cols_) return *this;
+  if (sparse_) return Array(excerpt_of(*sparse_, part));
+  Buffer taken(part.rows * part.cols);
+  for (Index j = 0; j < part.cols; ++j) {
+    std::copy_n(values() + (part.first_col + j) * rows_ + part.first_row, part.rows,
+                taken.data() + j * part.rows);
+  }
+  return {part.rows, part.cols, std::move(taken)};
+}
+
+void Array::for_batches(const std::function<void(Index, const Array&)>& visit) const {
+  if (!source_) return visit(0, *this);
+  const Index width = 1 + (Index{1} << 16) / std::max<Index>(rows_, 1);
+  for (Index j = 0; j < cols_; j += width) visit(j, source_({0, rows_, j, std::min(width, cols_ - j)}));
+}
+
 std::shared_ptr<const Csr> Array::to_csr() const {
-  if (is_sparse()) return sparse_;
+  if (is_sparse()) return source_ ? fetched().sparse_ : sparse_;
   std::vector<Triplet> nonzeros;
   for_each([&](Index i, Index j, double value) {
     if (value != 0) nonzeros.push_back({i, j, value});
