@@ -39,7 +39,7 @@ Matrix graded(Index n, double last) {
 }
 
 void expect_failure(const std::function<void()>& call, lrme_status status, const std::string& part) {
-  const Failure failure = failure_of(call);
+  const Thrown failure = failure_of(call);
   assert_int_equal(failure.status, status);
   assert_contains(failure.message, part);
 }

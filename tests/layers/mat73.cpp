@@ -74,7 +74,7 @@ TEST(a_truncated_file_is_refused) {
   const ScratchFile file;
   write_mat({{"Z", Array(testing::random_matrix(100, 10, 1))}}, MatVersion::v73, file.path);
   std::filesystem::resize_file(file.path, std::filesystem::file_size(file.path) - 100);
-  const testing::Failure failure = testing::failure_of([&] { read_matrix(file.path, "Z"); });
+  const testing::Thrown failure = testing::failure_of([&] { read_matrix(file.path, "Z"); });
   assert_int_equal(failure.status, LRME_INVALID_INPUT);
   assert_contains(failure.message, "truncated");
 }

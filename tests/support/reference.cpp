@@ -130,7 +130,7 @@ double relative_difference(const Matrix& X, const Matrix& expected) {
   return difference == 0 ? 0 : static_cast<double>(std::sqrt(difference / size));
 }
 
-Failure failure_of(const std::function<void()>& call) {
+Thrown failure_of(const std::function<void()>& call) {
   try {
     call();
   } catch (const lrme::Error& error) {

@@ -42,10 +42,10 @@ Matrix kronecker_riccati(const Matrix& A, const Matrix& E, const Matrix& A2, con
 double relative_difference(const Matrix& X, const Matrix& expected);
 
 // The lrme::Error that a call throws; LRME_OK where it throws none.
-struct Failure {
+struct Thrown {
   lrme_status status = LRME_OK;
   std::string message;
 };
-Failure failure_of(const std::function<void()>& call);
+Thrown failure_of(const std::function<void()>& call);
 
 }  // namespace testing
