@@ -5,6 +5,7 @@ linsolve_sources = files(
   'factorization.cpp',
   'fronts.cpp',
   'inversion.cpp',
+  'iterative.cpp',
   'kernels.cpp',
   'klu.cpp',
   'ksp.cpp',
@@ -14,10 +15,12 @@ linsolve_sources = files(
   'mumps.cpp',
   'ordering.cpp',
   'pattern.cpp',
+  'preconditioned.cpp',
   'residual.cpp',
   'schedule.cpp',
   'shifted.cpp',
   'substitution.cpp',
+  'terms.cpp',
 )
 sources += linsolve_sources
 

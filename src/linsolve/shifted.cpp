@@ -6,6 +6,7 @@
 #include <array>
 #include <map>
 
+#include "linsolve/iterative.hpp"
 #include "linsolve/ksp.hpp"
 #include "linsolve/ladder.hpp"
 #include "runtime/error.hpp"
@@ -140,6 +141,7 @@ class DirectSystem final : public ShiftedSystem {
 }  // namespace
 
 std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const SolverChoice& solver) {
+  if (solver.name == "iterative") return iterative_system(matrices);
   if (matrices.layout.communicator.size() > 1) {
     fail(LRME_UNSUPPORTED, "the sparse direct solvers run on one rank only");
   }

@@ -9,11 +9,12 @@
 namespace lrme {
 
 // The entries of a block, row after row, without a copy.
-inline Owned<Vec, VecDestroy> as_vec(const Block& X) {
+inline Owned<Vec, VecDestroy> as_vec(const Block& X, Index block_size = 1) {
   const Layout& layout = X.layout();
   Owned<Vec, VecDestroy> vec;
-  check(VecCreateMPIWithArray(mpi_comm(layout.communicator), 1, petsc_int(layout.local * X.cols()),
-                              petsc_int(layout.global * X.cols()), X.data(), vec.out()));
+  check(VecCreateMPIWithArray(mpi_comm(layout.communicator), petsc_int(block_size),
+                              petsc_int(layout.local * X.cols()), petsc_int(layout.global * X.cols()),
+                              X.data(), vec.out()));
   return vec;
 }
 

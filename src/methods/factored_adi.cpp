@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "linsolve/iterative.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sweep.hpp"
 #include "methods/shifted_iteration.hpp"
@@ -42,6 +43,7 @@ Index FactoredAdi::step(Index steps_left, double excess) {
   postponed_.reset();
 
   const PhaseScope phase(Phase::update);
+  const InnerTolerance inexact(excess);
   constexpr int attempts = 3;
   for (int attempt = 1;; ++attempt) {
     try {

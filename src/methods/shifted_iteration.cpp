@@ -1,5 +1,6 @@
 #include "methods/shifted_iteration.hpp"
 
+#include "linsolve/iterative.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"
@@ -17,6 +18,7 @@ Index ShiftedIteration::step(Index steps_left, double excess) {
   }
   if (steps_of(*postponed_) > steps_left) return 0;
   const PhaseScope phase(Phase::update);
+  const InnerTolerance inexact(excess);
   const Complex taken = with_regular_shift(*std::exchange(postponed_, std::nullopt), [&](Complex s) {
     advance(s, *left.pencil->factorize({1, s}));
   });
