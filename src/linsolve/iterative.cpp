@@ -9,6 +9,7 @@
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
@@ -17,16 +18,38 @@ constexpr double tightest = 1e-13;
 thread_local double tolerance = tightest;
 
 // The nominal passes over a shifted matrix in one iteration, and in setting up a preconditioner.
-constexpr double passes_per_iteration = 6;
-constexpr double passes_per_setup = 60;
+constexpr double passes_per_iteration = 2.5;
+constexpr double passes_per_setup = 15;
 
-// Whether the preconditioner of one matrix serves the other.
+// One way to try a solve. The last insists on GMRES, and on a preconditioner that is made for this very shift.
+struct Attempt {
+  std::string preconditioner;
+  PetscInt most_iterations;
+  bool last = false;
+};
+
+// Incomplete factors are cheap to make and suit all but the smallest shifts, where multigrid takes over.
+std::vector<Attempt> attempts_for(bool real_symmetric) {
+  const std::string chosen = chosen_preconditioner();
+  if (!chosen.empty()) return {{chosen, 1000}, {chosen, 1000, true}};
+  return {{real_symmetric ? "icc" : "ilu", 80}, {"gamg", 200}, {"ilu", 1000, true}};
+}
+
+// Multigrid takes the real matrix A - |s| E for a complex shift. For a definite pencil, the preconditioned
+// eigenvalues then lie on an arc that stays away from 0.
+Weights real_relative(Weights weights) {
+  if (!is_complex(weights)) return weights;
+  const bool quadratic = weights[2] != 0.0;
+  const double sign = weights[0].real() < 0 ? -1 : 1;
+  for (Complex& weight : weights) weight = (quadratic || sign * weight.real() > 0 ? sign : -sign) * std::abs(weight);
+  return weights;
+}
+
+// Whether the preconditioner of one matrix serves the other: real weights may differ by a factor of 3.
 bool are_near(const Weights& x, const Weights& y) {
-  constexpr double factor = 3;
-  return std::ranges::equal(x, y, [](double u, double v) {
-    return u == v ||
-           (u * v > 0 && std::abs(u) <= factor * std::abs(v) && std::abs(v) <= factor * std::abs(u));
-  });
+  return is_complex(x) == is_complex(y) && std::ranges::equal(x, y, [](Complex u, Complex v) {
+           return u.real() * v.real() >= 0 && std::abs(u - v) <= 2 * std::min(std::abs(u.real()), std::abs(v.real()));
+         });
 }
 
 // The pencil or its transpose, with the preconditioners that some solver still holds.
@@ -34,14 +57,18 @@ class Family {
  public:
   Family(const SparseMatrices& matrices, Op op) : terms(matrices, op), symmetric_(matrices.symmetric) {}
 
-  std::shared_ptr<const Preconditioner> preconditioner(const Weights& weights, bool exact) {
+  std::shared_ptr<const Preconditioner> preconditioner(Weights weights, const Attempt& attempt) {
+    const std::string& type = attempt.preconditioner;
+    if (has_word("gamg hypre ml", type)) weights = real_relative(weights);
     std::erase_if(made_, [](const Made& made) { return made.preconditioner.expired(); });
     for (const Made& made : made_) {
-      if (exact ? made.weights == weights : are_near(made.weights, weights))
-        return made.preconditioner.lock();
+      auto held = made.preconditioner.lock();
+      if (held->type() == type && (attempt.last ? made.weights == weights : are_near(made.weights, weights))) return held;
     }
     const PhaseScope phase(Phase::factorize);
-    auto fresh = std::make_shared<const Preconditioner>(terms.combination(weights), symmetric_);
+    const bool symmetric = symmetric_ && !is_complex(weights);
+    auto fresh = std::make_shared<const Preconditioner>(terms.combination(weights),
+                                                        type == "icc" && !symmetric ? "ilu" : type, symmetric);
     count_factorization();
     made_.push_back({weights, fresh});
     return fresh;
@@ -59,6 +86,7 @@ class Family {
   std::vector<Made> made_;
 };
 
+// What the solvers of all shifts share.
 struct Shared {
   Family& family(Op op) {
     std::optional<Family>& family = families[op == Op::plain ? 0 : 1];
@@ -68,117 +96,118 @@ struct Shared {
   }
 
   SparseMatrices matrices;
-  double entries;  // of a shifted matrix on this rank
+  Fallback fallback;
+  std::unique_ptr<ShiftedSystem> direct = nullptr;  // once it has been fallen back on
   std::array<std::optional<Family>, 2> families{};
 };
 
-// A shifted matrix as scale (R + i I), such that the real matrix P beside it has a positive diagonal.
-struct Normalized {
-  Normalized(const Shift& shift, const Terms& terms)
-      : scale(shift.a != 0.0 ? shift.a : (shift.e != 0.0 ? shift.e : shift.m)) {
-    const std::array<Complex, 3> factors{shift.a / scale, shift.e / scale, shift.m / scale};
-    const bool quadratic = shift.m != 0.0;
-    for (int i = 0; i < 3; ++i) {
-      R[i] = factors[i].real();
-      I[i] = factors[i].imag();
-      // For a stable pencil and Re s <= 0, the eigenvalues of inv(A - |s| E) (A + s E) lie in a disc about 1,
-      // and those of a definite one on an arc far from 0.
-      P[i] = I[i] == 0 && !(quadratic && shift.is_complex())
-                 ? R[i]
-                 : (quadratic || R[i] > 0 ? 1 : -1) * std::abs(factors[i]);
-    }
-    if (terms.trace(P) >= 0) return;
-    scale = -scale;
-    for (Weights* weights : {&R, &I, &P}) std::ranges::transform(*weights, weights->begin(), std::negate());
-  }
-
-  Complex scale;
-  Weights R{};
-  Weights I{};
-  Weights P{};
-};
+double entries_of(const SparseMatrices& matrices) {
+  return static_cast<double>(std::max(matrices.A->entries(), matrices.E->entries()));
+}
 
 class IterativeSolver final : public ShiftedSolver {
  public:
-  IterativeSolver(std::shared_ptr<Shared> shared, Shift shift) : shared_(std::move(shared)), shift_(shift) {}
+  IterativeSolver(std::shared_ptr<Shared> shared, Shift shift)
+      : shared_(std::move(shared)),
+        shift_(shift),
+        real_symmetric_(shared_->matrices.symmetric && !shift.is_complex()),
+        attempts_(attempts_for(real_symmetric_)) {}
 
   Block solve(const Block& B, Op op) override {
     const PhaseScope phase(Phase::solve);
-    if (shared_->matrices.symmetric) op = Op::plain;
-    Family& family = shared_->family(op);
-    const Normalized M(shift_, family.terms);
-    const bool complex = shift_.is_complex();
-    std::shared_ptr<const Preconditioner>& preconditioner = preconditioners_[op == Op::plain ? 0 : 1];
-    std::optional<KrylovSolver> krylov;
-    const auto set_up = [&] {
-      krylov.reset();
-      if (!preconditioner || has_failed_) preconditioner = family.preconditioner(M.P, has_failed_);
-      const KSPType type = shared_->matrices.symmetric && !complex ? KSPCG : KSPGMRES;
-      krylov.emplace(family.terms.part(0, M.R), complex ? family.terms.part(1, M.I) : nullptr,
-                     *preconditioner, KrylovSolver::Settings{type, tolerance, has_failed_});
-    };
-    set_up();
-
-    const Index width = complex ? 2 : 1;
-    const Complex factor = 1.0 / M.scale;
-    const Matrix unscale =
-        complex ? interleaved(factor * ComplexMatrix::identity(1)) : Matrix{{factor.real()}};
     Block X(B.layout(), B.cols());
-    Block x(B.layout(), width);
-    for (Index j = 0; j < B.cols(); j += width) {
-      const Block b = B.columns(j, width) * unscale;
-      while (!run(*krylov, b, x)) set_up();
-      copy_to({X.data() + j, width, X.cols(), 1}, x);
+    for (Index done = 0; !direct_; move_on()) {
+      done = solve_columns(B, shared_->matrices.symmetric ? Op::plain : op, done, X);
+      if (done == B.cols()) return X;
     }
-    return X;
+    return direct_->solve(B, op);
   }
 
  private:
-  // After one failure, GMRES takes over, with a preconditioner that is made for this very shift.
-  bool run(KrylovSolver& krylov, const Block& b, Block& x) {
-    const bool converged = krylov.solve(b, x);
-    count_inner_iterations(krylov.iterations());
-    const double entries =
-        passes_per_iteration * static_cast<double>(krylov.iterations() * b.cols()) * shared_->entries;
-    count_work(2 * entries, 12 * entries);
-    if (!converged && std::exchange(has_failed_, true)) {
-      fail(LRME_DIVERGED, "the iterative solve with ", describe(shift_), " fails: ", krylov.failure(),
+  // The matrix is divided by this, so that its first weight is 1 or -1 and its diagonal is positive.
+  [[nodiscard]] std::pair<Complex, Weights> normalized(const Terms& terms) const {
+    Complex scale = shift_.a != 0.0 ? shift_.a : (shift_.e != 0.0 ? shift_.e : shift_.m);
+    const auto weights = [&] { return Weights{shift_.a / scale, shift_.e / scale, shift_.m / scale}; };
+    if (terms.trace(real_relative(weights())).real() < 0) scale = -scale;
+    return {scale, weights()};
+  }
+
+  // Goes on from the column `first`, and returns the one at which the present attempt fails.
+  Index solve_columns(const Block& B, Op op, Index first, Block& X) {
+    Family& family = shared_->family(op);
+    const auto [scale, weights] = normalized(family.terms);
+    const Attempt& attempt = attempts_.front();
+    std::shared_ptr<const Preconditioner>& preconditioner = preconditioners_[op == Op::plain ? 0 : 1];
+    if (!preconditioner) preconditioner = family.preconditioner(weights, attempt);
+    KrylovSolver krylov(family.terms.current(weights), *preconditioner,
+                        {real_symmetric_ ? KSPCG : KSPGMRES, tolerance, attempt.most_iterations, attempt.last});
+
+    const Index parts = shift_.is_complex() ? 2 : 1;
+    const Matrix unscale = interleaved((1.0 / scale) * ComplexMatrix::identity(1)).block(0, 0, parts, parts);
+    const Index width = is_complex(weights) ? 2 : 1;
+    Block x(B.layout(), width);
+    for (Index j = first; j < B.cols(); j += parts) {
+      const Block b = B.columns(j, parts) * unscale;
+      for (Index k = 0; k < parts; k += width) {
+        const bool converged = krylov.solve(copy(b.columns(k, width)), x);
+        count_inner_iterations(krylov.iterations());
+        const double entries = passes_per_iteration * entries_of(shared_->matrices) * static_cast<double>(krylov.iterations() * width * width);
+        count_work(2 * entries, 12 * entries);
+        if (!converged) {
+          failure_ = krylov.failure();
+          return j;
+        }
+        copy_to({X.data() + j + k, width, X.cols(), 1}, x);
+      }
+    }
+    return B.cols();
+  }
+
+  void move_on() {
+    preconditioners_ = {};
+    if (!attempts_.front().last && !(shared_->fallback && attempts_[1].last)) {
+      attempts_.erase(attempts_.begin());
+    } else if (shared_->fallback) {
+      if (!shared_->direct) shared_->direct = shared_->fallback();
+      direct_ = shared_->direct->factorize(shift_);
+    } else {
+      fail(LRME_DIVERGED, "the iterative solve with ", describe(shift_), " fails: ", failure_,
            "; choose another preconditioner by petsc-options, or a direct linear-solver");
     }
-    return converged;
   }
 
   std::shared_ptr<Shared> shared_;
   Shift shift_;
+  bool real_symmetric_;
+  std::vector<Attempt> attempts_;                                         // the present one first
   std::array<std::shared_ptr<const Preconditioner>, 2> preconditioners_;  // for each Op
-  bool has_failed_ = false;
+  std::string failure_;
+  std::unique_ptr<ShiftedSolver> direct_;
 };
 
 class IterativeSystem final : public ShiftedSystem {
  public:
-  explicit IterativeSystem(const SparseMatrices& matrices)
-      : shared_(std::make_shared<Shared>(
-            Shared{matrices, static_cast<double>(std::max({matrices.A->entries(), matrices.E->entries()}))})),
-        most_entries_(matrices.layout.communicator.max(shared_->entries)),
-        ranks_(matrices.layout.communicator.size()) {}
+  IterativeSystem(const SparseMatrices& matrices, Fallback fallback)
+      : shared_(std::make_shared<Shared>(Shared{matrices, std::move(fallback)})),
+        entries_(static_cast<double>(matrices.layout.communicator.total(static_cast<Index>(entries_of(matrices))))) {}
 
   std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
+    if (shared_->direct) return shared_->direct->factorize(shift);
     return std::make_unique<IterativeSolver>(shared_, shift);
   }
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
+    if (shared_->direct) return shared_->direct->cost(complex);
     constexpr double iterations = 12;
-    const double bytes = 12 * most_entries_;
-    const double pass = nominal_seconds(0, ranks_ * bytes) + 1e-5;
-    return {passes_per_setup * pass, 2 * pass, (complex ? 3 : 1) * iterations * passes_per_iteration * pass,
-            2 * bytes};
+    const double bytes = 12 * entries_ * (complex ? 4 : 1);
+    const double pass = nominal_seconds(0, bytes) + 1e-5;
+    return {passes_per_setup * pass, 2 * pass, iterations * passes_per_iteration * pass, 2 * bytes};
   }
-  [[nodiscard]] std::string name() const override { return "iterative"; }
+  [[nodiscard]] std::string name() const override { return shared_->direct ? shared_->direct->name() : "iterative"; }
 
  private:
   std::shared_ptr<Shared> shared_;
-  double most_entries_;
-  double ranks_;
+  double entries_;
 };
 
 }  // namespace
@@ -188,8 +217,8 @@ std::string describe(const Shift& shift) {
                         : text("a A + e E with a = ", shift.a, ", e = ", shift.e);
 }
 
-std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices) {
-  return std::make_unique<IterativeSystem>(matrices);
+std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices, Fallback fallback) {
+  return std::make_unique<IterativeSystem>(matrices, std::move(fallback));
 }
 
 InnerTolerance::InnerTolerance(double excess)

@@ -1,7 +1,9 @@
 // Shifted solves by a Krylov method and a preconditioner of PETSc's, for pencils whose factors are too large.
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <string>
 
 #include "linsolve/shifted.hpp"
 
@@ -10,8 +12,10 @@ namespace lrme {
 // The matrix of a shift, for messages.
 std::string describe(const Shift& shift);
 
-// Its solvers throw LRME_DIVERGED where the Krylov method does not converge.
-std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices);
+// Makes the system that takes over where the Krylov methods fail. Without one, a solve then throws LRME_DIVERGED.
+using Fallback = std::function<std::unique_ptr<ShiftedSystem>()>;
+
+std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices, Fallback fallback = nullptr);
 
 // While it lives, this thread's iterative solves are only as accurate as an ADI step needs. The step's error
 // enters the equation's residual times the residual's factor, so it may grow as that shrinks: Kuerschner and

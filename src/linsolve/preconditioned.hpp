@@ -10,35 +10,37 @@
 
 namespace lrme {
 
-// For a real matrix. It serves complex matrices too, on the real and imaginary parts.
+// The user's choice; empty without one.
+std::string chosen_preconditioner();
+
 class Preconditioner {
  public:
-  Preconditioner(OwnedMat matrix, bool symmetric);
+  // On several ranks, ilu and icc factorise each rank's diagonal block.
+  Preconditioner(OwnedMat matrix, const std::string& type, bool symmetric);
 
-  // For a vector with the block size 1, or 2 for interleaved parts.
+  // That of a real matrix takes the interleaved parts of a complex vector one after the other.
   void apply(Vec b, Vec x) const;
-  [[nodiscard]] std::string name() const;
+  [[nodiscard]] const std::string& type() const { return type_; }
 
  private:
+  std::string type_;
   OwnedMat matrix_;
   Owned<PC, PCDestroy> pc_;
   Owned<Vec, VecDestroy> b_;
   Owned<Vec, VecDestroy> x_;
 };
 
-// A Krylov method for the matrix R + i I, in its real form [R -I; I R]. All arguments must outlive it.
 class KrylovSolver {
  public:
   struct Settings {
     KSPType type;
     double tolerance;
-    bool insist = false;  // on this type, whatever the user's options say
+    PetscInt most_iterations;
+    bool insist;  // on this type, whatever the user's options say
   };
 
-  // I is null for a real matrix.
-  KrylovSolver(Mat R, Mat I, const Preconditioner& preconditioner, const Settings& settings);
-  KrylovSolver(const KrylovSolver&) = delete;
-  KrylovSolver& operator=(const KrylovSolver&) = delete;
+  // The preconditioner must outlive it.
+  KrylovSolver(Mat matrix, const Preconditioner& preconditioner, const Settings& settings);
 
   // For one real or complex column. False if the method fails.
   bool solve(const Block& b, Block& x);
@@ -46,14 +48,9 @@ class KrylovSolver {
   [[nodiscard]] Index iterations() const;
 
  private:
-  void make_real_form(Mat R, Mat I);
-  void configure(const Settings& settings);
-  void multiply(Vec x, Vec y) const;
+  [[nodiscard]] std::string_view type() const;
 
   const Preconditioner& preconditioner_;
-  std::array<OwnedMat, 2> on_pairs_;  // R and I
-  OwnedMat real_form_;
-  Owned<Vec, VecDestroy> product_;
   Owned<KSP, KSPDestroy> ksp_;
 };
 

@@ -1,25 +1,63 @@
 #include "linsolve/terms.hpp"
 
+#include <algorithm>
+
 namespace lrme {
 namespace {
 
-OwnedMat to_petsc(const Layout& layout, const Csr& rows, Op op) {
-  petsc_int(rows.entries());
-  const std::vector<PetscInt> starts(rows.starts.begin(), rows.starts.end());
-  const std::vector<PetscInt> columns(rows.columns.begin(), rows.columns.end());
-  const PetscInt local = petsc_int(layout.local);
-  const PetscInt global = petsc_int(layout.global);
+struct PetscRows {
+  std::vector<PetscInt> starts;
+  std::vector<PetscInt> columns;
+};
+
+OwnedMat from_rows(const Layout& layout, Index block_size, const PetscRows& rows, const double* values) {
+  const PetscInt local = petsc_int(block_size * layout.local);
+  const PetscInt global = petsc_int(block_size * layout.global);
   OwnedMat matrix;
+  layout.communicator.meet();
   check(MatCreate(mpi_comm(layout.communicator), matrix.out()));
   check(MatSetSizes(matrix, local, local, global, global));
+  check(MatSetBlockSize(matrix, petsc_int(block_size)));
   check(MatSetType(matrix, MATAIJ));
   // Only the call for the type that MATAIJ has become does anything.
-  check(MatSeqAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), rows.values.data()));
-  check(MatMPIAIJSetPreallocationCSR(matrix, starts.data(), columns.data(), rows.values.data()));
+  check(MatSeqAIJSetPreallocationCSR(matrix, rows.starts.data(), rows.columns.data(), values));
+  check(MatMPIAIJSetPreallocationCSR(matrix, rows.starts.data(), rows.columns.data(), values));
+  return matrix;
+}
+
+OwnedMat to_petsc(const Layout& layout, const Csr& X, Op op) {
+  petsc_int(std::max(X.entries(), X.cols));
+  OwnedMat matrix = from_rows(layout, 1, {{X.starts.begin(), X.starts.end()}, {X.columns.begin(), X.columns.end()}},
+                              X.values.data());
   if (op == Op::plain) return matrix;
   OwnedMat transposed;
   check(MatTranspose(matrix, MAT_INITIAL_MATRIX, transposed.out()));
   return transposed;
+}
+
+// R and I have the same pattern.
+OwnedMat real_form(const Layout& layout, Mat R, Mat I) {
+  PetscRows rows{{0}, {}};
+  std::vector<double> values;
+  petsc_int(2 * layout.global);
+  for (PetscInt i = petsc_int(layout.first); i < layout.first + layout.local; ++i) {
+    PetscInt count = 0;
+    const PetscInt* columns = nullptr;
+    const PetscScalar* re = nullptr;
+    const PetscScalar* im = nullptr;
+    check(MatGetRow(R, i, &count, &columns, &re));
+    check(MatGetRow(I, i, nullptr, nullptr, &im));
+    for (const bool upper : {true, false}) {
+      for (PetscInt k = 0; k < count; ++k) {
+        rows.columns.insert(rows.columns.end(), {2 * columns[k], 2 * columns[k] + 1});
+        values.insert(values.end(), {upper ? re[k] : im[k], upper ? -im[k] : re[k]});
+      }
+      rows.starts.push_back(petsc_int(std::ssize(values)));
+    }
+    check(MatRestoreRow(I, i, nullptr, nullptr, &im));
+    check(MatRestoreRow(R, i, &count, &columns, &re));
+  }
+  return from_rows(layout, 2, rows, values.data());
 }
 
 double entries(Mat matrix) {
@@ -30,53 +68,62 @@ double entries(Mat matrix) {
 
 }  // namespace
 
-// The real part's matrix takes the union of the patterns, and all other sums copy it.
-Terms::Terms(const SparseMatrices& matrices, Op op) {
-  OwnedMat& pattern = parts_[0].matrix;
-  const auto like_a = [&](const Csr& X) {
-    const bool same = X.starts == matrices.A->starts && X.columns == matrices.A->columns;
-    return matrices.layout.communicator.max(same ? 0 : 1) == 0;
-  };
-  for (const Csr* rows : {matrices.A.get(), matrices.E.get(), matrices.M.get()}) {
-    if (rows == nullptr) continue;
-    Term& term = terms_.emplace_back(Term{to_petsc(matrices.layout, *rows, op)});
+bool is_complex(const Weights& weights) {
+  return std::ranges::any_of(weights, [](Complex weight) { return weight.imag() != 0; });
+}
+
+Terms::Terms(const SparseMatrices& matrices, Op op) : layout_(matrices.layout) {
+  const Csr& A = *matrices.A;
+  for (const Csr* X : {&A, matrices.E.get(), matrices.M.get()}) {
+    if (X == nullptr) continue;
+    Term& term = terms_.emplace_back(Term{to_petsc(layout_, *X, op)});
     check(MatGetTrace(term.matrix, &term.trace));
-    if (pattern == nullptr) check(MatDuplicate(term.matrix, MAT_DO_NOT_COPY_VALUES, pattern.out()));
-    if (!like_a(*rows)) check(MatAXPY(pattern, 1, term.matrix, DIFFERENT_NONZERO_PATTERN));
+    if (real_ == nullptr) check(MatDuplicate(term.matrix, MAT_DO_NOT_COPY_VALUES, real_.out()));
+    if (layout_.communicator.any(X->starts != A.starts || X->columns != A.columns)) {
+      check(MatAXPY(real_, 1, term.matrix, DIFFERENT_NONZERO_PATTERN));
+    }
   }
-  check(MatZeroEntries(pattern));
   for (Term& term : terms_) {
-    if (entries(term.matrix) < entries(pattern)) term.structure = SUBSET_NONZERO_PATTERN;
+    if (entries(term.matrix) < entries(real_)) term.structure = SUBSET_NONZERO_PATTERN;
   }
 }
 
-void Terms::combine(const Weights& weights, Mat sum) const {
+void Terms::combine(const Weights& weights, Complex factor, Mat sum) const {
   check(MatZeroEntries(sum));
   for (std::size_t i = 0; i < terms_.size(); ++i) {
-    if (weights[i] != 0) check(MatAXPY(sum, weights[i], terms_[i].matrix, terms_[i].structure));
+    const double weight = (factor * weights[i]).real();
+    if (weight != 0) check(MatAXPY(sum, weight, terms_[i].matrix, terms_[i].structure));
   }
 }
 
 OwnedMat Terms::combination(const Weights& weights) const {
-  OwnedMat sum;
-  check(MatDuplicate(parts_[0].matrix, MAT_SHARE_NONZERO_PATTERN, sum.out()));
-  combine(weights, sum);
-  return sum;
+  const auto part = [&](Complex factor) {
+    OwnedMat sum;
+    layout_.communicator.meet();
+    check(MatDuplicate(real_, MAT_SHARE_NONZERO_PATTERN, sum.out()));
+    combine(weights, factor, sum);
+    return sum;
+  };
+  OwnedMat R = part(1);
+  return is_complex(weights) ? real_form(layout_, R, part({0, -1})) : std::move(R);
 }
 
-Mat Terms::part(int which, const Weights& weights) {
-  Sum& sum = parts_[which];
-  if (sum.matrix == nullptr) {
-    sum.matrix = combination(weights);
-  } else if (sum.weights != weights) {
-    combine(weights, sum.matrix);
+Mat Terms::current(const Weights& weights) {
+  if (std::exchange(current_, {}) != weights) {
+    complex_ = {};
+    if (is_complex(weights)) {
+      complex_ = combination(weights);
+    } else {
+      layout_.communicator.meet();
+      combine(weights, 1, real_);
+    }
   }
-  sum.weights = weights;
-  return sum.matrix;
+  current_ = weights;
+  return is_complex(weights) ? complex_ : real_;
 }
 
-double Terms::trace(const Weights& weights) const {
-  double sum = 0;
+Complex Terms::trace(const Weights& weights) const {
+  Complex sum = 0;
   for (std::size_t i = 0; i < terms_.size(); ++i) sum += weights[i] * terms_[i].trace;
   return sum;
 }

@@ -13,18 +13,21 @@ namespace lrme {
 
 using OwnedMat = Owned<Mat, MatDestroy>;
 
-// The real factors of A, E and M.
-using Weights = std::array<double, 3>;
+// The factors of A, E and M.
+using Weights = std::array<Complex, 3>;
 
+bool is_complex(const Weights& weights);
+
+// A complex combination R + i I takes its real form of twice the order, in which each entry is the block
+// [R -I; I R]. That acts on interleaved parts, and its incomplete factors are those of the complex matrix.
 class Terms {
  public:
   Terms(const SparseMatrices& matrices, Op op);
 
-  // A new matrix.
   [[nodiscard]] OwnedMat combination(const Weights& weights) const;
-  // The real (0) or imaginary (1) part of a shifted matrix. It holds until the next call for that part.
-  [[nodiscard]] Mat part(int which, const Weights& weights);
-  [[nodiscard]] double trace(const Weights& weights) const;
+  // The same in a matrix that holds until the next call.
+  [[nodiscard]] Mat current(const Weights& weights);
+  [[nodiscard]] Complex trace(const Weights& weights) const;
 
  private:
   struct Term {
@@ -32,15 +35,15 @@ class Terms {
     MatStructure structure = SAME_NONZERO_PATTERN;
     double trace = 0;
   };
-  struct Sum {
-    OwnedMat matrix;
-    Weights weights{};
-  };
 
-  void combine(const Weights& weights, Mat sum) const;
+  // The real part of the combination, times a factor.
+  void combine(const Weights& weights, Complex factor, Mat sum) const;
 
+  Layout layout_;
   std::vector<Term> terms_;
-  std::array<Sum, 2> parts_;
+  OwnedMat real_;  // on the union of the patterns, which all other sums copy
+  OwnedMat complex_;
+  Weights current_{};
 };
 
 }  // namespace lrme
