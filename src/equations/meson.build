@@ -1,4 +1,5 @@
 sources += files(
+  'course.cpp',
   'dense_route.cpp',
   'discrete.cpp',
   'equation.cpp',
@@ -15,6 +16,7 @@ sources += files(
   'residual.cpp',
   'result.cpp',
   'stability.cpp',
+  'stability_guard.cpp',
   'states.cpp',
   'symmetric.cpp',
   'two_sided.cpp',

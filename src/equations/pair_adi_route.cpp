@@ -1,6 +1,7 @@
 // Runs factored ADI, answers whatever stops it, and verifies what it leaves.
 #include <algorithm>
 
+#include "equations/budget.hpp"
 #include "equations/pair_residual.hpp"
 #include "equations/pair_routes.hpp"
 #include "equations/stability.hpp"
@@ -28,21 +29,16 @@ ClosedLoop check_closed_loops(const PairProblem& problem, const Both<Block>& K, 
   return first > 0 && second > 0 ? ClosedLoop::wrong : ClosedLoop::unverified;
 }
 
-bool compression_pays(const PairProblem& problem, const Options& options, Index rank) {
-  if (options.compress != "auto") return options.compress == "always";
-  constexpr double unnoticed = 0.02;
+double compression_cost(const PairProblem& problem, Index rank) {
   const auto n = static_cast<double>(problem.size(0) + problem.size(1));
   const auto k = static_cast<double>(rank);
-  return nominal_seconds(1.5 * n * k * k + 60 * k * k * k, 48 * n * k) <
-         unnoticed + 0.1 * nominal_seconds_spent();
+  return nominal_seconds(1.5 * n * k * k + 60 * k * k * k, 48 * n * k);
 }
 
-Index most_columns(const PairProblem& problem, const Options& options) {
-  const auto rows = static_cast<double>(problem.size(0) + problem.size(1));
-  const auto affordable = static_cast<Index>(options.memory_bytes() * 2 / 3 / (8 * rows));
+Index column_limit(const PairProblem& problem, const Options& options) {
   const Index useful =
       2 * std::min(problem.size(0), problem.size(1)) + 4 * (problem.F[0].cols() + problem.B[0].cols());
-  return std::min({affordable, useful, options.max_rank > 0 ? options.max_rank : useful});
+  return most_columns(options, problem.size(0) + problem.size(1), useful);
 }
 
 // Compresses factors that have reached their limit, and says whether that leaves room to go on.
@@ -51,7 +47,7 @@ bool make_room(const PairProblem& problem, const Options& options, const Factore
   const Index before = X.rank();
   if (options.compress != "never") shrink(problem, X, {adi.K(0), adi.K(1)}, allowance);
   limit_rank(X);
-  return 10 * X.rank() <= 9 * before && before > 0;
+  return has_made_room(before, X.rank());
 }
 
 }  // namespace
@@ -61,7 +57,7 @@ Stop run_adi(const PairProblem& problem, const Options& options, FactoredAdi& ad
   constexpr int most_alarms = 8;
   double allowance = options.tol / 10;
   for (int alarms = 0;;) {
-    const Stop stop = progress.run(adi, target, most_columns(problem, options));
+    const Stop stop = progress.run(adi, target, column_limit(problem, options));
     if (stop == Stop::growing && ++alarms < most_alarms) continue;
     std::optional<FactorPair>& factors = X.factors();
     if (stop != Stop::column_limit || !factors || direct_is_next) return stop;
@@ -78,9 +74,9 @@ PairSolution conclude(const PairProblem& problem, const Options& options, const 
   solution.K = feedbacks(problem, X);
   if (std::optional<FactorPair>& factors = X.factors()) {
     if (run.stop == Stop::reached && factors->rank() > 0 &&
-        compression_pays(problem, options, factors->rank())) {
-      const double unused = 0.9 * options.tol - product_norm(W[0], W[1]) / problem.constant_norm;
-      shrink(problem, *factors, {solution.K[0], solution.K[1]}, std::max(0.0, unused));
+        compression_pays(options, compression_cost(problem, factors->rank()))) {
+      const double unused = unused_tolerance(options, product_norm(W[0], W[1]) / problem.constant_norm);
+      shrink(problem, *factors, {solution.K[0], solution.K[1]}, unused);
     }
     limit_rank(*factors);
     solution.K = problem.feedbacks(*factors);
@@ -104,9 +100,7 @@ PairSolution solve_by_adi(const PairProblem& problem, const Options& options, co
   FactoredAdi adi({side(0), side(1)}, problem.shared, make_pair_strategy(options), X);
   Progress progress(problem.constant_norm > 0 ? problem.constant_norm : 1, options.max_steps, monitor);
 
-  // The margin leaves room for rounding and for compression.
-  const Stop stop =
-      run_adi(problem, options, adi, X, progress, std::max(0.8 * options.tol, epsilon / 10), direct_is_next);
+  const Stop stop = run_adi(problem, options, adi, X, progress, target_residual(options), direct_is_next);
   const bool failed = stop != Stop::reached && stop != Stop::interrupted;
   if (failed && factors) factors->truncate(progress.best_columns());
   const Run run{problem.is_riccati ? "radi" : "adi", stop, progress.steps(), progress.history()};

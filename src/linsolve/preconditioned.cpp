@@ -1,5 +1,6 @@
 #include "linsolve/preconditioned.hpp"
 
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/vec.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
@@ -107,7 +108,18 @@ bool KrylovSolver::solve(const Block& b, Block& x) {
   check(KSPSolve(ksp_, as_vec(b, b.cols()), as_vec(x, x.cols())));
   KSPConvergedReason reason{};
   check(KSPGetConvergedReason(ksp_, &reason));
-  return reason > 0;
+  return reason > 0 || (reason == KSP_DIVERGED_ITS && is_at_rounding_level(x));
+}
+
+// An ill-conditioned matrix allows no residual as small as the tightest tolerance.
+bool KrylovSolver::is_at_rounding_level(const Block& x) const {
+  Mat matrix = nullptr;
+  PetscReal residual = 0;
+  PetscReal matrix_norm = 0;
+  check(KSPGetOperators(ksp_, &matrix, nullptr));
+  check(KSPGetResidualNorm(ksp_, &residual));
+  check(MatNorm(matrix, NORM_INFINITY, &matrix_norm));
+  return residual <= 10 * epsilon * matrix_norm * norm(x);
 }
 
 Index KrylovSolver::iterations() const {

@@ -49,6 +49,7 @@ class KrylovSolver {
 
  private:
   [[nodiscard]] std::string_view type() const;
+  [[nodiscard]] bool is_at_rounding_level(const Block& x) const;
 
   const Preconditioner& preconditioner_;
   Owned<KSP, KSPDestroy> ksp_;

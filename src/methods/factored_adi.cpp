@@ -6,6 +6,7 @@
 #include "linsolve/iterative.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sweep.hpp"
+#include "methods/method.hpp"
 #include "methods/shifted_iteration.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
@@ -44,20 +45,14 @@ Index FactoredAdi::step(Index steps_left, double excess) {
 
   const PhaseScope phase(Phase::update);
   const InnerTolerance inexact(excess);
-  constexpr int attempts = 3;
-  for (int attempt = 1;; ++attempt) {
-    try {
-      advance(s);
-      break;
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;
-      if (attempt == attempts) {
-        fail(LRME_SINGULAR, "the step with the shifts ", s[0], " and ", s[1],
-             " is singular, like those beside it, so the spectra seem to overlap: ", error.what());
-      }
-      s = {1.05 * s[0], (shared_ ? 1.05 : 1.03) * s[1]};
-    }
-  }
+  retry_if_singular([&] { advance(s); },
+                    [&] {
+                      s = {1.05 * s[0], (shared_ ? 1.05 : 1.03) * s[1]};
+                    },
+                    [&] {
+                      return text("the step with the shifts ", s[0], " and ", s[1],
+                                  " is singular, like those beside it, so the spectra seem to overlap");
+                    });
   residual_ = product_norm(W(0), W(1), grams_);
   if (std::isfinite(residual_)) balance();
   return steps_of(s);

@@ -66,22 +66,26 @@ const MethodInfo& choose_method(const Options& options, bool is_riccati) {
   return *info;
 }
 
-// A shift can hit the mirror image of an unstable eigenvalue. One beside it shows that by growth.
-Complex with_regular_shift(Complex s, const std::function<void(Complex)>& step) {
+void retry_if_singular(const std::function<void()>& step, const std::function<void()>& move_aside,
+                       const std::function<std::string()>& explain) {
   constexpr int attempts = 3;
   for (int attempt = 1;; ++attempt) {
     try {
-      step(s);
-      return s;
+      return step();
     } catch (const Error& error) {
       if (error.status() != LRME_SINGULAR) throw;
-      if (attempt == attempts) {
-        fail(LRME_SINGULAR, "the step with the shift ", s,
-             " is singular, like those beside it: ", error.what());
-      }
-      s.real(1.05 * s.real());
+      if (attempt == attempts) fail(LRME_SINGULAR, explain(), ": ", error.what());
+      move_aside();
     }
   }
+}
+
+// A shift can hit the mirror image of an unstable eigenvalue. One beside it shows that by growth.
+Complex with_regular_shift(Complex s, const std::function<void(Complex)>& step) {
+  retry_if_singular(
+      [&] { step(s); }, [&] { s.real(1.05 * s.real()); },
+      [&] { return text("the step with the shift ", s, " is singular, like those beside it"); });
+  return s;
 }
 
 }  // namespace lrme

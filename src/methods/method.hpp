@@ -60,6 +60,10 @@ const MethodInfo& method_info(std::string_view name);
 // The method that the options name. For auto it is the one to try first. Refuses one that lacks an ability.
 const MethodInfo& choose_method(const Options& options, bool is_riccati);
 
+// Takes a step, and while that is singular moves its shifts aside and tries again, a few times.
+void retry_if_singular(const std::function<void()>& step, const std::function<void()>& move_aside,
+                       const std::function<std::string()>& explain);
+
 // Takes a step with the shift s, or if that is singular with one beside it, and returns the shift that
 // served.
 Complex with_regular_shift(Complex s, const std::function<void(Complex)>& step);
