@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "dense/equations.hpp"
+#include "equations/budget.hpp"
 #include "equations/pair_residual.hpp"
 #include "equations/pair_routes.hpp"
 #include "lowrank/orthogonal.hpp"
@@ -52,7 +53,7 @@ class Newton {
 
   PairSolution solve() && {
     constexpr int most_setbacks = 3;
-    const double target = std::max(0.8 * options_.tol, epsilon / 10);
+    const double target = target_residual(options_);
     double residual = infinity;
     for (int setbacks = 0; residual > target && run_.stop == Stop::reached;) {
       const double before = std::exchange(residual, step(target, residual));

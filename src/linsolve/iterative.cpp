@@ -1,10 +1,11 @@
-#include "linsolve/iterative.hpp"
-
+// Shifted solves by a Krylov method and a preconditioner of PETSc's, for pencils whose factors are too large.
 #include <algorithm>
 #include <cmath>
 #include <optional>
 
+#include "linsolve/inner_tolerance.hpp"
 #include "linsolve/preconditioned.hpp"
+#include "linsolve/systems.hpp"
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
@@ -14,14 +15,12 @@
 namespace lrme {
 namespace {
 
-constexpr double tightest = 1e-13;
-thread_local double tolerance = tightest;
-
 // The nominal passes over a shifted matrix in one iteration, and in setting up a preconditioner.
 constexpr double passes_per_iteration = 2.5;
 constexpr double passes_per_setup = 15;
 
-// One way to try a solve. The last insists on GMRES, and on a preconditioner that is made for this very shift.
+// One way to try a solve. The last insists on GMRES, and on a preconditioner that is made for this very
+// shift.
 struct Attempt {
   std::string preconditioner;
   PetscInt most_iterations;
@@ -41,14 +40,16 @@ Weights real_relative(Weights weights) {
   if (!is_complex(weights)) return weights;
   const bool quadratic = weights[2] != 0.0;
   const double sign = weights[0].real() < 0 ? -1 : 1;
-  for (Complex& weight : weights) weight = (quadratic || sign * weight.real() > 0 ? sign : -sign) * std::abs(weight);
+  for (Complex& weight : weights)
+    weight = (quadratic || sign * weight.real() > 0 ? sign : -sign) * std::abs(weight);
   return weights;
 }
 
 // Whether the preconditioner of one matrix serves the other: real weights may differ by a factor of 3.
 bool are_near(const Weights& x, const Weights& y) {
   return is_complex(x) == is_complex(y) && std::ranges::equal(x, y, [](Complex u, Complex v) {
-           return u.real() * v.real() >= 0 && std::abs(u - v) <= 2 * std::min(std::abs(u.real()), std::abs(v.real()));
+           return u.real() * v.real() >= 0 &&
+                  std::abs(u - v) <= 2 * std::min(std::abs(u.real()), std::abs(v.real()));
          });
 }
 
@@ -63,12 +64,13 @@ class Family {
     std::erase_if(made_, [](const Made& made) { return made.preconditioner.expired(); });
     for (const Made& made : made_) {
       auto held = made.preconditioner.lock();
-      if (held->type() == type && (attempt.last ? made.weights == weights : are_near(made.weights, weights))) return held;
+      if (held->type() == type && (attempt.last ? made.weights == weights : are_near(made.weights, weights)))
+        return held;
     }
     const PhaseScope phase(Phase::factorize);
     const bool symmetric = symmetric_ && !is_complex(weights);
-    auto fresh = std::make_shared<const Preconditioner>(terms.combination(weights),
-                                                        type == "icc" && !symmetric ? "ilu" : type, symmetric);
+    auto fresh = std::make_shared<const Preconditioner>(
+        terms.combination(weights), type == "icc" && !symmetric ? "ilu" : type, symmetric);
     count_factorization();
     made_.push_back({weights, fresh});
     return fresh;
@@ -139,8 +141,9 @@ class IterativeSolver final : public ShiftedSolver {
     const Attempt& attempt = attempts_.front();
     std::shared_ptr<const Preconditioner>& preconditioner = preconditioners_[op == Op::plain ? 0 : 1];
     if (!preconditioner) preconditioner = family.preconditioner(weights, attempt);
-    KrylovSolver krylov(family.terms.current(weights), *preconditioner,
-                        {real_symmetric_ ? KSPCG : KSPGMRES, tolerance, attempt.most_iterations, attempt.last});
+    KrylovSolver krylov(
+        family.terms.current(weights), *preconditioner,
+        {real_symmetric_ ? KSPCG : KSPGMRES, inner_tolerance(), attempt.most_iterations, attempt.last});
 
     const Index parts = shift_.is_complex() ? 2 : 1;
     const Matrix unscale = interleaved((1.0 / scale) * ComplexMatrix::identity(1)).block(0, 0, parts, parts);
@@ -151,7 +154,8 @@ class IterativeSolver final : public ShiftedSolver {
       for (Index k = 0; k < parts; k += width) {
         const bool converged = krylov.solve(copy(b.columns(k, width)), x);
         count_inner_iterations(krylov.iterations());
-        const double entries = passes_per_iteration * entries_of(shared_->matrices) * static_cast<double>(krylov.iterations() * width * width);
+        const double entries = passes_per_iteration * entries_of(shared_->matrices) *
+                               static_cast<double>(krylov.iterations() * width * width);
         count_work(2 * entries, 12 * entries);
         if (!converged) {
           failure_ = krylov.failure();
@@ -189,7 +193,8 @@ class IterativeSystem final : public ShiftedSystem {
  public:
   IterativeSystem(const SparseMatrices& matrices, Fallback fallback)
       : shared_(std::make_shared<Shared>(Shared{matrices, std::move(fallback)})),
-        entries_(static_cast<double>(matrices.layout.communicator.total(static_cast<Index>(entries_of(matrices))))) {}
+        entries_(static_cast<double>(
+            matrices.layout.communicator.total(static_cast<Index>(entries_of(matrices))))) {}
 
   std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
     if (shared_->direct) return shared_->direct->factorize(shift);
@@ -203,7 +208,9 @@ class IterativeSystem final : public ShiftedSystem {
     const double pass = nominal_seconds(0, bytes) + 1e-5;
     return {passes_per_setup * pass, 2 * pass, iterations * passes_per_iteration * pass, 2 * bytes};
   }
-  [[nodiscard]] std::string name() const override { return shared_->direct ? shared_->direct->name() : "iterative"; }
+  [[nodiscard]] std::string name() const override {
+    return shared_->direct ? shared_->direct->name() : "iterative";
+  }
 
  private:
   std::shared_ptr<Shared> shared_;
@@ -212,18 +219,8 @@ class IterativeSystem final : public ShiftedSystem {
 
 }  // namespace
 
-std::string describe(const Shift& shift) {
-  return shift.a == 1.0 ? text("A + s E with s = ", shift.e)
-                        : text("a A + e E with a = ", shift.a, ", e = ", shift.e);
-}
-
 std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices, Fallback fallback) {
   return std::make_unique<IterativeSystem>(matrices, std::move(fallback));
 }
-
-InnerTolerance::InnerTolerance(double excess)
-    : outer_(std::exchange(tolerance, std::clamp(0.01 / excess, tightest, 0.01))) {}
-
-InnerTolerance::~InnerTolerance() { tolerance = outer_; }
 
 }  // namespace lrme

@@ -1,9 +1,11 @@
 linsolve_sources = files(
   'banded.cpp',
+  'choice.cpp',
   'dissection.cpp',
   'elimination.cpp',
   'factorization.cpp',
   'fronts.cpp',
+  'inner_tolerance.cpp',
   'inversion.cpp',
   'iterative.cpp',
   'kernels.cpp',

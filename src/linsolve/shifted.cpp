@@ -6,9 +6,9 @@
 #include <array>
 #include <map>
 
-#include "linsolve/iterative.hpp"
 #include "linsolve/ksp.hpp"
 #include "linsolve/ladder.hpp"
+#include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -53,7 +53,7 @@ class CheckedSolver final : public ShiftedSolver {
     Block X(B.layout(), B.cols());
     if (B.cols() == 0) return X;
     while (!factors_ || !solve_accurately(B, X, op)) {
-      if (!is_finite(B)) fail(LRME_SINGULAR, "a right-hand side for ", matrix_name(), " is not finite");
+      if (!is_finite(B)) fail(LRME_SINGULAR, "a right-hand side for ", describe(shift_), " is not finite");
       hand_over();
     }
     while (blameless_ < rung_) ladder_.note_failure(blameless_++);
@@ -102,13 +102,8 @@ class CheckedSolver final : public ShiftedSolver {
     return true;
   }
 
-  [[nodiscard]] std::string matrix_name() const {
-    return shift_.a == 1.0 ? text("A + s E with s = ", shift_.e)
-                           : text("a A + e E with a = ", shift_.a, ", e = ", shift_.e);
-  }
-
   [[noreturn]] void fail_singular() const {
-    fail(LRME_SINGULAR, "the matrix ", matrix_name(), " is singular to working precision");
+    fail(LRME_SINGULAR, "the matrix ", describe(shift_), " is singular to working precision");
   }
 
   std::shared_ptr<Analysis> analysis_;
@@ -140,14 +135,13 @@ class DirectSystem final : public ShiftedSystem {
 
 }  // namespace
 
-std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const SolverChoice& solver) {
-  if (solver.name == "iterative") return iterative_system(matrices);
+std::unique_ptr<ShiftedSystem> direct_system(const SparseMatrices& matrices, const std::string& solver) {
   if (matrices.layout.communicator.size() > 1) {
     fail(LRME_UNSUPPORTED, "the sparse direct solvers run on one rank only");
   }
   require(matrices.A->rows > 0, "A has no rows");
   const PhaseScope phase(Phase::analysis);
-  return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver.name));
+  return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver));
 }
 
 }  // namespace lrme

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linsolve/iterative.hpp"
+#include "linsolve/inner_tolerance.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sweep.hpp"
 #include "methods/method.hpp"

@@ -1,6 +1,6 @@
 #include "methods/shifted_iteration.hpp"
 
-#include "linsolve/iterative.hpp"
+#include "linsolve/inner_tolerance.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"

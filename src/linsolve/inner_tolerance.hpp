@@ -1,21 +1,7 @@
-// Shifted solves by a Krylov method and a preconditioner of PETSc's, for pencils whose factors are too large.
+// How accurate an iterative solve with a shifted matrix has to be.
 #pragma once
 
-#include <functional>
-#include <memory>
-#include <string>
-
-#include "linsolve/shifted.hpp"
-
 namespace lrme {
-
-// The matrix of a shift, for messages.
-std::string describe(const Shift& shift);
-
-// Makes the system that takes over where the Krylov methods fail. Without one, a solve then throws LRME_DIVERGED.
-using Fallback = std::function<std::unique_ptr<ShiftedSystem>()>;
-
-std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices, Fallback fallback = nullptr);
 
 // While it lives, this thread's iterative solves are only as accurate as an ADI step needs. The step's error
 // enters the equation's residual times the residual's factor, so it may grow as that shrinks: Kuerschner and
@@ -31,5 +17,8 @@ class InnerTolerance {
  private:
   double outer_;
 };
+
+// The bound on a solve's relative residual.
+double inner_tolerance();
 
 }  // namespace lrme
