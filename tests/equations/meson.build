@@ -2,6 +2,7 @@
 foreach name : [
   'care',
   'interface',
+  'iterative',
   'lyap',
   'methods',
   'stability',
