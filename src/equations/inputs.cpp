@@ -104,6 +104,7 @@ void Inputs::check_mass_matrices() const {
   for (const auto& [suffix, analyzed] : analyzed_) {
     const auto& [model, solver] = analyzed;
     if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
+    if (model.pencil->linear_solver() == "iterative") continue;
     const bool second_order = is_second_order(suffix);
     if (invert_e(*mass_pencil(*get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
     if (second_order) refuse_singular_m();

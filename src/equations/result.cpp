@@ -5,9 +5,11 @@
 namespace lrme {
 namespace {
 
-std::string reason_for(const Run& run) {
+std::string reason_for(const Run& run, bool inexact) {
   switch (run.stop) {
-    case Stop::reached: return "the method has lost accuracy to rounding";
+    case Stop::reached:
+      return inexact ? "the iterative solves are not accurate enough"
+                     : "the method has lost accuracy to rounding";
     case Stop::step_limit: return "the option max-steps allows no more";
     case Stop::column_limit: return "the options max-rank and memory-limit allow no more columns";
     case Stop::stalled: return "the iteration has stalled";
@@ -18,14 +20,15 @@ std::string reason_for(const Run& run) {
   return {};
 }
 
-std::string message_for(lrme_status status, const Run& run, const Options& options) {
+std::string message_for(lrme_status status, const Run& run, const Options& options, bool inexact) {
   const std::string residual = text("the residual is ", run.accuracy.residual);
   if (status == LRME_CONVERGED) return text(residual, ", within the tolerance ", options.tol);
   if (status == LRME_ROUNDING_LIMITED) {
     return text(residual, ", above the tolerance ", options.tol, ", but the backward error is ",
                 run.accuracy.backward_error, ": double precision gives no more");
   }
-  return text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ", reason_for(run));
+  return text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ",
+              reason_for(run, inexact));
 }
 
 }  // namespace
@@ -52,7 +55,7 @@ lrme_status status_of(const Run& run, const Options& options) {
 Result result_of(const Run& run, const Options& options, const std::string& linear_solver, Index rank) {
   Result result;
   result.status = status_of(run, options);
-  result.message = message_for(result.status, run, options);
+  result.message = message_for(result.status, run, options, linear_solver == "iterative");
   result.add("method", run.method);
   result.add("linear_solver", linear_solver.empty() ? "none" : linear_solver);
   result.add("residual", run.accuracy.residual);

@@ -19,6 +19,27 @@ void check_options(PetscErrorCode code) {
   }
 }
 
+// While it lives, these options hold unless the user has given them.
+class Defaults {
+ public:
+  Defaults() = default;
+  Defaults(const Defaults&) = delete;
+  Defaults& operator=(const Defaults&) = delete;
+  ~Defaults() {
+    for (const std::string& name : names_) static_cast<void>(PetscOptionsClearValue(nullptr, name.c_str()));
+  }
+
+  void set(const char* name, const char* value) {
+    const std::string whole = text("-", options_prefix, name);
+    PetscBool given = PETSC_FALSE;
+    check(PetscOptionsHasName(nullptr, nullptr, whole.c_str(), &given));
+    if (given == PETSC_FALSE) check(PetscOptionsSetValue(nullptr, names_.emplace_back(whole).c_str(), value));
+  }
+
+ private:
+  std::vector<std::string> names_;
+};
+
 void set_on_own_block(PC jacobi, const std::string& type) {
   KSP* blocks = nullptr;
   PC pc = nullptr;
@@ -52,6 +73,14 @@ Preconditioner::Preconditioner(OwnedMat matrix, const std::string& type, bool sy
   check(PCCreate(comm_of(matrix_), pc_.out()));
   check(PCSetOptionsPrefix(pc_, options_prefix));
   check(PCSetOperators(pc_, matrix_, matrix_));
+  Defaults defaults;
+  if (type == PCGAMG &&
+      !symmetric) {  // smoothed aggregates and Chebyshev's smoother diverge under convection
+    defaults.set("pc_gamg_agg_nsmooths", "0");
+    defaults.set("mg_levels_ksp_type", "richardson");
+    defaults.set("mg_levels_ksp_max_it", "1");
+    defaults.set("mg_levels_pc_type", "bjacobi");
+  }
   int ranks = 0;
   check_mpi(MPI_Comm_size(comm_of(matrix_), &ranks));
   const bool by_blocks = ranks > 1 && has_word("ilu icc", type);

@@ -130,8 +130,8 @@ TEST(sloppy_solves_do_not_pass_for_convergence) {
 
 TEST(multigrid_takes_over_from_incomplete_factors) {
   // The smallest shifts of this grid need more iterations than incomplete factors are given.
-  Matrices plate = example_matrices("fdm-s", 150, "AF");
-  const Matrices matrices{{"A", plate.at("A")}, {"B", ones(150 * 150, 1)}};
+  Matrices matrices = example_matrices("fdm-s", 150, "A");
+  matrices.insert({"B", ones(matrices.at("A").array.rows(), 1)});
   Settings settings = iterative({{"shifts", "-1"}, {"max-steps", "1"}});
   const Solved adaptive = solve(lyap, matrices, settings);
   settings["petsc-options"] = "-pc_type ilu";
