@@ -1,11 +1,11 @@
 #include "dense/hammarling.hpp"
 
-#include <algorithm>
 #include <cmath>
 #include <vector>
 
 #include "dense/decompositions.hpp"
 #include "dense/lapack.hpp"
+#include "dense/triangular.hpp"
 
 namespace lrme {
 namespace {
@@ -74,12 +74,6 @@ Matrix real_root(const Matrix& S, const Matrix& B) {
   ComplexMatrix U = triangular_root(std::move(T), std::move(F));
   for (const auto& [first, G] : rotations) rotate_rows(U, first, G);
   return rotations.empty() ? real(U) : triangular_factor(hcat(real(U), imag(U)).t()).t();
-}
-
-// Rows and columns in the opposite order, which makes a lower triangle an upper one.
-Matrix reversed(Matrix M) {
-  std::reverse(M.data(), M.data() + M.size());
-  return M;
 }
 
 }  // namespace

@@ -1,5 +1,6 @@
 #include "dense/triangular.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "dense/lapack.hpp"
@@ -158,6 +159,11 @@ Matrix solve_diagonal(const Terms& terms, Matrix C) {
   for (Index j = 0; j < C.cols(); ++j)
     for (Index i = 0; i < C.rows(); ++i) C(i, j) /= left(i, 0) * right(j, 0) + left(i, 1) * right(j, 1);
   return C;
+}
+
+Matrix reversed(Matrix M) {
+  std::reverse(M.data(), M.data() + M.size());
+  return M;
 }
 
 }  // namespace lrme

@@ -23,4 +23,7 @@ Matrix solve_triangular(const Terms& terms, Matrix C);
 // The same for diagonal L and R.
 Matrix solve_diagonal(const Terms& terms, Matrix C);
 
+// Rows and columns in the opposite order, which makes a lower triangle an upper one.
+Matrix reversed(Matrix M);
+
 }  // namespace lrme

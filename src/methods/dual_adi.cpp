@@ -27,10 +27,10 @@ class DualAdi::Role : public ShiftStrategy {
   Role(DualAdi& dual, int side) : dual_(dual), side_(side) {}
 
   Complex next(const Remainder& remainder) override {
-    if (!leads()) return dual_.shift_;
+    if (!leads()) return dual_.shifts_.back();
     Remainder shared = remainder;
     shared.pencil = std::make_shared<SharedPencil>(remainder.pencil);
-    return dual_.shift_ = dual_.strategy_->next(shared);
+    return dual_.shifts_.emplace_back(dual_.strategy_->next(shared));
   }
   void observe(const View& Z, Index steps) override {
     if (leads()) dual_.strategy_->observe(Z, steps);

@@ -4,6 +4,7 @@
 #pragma once
 
 #include <memory>
+#include <vector>
 
 #include "lowrank/factor_pair.hpp"
 #include "methods/adi.hpp"
@@ -26,6 +27,8 @@ class DualAdi : public Iteration {
   [[nodiscard]] double residual(int side) const;
   [[nodiscard]] Remainder remainder(int side) const { return sides_[side]->remainder(); }
   [[nodiscard]] const Factor& factor(int side) const { return *X_[side]->factor(); }
+  // As the strategy chose them; a step may have moved one that was singular.
+  [[nodiscard]] const std::vector<Complex>& shifts() const { return shifts_; }
 
  private:
   class Role;
@@ -38,7 +41,7 @@ class DualAdi : public Iteration {
   Both<double> scales_{};
   int leader_ = 0;  // the side that chooses the shifts
   StrategyPtr strategy_;
-  Complex shift_;
+  std::vector<Complex> shifts_;
 };
 
 }  // namespace lrme

@@ -1,5 +1,6 @@
 sources += files(
   'adi.cpp',
+  'adi_projection.cpp',
   'discrete_radi.cpp',
   'dual_adi.cpp',
   'extended_krylov.cpp',

@@ -1,11 +1,16 @@
 // Gramians from the dual ADI iteration. Its factors only grow, so a refinement goes on where it stopped.
 #include <algorithm>
+#include <cmath>
 
 #include "equations/residual.hpp"
 #include "equations/stability.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/sweep.hpp"
+#include "methods/adi_projection.hpp"
 #include "methods/dual_adi.hpp"
 #include "reduce/gramians.hpp"
 #include "runtime/error.hpp"
+#include "runtime/random.hpp"
 
 namespace lrme {
 namespace {
@@ -35,17 +40,27 @@ class DualGramians : public Gramians {
 
   [[nodiscard]] View factor(int side) const override { return adi_.factor(side).Z; }
 
-  // Only the new rows and columns are computed.
+  // The product of the two factors would cost a good part of the whole iteration. The recurrence gives it for
+  // next to nothing, unless a random vector shows that it has drifted too far for these residuals.
   [[nodiscard]] Matrix hankel_matrix(const Pencil& pencil) override {
     const View Zc = factor(controllability);
     const View Zo = factor(observability);
-    const View new_Zo = Zo.columns(G_.rows(), Zo.cols - G_.rows());
-    const Matrix rows = e_inner(*problems_[observability].pencil, Zc.columns(0, G_.cols()), new_Zo).t();
-    Matrix G(Zo.cols, Zc.cols);
-    G.set_block(0, 0, G_);
-    G.set_block(G_.rows(), 0, rows);
-    G.set_block(0, G_.cols(), e_inner(pencil, Zo, Zc.columns(G_.cols(), Zc.cols - G_.cols())));
-    return G_ = std::move(G);
+    if (stop_ != Stop::reached || Zc.cols == 0 || Zo.cols == 0) return Gramians::hankel_matrix(pencil);
+    Matrix x(Zc.cols, 1);
+    for (Index i = 0; i < x.rows(); ++i) x(i, 0) = random_normal(5, i);
+    Block Zx(Zc.layout, 1);
+    Matrix ZC;
+    Sweep sweep(Zc.layout);
+    sweep.assign(Zx.target(), Zc, x);
+    sweep.inner(ZC, Zc, problems_[observability].constant.W);
+    sweep.run();
+    const View W = adi_.remainder(controllability).W;
+    const Matrix products = inner(Zo, join({W, pencil.apply_e(Zx)}));
+
+    const auto [GA, GE] = adi_projection(adi_.shifts(), ZC.t(), products.columns(0, W.cols));
+    Matrix G = problems_[0].is_discrete ? std::sqrt(0.5) * (GE - GA) : GE;
+    const double drift = frobenius_norm(G * x - products.columns(W.cols, 1));
+    return drift <= 0.1 * adi_.residual() * frobenius_norm(G) ? std::move(G) : Gramians::hankel_matrix(pencil);
   }
 
   [[nodiscard]] Run verify() override {
@@ -86,7 +101,6 @@ class DualGramians : public Gramians {
   DualAdi adi_;
   Progress progress_;
   Stop stop_ = Stop::reached;
-  Matrix G_;
 };
 
 }  // namespace

@@ -17,7 +17,7 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['bench', 'command', 'models']
+  foreach name : ['bench', 'command', 'models', 'reduce']
     test(
       name,
       scipy_python,
