@@ -60,7 +60,8 @@ class DualGramians : public Gramians {
     const auto [GA, GE] = adi_projection(adi_.shifts(), ZC.t(), products.columns(0, W.cols));
     Matrix G = problems_[0].is_discrete ? std::sqrt(0.5) * (GE - GA) : GE;
     const double drift = frobenius_norm(G * x - products.columns(W.cols, 1));
-    return drift <= 0.1 * adi_.residual() * frobenius_norm(G) ? std::move(G) : Gramians::hankel_matrix(pencil);
+    return drift <= 0.1 * adi_.residual() * frobenius_norm(G) ? std::move(G)
+                                                              : Gramians::hankel_matrix(pencil);
   }
 
   [[nodiscard]] Run verify() override {

@@ -80,8 +80,8 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
   result.add_output("D", Array(D));
   result.add_output("E", Array(Matrix::identity(A.rows())));
   if (!options.bases) return;
-  result.add_output("TL", lifted(transposed(system.model), TL));
-  result.add_output("TR", lifted(system.model, TR));
+  result.add_rows("TL", lifted(transposed(system.model), TL));
+  result.add_rows("TR", lifted(system.model, TR));
 }
 
 // The outputs keep the names under which they were given.
@@ -97,8 +97,8 @@ void add_second_order(Result& result, const Reduction& reduction, const System& 
   result.add_output(reads_positions ? "C" : "Cp", Array(model.Cp));
   if (!reads_positions) result.add_output("Cv", Array(model.Cv));
   if (!options.bases) return;
-  result.add_output("TL", to_array(model.TL));
-  result.add_output("TR", to_array(model.TR));
+  result.add_rows("TL", to_array(model.TL));
+  result.add_rows("TR", to_array(model.TR));
 }
 
 }  // namespace

@@ -2,7 +2,8 @@
 
 A time is that of the solve with its set-up (and, for lrme, its verification), without files.
 The bound is the run's flops at this machine's dgemm rate plus its bytes at its bandwidth.
-SciPy computes the residuals. pyMOR comes from PyPI. M-M.E.S.S. runs in Octave where LRME_MMESS
+SciPy computes the residuals; for a reduction it samples the error, and the columns are the order.
+pyMOR comes from PyPI. M-M.E.S.S. runs in Octave where LRME_MMESS
 names its folder. tests/bench/peers.py says how any other peer is called; the rows know
 C-M.E.S.S. by the name cmess.
 """
@@ -18,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import present
-from measure import Problem
+from measure import Problem, Run
 from peers import HERE, Peers
 from residual import Matrices, load
 from rows import ROWS, Row
@@ -84,12 +85,17 @@ def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
     return model | {"A": model["A"] - row.shift * model["E"]} if row.shift else model
 
 
+def median_run(problem: Problem, options: argparse.Namespace) -> Run:
+    """Or one that has failed."""
+    runs = [problem.run_lrme(LRME, options.flags) for _ in range(max(options.repeat, 1))]
+    median = sorted(runs, key=lambda run: run.seconds or 0)[len(runs) // 2]
+    return next((run for run in runs if run.outcome != "solved"), median)
+
+
 def run_row(
     row: Row, problem: Problem, peers: Peers, machine: dict[str, Any], options: argparse.Namespace
 ) -> present.Result:
-    runs = [problem.run_lrme(LRME, options.flags) for _ in range(max(options.repeat, 1))]
-    own = sorted(runs, key=lambda run: run.seconds or 0)[len(runs) // 2]
-    own = next((run for run in runs if run.outcome != "solved"), own)
+    own = median_run(problem, options)
     bound = (
         sum(own.report[work] / machine[f"{work}_per_second"] for work in ("flops", "bytes"))
         if own.report
@@ -98,6 +104,9 @@ def run_row(
     unknowns = problem.model["F" if "F" in problem.model else "B"].shape[0]
     result = present.Result(row.name, row.equation, unknowns, own, bound, [])
     print(present.describe(result, own), flush=True)
+    if row.equation == "reduce":
+        result.lyapunov = median_run(dataclasses.replace(problem, equation="lyap"), options)
+        print(present.describe_lyapunov(own, result.lyapunov), flush=True)
     for name in peers.select(row, options.peers):
         result.peers.append(
             problem.run_peer(name, peers.command(name), row.peers.get(name, ""), options.time_limit)
@@ -119,7 +128,7 @@ def main() -> int:
     for row in rows:
         with tempfile.TemporaryDirectory(prefix="lrme-bench-") as folder:
             if model := load_model(row, options.size, Path(folder)):
-                problem = Problem(row.equation, model, options.tol, Path(folder))
+                problem = Problem(row.equation, model, options.tol, Path(folder), row.order)
                 results.append(run_row(row, problem, peers, machine, options))
             else:
                 print(f"{row.name:15}skipped: LRME_DATA does not name a folder with {row.model}", flush=True)

@@ -11,6 +11,7 @@ from typing import Any
 
 import scipy.io
 from residual import Matrices, load, relative_residual
+from sampling import sampled_error
 
 
 @dataclass
@@ -32,15 +33,18 @@ class Problem:
     model: Matrices
     tolerance: float
     folder: Path
+    order: int = 0  # of a reduced model
 
     def __post_init__(self) -> None:
         self.model_file = self.folder / "problem.mat"
         self.result_file = self.folder / "result.mat"
-        scipy.io.savemat(self.model_file, self.model)
+        scipy.io.savemat(self.model_file, self.model | ({"order": self.order} if self.order else {}))
+        self._error_bound = 0.0
 
     def run_lrme(self, lrme: Path, flags: list[str]) -> Run:
         run = Run("lrme")
         command = [lrme, self.equation, self.model_file, "--tol", str(self.tolerance), *flags]
+        command += ["--order", str(self.order)] if self.equation == "reduce" else []
         output = self._execute(run, [*command, "--out", self.result_file, "--json"], None)
         if output is not None:
             run.report = json.loads(output)
@@ -82,6 +86,9 @@ class Problem:
         return None
 
     def _check(self, run: Run, result: Matrices, slack: float) -> None:
+        if self.equation == "reduce":
+            self._check_reduced(run, result)
+            return
         if "Z" not in result:
             run.outcome = "unchecked"
             return
@@ -90,3 +97,11 @@ class Problem:
             run.residual = relative_residual(self.equation, self.model, result)
         accurate = run.residual is not None and run.residual <= slack * self.tolerance
         run.outcome = "solved" if accurate else "inaccurate"
+
+    def _check_reduced(self, run: Run, result: Matrices) -> None:
+        """The sampled error takes the residual's place, and is held against lrme's bound."""
+        self._error_bound = run.report.get("error_bound") or self._error_bound
+        run.columns = result["A"].shape[0]
+        run.residual = sampled_error(self.model, result, [0, 1e-4, 1e-2, 1])
+        accurate = run.residual <= self._error_bound
+        run.outcome = "solved" if accurate and run.columns == self.order else "inaccurate"

@@ -4,7 +4,8 @@
 
 MODEL.mat holds a sparse A, perhaps a sparse E, and dense B and C; or M, D and K in place of A and E. The
 command writes Z, of which only the states' rows are read, D unless that is the identity, and
- `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py.
+ `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py. For the
+EQUATION reduce, the model also holds `order`, and the command writes the reduced A, B and C in place of Z.
 """
 
 import os

@@ -20,6 +20,7 @@ class Result:
     lrme: Run
     lower_bound: float | None
     peers: list[Run]
+    lyapunov: Run | None = None  # lrme on one Gramian of a model that is reduced
 
     def ratio(self, peer: Run) -> float | None:
         """How many times as fast lrme is; at least, if the peer ran out of time."""
@@ -54,6 +55,13 @@ def describe(result: Result, run: Run) -> str:
     if spent := ", ".join(f"{phase} {time:.2f}" for phase, time in phases.items() if time >= 0.005):
         line += f"\n{'':17}{spent}"
     return line
+
+
+def describe_lyapunov(reduction: Run, lyapunov: Run) -> str:
+    if lyapunov.outcome != "solved" or not lyapunov.seconds or not reduction.seconds:
+        return f"{'':17}there is no Lyapunov solve to compare with"
+    ratio = reduction.seconds / lyapunov.seconds
+    return f"{'':17}{ratio:.2f} times one Lyapunov solve, which takes {lyapunov.seconds:.2f} s"
 
 
 def summarize(results: list[Result]) -> str:

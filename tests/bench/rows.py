@@ -13,6 +13,7 @@ class Row:
     peers: dict[str, str]
     by_default: bool = True
     shift: float = 0  # the system matrix is A - shift E
+    order: int = 0  # of a reduced model
 
 
 ROWS = [
@@ -31,6 +32,8 @@ ROWS = [
     Row("fdm-s", "sylv", "fdm-s", 350, {}),
     Row("transport", "nare", "nare2", 100000, {}),
     Row("fdm-nare", "nare", "nare3", 350, {}),
+    Row("rail-reduce", "reduce", "rail_79841.mat", 0, {"pymor": ""}, order=50),
+    Row("reduce-5177", "reduce", "rail_5177.mat", 0, {"pymor": ""}, by_default=False, order=50),
     Row("fdm-large", "lyap", "fdm", 1100, {}, by_default=False),
     Row("fdm-large-care", "care", "fdm", 1100, {}, by_default=False),
 ]

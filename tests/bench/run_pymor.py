@@ -1,11 +1,14 @@
-"""pyMOR as a peer: ADI with projection shifts, and RADI with Hamiltonian shifts."""
+"""pyMOR as a peer: ADI with projection shifts, RADI with Hamiltonian shifts, and balanced truncation."""
 
 import sys
 import time
 
 import scipy.io
 from pymor.core.logger import set_log_levels
+from pymor.models.iosys import LTIModel
+from pymor.reductors.bt import BTReductor
 from pymor.solvers.matrix_equations.adi import ADILyapunovSolver
+from pymor.solvers.matrix_equations.default import MatrixEquationSolvers
 from pymor.solvers.matrix_equations.equations import LyapunovEquation, RiccatiEquation
 from pymor.solvers.matrix_equations.radi import RADIRiccatiSolver
 
@@ -15,6 +18,14 @@ def main(equation: str, model_file: str, result_file: str, tolerance: str, _sett
     model = scipy.io.loadmat(model_file)
     A, E, B, C = map(model.get, "AEBC")
     start = time.perf_counter()
+    if equation == "reduce":
+        solvers = MatrixEquationSolvers(lyapunov_lr=ADILyapunovSolver(adi_tol=float(tolerance)))
+        full = LTIModel.from_matrices(A, B, C, E=E, matrix_equation_solvers=solvers)
+        reduced = BTReductor(full).reduce(model["order"].item(), projection="sr")
+        seconds = time.perf_counter() - start
+        matrices = dict(zip("ABC", reduced.to_matrices(), strict=False))
+        scipy.io.savemat(result_file, matrices | {"seconds": seconds})
+        return
     if equation == "care":
         riccati = RiccatiEquation.from_matrices(A, E, B, C, trans=True)
         Z = riccati.solve_lr(RADIRiccatiSolver(radi_tol=float(tolerance)))

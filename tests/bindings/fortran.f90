@@ -266,6 +266,42 @@ contains
     call solution%destroy()
   end subroutine
 
+  ! H(s) = 1 / (s + 1) + 1 / (s + 2), with a state that no input reaches.
+  subroutine a_model_is_reduced_and_its_response_taken
+    real(dp), parameter :: A(3, 3) = reshape([-1, 0, 0, 0, -2, 0, 1, 1, -3], [3, 3])
+    real(dp), parameter :: B(3, 1) = reshape([1, 1, 0], [3, 1]), C(1, 3) = 1
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    type(lrme_model) :: reduced
+    real(dp), pointer, contiguous :: values(:, :)
+    real(dp) :: norm
+    integer :: order, stat(5)
+    logical :: stable
+    equation = lrme_reduce(lrme_dense(A), lrme_dense(B), lrme_dense(C))
+    call equation%set('error', 1e-8_dp)
+    call equation%solve(solution)
+    call solution%get('order', order, stat(1))
+    call solution%get('stable', stable, stat(2))
+    call solution%to_model(reduced, stat(3))
+    call check(order == 2 .and. stable, 'the state that is not reached is dropped')
+    call equation%destroy()
+    equation = lrme_response()
+    call equation%load(reduced)
+    call equation%set('frequencies', [0.0_dp, 1.0_dp])
+    call equation%solve(solution)
+    call solution%get('real', values, stat(4))
+    call check(norm2(values(1, :) - [1.5_dp, 0.9_dp]) < 1e-12, 'the response of the reduced model')
+    call equation%destroy()
+    equation = lrme_h2()
+    call equation%load(reduced)
+    call equation%solve(solution)
+    call solution%get('norm', norm, stat(5))
+    call check(all(stat == LRME_OK) .and. abs(norm**2 - 17 / 12.0_dp) < 1e-12, 'its H2 norm')
+    call equation%destroy()
+    call solution%destroy()
+    call reduced%destroy()
+  end subroutine
+
 end module
 
 program fortran
@@ -280,6 +316,7 @@ program fortran
   call every_option_of_the_table_is_set_by_name
   call models_and_solutions_pass_through_files
   call procedures_stand_for_the_matrices
+  call a_model_is_reduced_and_its_response_taken
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
   if (failed > 0) error stop
 end program

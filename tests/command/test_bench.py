@@ -9,6 +9,7 @@ import numpy as np
 import pytest
 import scipy.sparse
 from residual import relative_residual
+from rows import Row
 
 # Solves densely, and multiplies the solution by its first argument.
 PEER = """
@@ -68,3 +69,19 @@ def test_only_a_correct_peer_counts(tmp_path, monkeypatch):
     assert [run["outcome"] for run in row["peers"]] == ["solved", "inaccurate", "failed"]
     assert figures["geometric_mean"] == pytest.approx(1 / own["seconds"])
     assert row["lower_bound"] == pytest.approx(own["flops"] + own["bytes"] / 2)
+
+
+def test_a_reduced_model_is_held_against_the_bound(tmp_path, monkeypatch):
+    row = Row("small", "reduce", "fdm", 8, {}, order=40)
+    poor = "import sys, numpy, scipy.io; I = numpy.eye(40); scipy.io.savemat(sys.argv[3], {"
+    poor += "'A': -I, 'B': I[:, :5], 'C': I[:5], 'seconds': 1})"
+    output = tmp_path / "figures.json"
+    peer = f"poor={shlex.join([sys.executable, '-c', poor])}"
+    monkeypatch.setattr(bench, "ROWS", [row])
+    monkeypatch.setattr(sys, "argv", ["bench", "--peer", peer, "--peers", "poor", "--json", str(output)])
+    monkeypatch.setattr(bench, "measure_machine", lambda _: {"flops_per_second": 1, "bytes_per_second": 2})
+    assert bench.main() == 0
+    (figures,) = json.loads(output.read_text())["rows"]
+    runs = [figures["lrme"], figures["lyapunov"], *figures["peers"]]
+    assert [run["outcome"] for run in runs] == ["solved", "solved", "inaccurate"]
+    assert 0 < figures["lrme"]["residual"] <= figures["lrme"]["report"]["error_bound"]

@@ -8,7 +8,7 @@ from residual import load
 from sampling import sampled_error
 from test_command import KEYS, lrme, report
 
-SMALL = {"A": [[-1.0, 4], [0, -3]], "B": [[0.0], [1]], "C": [[1.0, 2]], "D": [[5.0]]}
+SMALL = {"A": [[-1.0, 4], [0, -3]], "B": [[0.0], [1]], "C": [[1.0, 1]], "D": [[5.0]]}
 
 
 @pytest.fixture(autouse=True)
@@ -19,14 +19,14 @@ def small_model(tmp_path, monkeypatch):
 
 def test_the_reduced_model_is_written_and_is_a_model_itself():
     facts = report("reduce", "small.mat", "--order", "2", "--out", "whole.mat")
-    assert KEYS < set(facts)
+    assert set(facts) > KEYS
     assert (facts["order"], facts["stable"]) == (2, True)
     assert facts["stable"] is True
     reduced = load("whole.mat")
     assert set(reduced) == {"A", "B", "C", "D", "E", "hsv"}
     assert_allclose(reduced["hsv"][:, 0], facts["hsv"])
     response = report("response", "whole.mat", "--frequencies", "0,2")
-    expected = [5 + (2 * s + 6) / (s + 1) / (s + 3) for s in (0, 2j)]
+    expected = [5 + (s + 5) / (s + 1) / (s + 3) for s in (0, 2j)]
     assert_allclose(np.array(response["real"]) + 1j * np.array(response["imag"]), expected)
 
 
@@ -40,8 +40,8 @@ def test_a_failure_has_the_keys_of_a_reduction():
 
 def test_the_summaries_are_for_people():
     assert "stable          true" in lrme("reduce", "small.mat", "--error", "1").stdout
-    assert lrme("response", "small.mat", "--frequencies", "0").stdout.split()[-2:] == ["0", "7"]
-    assert "strictly proper norm 1.414213562" in lrme("h2", "small.mat").stdout
+    assert lrme("response", "small.mat", "--frequencies", "0").stdout.split()[-2:] == ["0", "6.66667"]
+    assert "strictly proper norm 1.08012345" in lrme("h2", "small.mat").stdout
 
 
 @pytest.mark.parametrize("name", ["iss", "CDplayer", "heat-cont", "pde"])
@@ -65,7 +65,11 @@ def test_the_response_is_the_published_one(data, name):
 
 @pytest.mark.parametrize(
     ("name", "shift", "goal"),
-    [("rail_1357", 0, ["--order", "40"]), ("bips98_606", 0.05, ["--error", "1e-3"]), ("fdm", 0, ["--order", "30"])],
+    [
+        ("rail_1357", 0, ["--order", "40"]),
+        ("bips98_606", 0.05, ["--error", "1e-3", "--method", "adi"]),
+        ("fdm", 0, ["--order", "30"]),
+    ],
 )
 def test_the_sampled_error_stays_under_the_bound(data, name, shift, goal):
     assert lrme("example", "fdm", "--size", "40", "--out", "fdm.mat").returncode == 0

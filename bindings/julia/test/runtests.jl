@@ -142,6 +142,15 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         end
     end
 
+    @testset "a reduced model is within its bound" begin
+        reduced = LRME.reduce(A, B, C; E = E, error = 1e-4, method = :adi)
+        @test reduced.stable === true && size(reduced.A) == (reduced.order, reduced.order)
+        H = LRME.response(A, B, C; E = E, frequencies = [0, 2])
+        @test H[:, :, 2] ≈ C * (Matrix(2im * E - A) \ B)
+        @test opnorm(H[:, :, 1] - LRME.response(reduced; frequencies = 0)[:, :, 1]) <= reduced.error_bound <= 1e-4
+        @test LRME.h2_norm(A, B, C; E = E) ≈ sqrt(tr(C * gramian(A, E, B) * C'))
+    end
+
     @testset "a child mpirun works after a solve" begin
         root = ccall(:getuid, Cuint, ()) == 0 ? ["--allow-run-as-root"] : String[]
         command = `env OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl,-opencl,-pci mpirun $root -n 1 true`

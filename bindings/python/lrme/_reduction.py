@@ -58,5 +58,5 @@ def h2_norm(
     D: Matrix | None = None,
     **keywords: Any,
 ) -> float:
-    """The H2 norm, which a feedthrough makes infinite in continuous time. The arguments are as for `reduce`."""
+    """The H2 norm, infinite with a feedthrough in continuous time. The arguments are those of `reduce`."""
     return float(_solve("h2", _system(A), B=B, C=C, E=E, D=D, **keywords).norm)
