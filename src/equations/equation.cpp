@@ -120,7 +120,7 @@ Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Option
   result.fields.insert(result.fields.begin(),
                        {{"status", status_name(result.status)}, {"message", result.message}});
   result.add("factorizations", ledger.factorizations);
-  result.add("inner_iterations", ledger.inner_iterations);
+  if (ledger.inner_iterations > 0) result.add("inner_iterations", ledger.inner_iterations);
   result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
   for (std::size_t i = 0; i < phase_names.size(); ++i)
     result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);

@@ -58,8 +58,13 @@ def adi(projection: int, minimizing: int, counts: list[int]) -> dict[str, int | 
     return dict(zip(flags, counts, strict=True))
 
 
-def newton(plain: int, galerkin: int) -> dict[str, int | None]:
-    return {shifts("newton", "projection", 3): plain, shifts("newton-galerkin", "projection", 3): galerkin}
+def newton(counts: list[int]) -> dict[str, int | None]:
+    flags = [
+        shifts("newton", "projection", 3),
+        shifts("newton-galerkin", "projection", 3),
+        shifts("newton-galerkin", "wachspress"),
+    ]
+    return dict(zip(flags, counts, strict=True))
 
 
 def hewer(name: str, tolerance: float, adi_steps: int, smith_steps: int | None) -> Table:
@@ -106,10 +111,10 @@ PAPERS = [
         comparison([250, 125, None, None, 175, 110, 140, 320]),
     ),
     Table("fdm", "lyap", "fdm", 350, 1e-10, "steps", FDM),
-    Table("fdm-care", "care", "fdm", 350, 1e-9, "steps", newton(275, 89)),
+    Table("fdm-care", "care", "fdm", 350, 1e-9, "steps", newton([275, 89, 101])),
     Table("chain", "lyap", "chain", 7000, 1e-8, "steps", adi(1, 1, [476, 370, 167, 153])),
     Table("rail", "lyap", RAIL, 0, 1e-10, "steps", adi(3, 1, [54, 47, 60, 49])),
-    Table("rail-care", "care", RAIL, 0, 1e-9, "steps", newton(230, 52)),
+    Table("rail-care", "care", RAIL, 0, 1e-9, "steps", newton([230, 52, 41])),
     Table(
         "stein",
         "stein",
@@ -133,7 +138,7 @@ NAMED = {
     "stein": "smith",
     "dare": "newton smith",
     "sylv": "adi",
-    "nare": "newton",
+    "nare": "newton newton-galerkin",
 }
 RACES = [
     Table(
