@@ -293,6 +293,27 @@ module lrme_c
       integer(c_int64_t), value :: n
       type(c_funptr), value :: apply_a, apply_e, solve, release
     end function
+    integer(c_int) function c_set_communicator(equation, communicator) bind(c, &
+        name='lrme_set_communicator')
+      import
+      type(c_ptr), value :: equation
+      integer(c_int), value :: communicator
+    end function
+    integer(c_int) function c_set_whole_matrix(equation, name, matrix) bind(c, &
+        name='lrme_set_whole_matrix')
+      import
+      type(c_ptr), value :: equation, matrix
+      character(kind=c_char), intent(in), optional :: name(*)
+    end function
+    integer(c_int) function c_agree(communicator, status, message) bind(c, name='lrme_agree')
+      import
+      integer(c_int), value :: communicator, status
+      character(kind=c_char), intent(in), optional :: message(*)
+    end function
+    integer(c_int) function c_world(communicator, rank, ranks) bind(c, name='lrme_world')
+      import
+      integer(c_int), intent(inout) :: communicator, rank, ranks
+    end function
     integer(c_int) function c_solution_field(solution, index, name, type) bind(c, &
         name='lrme_solution_field')
       import

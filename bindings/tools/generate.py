@@ -1,4 +1,4 @@
-"""Writes each binding's raw declarations from include/lrme.h, and adds what is new to the ABI baseline.
+"""Writes each binding's raw declarations and the C reference from lrme.h, and extends the ABI baseline.
 
 With --check it writes nothing, and fails where a file is out of date. A line of the baseline that the header
 no longer has is an error either way.
@@ -8,6 +8,7 @@ import sys
 import textwrap
 from collections.abc import Iterator
 
+from api_page import api_page
 from header import ROOT, Function, Header, Parameter
 
 NOTICE = "The declarations of lrme.h, as written by `./run abi`. Do not edit."
@@ -119,6 +120,7 @@ def main(check: bool) -> None:
         ROOT / "bindings/python/lrme/_header.py": list(python(header)),
         ROOT / "bindings/julia/src/header.jl": list(julia(header)),
         ROOT / "bindings/fortran/header.f90": list(fortran(header)),
+        ROOT / "doc/api.md": list(api_page()),
     }
     for path, lines in files.items():
         text = "\n".join(lines) + "\n"

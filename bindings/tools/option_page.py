@@ -18,7 +18,8 @@ and Fortran (`max_steps=50`). An unknown name is an error that suggests the near
 
 def row(option: lrme.Option) -> str:
     values = ", ".join(f"`{choice}`" for choice in option.choices.split()) or option.type
-    cells = [f"`{option.name}`", values, f"`{option.default}`", option.equations, option.description]
+    default = f"`{option.default}`" if option.default else "none"
+    cells = [f"`{option.name}`", values, default, option.equations, option.description]
     return "| " + " | ".join(cell.replace("|", "\\|") for cell in cells) + " |\n"
 
 

@@ -119,7 +119,7 @@ def main() -> int:
     options = parse(sys.argv[1:])
     rows = [row for row in ROWS if row.name in options.rows or (row.by_default and not options.rows)]
     peers = Peers(options.peer, BUILD)
-    # A peer that is unknown or cannot be installed shows before the first run.
+    # A peer that is unknown or missing shows before the first run.
     for name in {name for row in rows for name in peers.select(row, options.peers)}:
         peers.command(name)
     machine = measure_machine(options.threads)

@@ -4,32 +4,26 @@
 
 MODEL.mat holds a sparse A, perhaps a sparse E, and dense B and C; or M, D and K in place of A and E. The
 command writes Z, of which only the states' rows are read, D unless that is the identity, and
- `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py. For the
+`seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py. For the
 EQUATION reduce, the model also holds `order`, and the command writes the reduced A, B and C in place of Z.
 """
 
 import os
 import shlex
 import shutil
-import subprocess
 import sys
 from pathlib import Path
 
 from rows import ROWS, Row
 
 HERE = Path(__file__).resolve().parent
-PYMOR = "pymor==2026.1.1"
 
 
-def install_pymor(build: Path) -> list[str]:
-    venv = build / "pymor"
-    stamp = venv / PYMOR
-    if not stamp.exists():
-        print(f"installing {PYMOR} into {venv}", file=sys.stderr)
-        subprocess.run([sys.executable, "-m", "venv", venv], check=True)
-        subprocess.run([venv / "bin/pip", "install", "--quiet", PYMOR], stdout=sys.stderr, check=True)
-        stamp.touch()
-    return [str(venv / "bin/python"), str(HERE / "run_pymor.py")]
+def pymor_command(build: Path) -> list[str]:
+    python = build / "pymor/bin/python"
+    if not (build / "pymor/versions").exists():
+        sys.exit("pyMOR is missing: ./run bench installs it from PyPI")
+    return [str(python), str(HERE / "run_pymor.py")]
 
 
 class Peers:
@@ -57,4 +51,4 @@ class Peers:
         return names
 
     def command(self, name: str) -> list[str]:
-        return self._commands[name] or install_pymor(self._build)
+        return self._commands[name] or pymor_command(self._build)

@@ -193,6 +193,18 @@ lrme_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) =
     ccall(address(:lrme_set_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid},
           Ptr{Cvoid}, Ptr{Cvoid}), equation, name, n, apply_a, apply_e, solve, release, context)
 
+lrme_set_communicator(equation, communicator) =
+    ccall(address(:lrme_set_communicator), Cint, (Ptr{Cvoid}, Cint), equation, communicator)
+
+lrme_set_whole_matrix(equation, name, matrix) =
+    ccall(address(:lrme_set_whole_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
+
+lrme_agree(communicator, status, message) =
+    ccall(address(:lrme_agree), Cint, (Cint, Cint, Cstring), communicator, status, message)
+
+lrme_world(communicator, rank, ranks) =
+    ccall(address(:lrme_world), Cint, (Ptr{Cint}, Ptr{Cint}, Ptr{Cint}), communicator, rank, ranks)
+
 lrme_solution_field(solution, index, name, type) =
     ccall(address(:lrme_solution_field), Cint, (Ptr{Cvoid}, Int64, Ptr{Cstring}, Ptr{Cint}), solution, index,
           name, type)
