@@ -1,6 +1,7 @@
 // What all functions of the C interface share: the matrix handle, and the way from an exception to a status.
 #pragma once
 
+#include <cfenv>
 #include <string_view>
 
 #include "lrme.h"
@@ -17,9 +18,26 @@ namespace lrme {
 lrme_status report(lrme_status status, std::string_view message) noexcept;
 lrme_status report_current_exception() noexcept;
 
+// A host may trap overflows and NaNs, which the library looks for after the fact, or round in its own way.
+// While one of these lives its thread has the default arithmetic; the host's flags then come back too.
+class DefaultArithmetic {
+ public:
+  DefaultArithmetic() {
+    std::fegetenv(&host_);
+    std::fesetenv(FE_DFL_ENV);
+  }
+  ~DefaultArithmetic() { std::fesetenv(&host_); }
+  DefaultArithmetic(const DefaultArithmetic&) = delete;
+  DefaultArithmetic& operator=(const DefaultArithmetic&) = delete;
+
+ private:
+  std::fenv_t host_{};
+};
+
 // Runs the body of a C function.
 template <class Body>
 lrme_status guard(const Body& body) noexcept {
+  const DefaultArithmetic arithmetic;
   try {
     body();
     return LRME_OK;

@@ -58,6 +58,7 @@ SymmetricEigen symmetric_eigen(Matrix A) {
   check_finite(A, "dsyevd");
   if (n == 0) return {};
   const auto threads = threads_for(n, n, n);
+  dim(2 * (A.size() + 3 * A.rows()) + 1);  // the workspace, whose query would overflow in silence
   Vector ascending(n);
   Integers integers(3 + 5 * A.rows());
   with_workspace("dsyevd", [&](double* work, lapack_int length) {

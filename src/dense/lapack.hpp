@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <complex>
+#include <limits>
 #include <vector>
 
 #define lapack_complex_float std::complex<float>
@@ -21,7 +22,12 @@ constexpr int by_columns = LAPACK_COL_MAJOR;
 
 using Integers = std::vector<lapack_int>;
 
-inline lapack_int dim(Index n) { return static_cast<lapack_int>(n); }
+inline lapack_int dim(Index n) {
+  if (n > std::numeric_limits<lapack_int>::max()) {
+    fail(LRME_UNSUPPORTED, "a dense array of ", n, " entries is too large for LAPACK's integers");
+  }
+  return static_cast<lapack_int>(n);
+}
 
 // The leading dimension, which LAPACK wants positive even for an empty matrix.
 template <class T>

@@ -42,6 +42,7 @@ std::optional<Matrix> sign(Matrix Z) {
 }  // namespace
 
 std::optional<Matrix> stable_graph(Matrix H, Index k) {
+  check_finite(H, "dgebal");  // which would print a complaint
   const Index n = H.rows();
   const auto threads = threads_for(n, n, n);
   Vector d(n);

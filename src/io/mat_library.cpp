@@ -5,8 +5,9 @@
 #include <array>
 #include <cerrno>
 #include <filesystem>
-#include <mutex>
+#include <optional>
 
+#include "io/hdf5.hpp"
 #include "io/mat.hpp"
 
 namespace lrme {
@@ -15,20 +16,9 @@ namespace {
 using File = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
 using Stored = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
 
-thread_local bool hdf5_complained = false;
-
-// HDF5 need not be thread-safe, and prints its errors unless matio has a log to send them to.
-std::unique_lock<std::mutex> enter_hdf5() {
-  static std::mutex mutex;
-  std::unique_lock lock(mutex);
-  hdf5_complained = false;
-  Mat_LogInitFunc("lrme", [](int level, char*) { hdf5_complained |= level <= (MATIO_LOG_LEVEL_CRITICAL); });
-  return lock;
-}
-
-File open_v73(const std::string& path) {
+File open_v73(const std::string& path, const QuietHdf5& hdf5) {
   File file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
-  require(file && !hdf5_complained && Mat_GetVersion(file.get()) == MAT_FT_MAT73,
+  require(file && !hdf5.has_complained() && Mat_GetVersion(file.get()) == MAT_FT_MAT73,
           "this version 7.3 MAT file cannot be opened; it is truncated, damaged, or compressed with gzip");
   return file;
 }
@@ -40,8 +30,8 @@ mat::Numbers numbers(matio_types type, const void* data, std::size_t count) {
 
 // The variable `name`, or its field if one is named.
 Array load_v73(const std::string& path, const std::string& name, const std::string& field) {
-  const auto lock = enter_hdf5();
-  const File file = open_v73(path);
+  QuietHdf5 hdf5;
+  const File file = open_v73(path, hdf5);
   const Stored outer(Mat_VarReadInfo(file.get(), name.c_str()), Mat_VarFree);
   matvar_t* array =
       field.empty() || !outer ? outer.get() : Mat_VarGetStructFieldByName(outer.get(), field.c_str(), 0);
@@ -55,10 +45,10 @@ Array load_v73(const std::string& path, const std::string& name, const std::stri
   require(count / mat::best_deflate_ratio <= std::filesystem::file_size(path, unknown), "its size of ",
           shape.rows, " x ", shape.cols, " is more than the file can hold");
 
-  hdf5_complained = false;
+  hdf5.forget();
   const int code = Mat_VarReadDataAll(file.get(), array);
   if (code == MATIO_E_OUT_OF_MEMORY) throw std::bad_alloc();
-  require(code == 0 && !hdf5_complained && (array->data != nullptr || !sparse), "the file is damaged");
+  require(code == 0 && !hdf5.has_complained() && (array->data != nullptr || !sparse), "the file is damaged");
   if (!sparse) return mat::dense_array(shape, numbers(array->data_type, array->data, count));
   const auto& parts = *static_cast<const mat_sparse_t*>(array->data);
   return mat::sparse_array(shape, numbers(MAT_T_UINT32, parts.jc, parts.njc),
@@ -114,8 +104,8 @@ void write_sparse(mat_t* file, const std::string& name, const Array& array) {
 }  // namespace
 
 std::vector<mat::Variable> mat::list_v73(const std::string& path) {
-  const auto lock = enter_hdf5();
-  const File file = open_v73(path);
+  QuietHdf5 hdf5;
+  const File file = open_v73(path, hdf5);
   std::vector<Variable> variables;
   while (const Stored array{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
     if (array->name == nullptr) continue;
@@ -130,7 +120,7 @@ std::vector<mat::Variable> mat::list_v73(const std::string& path) {
     }
   }
   // A listing that broke off could hide a matrix, such as E, that has a default.
-  require(!hdf5_complained, "this version 7.3 MAT file is damaged");
+  require(!hdf5.has_complained(), "this version 7.3 MAT file is damaged");
   return variables;
 }
 
@@ -145,7 +135,8 @@ MatVersion mat_version_for(const NamedArrays& matrices) {
 
 void write_mat(const NamedArrays& matrices, MatVersion version, const std::string& path) {
   const bool hdf5 = version == MatVersion::v73;
-  const auto lock = hdf5 ? enter_hdf5() : std::unique_lock<std::mutex>();
+  std::optional<QuietHdf5> quiet;
+  if (hdf5) quiet.emplace();
   // matio's own header has the date in it, so that equal results would give different files.
   const char* header = hdf5 ? "MATLAB 7.3 MAT-file, written by lrme, HDF5 schema 1.00 ."
                             : "MATLAB 5.0 MAT-file, written by lrme";
@@ -160,7 +151,7 @@ void write_mat(const NamedArrays& matrices, MatVersion version, const std::strin
     }
   }
   errno = 0;
-  check_written(Mat_Close(file.release()) == 0 && !(hdf5 && hdf5_complained));
+  check_written(Mat_Close(file.release()) == 0 && !(quiet && quiet->has_complained()));
 }
 
 }  // namespace lrme

@@ -1,6 +1,8 @@
 dependencies += [dependency('matio', include_type: 'system'), dependency('zlib')]
 sources += files(
   'catalog.cpp',
+  'folder.cpp',
+  'hdf5.cpp',
   'import.cpp',
   'input.cpp',
   'lines.cpp',

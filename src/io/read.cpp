@@ -1,7 +1,7 @@
 // Finds a model's files, and tells their format by their content.
-#include <algorithm>
 #include <filesystem>
 
+#include "io/folder.hpp"
 #include "io/mat.hpp"
 #include "io/matrix_market.hpp"
 #include "io/model.hpp"
@@ -20,15 +20,6 @@ bool strip(std::string& name, std::string_view suffix) {
   if (!lower_case(name).ends_with(suffix)) return false;
   name.resize(name.size() - suffix.size());
   return true;
-}
-
-std::vector<std::string> file_names(const fs::path& folder, std::error_code& error) {
-  std::vector<std::string> names;
-  for (const auto& file : fs::directory_iterator(folder.empty() ? "." : folder, error)) {
-    names.push_back(file.path().filename());
-  }
-  std::ranges::sort(names);
-  return names;
 }
 
 Catalog::Entry file_entry(const std::string& name, const fs::path& file) {

@@ -6,6 +6,7 @@
 #include <cstdlib>
 #include <filesystem>
 
+#include "io/folder.hpp"
 #include "io/mat.hpp"
 #include "io/matrix_market.hpp"
 #include "io/model.hpp"
@@ -26,10 +27,7 @@ class Staging {
   explicit Staging(const fs::path& parent) : path_(parent / ".lrme-XXXXXX") {
     if (mkdtemp(path_.data()) == nullptr) fail(LRME_WRITE_FAILED, system_message());
   }
-  ~Staging() {
-    std::error_code ignored;
-    fs::remove_all(path_, ignored);
-  }
+  ~Staging() { remove_folder(path_); }
   Staging(const Staging&) = delete;
   Staging& operator=(const Staging&) = delete;
 
@@ -110,16 +108,18 @@ void write_folder(const NamedArrays& matrices, const fs::path& target) {
   // The old files leave before the new ones come, so the folder never holds a mixture.
   const fs::path old = staging.folder("old");
   std::vector<std::pair<fs::path, fs::path>> moves;
-  for (const auto& entry : fs::directory_iterator(target)) {
-    const fs::path& file = entry.path();
+  std::error_code error;
+  for (const std::string& name : file_names(target, error)) {
+    const fs::path file = target / name;
     if (file.extension() != ".mtx") continue;
-    if (fs::exists(fresh / file.filename()) ||
-        (entry.is_regular_file() && has_comment(file, signature(file.stem(), matrices)))) {
-      moves.emplace_back(file, old / file.filename());
+    if (fs::exists(fresh / name) ||
+        (fs::is_regular_file(file) && has_comment(file, signature(file.stem(), matrices)))) {
+      moves.emplace_back(file, old / name);
     }
   }
-  for (const auto& entry : fs::directory_iterator(fresh))
-    moves.emplace_back(entry, target / entry.path().filename());
+  expect(!error, error.message());
+  for (const auto& [name, array] : matrices)
+    moves.emplace_back(fresh / (name + ".mtx"), target / (name + ".mtx"));
   rename_all(moves);
 }
 

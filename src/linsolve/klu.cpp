@@ -32,7 +32,7 @@ struct Symbolic {
   ~Symbolic() { klu_free_symbolic(&analysis, &common); }
 
   void require_success() const {
-    if (common.status == KLU_OUT_OF_MEMORY) throw std::bad_alloc();
+    if (common.status == KLU_OUT_OF_MEMORY || common.status == KLU_TOO_LARGE) throw std::bad_alloc();
     if (common.status < 0) fail(LRME_RUNTIME_ERROR, "KLU failed with error ", common.status);
   }
 

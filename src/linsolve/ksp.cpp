@@ -1,6 +1,11 @@
 #include "linsolve/ksp.hpp"
 
+#include <petsc/private/vecimpl.h>
 #include <petscksp.h>
+
+#include <cstddef>
+#include <exception>
+#include <utility>
 
 #include "runtime/petsc.hpp"
 
@@ -11,6 +16,9 @@ struct Operators {
   ShiftedMatrix M;
   Factorization* factors = nullptr;
   Index width = 0;
+  // An error that passes through KSPSolve leaves its vectors locked and its count of nested solves, which
+  // the host's solvers share, too high. So the preconditioner keeps its exception for afterwards.
+  std::exception_ptr failure;
 };
 
 // Lends a block's values to a Vec.
@@ -51,7 +59,11 @@ PetscErrorCode apply_factors(PC preconditioner, Vec b, Vec x) {
     Operators* operators = nullptr;
     check(PCShellGetContext(preconditioner, &operators));
     map_values(b, x, [&](const double* B, double* X) {
-      operators->factors->solve(B, X, operators->width, operators->M.op);
+      try {
+        operators->factors->solve(B, X, operators->width, operators->M.op);
+      } catch (...) {
+        operators->failure = std::current_exception();
+      }
     });
   });
 }
@@ -59,7 +71,8 @@ PetscErrorCode apply_factors(PC preconditioner, Vec b, Vec x) {
 // KSPSolve clears the solution, which the preconditioner then overwrites: a serial pass that costs a third of
 // a banded solve. So the solution's Vec ignores VecSet.
 void skip_clearing(Vec solution) {
-  constexpr auto set_operation = static_cast<VecOperation>(10);  // VECOP_SET, which PETSc 3.18 does not name
+  // PETSc 3.18 has no name for this operation, whose number is its place in the table.
+  constexpr auto set_operation = static_cast<VecOperation>(offsetof(_VecOps, set) / sizeof(void (*)()));
   PetscErrorCode (*const ignore)(Vec, PetscScalar) = [](Vec, PetscScalar) { return PetscErrorCode{}; };
   check(VecSetOperation(solution, set_operation, reinterpret_cast<void (*)()>(ignore)));
 }
@@ -106,6 +119,7 @@ void BlockKsp::set_operators(const ShiftedMatrix& M, Factorization& factors) {
 
 void BlockKsp::solve(const Block& B, Block& X) {
   check(KSPSolve(objects_->ksp, Placed(objects_->b, B), Placed(objects_->x, X)));
+  if (auto& failure = objects_->operators.failure) std::rethrow_exception(std::exchange(failure, nullptr));
 }
 
 void BlockKsp::refine(const Block& B, Block& X) {

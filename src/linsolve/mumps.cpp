@@ -37,6 +37,7 @@ class Instance {
     id.par = 1;
     id.sym = symmetric ? 2 : 0;
     run(start);
+    require_success();
     for (const int stream : {1, 2, 3, 4}) control(stream) = 0;
   }
   Instance(const Instance&) = delete;

@@ -4,6 +4,7 @@ sources += files(
   'communicator.cpp',
   'error.cpp',
   'ledger.cpp',
+  'memory.cpp',
   'option_table.cpp',
   'options.cpp',
   'petsc.cpp',

@@ -1,7 +1,5 @@
 #include "runtime/options.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -9,6 +7,7 @@
 #include <optional>
 
 #include "runtime/error.hpp"
+#include "runtime/memory.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
@@ -163,8 +162,9 @@ void Options::set(std::string_view equation, std::string_view name, std::string_
     if (wanted == option.name) {
       require(applies, "the option ", option.name, " does not apply to ", equation, ", but to ",
               alternatives(option.equations));
+      std::set<std::string> also_given{wanted};
       assign(*this, option, value);
-      given.insert(wanted);
+      given.merge(also_given);
       return;
     }
     if (applies) names.emplace_back(option.name);
@@ -173,8 +173,7 @@ void Options::set(std::string_view equation, std::string_view name, std::string_
 }
 
 double Options::memory_bytes() const {
-  if (memory_limit > 0) return memory_limit * 1e9;
-  return 0.75 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE));
+  return memory_limit > 0 ? memory_limit * 1e9 : 0.75 * available_memory();
 }
 
 }  // namespace lrme

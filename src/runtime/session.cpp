@@ -80,27 +80,49 @@ void start_petsc() {
   check(PetscInitialize(&count, &vector, nullptr, nullptr));
 }
 
-// A complex PETSc that the host has loaded answers to the same symbols, and would give wrong results.
-void require_real_petsc() {
-  int bytes = 0;
-  check_mpi(MPI_Type_size(MPIU_2SCALAR, &bytes));
-  if (bytes != 2 * sizeof(double)) {
+// Another PETSc that the host has loaded answers to the same symbols, and would give wrong results. These
+// questions need no start.
+void require_own_petsc() {
+  PetscDataType scalar = PETSC_DATATYPE_UNKNOWN;
+  PetscBool known = PETSC_FALSE;
+  std::size_t index_bytes = 0;
+  check(PetscDataTypeFromString("scalar", &scalar, &known));
+  check(PetscDataTypeGetSize(PETSC_INT, &index_bytes));
+  if (scalar != PETSC_DOUBLE) {
     fail(LRME_RUNTIME_ERROR, "this process has loaded a PETSc whose scalars are not real doubles");
   }
+  std::array<PetscInt, 4> version{};  // with room for wider integers
+  check(PetscGetVersionNumber(&version[0], &version[2], nullptr, nullptr));
+  if (index_bytes != sizeof(PetscInt) || version[0] != PETSC_VERSION_MAJOR ||
+      version[2] != PETSC_VERSION_MINOR) {
+    fail(LRME_RUNTIME_ERROR, "this process has loaded a PETSc other than version ", PETSC_VERSION_MAJOR, ".",
+         PETSC_VERSION_MINOR, " with ", 8 * sizeof(PetscInt), "-bit indices, for which lrme was built");
+  }
+}
+
+// The objects that handles keep do not survive PetscFinalize, even if the host starts PETSc again.
+enum class Runtime { unused, running, finalized };
+Runtime runtime = Runtime::unused;
+
+PetscErrorCode note_finalization() {
+  runtime = Runtime::finalized;
+  return PetscErrorCode{};
 }
 
 void start_runtime() {
   if (mpi_is_finalized()) fail(LRME_RUNTIME_ERROR, "MPI has been finalised; solve before MPI_Finalize");
-  if (PetscInitializeCalled == PETSC_TRUE && SlepcInitializeCalled == PETSC_TRUE) return;
-  if (PetscFinalizeCalled == PETSC_TRUE) {
+  if (runtime == Runtime::running) return;
+  if (runtime == Runtime::finalized || PetscFinalizeCalled == PETSC_TRUE) {
     fail(LRME_RUNTIME_ERROR, "PETSc has been finalised; solve before PetscFinalize");
   }
+  require_own_petsc();
   const Environment saved = read_environment();
   try {
     start_mpi();
     start_petsc();
-    require_real_petsc();
     check(SlepcInitializeNoArguments());
+    check(PetscRegisterFinalize(note_finalization));
+    runtime = Runtime::running;
   } catch (...) {
     restore_environment(saved);
     throw;
@@ -120,7 +142,7 @@ std::unique_lock<std::recursive_mutex> lock_runtime() {
   return std::unique_lock(mutex);
 }
 
-bool runtime_is_alive() { return PetscInitializeCalled == PETSC_TRUE && !mpi_is_finalized(); }
+bool runtime_is_alive() { return runtime == Runtime::running && !mpi_is_finalized(); }
 
 // A silent error handler, and a database with only the options that are meant for lrme, in front of the
 // host's.
@@ -130,8 +152,11 @@ class Session::Shield {
     start_runtime();
     check(PetscOptionsCreate(options_.out()));
     collect_prefixed_options(options_, petsc_options);
-    check(PetscOptionsPush(options_));
     check(PetscPushErrorHandler(quiet_error_handler, nullptr));
+    if (const PetscErrorCode code = PetscOptionsPush(options_)) {
+      static_cast<void>(PetscPopErrorHandler());
+      check(code);
+    }
   }
   Shield(const Shield&) = delete;
   Shield& operator=(const Shield&) = delete;
