@@ -2,7 +2,7 @@
 root = meson.project_source_root()
 examples = root / 'doc/examples'
 client = {
-  'env': {
+  'env': interpreter_env + {
     'LRME_LIBRARY': liblrme.full_path(),
     'LRME_BUILD': meson.project_build_root(),
     'PYTHONPATH': '@0@/bindings/python:@0@/bindings/tools'.format(root),

@@ -10,7 +10,7 @@ test(
   'files',
   scipy_python,
   args: [pytest, files('test_mat.py', 'test_matrix_market.py', 'test_output.py')],
-  env: {'LRME_LIBRARY': liblrme.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
+  env: interpreter_env + {'LRME_LIBRARY': liblrme.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
   depends: liblrme,
   suite: 'command',
   timeout: 300,
