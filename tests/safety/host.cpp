@@ -109,7 +109,7 @@ void with_traps() {
 }
 
 void with_threads() {
-  std::array<Failure, 4> failures;
+  std::array<Thrown, 4> failures;
   std::vector<std::thread> threads;
   for (std::size_t i = 0; i < failures.size(); ++i) {
     threads.emplace_back([&failure = failures[i], scale = static_cast<double>(i + 1)] {
@@ -126,7 +126,7 @@ void with_threads() {
     });
   }
   for (std::thread& thread : threads) thread.join();
-  for (const Failure& failure : failures) require(failure.status == LRME_OK, failure.message);
+  for (const Thrown& failure : failures) require(failure.status == LRME_OK, failure.message);
 }
 
 void solving_in_its_monitor() {
@@ -267,7 +267,7 @@ const std::map<std::string, void (*)()> hosts{
 }  // namespace
 
 int main(int argc, char** argv) {
-  const Failure failure = failure_of(hosts.at(argc == 2 ? argv[1] : ""));
+  const Thrown failure = failure_of(hosts.at(argc == 2 ? argv[1] : ""));
   std::fputs(failure.message.c_str(), stderr);
   return failure.status;
 }
