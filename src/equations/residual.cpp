@@ -76,13 +76,14 @@ SignedBlock residual_factor(const Problem& problem, const Operator& X, const Vie
 }
 
 // Dropping V V' changes the residual by F V V'E' + E V V'F' to first order, for the closed loop F. Random
-// gauges estimate |F V| and |E V|; the margin covers their error.
+// gauges estimate |F V| and |E V|; the margin covers their error. The feedback must stay as it is: with cheap
+// control, a term that the residual hardly shows can be the one that stabilises.
 Sensitivity sensitivity(const Problem& problem, const View& K) {
   constexpr Index gauges = 16;
   constexpr double margin = 5;
   const Block x = random_block(problem.layout(), gauges, 2);
   return {arguments_for(*problem.closed_loop(K), x, x.columns(0, 0)),
-          [](double left, double right) { return margin * 2 * left * right / gauges; }};
+          [](double left, double right) { return margin * 2 * left * right / gauges; }, problem.B};
 }
 
 Witness::Witness(const Problem& problem)

@@ -163,7 +163,10 @@ SignedBlock stabilizing_term(const Problem& problem, const Remainder& left,
   };
   Basis span(problem.layout());
   for (const UnstableMode& mode : modes) {
-    if (norm(inner(inputs, mode.U)) < 1e-10) refuse(mode);
+    // Under a high gain B'U is small for every slow mode, but the feedback still acts on it.
+    const double action = norm(left.K * inner(problem.B, mode.U));
+    if (norm(inner(inputs, mode.U)) < 1e-10 && action <= 1e-6 * norm(problem.pencil->apply_a(mode.U)))
+      refuse(mode);
     if (mode.on_axis) {
       fail(LRME_NO_SOLUTION, "there is no stabilising solution: the closed loop keeps the eigenvalue ",
            problem.eigenvalue(mode.value),

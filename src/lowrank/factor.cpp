@@ -85,19 +85,26 @@ SignedBlock signed_block(const View& F, const Matrix& M) {
   return {F * (T * scale_columns(vectors.columns(0, std::ssize(roots)), roots)), signs};
 }
 
+Matrix seen_by_inputs(const Matrix& V, const Matrix& BZ) { return V * qr((BZ * V).t()).Q; }
+
 // The rotation comes from a sketch. It is orthogonal whatever the sketch's quality, so only dropping changes
 // X.
 void compress(Factor& X, const Sensitivity& sensitivity, double allowance) {
   const PhaseScope phase(Phase::compress);
   const Matrix R = triangular_factor(sketch(X.Z, sketch_rows(X.rank())));
   const Matrix gauged = inner(sensitivity.gauges, X.Z);
+  const View& B = sensitivity.inputs;
+  const Matrix BZ = B.cols > 0 ? inner(B, X.Z) : Matrix(0, X.rank());
   const double share = X.is_semidefinite() ? allowance : allowance / 2;
   Matrix T(X.rank(), 0);
   Vector signs;
   for (const double sign : {1.0, -1.0}) {
     const Matrix P = selection(X.signs, sign);
     const Matrix V = P * svd(R * P).V;
-    T = hcat(T, V.columns(0, columns_to_keep(gauged * V, sensitivity, share)));
+    const Index kept = columns_to_keep(gauged * V, sensitivity, share);
+    T = hcat(T, V.columns(0, kept));
+    // A negative part that can go altogether is noise.
+    if (sign > 0 || kept > 0) T = hcat(T, seen_by_inputs(V.columns(kept, V.cols() - kept), BZ));
     signs.resize(T.cols(), sign);
   }
   if (T.cols() > X.Z.layout().global) {

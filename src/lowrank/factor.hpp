@@ -44,11 +44,16 @@ SignedBlock signed_block(const View& F, const Matrix& M);
 struct Sensitivity {
   Block gauges;
   std::function<double(double, double)> harm;
+  View inputs = {};  // X times these stays as it is
 };
 
 // Rotates the columns of each sign by an orthogonal matrix that concentrates them in the leading ones, and
 // drops trailing ones while their harm stays within `allowance`. At most n columns remain. Collective.
 void compress(Factor& X, const Sensitivity& sensitivity, double allowance);
+
+// Of the columns V that are to be dropped from a factor Z, as few combinations as carry all of Z V V'Z'B,
+// given B'Z.
+Matrix seen_by_inputs(const Matrix& V, const Matrix& BZ);
 
 // The nominal seconds that compress takes.
 double compression_cost(const Factor& X);

@@ -95,21 +95,30 @@ Operator SearchSpace::lifted(const Matrix& Y) const {
   return [V = V_.columns(0, Y.rows()), &Y](const View& x) { return V * (Y * inner(V, x)); };
 }
 
-// Dropping the eigenpair (value, u) changes the residual by about 2 |value| |H u|.
+// Dropping the eigenpair (value, u) changes the residual by about 2 |value| |H u|. What the inputs see of
+// those pairs stays, since the feedback may need it to stabilise.
 Factor SearchSpace::factor(const Matrix& Y, double negligible) && {
   const Index k = Y.rows();
   const auto [values, vectors] = symmetric_eigen(Y);
   const Vector gains = column_norms(small_.closed_loop(Y).columns(0, k) * vectors);
+  const double noise = k > 0 ? epsilon * std::abs(values.front()) : 0;
   Index rank = k;
   for (double harm = 0; rank > 0; --rank) {
     harm = std::hypot(harm, 2 * values[rank - 1] * gains[rank - 1]);
-    if (harm > negligible && std::abs(values[rank - 1]) > epsilon * std::abs(values.front())) break;
+    if (harm > negligible && std::abs(values[rank - 1]) > noise) break;
   }
   Factor X;
   X.Z = std::move(V_);
   X.Z.truncate(k);
-  X.Z.transform(scale_columns(vectors, square_roots(values)).columns(0, rank));
-  for (Index i = 0; i < rank; ++i) X.signs.push_back(std::copysign(1.0, values[i]));
+  const Matrix columns = scale_columns(vectors, square_roots(values));
+  Matrix dropped(k, 0);
+  for (Index i = 0; i < k; ++i) {
+    if (i < rank) X.signs.push_back(std::copysign(1.0, values[i]));
+    if (i >= rank && values[i] > noise) dropped = hcat(dropped, columns.columns(i, 1));
+  }
+  const Matrix BV = small_.B.block(0, 0, k, small_.B.cols()).t();
+  X.Z.transform(hcat(columns.columns(0, rank), seen_by_inputs(dropped, BV)));
+  X.signs.resize(X.rank(), 1.0);
   return X;
 }
 
