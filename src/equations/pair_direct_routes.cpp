@@ -36,11 +36,16 @@ PairSolution compressed(const PairProblem& problem, const Options& options, cons
 // right.
 ClosedLoop compare_closed_loops(const PairProblem& problem, const Both<Block>& K) {
   double sum = 0;
+  double radius = 0;
   for (const int side : both_sides) {
     const auto [A, E] = to_dense(*problem.closed_loop(side, K[side]));
-    sum += std::ranges::max(eigenvalues(divide(E, A)), {}, [](Complex value) { return value.real(); }).real();
+    const std::vector<Complex> values = eigenvalues(divide(E, A));
+    sum += std::ranges::max(values, {}, [](Complex value) { return value.real(); }).real();
+    radius += std::abs(std::ranges::max(values, {}, [](Complex value) { return std::abs(value); }));
   }
-  return sum < 0 ? ClosedLoop::verified : ClosedLoop::unverified;
+  if (sum < 0) return ClosedLoop::verified;
+  // In the critical case the spectra touch, and rounding moves them by its square root.
+  return sum <= 1e-5 * radius ? ClosedLoop::unverified : ClosedLoop::wrong;
 }
 
 }  // namespace

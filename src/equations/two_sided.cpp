@@ -105,7 +105,7 @@ Result result_for(const PairProblem& problem, const Options& options, const Moni
   PairSolution solution = RouteChoice(problem, options, monitor).solve();
   if (solution.closed_loop == ClosedLoop::wrong && !problem.initial_K) {
     fail(LRME_NO_SOLUTION, "the method ", solution.run.method,
-         " has found a solution whose closed loops both have eigenvalues in the wrong half plane; give a "
+         " has found a solution whose closed loops have eigenvalues in the wrong half plane; give a "
          "start in K0 and K20");
   }
   const Index rank = solution.X ? solution.X->rank() : 0;

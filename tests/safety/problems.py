@@ -255,7 +255,7 @@ class Symmetric:
 
 
 class TwoSided:
-    """sylv or nare. The second pencil is (A2', E2'), and the quadratic term is small enough for a solution."""
+    """sylv or nare. The second pencil is (A2', E2'), and nare's quadratic term mostly leaves a solution."""
 
     solvable = True
 

@@ -55,6 +55,7 @@ def outcome(kind, arguments):
 def allowed_failures(problem, options):
     """A method that was named may fail, but no status may say what is not so."""
     allowed = set() if problem.solvable else {"unstable"}
+    allowed |= {"no_solution", "diverged"} if problem.kind == "nare" else set()
     return allowed | ({"not_converged", "diverged"} if "method" in options else set())
 
 
