@@ -28,13 +28,14 @@ module lrme_equations
     procedure(c_lyap_destroy), pointer, nopass, private :: c_destroy => null()
     integer, private :: status = LRME_OK
     character(:), allocatable, private :: message
+    integer, private :: communicator = -1
     type(pencil_link), pointer, private :: links(:) => null()  ! for A and A2
   contains
     procedure, private :: set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list
     procedure, private :: set_numbers, note
     generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, &
                       set_numbers
-    procedure :: set_pencil, load, solve, destroy
+    procedure :: set_communicator, set_pencil, load, solve, destroy
   end type
 
   type :: watch
@@ -66,25 +67,41 @@ contains
     if (present(message)) self%message = message
   end subroutine
 
-  ! A matrix without a value takes the matrix away.
-  subroutine set_matrix(self, name, matrix)
+  ! The ranks that solve together: an integer handle, or MPI_VAL of one from mpi_f08. Each then gives and gets
+  ! its own rows, and a failed `set` on one becomes the status of the solve on all.
+  subroutine set_communicator(self, communicator)
+    class(lrme_equation), intent(inout) :: self
+    integer, intent(in) :: communicator
+    call self%note(c_set_communicator(self%handle, communicator))
+    self%communicator = communicator
+  end subroutine
+
+  ! A matrix without a value takes the matrix away. A whole one is the same on all ranks.
+  subroutine set_matrix(self, name, matrix, whole)
     class(lrme_equation), intent(inout) :: self
     character(*), intent(in) :: name
     type(lrme_matrix), intent(in) :: matrix
+    logical, intent(in), optional :: whole
+    procedure(c_set_matrix), pointer :: c_set
     character(:), allocatable :: message
     type(c_ptr) :: handle
     integer :: stat
+    c_set => c_set_matrix
+    if (present(whole)) then
+      if (whole) c_set => c_set_whole_matrix
+    end if
     call to_handle(matrix, handle, stat, message)
     call self%note(stat, trim(name) // ': ' // message)
-    if (stat == LRME_OK) call self%note(c_set_matrix(self%handle, to_c(name), handle))
+    if (stat == LRME_OK) call self%note(c_set(self%handle, to_c(name), handle))
     call c_matrix_destroy(handle)
   end subroutine
 
-  subroutine set_array(self, name, values)
+  subroutine set_array(self, name, values, whole)
     class(lrme_equation), intent(inout) :: self
     character(*), intent(in) :: name
     real(c_double), intent(in) :: values(:, :)
-    call self%set(name, lrme_dense(values))
+    logical, intent(in), optional :: whole
+    call self%set(name, lrme_dense(values), whole)
   end subroutine
 
   subroutine set_text(self, name, value)
@@ -167,7 +184,7 @@ contains
       index = index + 1
       if (is_weight /= 0) cycle
       call self%note(c_model_matrix(model%handle, to_c(from_c(name)), matrix))
-      if (self%status == LRME_OK) call self%note(c_set_matrix(self%handle, to_c(from_c(name)), matrix))
+      if (self%status == LRME_OK) call self%note(c_set_whole_matrix(self%handle, to_c(from_c(name)), matrix))
       call c_matrix_destroy(matrix)
     end do
   end subroutine
@@ -206,9 +223,11 @@ contains
     if (present(feedback_only)) call self%set('feedback_only', feedback_only)
     if (present(monitor)) watching%monitor => monitor
     call self%note(c_set_monitor(self%handle, c_funloc(on_step), c_loc(watching)))
+    if (self%status == LRME_OK) self%message = ''
+    self%status = c_agree(self%communicator, self%status, to_c(self%message))
+    if (self%status /= LRME_OK) self%message = lrme_last_message()
     handle = c_null_ptr
     if (self%status == LRME_OK) call self%note(self%c_solve(self%handle, handle))
-    if (self%status == LRME_OK) self%message = ''
     call adopt(solution, handle, self%status, self%message)
     self%status = LRME_OK
   end subroutine

@@ -1,6 +1,6 @@
 ! lrme for Fortran: large sparse matrix equations, solved in low-rank form. A program uses only this module.
 module lrme
-  use lrme_c, lrme_initialize => c_initialize
+  use lrme_c, lrme_initialize => c_initialize, lrme_world => c_world
   use lrme_equations
   use lrme_matrices
   use lrme_models
@@ -13,7 +13,7 @@ module lrme
   public :: lrme_reduce, lrme_response, lrme_h2
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
-  public :: lrme_initialize, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
+  public :: lrme_initialize, lrme_world, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
   public :: LRME_OK, LRME_CONVERGED, LRME_ROUNDING_LIMITED, LRME_NOT_CONVERGED, LRME_INTERRUPTED
   public :: LRME_UNSTABLE, LRME_NOT_STABILIZABLE, LRME_SINGULAR, LRME_NO_SOLUTION, LRME_DIVERGED
   public :: LRME_INVALID_INPUT, LRME_UNSUPPORTED, LRME_WRITE_FAILED, LRME_OUT_OF_MEMORY, LRME_RUNTIME_ERROR

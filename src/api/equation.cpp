@@ -10,6 +10,7 @@
 #include "api/solution.hpp"
 #include "io/import.hpp"
 #include "reduce/tasks.hpp"
+#include "runtime/collective.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 
@@ -43,6 +44,21 @@ lrme_status solve(std::string_view name, lrme_equation* equation, lrme_solution*
   if (status != LRME_OK) return status;
   const Result& result = (*solution)->result;
   return result.status == LRME_OK ? LRME_OK : report(result.status, result.message);
+}
+
+lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix, bool whole) {
+  return guard([&] {
+    const EquationInfo& info = *not_null(equation, "equation")->info;
+    std::string names;
+    for (const MatrixInfo& known : info.matrices) {
+      if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
+        const auto lock = lock_runtime();  // an analysis may go
+        return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr, whole);
+      }
+      names += text(known.name, " ");
+    }
+    fail(LRME_INVALID_INPUT, info.name, " has no matrix '", name, "'; it takes ", alternatives(names));
+  });
 }
 
 void destroy(lrme_equation* equation) {
@@ -107,17 +123,17 @@ lrme_status lrme_h2_solve(lrme_equation* equation, lrme_solution** solution) {
 void lrme_h2_destroy(lrme_equation* equation) { destroy(equation); }
 
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
+  return set_matrix(equation, name, matrix, false);
+}
+
+lrme_status lrme_set_whole_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
+  return set_matrix(equation, name, matrix, true);
+}
+
+lrme_status lrme_set_communicator(lrme_equation* equation, int communicator) {
   return guard([&] {
-    const EquationInfo& info = *not_null(equation, "equation")->info;
-    std::string names;
-    for (const MatrixInfo& known : info.matrices) {
-      if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
-        const auto lock = lock_runtime();  // an analysis may go
-        return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr);
-      }
-      names += text(known.name, " ");
-    }
-    fail(LRME_INVALID_INPUT, info.name, " has no matrix '", name, "'; it takes ", alternatives(names));
+    const auto lock = lock_runtime();  // an analysis may go
+    not_null(equation, "equation")->inputs.set_ranks(communicator_from(communicator));
   });
 }
 
@@ -131,8 +147,9 @@ lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n
             info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
     std::optional<Callbacks> callbacks;
     if (apply_a != nullptr) {
-      require(n > 0 && n <= max_dimension, "the order of the pencil is ", n, " but should be from 1 to ",
-              max_dimension);
+      const Index least = equation->inputs.ranks().size() > 1 ? 0 : 1;
+      require(n >= least && n <= max_dimension, "the order of the pencil is ", n, " but should be from ",
+              least, " to ", max_dimension);
       callbacks = {n, apply_a, apply_e, not_null(solve, "solve"), release, context};
     }
     const auto lock = lock_runtime();  // an analysis may go

@@ -3,5 +3,6 @@ sources += files(
   'library.cpp',
   'matrix.cpp',
   'model.cpp',
+  'ranks.cpp',
   'solution.cpp',
 )

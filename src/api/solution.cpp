@@ -6,7 +6,10 @@
 
 #include "api/boundary.hpp"
 #include "api/model.hpp"
+#include "io/gathered.hpp"
 #include "io/model.hpp"
+#include "runtime/collective.hpp"
+#include "runtime/session.hpp"
 
 using namespace lrme;
 
@@ -77,11 +80,28 @@ lrme_status lrme_solution_array(const lrme_solution* solution, const char* name,
 }
 
 lrme_status lrme_solution_model(const lrme_solution* solution, lrme_model** model) {
-  return create(model, "model", [&] { return Catalog(outputs_of(solution)); });
+  return create(model, "model", [&] {
+    NamedArrays outputs = outputs_of(solution);
+    const Result& result = solution->result;
+    // A model is whole on every rank.
+    std::erase_if(outputs, [&](const auto& named) {
+      return result.ranks.size() > 1 && result.dealt.contains(named.first);
+    });
+    return Catalog(outputs);
+  });
 }
 
 lrme_status lrme_solution_write(const lrme_solution* solution, const char* path) {
-  return guard([&] { write_model(outputs_of(solution), not_null(path, "path")); });
+  return guard([&] {
+    const Result& result = not_null(solution, "solution")->result;
+    if (result.ranks.size() == 1) return write_model(outputs_of(solution), not_null(path, "path"));
+    const auto lock = lock_runtime();
+    require_running_mpi();
+    result.ranks.together([&] {
+      write_gathered(result.ranks, outputs_of(solution), result.dealt, result.second_order_size,
+                     not_null(path, "path"));
+    });
+  });
 }
 
 void lrme_solution_destroy(lrme_solution* solution) { delete solution; }

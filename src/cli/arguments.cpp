@@ -7,7 +7,8 @@ namespace cli {
 namespace {
 
 constexpr const char* out_help =
-    "a MAT file if PATH ends in .mat, and otherwise a folder of Matrix Market files";
+    "a MAT file if PATH ends in .mat, a folder of PETSc binary files if it ends in .petsc, and otherwise a "
+    "folder of Matrix Market files";
 
 // Empty past the last option.
 std::string option_property(std::int64_t index, const char* property) {

@@ -87,7 +87,7 @@ void load_matrices(const Request& request, lrme_equation* equation) {
       matrix = own(lrme_matrix_destroy, lrme_model_matrix, model.get(), info.name.c_str());
     }
     if (matrix && info.name == "A") first_order = true;
-    if (matrix) check(lrme_set_matrix(equation, info.name.c_str(), matrix.get()));
+    if (matrix) check(lrme_set_whole_matrix(equation, info.name.c_str(), matrix.get()));
   }
 }
 

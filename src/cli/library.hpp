@@ -4,6 +4,7 @@
 #include <lrme.h>
 
 #include <memory>
+#include <new>
 #include <stdexcept>
 #include <string>
 
@@ -17,6 +18,19 @@ class Failure : public std::runtime_error {
  private:
   lrme_status status_;
 };
+
+// The exception that is being handled.
+inline Failure current_failure() {
+  try {
+    throw;
+  } catch (const Failure& failure) {
+    return failure;
+  } catch (const std::bad_alloc&) {
+    return {LRME_OUT_OF_MEMORY, "there is not enough memory"};
+  } catch (const std::exception& error) {
+    return {LRME_RUNTIME_ERROR, error.what()};
+  }
+}
 
 inline void check(lrme_status status) {
   if (status != LRME_OK) throw Failure(status, lrme_last_message());

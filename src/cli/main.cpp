@@ -4,6 +4,7 @@
 
 #include "files.hpp"
 #include "progress.hpp"
+#include "ranks.hpp"
 #include "report.hpp"
 
 namespace cli {
@@ -18,13 +19,16 @@ void write_example(const Request& request) {
 Owner<lrme_solution> solve(const Request& request, Report& report) {
   const Command& command = *request.command;
   const auto equation = own(command.destroy, command.create);
-  for (const auto& [name, value] : request.options)
-    check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
-  catch_interrupts();
-  load_matrices(request, equation.get());
-  if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
+  on_all_ranks([&] {
+    check(lrme_set_communicator(equation.get(), world().communicator));
+    for (const auto& [name, value] : request.options)
+      check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
+    catch_interrupts();
+    load_matrices(request, equation.get());
+    if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
+  });
 
-  Progress progress(request.progress || (Progress::on_terminal() && !request.json));
+  Progress progress(world().rank == 0 && (request.progress || (Progress::on_terminal() && !request.json)));
   check(lrme_set_monitor(equation.get(), Progress::monitor, &progress));
   lrme_solution* handle = nullptr;
   const lrme_status status = command.solve(equation.get(), &handle);
@@ -41,8 +45,12 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
 }
 
 void run(const Request& request, Report& report) {
-  check_output(request);
-  if (request.command == nullptr) return write_example(request);
+  on_all_ranks([&] {
+    if (world().rank > 0) return;
+    check_output(request);
+    if (request.command == nullptr) write_example(request);
+  });
+  if (request.command == nullptr) return;
   const Owner<lrme_solution> solution = solve(request, report);
   if (request.out) check(lrme_solution_write(solution.get(), request.out->c_str()));
 }
@@ -51,14 +59,12 @@ int run_and_report(std::vector<std::string> arguments) {
   Request request;
   Report report;
   try {
+    silence_other_ranks();
     if (!parse(std::move(arguments), request)) return 0;
     run(request, report);
-  } catch (const Failure& failure) {
+  } catch (...) {
+    const Failure failure = current_failure();
     report.set_status(failure.status(), failure.what());
-  } catch (const std::bad_alloc&) {
-    report.set_status(LRME_OUT_OF_MEMORY, "there is not enough memory");
-  } catch (const std::exception& error) {
-    report.set_status(LRME_RUNTIME_ERROR, error.what());
   }
   if (request.json) {
     report.print_json(request.command);

@@ -5,6 +5,7 @@ lrme_command = executable(
   'files.cpp',
   'main.cpp',
   'progress.cpp',
+  'ranks.cpp',
   'report.cpp',
   dependencies: [
     lrme_dep,

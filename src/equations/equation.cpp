@@ -1,8 +1,10 @@
 #include "equations/equation.hpp"
 
 #include <algorithm>
+#include <array>
 #include <numeric>
 
+#include "equations/ranks.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/session.hpp"
@@ -55,12 +57,39 @@ Result solve_or_explain(const EquationInfo& equation, Inputs& inputs, const Opti
   try {
     result = equation.solve(inputs, options, monitor);
   } catch (const Error& error) {
-    if (error.status() < LRME_INVALID_INPUT || error.status() == LRME_RUNTIME_ERROR)
-      inputs.check_mass_matrices();
+    // On several ranks, a library's failure may be this rank's alone.
+    const bool numerical = error.status() == LRME_RUNTIME_ERROR && inputs.ranks().size() == 1;
+    if (error.status() < LRME_INVALID_INPUT || numerical) inputs.check_mass_matrices();
     throw;
   }
   if (result.status == LRME_NOT_CONVERGED || result.status == LRME_ROUNDING_LIMITED)
     inputs.check_mass_matrices();
+  return result;
+}
+
+Result solve_in_session(const EquationInfo& equation, Inputs& inputs, const Options& options,
+                        const Monitor& monitor) {
+  if (!has_word(equation.methods, options.method)) {
+    fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", equation.name, "; take ",
+         alternatives(equation.methods));
+  }
+  const Session session(static_cast<int>(options.threads), options.petsc_options);
+  inputs.deal();
+  Ledger ledger(inputs.ranks());
+  Result result = solve_or_explain(equation, inputs, options, monitor);
+  ledger.switch_to(Phase::setup);
+
+  result.fields.insert(result.fields.begin(),
+                       {{"status", status_name(result.status)}, {"message", result.message}});
+  result.add("factorizations", ledger.factorizations);
+  if (ledger.inner_iterations > 0) result.add("inner_iterations", ledger.inner_iterations);
+  result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
+  for (std::size_t i = 0; i < phase_names.size(); ++i)
+    result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);
+  std::array work{ledger.flops, ledger.bytes};
+  inputs.ranks().sum(work);
+  result.add("flops", work[0]);
+  result.add("bytes", work[1]);
   return result;
 }
 
@@ -108,25 +137,10 @@ const EquationInfo& equation_info(std::string_view name) {
 
 Result solve_equation(const EquationInfo& equation, Inputs& inputs, const Options& options,
                       const Monitor& monitor) {
-  if (!has_word(equation.methods, options.method)) {
-    fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", equation.name, "; take ",
-         alternatives(equation.methods));
-  }
-  const Session session(static_cast<int>(options.threads), options.petsc_options);
-  Ledger ledger;
-  Result result = solve_or_explain(equation, inputs, options, monitor);
-  ledger.switch_to(Phase::setup);
-
-  result.fields.insert(result.fields.begin(),
-                       {{"status", status_name(result.status)}, {"message", result.message}});
-  result.add("factorizations", ledger.factorizations);
-  if (ledger.inner_iterations > 0) result.add("inner_iterations", ledger.inner_iterations);
-  result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
-  for (std::size_t i = 0; i < phase_names.size(); ++i)
-    result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);
-  result.add("flops", ledger.flops);
-  result.add("bytes", ledger.bytes);
-  return result;
+  return solve_on_ranks(equation.name, inputs, options, monitor,
+                        [&](const Options& common, const Monitor& watch) {
+                          return solve_in_session(equation, inputs, common, watch);
+                        });
 }
 
 }  // namespace lrme

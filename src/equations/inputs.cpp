@@ -13,10 +13,6 @@
 namespace lrme {
 namespace {
 
-std::string shape_of(const std::string& name, const Array& matrix) {
-  return text(name, " is ", matrix.rows(), " x ", matrix.cols());
-}
-
 [[noreturn]] void refuse_singular_m() {
   fail(LRME_UNSUPPORTED, "M is singular, but a second-order model needs an invertible one; with massless ",
        "unknowns, give it as a descriptor system A, E");
@@ -24,12 +20,17 @@ std::string shape_of(const std::string& name, const Array& matrix) {
 
 }  // namespace
 
-void Inputs::set(const std::string& name, const Array* matrix) {
+std::string Inputs::Shape::described() const { return text(name, " is ", rows, " x ", cols); }
+
+void Inputs::set(const std::string& name, const Array* matrix, bool whole) {
+  std::set<std::string> named{name};
   if (matrix != nullptr) {
-    matrices_.insert_or_assign(name, *matrix);
+    matrices_.insert_or_assign(name, whole ? *matrix : matrix->fetched());
   } else {
     matrices_.erase(name);
   }
+  whole_.erase(name);
+  if (whole && matrix != nullptr) whole_.merge(named);
   if (has_word("A E A2 E2", name)) analyzed_.erase(name.substr(1));
   if (name == "M" || (has_word("D K", name) && !has("A"))) analyzed_.erase("");
 }
@@ -53,13 +54,13 @@ bool Inputs::is_second_order(const std::string& suffix) const {
 }
 
 std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::string& like) const {
-  const Array& matrix = get(name);
-  const Array& other = get(like);
-  require(other.rows() == other.cols() && other.rows() > 0, shape_of(like, other),
+  const Shape matrix = shape(name);
+  const Shape other = shape(like);
+  require(other.rows == other.cols && other.rows > 0, other.described(),
           " but should be square and not empty");
-  require(matrix.rows() == other.rows() && matrix.cols() == other.cols(), shape_of(name, matrix), " but ",
-          shape_of(like, other), "; they should have the same size");
-  return matrix.to_csr();
+  require(matrix.rows == other.rows && matrix.cols == other.cols, matrix.described(), " but ",
+          other.described(), "; they should have the same size");
+  return own_part(name, layout_of(like), Op::plain).to_csr();
 }
 
 Realization Inputs::analyze(const std::string& suffix, Time time, const SolverChoice& solver) const {
@@ -67,22 +68,25 @@ Realization Inputs::analyze(const std::string& suffix, Time time, const SolverCh
   const std::string e = "E" + suffix;
   if (callbacks_.contains(suffix)) {
     require(!has(a) && !has(e), has(a) ? a : e, " is given both as a matrix and by callbacks");
-    return {matrix_free_pencil(callbacks_.at(suffix))};
+    require(ranks_.any(callbacks_.at(suffix).size > 0), "the pencil ", a, " has no rows on any rank");
+    return {matrix_free_pencil(callbacks_.at(suffix), ranks_)};
   }
   if (is_second_order(suffix)) {
     require(!has("E"),
             "E is given with M or K but without A; the damping of a second-order model is named D");
     const auto M = square("M", "K");
-    if (is_descriptor(*M)) refuse_singular_m();
+    const Layout layout = layout_of("K");
+    if (is_descriptor(layout, *M)) refuse_singular_m();
     const auto D =
         has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
-    return second_order_system(Layout(M->rows), M, D, square("K", "K"), solver);
+    return second_order_system(layout, M, D, square("K", "K"), solver);
   }
   const auto A = square(a, a);
   require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");
   const auto E = has(e) ? square(e, a) : nullptr;
-  if (E && is_descriptor(*E)) return descriptor_system(*A, *E, time, solver);
-  return {sparse_pencil(Layout(A->rows), A, E, solver)};
+  const Layout layout = layout_of(a);
+  if (E && is_descriptor(layout, *E)) return descriptor_system(layout, *A, *E, time, solver);
+  return {sparse_pencil(layout, A, E, solver)};
 }
 
 Realization Inputs::model(const Options& options, Time time, const std::string& suffix) {
@@ -106,7 +110,7 @@ void Inputs::check_mass_matrices() const {
     if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
     if (model.pencil->linear_solver() == "iterative") continue;
     const bool second_order = is_second_order(suffix);
-    if (invert_e(*mass_pencil(*get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
+    if (invert_e(*mass_pencil(ranks_, *get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
     if (second_order) refuse_singular_m();
     refuse_singular_e("it has no row or column of zeros");
   }
@@ -115,11 +119,13 @@ void Inputs::check_mass_matrices() const {
 // In a second-order model a matrix may be given for half of the state: B and U are then forces, and C and V
 // read positions.
 Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index width) const {
-  if (!is_second_order() || layout.global != 2 * get("K").rows()) return exactly(name, layout, op, width);
+  if (!is_second_order() || layout.global != 2 * second_order_size()) return exactly(name, layout, op, width);
   if (name == "C" && (has("Cp") || has("Cv"))) return second_order_output(layout, width);
   const Layout half(layout.local / 2, layout.communicator);
-  const Index given = op == Op::plain ? get(name).rows() : get(name).cols();
-  if (given == layout.local || !has_word("B U C V", name)) return exactly(name, layout, op, width);
+  const Shape given = shape(name, op);
+  if ((op == Op::plain ? given.rows : given.cols) == layout.global || !has_word("B U C V", name)) {
+    return exactly(name, layout, op, width);
+  }
   const Block X = exactly(name, half, op, width);
   return has_word("B U", name) ? stack(layout, {zeros(half, X.cols()), X}) : stack(layout, {X});
 }
@@ -128,7 +134,7 @@ Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index w
 Block Inputs::second_order_output(const Layout& layout, Index width) const {
   require(!has("C"), "C is given together with Cp or Cv; give the position output as Cp");
   const Layout half(layout.local / 2, layout.communicator);
-  const Index outputs = width < 0 ? get(has("Cp") ? "Cp" : "Cv").rows() : width;
+  const Index outputs = width < 0 ? shape(has("Cp") ? "Cp" : "Cv", Op::transposed).rows : width;
   const auto part = [&](const char* name) {
     return has(name) ? exactly(name, half, Op::transposed, outputs) : zeros(half, outputs);
   };
@@ -136,23 +142,29 @@ Block Inputs::second_order_output(const Layout& layout, Index width) const {
 }
 
 Block Inputs::exactly(const std::string& name, const Layout& layout, Op op, Index width) const {
-  const Array& matrix = get(name);
+  const Shape matrix = shape(name, op);
   const bool plain = op == Op::plain;
-  const Index along = plain ? matrix.rows() : matrix.cols();
-  const Index across = plain ? matrix.cols() : matrix.rows();
-  require(along == layout.local, shape_of(name, matrix), " but should have ", layout.local,
+  const Index along = plain ? matrix.rows : matrix.cols;
+  const Index across = plain ? matrix.cols : matrix.rows;
+  require(along == layout.global, matrix.described(), " but should have ", layout.global,
           plain ? " rows" : " columns", ", one for each unknown",
-          across == layout.local ? "; transpose it" : "");
-  require(width < 0 || across == width, shape_of(name, matrix), " but should have ", width,
+          across == layout.global ? "; transpose it" : "");
+  require(width < 0 || across == width, matrix.described(), " but should have ", width,
           plain ? " columns" : " rows");
-  return to_block(layout, matrix, op);
+  if (ranks_.size() == 1 || !whole_.contains(name) || along != 2 * second_order_size()) {
+    return to_block(layout, own_part(name, layout, op), op);
+  }
+  // A rank's states are its positions and then its velocities.
+  const Layout half(layout.local / 2, ranks_);
+  return stack(layout, {to_block(half, own_part(name, half, op), op),
+                        to_block(half, own_part(name, half, op, half.global), op)});
 }
 
 Matrix Inputs::weight(const std::string& name, Index size, const std::string& reason) const {
   if (!has(name)) return Matrix::identity(size);
-  const Array& given = get(name);
-  require(given.rows() == size && given.cols() == size, shape_of(name, given), " but should be ", size, " x ",
-          size, ", ", reason);
+  const Array given = small(name);
+  require(given.rows() == size && given.cols() == size, Shape{name, given.rows(), given.cols()}.described(),
+          " but should be ", size, " x ", size, ", ", reason);
   const Matrix M = given.to_matrix();
   const double rounding = 1e-13 * frobenius_norm(M);
   for (Index j = 0; j < size; ++j) {

@@ -1,8 +1,10 @@
 // The matrices that a user has given to an equation, checked against each other as they are taken out.
 #pragma once
 
+#include <initializer_list>
 #include <map>
 #include <optional>
+#include <set>
 #include <string>
 
 #include "lowrank/block.hpp"
@@ -15,14 +17,19 @@ namespace lrme {
 
 class Inputs {
  public:
-  // A null matrix takes it away.
-  void set(const std::string& name, const Array* matrix);
+  // A null matrix takes it away. Unless it is whole, it has this rank's own rows or columns.
+  void set(const std::string& name, const Array* matrix, bool whole = false);
+  void set_ranks(const Communicator& ranks);
+  [[nodiscard]] const Communicator& ranks() const { return ranks_; }
   // Callbacks in place of A and E with this suffix, or none.
   void set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks);
   [[nodiscard]] bool has(const std::string& name) const { return matrices_.contains(name); }
   [[nodiscard]] bool is_second_order(const std::string& suffix = "") const;
   // Refuses a matrix that is missing.
   [[nodiscard]] const Array& get(const std::string& name) const;
+
+  // Comes before what follows, all of which is collective. It reads and deals the whole sparse matrices.
+  void deal();
 
   // The model (A + U V', E) with this suffix, whatever its structure, ready to keep factorisations. Its
   // analysis serves later solves too, until one of its sparse matrices changes.
@@ -33,6 +40,8 @@ class Inputs {
   [[nodiscard]] Block tall(const std::string& name, const Layout& layout, Op op = Op::plain,
                            Index width = -1) const;
 
+  // A matrix that is the same on all ranks.
+  [[nodiscard]] Array small(const std::string& name) const;
   // A symmetric weight; the identity if it is missing. `reason` says where the size comes from.
   [[nodiscard]] Matrix weight(const std::string& name, Index size, const std::string& reason) const;
 
@@ -40,18 +49,39 @@ class Inputs {
   // until a solve has failed.
   void check_mass_matrices() const;
 
+  // The order of M, D and K; 0 for a model of first order.
+  [[nodiscard]] Index second_order_size() const;
+  [[nodiscard]] bool holds_factorizations() const;
+  void forget_analyses() { analyzed_.clear(); }
+
  private:
+  // Of all ranks' parts together.
+  struct Shape {
+    [[nodiscard]] std::string described() const;
+
+    std::string name;
+    Index rows, cols;
+  };
+
   struct Analyzed {
     Realization model;
     SolverChoice solver;
   };
 
+  [[nodiscard]] std::string inventory() const;
+  void deal_squares(std::initializer_list<std::string> names);
+  // The matrix is dealt by rows, or with Op::transposed by columns. `offset` skips some of a whole one's.
+  [[nodiscard]] Shape shape(const std::string& name, Op op = Op::plain) const;
+  [[nodiscard]] Array own_part(const std::string& name, const Layout& layout, Op op, Index offset = 0) const;
+  [[nodiscard]] Layout layout_of(const std::string& name) const { return Layout(get(name).rows(), ranks_); }
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
   [[nodiscard]] Realization analyze(const std::string& suffix, Time time, const SolverChoice& solver) const;
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
   [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
 
+  Communicator ranks_;
   std::map<std::string, Array> matrices_;
+  std::set<std::string> whole_;
   std::map<std::string, Callbacks> callbacks_;  // by suffix,
   std::map<std::string, Analyzed> analyzed_;    // like these
 };

@@ -1,5 +1,6 @@
 sources += files(
   'course.cpp',
+  'dealing.cpp',
   'dense_route.cpp',
   'discrete.cpp',
   'equation.cpp',
@@ -13,6 +14,7 @@ sources += files(
   'pair_problem.cpp',
   'pair_residual.cpp',
   'problem.cpp',
+  'ranks.cpp',
   'residual.cpp',
   'result.cpp',
   'stability.cpp',

@@ -2,6 +2,7 @@
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/sparse_rows.hpp"
 #include "pencil/negated.hpp"
 #include "runtime/error.hpp"
 
@@ -14,9 +15,11 @@ bool repeats_first_side(const Inputs& inputs, Op op) {
     if (!inputs.has(name) || !inputs.has(name + "2")) return inputs.has(name) == inputs.has(name + "2");
     const Array& first = inputs.get(name);
     const Array& second = inputs.get(name + "2");
-    if (first.rows() != second.rows() || first.cols() != second.cols()) return false;
-    return op == Op::plain ? *first.to_csr() == *second.to_csr()
-                           : transpose(*first.to_csr()) == *second.to_csr();
+    const Communicator& ranks = inputs.ranks();
+    if (ranks.any(first.rows() != second.rows() || first.cols() != second.cols())) return false;
+    return !ranks.any(op == Op::plain
+                          ? *first.to_csr() != *second.to_csr()
+                          : transpose(Layout(first.rows(), ranks), *first.to_csr()) != *second.to_csr());
   };
   const bool updated = inputs.has("U") || inputs.has("U2") || inputs.has("V2");
   return !updated && inputs.has("A") && repeats("A") && repeats("E");

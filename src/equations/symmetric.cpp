@@ -11,7 +11,7 @@ constexpr Index small_size = 128;
 
 double dense_bytes(const Problem& problem) {
   const auto n = static_cast<double>(problem.layout().global);
-  return (problem.is_riccati ? 40 : 16) * sizeof(double) * n * n;
+  return (problem.is_riccati ? 40 : 16) * sizeof(double) * n * n * problem.layout().communicator.size();
 }
 
 }  // namespace
@@ -62,12 +62,12 @@ Result result_for(const Problem& problem, const Options& options, const Monitor&
   Result result = result_of(run, options, problem.pencil->linear_solver(), X ? X->rank() : 0);
   if (X) {
     const Array Z = problem.model.lift(std::move(X->Z)).release();
-    result.add_output("Z", Z);
+    result.add_rows("Z", Z);
     result.add_output("D", Array(Matrix::diagonal(X->signs)));
     if (X->is_semidefinite()) result.add("L", Z);
   }
   if (problem.is_riccati) {
-    result.add_output("K", to_array(problem.model.pad(std::move(K)), Op::transposed));
+    result.add_rows("K", to_array(problem.model.pad(std::move(K)), Op::transposed), Op::transposed);
     result.add("closed_loop", verified ? "verified" : "unverified");
   }
   return result;

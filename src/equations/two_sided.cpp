@@ -40,7 +40,8 @@ class RouteChoice {
   [[nodiscard]] double bytes(bool dense) const {
     const auto n = static_cast<double>(shorter_ + longer_);
     const double arrays = problem_.is_riccati ? 10 : 8;
-    return arrays * sizeof(double) * n * (dense ? n : static_cast<double>(shorter_));
+    const double ranks = problem_.layouts()[0].communicator.size();
+    return arrays * sizeof(double) * n * (dense ? ranks * n : static_cast<double>(shorter_));
   }
 
   [[nodiscard]] PairSolution solve_directly(bool dense) const {
@@ -112,14 +113,14 @@ Result result_for(const PairProblem& problem, const Options& options, const Moni
   const std::string solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
   Result result = result_of(solution.run, options, solver, rank);
   if (solution.X) {
-    result.add_output("Z", problem.models[0].lift(std::move(solution.X->Z[0])).release());
+    result.add_rows("Z", problem.models[0].lift(std::move(solution.X->Z[0])).release());
     result.add_output("D", Array(Matrix::diagonal(Vector(rank, problem.sign))));
-    result.add_output("Y", problem.models[1].lift(std::move(solution.X->Z[1])).release());
+    result.add_rows("Y", problem.models[1].lift(std::move(solution.X->Z[1])).release());
   }
   if (problem.is_riccati) {
     const Matrix sign = problem.sign * Matrix::identity(problem.B[0].cols());
-    result.add_output("K", to_array(problem.models[0].pad(solution.K[0] * sign)));
-    result.add_output("K2", to_array(problem.models[1].pad(solution.K[1] * sign)));
+    result.add_rows("K", to_array(problem.models[0].pad(solution.K[0] * sign)));
+    result.add_rows("K2", to_array(problem.models[1].pad(solution.K[1] * sign)));
     result.add("closed_loop", solution.closed_loop == ClosedLoop::verified ? "verified" : "unverified");
   }
   return result;

@@ -5,6 +5,7 @@
 #include <array>
 #include <cerrno>
 #include <filesystem>
+#include <fstream>
 #include <optional>
 
 #include "io/hdf5.hpp"
@@ -73,13 +74,14 @@ void check_written(bool succeeded) {
 }
 
 void write_variable(mat_t* file, const std::string& name, const Array& array, matio_classes kind,
-                    const void* data) {
+                    const void* data, bool append = false) {
   std::array dimensions{static_cast<std::size_t>(array.rows()), static_cast<std::size_t>(array.cols())};
   const Stored stored(Mat_VarCreate(name.c_str(), kind, MAT_T_DOUBLE, 2, dimensions.data(),
                                     const_cast<void*>(data), MAT_F_DONT_COPY_DATA),
                       Mat_VarFree);
   errno = 0;
-  check_written(stored && Mat_VarWrite(file, stored.get(), MAT_COMPRESSION_NONE) == 0);
+  check_written(stored && (append ? Mat_VarWriteAppend(file, stored.get(), MAT_COMPRESSION_NONE, 2)
+                                  : Mat_VarWrite(file, stored.get(), MAT_COMPRESSION_NONE)) == 0);
 }
 
 void write_sparse(mat_t* file, const std::string& name, const Array& array) {
@@ -99,6 +101,29 @@ void write_sparse(mat_t* file, const std::string& name, const Array& array) {
                            room,
                            by_columns.values.data()};
   write_variable(file, name, array, MAT_C_SPARSE, &parts);
+}
+
+// matio writes a version 5 variable only from one piece of memory.
+void append_v5(const std::string& path, std::string name, const Array& array) {
+  std::ofstream file(path, std::ios::binary | std::ios::app);
+  const auto put = [&](std::initializer_list<Index> numbers) {
+    for (const Index number : numbers) {
+      const auto word = static_cast<std::uint32_t>(number);
+      file.write(reinterpret_cast<const char*>(&word), sizeof word);
+    }
+  };
+  const Index length = std::ssize(name);
+  name.resize((length + 7) / 8 * 8);
+  put({MAT_T_MATRIX, 48 + std::ssize(name) + 8 * array.entries(), MAT_T_UINT32, 8, MAT_C_DOUBLE, 0});
+  put({MAT_T_INT32, 8, array.rows(), array.cols(), MAT_T_INT8, length});
+  file << name;
+  put({MAT_T_DOUBLE, 8 * array.entries()});
+  array.for_batches([&](Index, const Array& columns) {
+    file.write(reinterpret_cast<const char*>(columns.values()), 8 * columns.entries());
+    if (!file) fail(LRME_WRITE_FAILED, system_message());
+  });
+  file.close();
+  if (!file) fail(LRME_WRITE_FAILED, system_message());
 }
 
 }  // namespace
@@ -146,12 +171,19 @@ void write_mat(const NamedArrays& matrices, MatVersion version, const std::strin
   for (const auto& [name, array] : matrices) {
     if (array.is_sparse()) {
       write_sparse(file.get(), name, array);
-    } else {
+    } else if (!array.is_deferred()) {
       write_variable(file.get(), name, array, MAT_C_DOUBLE, array.values());
+    } else if (hdf5) {
+      array.for_batches([&, &named = name](Index, const Array& columns) {
+        write_variable(file.get(), named, columns, MAT_C_DOUBLE, columns.values(), true);
+      });
     }
   }
   errno = 0;
   check_written(Mat_Close(file.release()) == 0 && !(quiet && quiet->has_complained()));
+  for (const auto& [name, array] : matrices) {
+    if (!hdf5 && array.is_deferred() && !array.is_sparse()) append_v5(path, name, array);
+  }
 }
 
 }  // namespace lrme

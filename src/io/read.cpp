@@ -5,6 +5,7 @@
 #include "io/mat.hpp"
 #include "io/matrix_market.hpp"
 #include "io/model.hpp"
+#include "io/petsc_binary.hpp"
 
 namespace lrme {
 namespace {
@@ -35,7 +36,7 @@ Catalog read_stem(const fs::path& stem) {
     if (!file.starts_with(prefix)) continue;
     std::string name = file.substr(prefix.size());
     strip(name, ".gz");
-    if (strip(name, ".mtx") || name.size() <= 2)
+    if (strip(name, ".mtx") || strip(name, ".petsc") || name.size() <= 2)
       entries.push_back(file_entry(name, stem.parent_path() / file));
   }
   require(!entries.empty(), stem.string(), ": there is no such file or folder, and no file such as ",
@@ -43,7 +44,8 @@ Catalog read_stem(const fs::path& stem) {
   return {stem, std::move(entries)};
 }
 
-// A.mtx, E.mtx, ..., each perhaps followed by .gz; or else the files of the folder's only stem.
+// A.mtx, E.mtx, ..., each perhaps followed by .gz, or A.petsc, ...; or else the files of the folder's only
+// stem.
 Catalog read_folder(const fs::path& folder) {
   std::error_code error;
   std::vector<Catalog::Entry> entries;
@@ -51,11 +53,11 @@ Catalog read_folder(const fs::path& folder) {
   for (const std::string& file : file_names(folder, error)) {
     std::string name = file;
     strip(name, ".gz");
-    const bool is_mtx = strip(name, ".mtx");
+    const bool is_matrix = strip(name, ".mtx") || strip(name, ".petsc");
     if (file.starts_with('.')) continue;
     if (strip(name, ".a")) {
       stems.push_back(name);
-    } else if (is_mtx && name.find('.') == std::string::npos) {
+    } else if (is_matrix && name.find('.') == std::string::npos) {
       entries.push_back(file_entry(name, folder / file));
     }
   }
@@ -86,6 +88,7 @@ Array read_matrix(const std::string& path, const std::string& variable) {
   InputFile file = open_file(path);
   if (mat_version(file.head())) return read_mat(std::move(file), path).get(variable);
   require(variable.empty(), path, ": this is not a MAT file, so it has no variable '", variable, "'");
+  if (is_petsc_binary(file.head())) return read_petsc_binary(path);
   return in_context(path, [&] { return read_matrix_market(std::move(file)); });
 }
 

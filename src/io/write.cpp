@@ -10,6 +10,7 @@
 #include "io/mat.hpp"
 #include "io/matrix_market.hpp"
 #include "io/model.hpp"
+#include "io/petsc_binary.hpp"
 
 namespace lrme {
 namespace {
@@ -92,6 +93,8 @@ void rename_all(const std::vector<std::pair<fs::path, fs::path>>& moves) {
 }
 
 void write_folder(const NamedArrays& matrices, const fs::path& target) {
+  const bool binary = lower_case(target.string()).ends_with(".petsc");
+  const std::string extension = binary ? ".petsc" : ".mtx";
   const bool existed = fs::exists(target);
   expect(!existed || fs::is_directory(target),
          "it exists and is not a folder; the name of a MAT file ends in .mat");
@@ -99,8 +102,9 @@ void write_folder(const NamedArrays& matrices, const fs::path& target) {
   const fs::path fresh = staging.folder("new");
   for (const auto& [name, array] : matrices) {
     expect(name.find('/') == std::string::npos, "'", name, "' cannot be the name of a file");
-    const std::string file = name + ".mtx";
-    write_matrix_market(array, signature(name, matrices), fresh / file);
+    const std::string file = name + extension;
+    if (binary) write_petsc_binary(array, fresh / file);
+    if (!binary) write_matrix_market(array, signature(name, matrices), fresh / file);
     finish(fresh / file, target / file);
   }
   if (!existed) return fs::rename(fresh, target);
@@ -111,7 +115,9 @@ void write_folder(const NamedArrays& matrices, const fs::path& target) {
   std::error_code error;
   for (const std::string& name : file_names(target, error)) {
     const fs::path file = target / name;
-    if (file.extension() != ".mtx") continue;
+    if (file.extension() != extension) continue;
+    // A binary file has no room for a signature.
+    expect(!binary || fs::exists(fresh / name), file.string(), " would be left among the new matrices");
     if (fs::exists(fresh / name) ||
         (fs::is_regular_file(file) && has_comment(file, signature(file.stem(), matrices)))) {
       moves.emplace_back(file, old / name);
@@ -119,7 +125,7 @@ void write_folder(const NamedArrays& matrices, const fs::path& target) {
   }
   expect(!error, error.message());
   for (const auto& [name, array] : matrices)
-    moves.emplace_back(fresh / (name + ".mtx"), target / (name + ".mtx"));
+    moves.emplace_back(fresh / (name + extension), target / (name + extension));
   rename_all(moves);
 }
 

@@ -94,6 +94,7 @@ BlockKsp::BlockKsp(const Layout& layout, Index width) : objects_(std::make_uniqu
   MPI_Comm comm = mpi_comm(layout.communicator);
   const PetscInt local = petsc_int(layout.local * width);
   const PetscInt global = petsc_int(layout.global * width);
+  layout.communicator.meet();
   for (Vec* vector : {b.out(), x.out(), other.out()}) {
     check(VecCreateMPIWithArray(comm, 1, local, global, nullptr, vector));
   }

@@ -1,5 +1,7 @@
 #include "linsolve/ladder.hpp"
 
+#include <array>
+
 #include "linsolve/ordering.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -22,6 +24,19 @@ bool is_scrambled(const MergedPencil& pencil) {
   return !pencil.symmetric && missing > pencil.size() / 2;
 }
 
+// The ordering libraries are serial. The first rank gets the order, and all get its totals.
+Elimination order_on_first_rank(const MergedPencil& pencil) {
+  const MergedPencil whole = gather_pattern(pencil);
+  Elimination tree;
+  if (whole.size() > 0) {
+    tree =
+        is_scrambled(whole) ? estimate_fill_after_matching(whole) : choose_ordering(whole, adjacency(whole));
+  }
+  std::array totals{tree.entries, tree.updates};
+  pencil.layout().communicator.sum(totals);
+  return {std::move(tree.order), {}, {}, totals[0], totals[1]};
+}
+
 }  // namespace
 
 Ladder::Ladder(MergedPencil pencil, const std::string& solver) : pencil_(std::move(pencil)) {
@@ -30,6 +45,11 @@ Ladder::Ladder(MergedPencil pencil, const std::string& solver) : pencil_(std::mo
 }
 
 std::vector<std::string> Ladder::choose(const std::string& solver) {
+  if (pencil_.halo) {
+    if (solver == "auto" || solver == "mumps") return {"mumps"};
+    fail(LRME_UNSUPPORTED, "linear-solver is ", solver,
+         ", which runs on one rank only; take mumps or iterative");
+  }
   const Bandwidths widths = bandwidths(pencil_);
   const int band = widths.lower + widths.upper;
   require(solver != "banded" || band <= widest_band, "linear-solver is banded, but the pencil has ", band,
@@ -54,6 +74,7 @@ const Pattern& Ladder::graph() {
 }
 
 const Elimination& Ladder::tree() {
+  if (!tree_ && pencil_.halo) tree_ = order_on_first_rank(pencil_);
   if (!tree_)
     tree_ = is_scrambled(pencil_) ? estimate_fill_after_matching(pencil_) : choose_ordering(pencil_, graph());
   return *tree_;

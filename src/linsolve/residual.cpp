@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "lowrank/halo.hpp"
 #include "runtime/denormals.hpp"
 #include "runtime/random.hpp"
 #include "runtime/threads.hpp"
@@ -9,12 +10,19 @@
 namespace lrme {
 namespace {
 
+bool works_by_rows(const ShiftedMatrix& M) { return M.op == Op::plain || M.pencil->symmetric; }
+
+// This rank's rows, and those of its halo.
+Index rows_with_halo(const MergedPencil& pencil) {
+  return pencil.size() + (pencil.halo ? pencil.halo->size() : 0);
+}
+
 // Calls visit(i, j, value) for each entry of M.
 template <class T, class Visitor>
 void for_each_entry(const ShiftedMatrix& M, const Visitor& visit) {
   const MergedPencil& pencil = *M.pencil;
   const Shift shift = M.shift;
-  const bool plain = M.op == Op::plain || pencil.symmetric;
+  const bool plain = works_by_rows(M);
   const FlushDenormals flush;
   for (int i = 0; i < pencil.size(); ++i) {
     for (int k = pencil.starts[i]; k < pencil.starts[i + 1]; ++k) {
@@ -26,7 +34,7 @@ void for_each_entry(const ShiftedMatrix& M, const Visitor& visit) {
 
 template <class T>
 void multiply_as(const ShiftedMatrix& M, const T* X, T* Y, Index columns) {
-  std::fill_n(Y, M.pencil->size() * columns, T{});
+  std::fill_n(Y, rows_with_halo(*M.pencil) * columns, T{});
   for_each_entry<T>(M, [&](Index i, Index j, T value) {
     for (Index c = 0; c < columns; ++c) Y[i * columns + c] += times(value, X[j * columns + c]);
   });
@@ -64,37 +72,59 @@ void combine_columns(const Block& B, const Block& X, std::span<RowSums<T>> rows)
 template <class T>
 SolveAccuracy measure_as(const ShiftedMatrix& M, const Block& B, const Block& X) {
   const Index n = M.pencil->size();
-  Buffer storage(n * parts<RowSums<T>>);
-  const std::span rows(reinterpret_cast<RowSums<T>*>(storage.data()), n);
+  const Halo* halo = M.pencil->halo.get();
+  constexpr Index width = parts<RowSums<T>>;
+  Buffer storage(rows_with_halo(*M.pencil) * width);
+  const std::span all(reinterpret_cast<RowSums<T>*>(storage.data()), rows_with_halo(*M.pencil));
+  const std::span rows = all.first(n);
   combine_columns(B, X, rows);
+  std::ranges::fill(all.subspan(n), RowSums<T>{});
+  if (halo != nullptr && works_by_rows(M)) halo->fetch(storage.data(), storage.data() + n * width, width);
   for_each_entry<T>(M, [&](Index i, Index j, T value) {
-    rows[i].residual -= times(value, rows[j].x);
-    rows[i].terms += magnitude(value) * magnitude(rows[j].x);
-    rows[i].norm += magnitude(value);
+    all[i].residual -= times(value, all[j].x);
+    all[i].terms += magnitude(value) * magnitude(all[j].x);
+    all[i].norm += magnitude(value);
   });
+  if (halo != nullptr && !works_by_rows(M)) halo->add_back(storage.data() + n * width, storage.data(), width);
   double largest_x = 0;
   bool b_vanishes = true;
   for (const RowSums<T>& row : rows) {
-    if (!std::isfinite(magnitude(row.x) + magnitude(row.residual))) return {infinity, false};
-    largest_x = std::max(largest_x, magnitude(row.x));
+    const bool is_finite = std::isfinite(magnitude(row.x) + magnitude(row.residual));
+    largest_x = is_finite ? std::max(largest_x, magnitude(row.x)) : infinity;
     b_vanishes = b_vanishes && row.b <= 16 * epsilon * row.terms;
   }
+  const Communicator& ranks = B.layout().communicator;
+  largest_x = ranks.max(largest_x);
+  if (largest_x == infinity) return {infinity, false};
   double error = 0;
   for (const RowSums<T>& row : rows) {
     const double scale = row.norm * largest_x + row.b;
     if (magnitude(row.residual) > error * scale) error = magnitude(row.residual) / scale;
   }
-  return {error, b_vanishes && largest_x > 0};
+  return {ranks.max(error), !ranks.any(!b_vanishes) && largest_x > 0};
 }
 
-}  // namespace
-
-void multiply(const ShiftedMatrix& M, const double* X, double* Y, Index width) {
+void multiply_here(const ShiftedMatrix& M, const double* X, double* Y, Index width) {
   if (M.shift.is_complex()) {
     multiply_as(M, reinterpret_cast<const Complex*>(X), reinterpret_cast<Complex*>(Y), width / 2);
   } else {
     multiply_as(M, X, Y, width);
   }
+}
+
+}  // namespace
+
+void multiply(const ShiftedMatrix& M, const double* X, double* Y, Index width) {
+  const Halo* halo = M.pencil->halo.get();
+  if (halo == nullptr) return multiply_here(M, X, Y, width);
+  const Index own = M.pencil->size() * width;
+  Buffer x(rows_with_halo(*M.pencil) * width);
+  Buffer y(rows_with_halo(*M.pencil) * width);
+  std::copy_n(X, own, x.data());
+  if (works_by_rows(M)) halo->fetch(X, x.data() + own, width);
+  multiply_here(M, x.data(), y.data(), width);
+  std::copy_n(y.data(), own, Y);
+  if (!works_by_rows(M)) halo->add_back(y.data() + own, Y, width);
 }
 
 SolveAccuracy measure_accuracy(const ShiftedMatrix& M, const Block& B, const Block& X) {

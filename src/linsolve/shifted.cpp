@@ -22,15 +22,15 @@ constexpr int most_refinements = 5;
 
 // What the solvers of all shifts share.
 struct Analysis {
-  Analysis(const SparseMatrices& matrices, const std::string& solver)
-      : ladder(merge(*matrices.A, *matrices.E, matrices.symmetric, matrices.M.get()), solver) {}
+  Analysis(const SparseMatrices& matrices, const std::string& solver) : ladder(merge(matrices), solver) {}
 
   Ladder ladder;
   std::map<Index, BlockKsp> ksps;  // by width
 };
 
 bool is_finite(const Block& B) {
-  return std::all_of(B.data(), B.row(B.layout().local), [](double value) { return std::isfinite(value); });
+  const auto is_finite = [](double value) { return std::isfinite(value); };
+  return !B.layout().communicator.any(!std::all_of(B.data(), B.row(B.layout().local), is_finite));
 }
 
 class CheckedSolver final : public ShiftedSolver {
@@ -136,10 +136,7 @@ class DirectSystem final : public ShiftedSystem {
 }  // namespace
 
 std::unique_ptr<ShiftedSystem> direct_system(const SparseMatrices& matrices, const std::string& solver) {
-  if (matrices.layout.communicator.size() > 1) {
-    fail(LRME_UNSUPPORTED, "the sparse direct solvers run on one rank only");
-  }
-  require(matrices.A->rows > 0, "A has no rows");
+  require(matrices.layout.global > 0, "A has no rows");
   const PhaseScope phase(Phase::analysis);
   return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver));
 }

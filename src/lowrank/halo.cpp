@@ -45,7 +45,8 @@ void Halo::fetch(const double* own, double* copies, Index width) const {
 
 void Halo::add_back(const double* copies, double* own, Index width) const {
   if (width == 0) return;
-  const MpiType row(width, MPI_DOUBLE);
+  const MpiType several(width, MPI_DOUBLE);
+  MPI_Datatype row = width > 1 ? several : MPI_DOUBLE;  // PETSc 3.18 cannot add a derived type of one double
   layout_.communicator.meet();
   check(PetscSFReduceBegin(*forest_, row, copies, own, MPI_SUM));
   check(PetscSFReduceEnd(*forest_, row, copies, own, MPI_SUM));

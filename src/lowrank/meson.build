@@ -9,6 +9,7 @@ sources += files(
   'rows.cpp',
   'sketch.cpp',
   'sparse_operator.cpp',
+  'sparse_rows.cpp',
   'strip.cpp',
   'sweep.cpp',
 )

@@ -1,14 +1,12 @@
 #include "lowrank/sparse_operator.hpp"
 
-#include <petscmat.h>
-
 #include <algorithm>
 #include <vector>
 
 #include "lowrank/blocks.hpp"
+#include "lowrank/halo.hpp"
 #include "lowrank/slabs.hpp"
-#include "lowrank/vec.hpp"
-#include "runtime/petsc.hpp"
+#include "lowrank/sparse_rows.hpp"
 #include "runtime/simd.hpp"
 
 namespace lrme {
@@ -88,53 +86,80 @@ bool equals_transpose(const Csr& A) {
 
 }  // namespace
 
-// PETSc exchanges the rows that other ranks need. Its MAIJ matrix applies A to a block stored by rows.
-class SparseOperator::Distributed {
+// The entries in other ranks' columns, which count the rows of a halo here.
+class SparseOperator::Border {
  public:
-  Distributed(const Layout& layout, const Csr& rows) {
-    const PetscInt local = petsc_int(layout.local);
-    const PetscInt global = petsc_int(layout.global);
-    petsc_int(rows.entries());
-    const std::vector<PetscInt> starts(rows.starts.begin(), rows.starts.end());
-    const std::vector<PetscInt> columns(rows.columns.begin(), rows.columns.end());
-    check(MatCreateMPIAIJWithArrays(mpi_comm(layout.communicator), local, local, global, global,
-                                    starts.data(), columns.data(), rows.values.data(), matrix_.out()));
+  // Leaves the other entries in `inner`, with local columns.
+  Border(const Layout& layout, const Csr& rows, Csr& inner) : halo_(layout, foreign(layout, rows.columns)) {
+    inner = {layout.local, layout.local, {0}, {}, {}};
+    inner.columns.reserve(rows.entries());
+    inner.values.reserve(rows.entries());
+    for (Index i = 0; i < rows.rows; ++i) {
+      for (Index k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
+        if (owns(layout, rows.columns[k])) {
+          inner.columns.push_back(rows.columns[k] - layout.first);
+          inner.values.push_back(rows.values[k]);
+        } else {
+          entries_.push_back({i, halo_.place_of(rows.columns[k]), rows.values[k]});
+        }
+      }
+      inner.starts.push_back(std::ssize(inner.columns));
+    }
   }
 
-  [[nodiscard]] Block apply(const View& X, Op op) const {
-    Block x = copy(X);
-    Block y(X.layout, X.cols);
-    if (X.cols == 0) return y;
-    Owned<Mat, MatDestroy> by_rows;
-    check(MatCreateMAIJ(matrix_, petsc_int(X.cols), by_rows.out()));
-    check((op == Op::plain ? MatMult : MatMultTranspose)(by_rows, as_vec(x), as_vec(y)));
-    return y;
+  // Y += op(border) X, for an X without gaps.
+  void add_product(Block& Y, const double* X, Op op) const {
+    const Index width = Y.cols();
+    std::vector<double> copies(halo_.size() * width);
+    const auto add_row = [&](double* y, double value, const double* x) {
+      for (Index c = 0; c < width; ++c) y[c] += value * x[c];
+    };
+    if (op == Op::plain) {
+      halo_.fetch(X, copies.data(), width);
+      for (const auto& [i, j, value] : entries_) add_row(Y.row(i), value, copies.data() + j * width);
+    } else {
+      for (const auto& [i, j, value] : entries_) add_row(copies.data() + j * width, value, X + i * width);
+      halo_.add_back(copies.data(), Y.data(), width);
+    }
   }
 
-  [[nodiscard]] bool is_symmetric() const {
-    Owned<Mat, MatDestroy> mirror;
-    check(MatTranspose(matrix_, MAT_INITIAL_MATRIX, mirror.out()));
-    PetscBool equal = PETSC_FALSE;
-    check(MatEqual(matrix_, mirror, &equal));
-    return equal == PETSC_TRUE;
+  [[nodiscard]] bool mirrors_the_others() const {
+    const Layout& layout = halo_.layout();
+    std::vector<Triplet> own;
+    std::vector<Triplet> mirrored;
+    for (const auto& [i, j, value] : entries_) {
+      own.push_back({i, halo_.rows()[j], value});
+      mirrored.push_back({halo_.rows()[j], layout.first + i, value});
+    }
+    return assemble(layout, std::move(mirrored)) == csr_from_triplets(layout.local, layout.global, own);
   }
 
  private:
-  Owned<Mat, MatDestroy> matrix_;
+  Halo halo_;
+  std::vector<Triplet> entries_;
 };
 
 SparseOperator::SparseOperator(const Layout& layout, std::shared_ptr<const Csr> rows)
-    : rows_(std::move(rows)),
-      distributed_(layout.communicator.size() > 1 ? std::make_unique<Distributed>(layout, *rows_) : nullptr),
-      symmetric_(distributed_ ? distributed_->is_symmetric() : equals_transpose(*rows_)) {}
+    : rows_(std::move(rows)), inner_(rows_) {
+  if (layout.communicator.size() > 1) {
+    auto inner = std::make_shared<Csr>();
+    border_ = std::make_unique<Border>(layout, *rows_, *inner);
+    inner_ = std::move(inner);
+  }
+  symmetric_ =
+      !layout.communicator.any((border_ && !border_->mirrors_the_others()) || !equals_transpose(*inner_));
+}
 
 SparseOperator::~SparseOperator() = default;
 
 Block SparseOperator::apply(const View& X, Op op) const {
-  if (distributed_) return distributed_->apply(X, op);
-  if (op == Op::plain || symmetric_) return multiply(*rows_, X);
-  if (!transposed_) transposed_ = std::make_unique<Csr>(transpose(*rows_));
-  return multiply(*transposed_, X);
+  if (symmetric_) op = Op::plain;
+  const bool has_gaps = X.row_step != X.cols || (X.col_step != 1 && X.cols > 1);
+  if (border_ && has_gaps && X.cols > 0) return apply(copy(X), op);
+  if (op == Op::transposed && !transposed_) transposed_ = std::make_unique<Csr>(transpose(*inner_));
+  Block Y = multiply(op == Op::plain ? *inner_ : *transposed_, X);
+  if (border_) border_->add_product(Y, X.data, op);
+  return Y;
 }
 
 }  // namespace lrme

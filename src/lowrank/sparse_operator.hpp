@@ -21,12 +21,13 @@ class SparseOperator {
   [[nodiscard]] bool is_symmetric() const { return symmetric_; }
 
  private:
-  class Distributed;
+  class Border;
 
   std::shared_ptr<const Csr> rows_;
-  std::unique_ptr<Distributed> distributed_;  // on several ranks
-  mutable std::unique_ptr<Csr> transposed_;   // on one rank, once it is needed
-  bool symmetric_;
+  std::shared_ptr<const Csr> inner_;         // their entries in this rank's own columns
+  std::unique_ptr<Border> border_;           // and on several ranks the others
+  mutable std::unique_ptr<Csr> transposed_;  // of inner_, once it is needed
+  bool symmetric_ = false;
 };
 
 }  // namespace lrme

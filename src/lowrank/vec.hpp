@@ -8,13 +8,14 @@
 
 namespace lrme {
 
-// The entries of a block, row after row, without a copy.
+// The entries of a block, row after row, without a copy. Collective.
 inline Owned<Vec, VecDestroy> as_vec(const Block& X, Index block_size = 1) {
   const Layout& layout = X.layout();
   Owned<Vec, VecDestroy> vec;
+  const PetscInt global = petsc_int(layout.global * X.cols());
+  layout.communicator.meet();
   check(VecCreateMPIWithArray(mpi_comm(layout.communicator), petsc_int(block_size),
-                              petsc_int(layout.local * X.cols()), petsc_int(layout.global * X.cols()),
-                              X.data(), vec.out()));
+                              petsc_int(layout.local * X.cols()), global, X.data(), vec.out()));
   return vec;
 }
 

@@ -7,12 +7,12 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
+#include "lowrank/sparse_rows.hpp"
 #include "pencil/inverse.hpp"
 #include "pencil/operations.hpp"
 #include "pencil/partition.hpp"
 #include "pencil/projector.hpp"
 #include "runtime/error.hpp"
-#include "sparse/submatrix.hpp"
 
 namespace lrme {
 namespace {
@@ -20,21 +20,23 @@ namespace {
 // The model in the order of its partition.
 class Descriptor : public Coordinates {
  public:
-  Descriptor(const Csr& A, const Csr& E, Time time, const SolverChoice& solver)
-      : parts_(partition(A, E)),
+  Descriptor(const Layout& layout, const Csr& A, const Csr& E, Time time, const SolverChoice& solver)
+      : parts_(partition(layout, A, E)),
         whole_(leading_pencil(A, E, A.rows, solver)),
         unconstrained_(whole_),
-        mass_(mass_pencil(submatrix(E, parts_.rows.states(), parts_.cols.states()), solver)),
-        algebraic_(parts_.rows.algebraic_count),
-        constraints_(std::ssize(parts_.rows.constraints())),
+        mass_(mass_pencil(layout.communicator,
+                          submatrix(layout, E, parts_.rows.states(), parts_.cols.states()), solver)),
+        algebraic_(parts_.algebraic),
+        constraints_(parts_.constraints),
         inverse_e_(invert_e(*mass_)) {
     if (!inverse_e_) refuse_singular_e(singular_states(parts_));
-    if (algebraic_.local > 0) {
-      inverse_a22_ =
-          invert_e(*mass_pencil(submatrix(A, parts_.rows.algebraic(), parts_.cols.algebraic()), solver));
+    if (algebraic_.global > 0) {
+      inverse_a22_ = invert_e(
+          *mass_pencil(layout.communicator,
+                       submatrix(layout, A, parts_.rows.algebraic(), parts_.cols.algebraic()), solver));
       if (!inverse_a22_) refuse_singular_e(singular_algebraic(parts_));
     }
-    if (constraints_.local > 0) {
+    if (constraints_.global > 0) {
       if (whole_->traits().symmetric) unconstrained_ = leading_pencil(A, E, first_constraint(), solver);
       projector_.emplace(A, E, parts_, mass_, solver);
       lambda_ = time == Time::continuous ? -typical_rate() : 0.25;
@@ -151,10 +153,10 @@ class Descriptor : public Coordinates {
   [[nodiscard]] PencilPtr leading_pencil(const Csr& A, const Csr& E, Index size,
                                          const SolverChoice& solver) const {
     const auto leading = [&](const Csr& M) {
-      return std::make_shared<const Csr>(
-          submatrix(M, std::span(parts_.rows.all).first(size), std::span(parts_.cols.all).first(size)));
+      return std::make_shared<const Csr>(submatrix(parts_.model, M, std::span(parts_.rows.all).first(size),
+                                                   std::span(parts_.cols.all).first(size)));
     };
-    return sparse_pencil(Layout(size), leading(A), leading(E), solver);
+    return sparse_pencil(Layout(size, parts_.model.communicator), leading(A), leading(E), solver);
   }
   [[nodiscard]] const Order& equations(Op op) const { return op == Op::plain ? parts_.rows : parts_.cols; }
   [[nodiscard]] const Order& unknowns(Op op) const { return equations(flip(op)); }
@@ -209,8 +211,9 @@ class StatePencil : public DerivedPencil {
 
 }  // namespace
 
-Realization descriptor_system(const Csr& A, const Csr& E, Time time, const SolverChoice& linear_solver) {
-  const auto model = std::make_shared<const Descriptor>(A, E, time, linear_solver);
+Realization descriptor_system(const Layout& layout, const Csr& A, const Csr& E, Time time,
+                              const SolverChoice& linear_solver) {
+  const auto model = std::make_shared<const Descriptor>(layout, A, E, time, linear_solver);
   return {std::make_shared<StatePencil>(model), model};
 }
 

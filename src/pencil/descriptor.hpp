@@ -16,6 +16,7 @@ namespace lrme {
 // and the projectors of the constraints, if there are any. It has the model's finite eigenvalues, and in the
 // directions that the constraints forbid a stable eigenvalue lambda, which no input reaches and no output
 // sees. A shifted solve is one with the whole sparse a A + e E.
-Realization descriptor_system(const Csr& A, const Csr& E, Time time, const SolverChoice& linear_solver);
+Realization descriptor_system(const Layout& layout, const Csr& A, const Csr& E, Time time,
+                              const SolverChoice& linear_solver);
 
 }  // namespace lrme

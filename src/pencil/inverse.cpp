@@ -7,9 +7,10 @@
 
 namespace lrme {
 
-PencilPtr mass_pencil(Csr E, const SolverChoice& linear_solver) {
-  const Index n = E.rows;
-  return sparse_pencil(Layout(n), std::make_shared<const Csr>(csr_from_triplets(n, n, {})),
+PencilPtr mass_pencil(const Communicator& ranks, Csr E, const SolverChoice& linear_solver) {
+  const Layout layout(E.rows, ranks);
+  return sparse_pencil(layout,
+                       std::make_shared<const Csr>(csr_from_triplets(layout.local, layout.global, {})),
                        std::make_shared<const Csr>(std::move(E)), linear_solver);
 }
 

@@ -5,8 +5,8 @@
 
 namespace lrme {
 
-// The pencil (0, E), on one rank.
-PencilPtr mass_pencil(Csr E, const SolverChoice& linear_solver);
+// The pencil (0, E), from this rank's rows.
+PencilPtr mass_pencil(const Communicator& ranks, Csr E, const SolverChoice& linear_solver);
 
 // The solver for the pencil's E, or null if E is singular to working precision.
 std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil);

@@ -2,11 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <span>
 
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/operations.hpp"
+#include "runtime/collective.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -56,29 +58,42 @@ Block exchange(const std::string& name, const View& X, bool complex, const Call&
   if (X.cols == 0) return {X.layout, 0};
   Columns input(X, complex);
   Columns output(X.layout.local, X.cols, complex);
-  const int code = call(input.cols(), input.data(), output.data());
-  if (code != 0) fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has failed with the code ", code);
-  if (!output.is_below(infinity) && input.is_below(1e150)) {
+  const Communicator& ranks = X.layout.communicator;
+  ranks.together([&] {
+    const int code = call(input.cols(), input.data(), output.data());
+    if (code != 0) fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has failed with the code ", code);
+  });
+  if (ranks.any(!output.is_below(infinity)) && !ranks.any(!input.is_below(1e150))) {
     fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has given a value that is not finite");
   }
   return output.to_block(X.layout);
 }
 
+// What the user's solve keeps for one shift. On several ranks, releasing it may be collective.
+struct Kept {
+  explicit Kept(const Callbacks& owner) : callbacks(owner) {}
+  Kept(const Kept&) = delete;
+  Kept& operator=(const Kept&) = delete;
+  ~Kept() {
+    if (pointer != nullptr && callbacks.release != nullptr) callbacks.release(pointer, callbacks.context);
+  }
+
+  Callbacks callbacks;
+  void* pointer = nullptr;
+};
+
 // The user's solve has a = 1, or a = 0 and e = 1; any other shift is a multiple of those.
 class CallbackSolver : public ShiftedSolver {
  public:
-  CallbackSolver(const Callbacks& callbacks, Shift shift)
+  CallbackSolver(const Callbacks& callbacks, Shift shift, const Communicator& ranks)
       : callbacks_(callbacks),
         shift_(shift),
         scale_(shift.a == 0.0 ? shift.e : shift.a),
         a_(shift.a == 0.0 ? 0 : 1),
-        e_(shift.a == 0.0 ? 1.0 : shift.e / shift.a) {
+        e_(shift.a == 0.0 ? 1.0 : shift.e / shift.a),
+        kept_(std::make_shared<Kept>(callbacks)) {
     count_factorization();
-  }
-  CallbackSolver(const CallbackSolver&) = delete;
-  CallbackSolver& operator=(const CallbackSolver&) = delete;
-  ~CallbackSolver() override {
-    if (kept_ != nullptr && callbacks_.release != nullptr) callbacks_.release(kept_, callbacks_.context);
+    adopt(ranks, kept_);
   }
 
   Block solve(const Block& B, Op op) override {
@@ -87,7 +102,7 @@ class CallbackSolver : public ShiftedSolver {
     Block X =
         exchange("solves with " + matrix, B, e_.imag() != 0, [&](Index cols, const double* b, double* x) {
           const int code = callbacks_.solve(a_, e_.real(), e_.imag(), op == Op::plain ? 0 : 1, cols, b, x,
-                                            &kept_, callbacks_.context);
+                                            &kept_->pointer, callbacks_.context);
           if (code == LRME_SINGULAR)
             fail(LRME_SINGULAR, "the callback finds the matrix ", matrix, " singular");
           return code;
@@ -101,13 +116,13 @@ class CallbackSolver : public ShiftedSolver {
   Complex scale_;
   double a_;
   Complex e_;
-  void* kept_ = nullptr;
+  std::shared_ptr<Kept> kept_;
 };
 
 class MatrixFreePencil : public Pencil {
  public:
-  explicit MatrixFreePencil(const Callbacks& callbacks)
-      : Pencil({Layout(callbacks.size), callbacks.apply_e == nullptr}), callbacks_(callbacks) {}
+  MatrixFreePencil(const Callbacks& callbacks, const Communicator& ranks)
+      : Pencil({Layout(callbacks.size, ranks), callbacks.apply_e == nullptr}), callbacks_(callbacks) {}
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override {
     return apply(callbacks_.apply_a, "products with A", X, op);
@@ -116,7 +131,7 @@ class MatrixFreePencil : public Pencil {
     return traits().identity_e ? copy(X) : apply(callbacks_.apply_e, "products with E", X, op);
   }
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
-    return std::make_shared<CallbackSolver>(callbacks_, shift);
+    return std::make_shared<CallbackSolver>(callbacks_, shift, layout().communicator);
   }
 
   // Nothing is known of the user's solver. This is a sparse factorisation for a mesh in the plane, or without
@@ -142,8 +157,8 @@ class MatrixFreePencil : public Pencil {
 
 }  // namespace
 
-PencilPtr matrix_free_pencil(const Callbacks& callbacks) {
-  return std::make_shared<MatrixFreePencil>(callbacks);
+PencilPtr matrix_free_pencil(const Callbacks& callbacks, const Communicator& ranks) {
+  return std::make_shared<MatrixFreePencil>(callbacks, ranks);
 }
 
 }  // namespace lrme

@@ -8,7 +8,7 @@ namespace lrme {
 
 // The arguments of lrme_set_pencil.
 struct Callbacks {
-  Index size = 0;
+  Index size = 0;  // this rank's rows
   lrme_product apply_a = nullptr;
   lrme_product apply_e = nullptr;  // null for the identity
   lrme_shifted_solve solve = nullptr;
@@ -17,6 +17,6 @@ struct Callbacks {
 };
 
 // Its operations throw LRME_CALLBACK_FAILED.
-PencilPtr matrix_free_pencil(const Callbacks& callbacks);
+PencilPtr matrix_free_pencil(const Callbacks& callbacks, const Communicator& ranks = {});
 
 }  // namespace lrme

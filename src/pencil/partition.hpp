@@ -9,11 +9,12 @@
 #include <string>
 #include <vector>
 
+#include "runtime/communicator.hpp"
 #include "sparse/csr.hpp"
 
 namespace lrme {
 
-// The model's rows or columns in that order.
+// This rank's share of the model's rows or columns in that order, as global indices.
 struct Order {
   [[nodiscard]] std::span<const Index> states() const { return std::span(all).first(state_count); }
   [[nodiscard]] std::span<const Index> algebraic() const {
@@ -29,15 +30,17 @@ struct Order {
 };
 
 // Rows are paired with columns so that E11, A22 and H G have a full diagonal, as the direct solvers like it.
+// On several ranks they are paired in their order, and a pair belongs to the owner of its column.
 struct Partition {
+  Layout model, states, algebraic, constraints;
   Order rows, cols;
 };
 
 // Whether E has a row or a column of zeros.
-bool is_descriptor(const Csr& E);
+bool is_descriptor(const Layout& layout, const Csr& E);
 
 // Refuses matrices that have no such form.
-Partition partition(const Csr& A, const Csr& E);
+Partition partition(const Layout& layout, const Csr& A, const Csr& E);
 
 // Throws LRME_UNSUPPORTED with what was found, and with what would be accepted.
 [[noreturn]] void refuse_singular_e(const std::string& finding);

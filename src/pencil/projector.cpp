@@ -1,30 +1,39 @@
 #include "pencil/projector.hpp"
 
+#include <algorithm>
+
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
+#include "lowrank/sparse_rows.hpp"
 #include "pencil/inverse.hpp"
 #include "sparse/array.hpp"
-#include "sparse/submatrix.hpp"
 
 namespace lrme {
 namespace {
 
+// The states and then the constraints, of which one kind is blanked.
+std::vector<Index> either(const Order& order, bool states) {
+  std::vector<Index> indices(order.states().size() + order.constraints().size(), -1);
+  std::ranges::copy(states ? order.states() : order.constraints(),
+                    indices.begin() + (states ? 0 : order.state_count));
+  return indices;
+}
+
 // [E11 G; H 0].
 Csr saddle_matrix(const Csr& A, const Csr& E, const Partition& parts) {
-  const auto& [rows, cols] = parts;
-  const Index n = rows.state_count;
   std::vector<Triplet> entries;
-  const auto place = [&](Index row, Index col, Csr block) {
+  const auto add = [&](const Csr& M, bool state_rows, bool state_cols) {
+    Csr block = submatrix(parts.model, M, either(parts.rows, state_rows), either(parts.cols, state_cols));
     Array(std::move(block)).for_each([&](Index i, Index j, double value) {
-      entries.push_back({row + i, col + j, value});
+      entries.push_back({i, j, value});
     });
   };
-  place(0, 0, submatrix(E, rows.states(), cols.states()));
-  place(0, n, submatrix(A, rows.states(), cols.constraints()));
-  place(n, 0, submatrix(A, rows.constraints(), cols.states()));
-  const Index size = n + std::ssize(rows.constraints());
-  return csr_from_triplets(size, size, entries);
+  add(E, true, true);
+  add(A, true, false);
+  add(A, false, true);
+  return csr_from_triplets(parts.states.local + parts.constraints.local,
+                           parts.states.global + parts.constraints.global, entries);
 }
 
 }  // namespace
@@ -32,9 +41,9 @@ Csr saddle_matrix(const Csr& A, const Csr& E, const Partition& parts) {
 Projector::Projector(const Csr& A, const Csr& E, const Partition& parts, PencilPtr mass,
                      const SolverChoice& linear_solver)
     : mass_(std::move(mass)),
-      multipliers_(std::ssize(parts.rows.constraints())),
-      both_(mass_->layout().local + multipliers_.local),
-      saddle_(invert_e(*mass_pencil(saddle_matrix(A, E, parts), linear_solver))) {
+      multipliers_(parts.constraints),
+      both_(mass_->layout().local + multipliers_.local, multipliers_.communicator),
+      saddle_(invert_e(*mass_pencil(both_.communicator, saddle_matrix(A, E, parts), linear_solver))) {
   if (!saddle_) refuse_singular_e(singular_constraints(parts));
 }
 

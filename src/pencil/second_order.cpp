@@ -126,6 +126,7 @@ class SecondOrderPencil : public Pencil {
   SecondOrderPencil(std::shared_ptr<const Structure> structure, SolverChoice solver)
       : Pencil({Layout(2 * structure->layout.local, structure->layout.communicator)}),
         structure_(std::move(structure)),
+        entries_of_k_(layout().communicator.total(structure_->K.rows()->entries())),
         solver_(std::move(solver)) {}
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override {
@@ -154,8 +155,8 @@ class SecondOrderPencil : public Pencil {
   // A solve also takes up to two sparse products, and about ten passes over half a column.
   ShiftCost cost(bool complex) override {
     ShiftCost cost = system().cost(complex);
-    const auto doubles = static_cast<double>((complex ? 2 : 1) * structure_->layout.local);
-    const auto entries = static_cast<double>(structure_->K.rows()->entries());
+    const auto doubles = static_cast<double>((complex ? 2 : 1) * structure_->layout.global);
+    const auto entries = static_cast<double>(entries_of_k_);
     cost.solve_column += nominal_seconds((complex ? 8 : 4) * entries, 10 * sizeof(double) * doubles);
     return cost;
   }
@@ -184,6 +185,7 @@ class SecondOrderPencil : public Pencil {
   }
 
   std::shared_ptr<const Structure> structure_;
+  Index entries_of_k_;
   SolverChoice solver_;
   std::unique_ptr<ShiftedSystem> system_;
 };

@@ -47,7 +47,7 @@ class SparsePencil : public Pencil {
 
 PencilPtr sparse_pencil(const Layout& layout, std::shared_ptr<const Csr> A, std::shared_ptr<const Csr> E,
                         const SolverChoice& linear_solver) {
-  const bool identity_e = !E || layout.communicator.max(*E == *identity_rows(layout) ? 0 : 1) == 0;
+  const bool identity_e = !E || !layout.communicator.any(*E != *identity_rows(layout));
   auto A_operator = std::make_unique<SparseOperator>(layout, std::move(A));
   auto E_operator = identity_e ? nullptr : std::make_unique<SparseOperator>(layout, std::move(E));
   return std::make_shared<SparsePencil>(layout, std::move(A_operator), std::move(E_operator), linear_solver);

@@ -8,7 +8,7 @@ namespace {
 // Files often hold a missing feedthrough as 0 or as an empty matrix.
 Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count) {
   if (!inputs.has("D") || inputs.is_second_order()) return {outputs, input_count};
-  const Array& D = inputs.get("D");
+  const Array D = inputs.small("D");
   if (D.rows() * D.cols() <= 1 && frobenius_norm(D.to_matrix()) == 0) return {outputs, input_count};
   require(D.rows() == outputs && D.cols() == input_count, "D is ", D.rows(), " x ", D.cols(),
           " but should be ", outputs, " x ", input_count,

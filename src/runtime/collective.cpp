@@ -130,6 +130,9 @@ Share share_of_machine(const Communicator& ranks) {
 }
 
 void adopt(const Communicator& ranks, std::shared_ptr<void> object) {
+  if (ranks.size() == 1) return;
+  ranks.meet();
+  destroy_orphans(ranks);
   const auto lock = lock_runtime();
   adopted().emplace_back(ranks.handle(), std::move(object));
 }

@@ -130,8 +130,8 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
   Matrix P;
   for (const Index i : order) P = hcat(P, shuffle.columns(i, 1));
   const PencilPtr pencil =
-      descriptor_system(*sparse(P * A), *sparse(P * block_diagonal(Matrix(rest, rest), E11)),
-                        Time::continuous, {})
+      descriptor_system(Layout(A.rows()), *sparse(P * A),
+                        *sparse(P * block_diagonal(Matrix(rest, rest), E11)), Time::continuous, {})
           .pencil;
   assert_int_equal(pencil->traits().symmetric, symmetric);
   if (constraints == 0) return {pencil, allowed, E11};

@@ -13,6 +13,7 @@ include("library.jl")
 include("matrices.jl")
 include("solutions.jl")
 include("pencils.jl")
+include("ranks.jl")
 include("equations.jl")
 include("solvers.jl")
 

@@ -10,16 +10,18 @@ function options()
 end
 
 """
-    Equation(kind, [model]; keywords...)
+    Equation(kind, [model]; [comm], keywords...)
 
 An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay. `kind`
 is the name of a solver function, such as `:care`. A model gives every matrix but the weights, and the
-keywords are those of `set!`.
+keywords are those of `set!`. With the Fortran handle `comm` of an MPI communicator all its ranks make every
+call together, and give and get their own rows, unless a matrix is `Whole` or comes from a model.
 """
 struct Equation
     kind::Symbol
     handle::Handle
     bridges::Dict{String,Bridge}
+    comm::Cint
 end
 
 function family(kind, action)
@@ -27,17 +29,20 @@ function family(kind, action)
     isdefined(LRME, name) ? getfield(LRME, name) : throw(ArgumentError("there is no equation $kind"))
 end
 
-function Equation(kind::Symbol; keywords...)
-    equation = Equation(kind, create(family(kind, :create), family(kind, :destroy)), Dict())
+function Equation(kind::Symbol; comm = -1, keywords...)
+    equation = Equation(kind, create(family(kind, :create), family(kind, :destroy)), Dict(), comm)
+    check(lrme_set_communicator(equation.handle, comm))
     set!(equation; filter(pair -> last(pair) !== nothing, collect(keywords))...)
 end
 
 function Equation(kind::Symbol, model::Model; keywords...)
     equation = Equation(kind; keywords...)
     matrices = table(i -> outputs(lrme_matrix_info, (Cstring, Cstring, Cint), equation.handle, i))
-    for (name, _, is_weight) in matrices
-        (is_weight == 0 && get(keywords, Symbol(name), nothing) === nothing) || continue
-        consume(matrix -> check(lrme_set_matrix(equation.handle, name, matrix)), model_matrix(model, name))
+    together(equation.comm) do
+        for (name, _, is_weight) in matrices
+            (is_weight == 0 && get(keywords, Symbol(name), nothing) === nothing) || continue
+            check(set_whole_matrix(equation.handle, name, model_matrix(model, name)))
+        end
     end
     equation
 end
@@ -46,19 +51,26 @@ Base.show(io::IO, equation::Equation) = print(io, "LRME.Equation(:", equation.ki
 
 "Sets matrices and options by name. `nothing` takes a matrix away and gives an option its default."
 function set!(equation::Equation; keywords...)
-    for (key, value) in keywords
-        name = string(key)
-        if value isa Pencil
-            equation.bridges[name] = connect(equation.handle, name, value)
-            check(set_matrix(equation.handle, name, nothing))
-        else
-            check((isuppercase(name[1]) ? set_matrix : set_option)(equation.handle, name, value))
-            pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
+    together(equation.comm) do
+        for (key, value) in keywords
+            set_one!(equation, string(key), value)
         end
     end
     equation
 end
 
+function set_one!(equation, name, value)
+    if value isa Pencil
+        equation.bridges[name] = connect(equation.handle, name, value)
+        check(set_matrix(equation.handle, name, nothing))
+    else
+        check((isuppercase(name[1]) ? set_matrix : set_option)(equation.handle, name, value))
+        pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
+    end
+end
+
+set_whole_matrix(handle, name, matrix) = consume(m -> lrme_set_whole_matrix(handle, name, m), matrix)
+set_matrix(handle, name, A::Whole) = set_whole_matrix(handle, name, to_handle(name, A.matrix))
 set_matrix(handle, name, ::Nothing) = lrme_set_matrix(handle, name, C_NULL)
 set_matrix(handle, name, A) = consume(matrix -> lrme_set_matrix(handle, name, matrix), to_handle(name, A))
 

@@ -19,6 +19,7 @@ from ._library import initialize, version
 from ._matrix import read_matrix
 from ._model import Model, example, examples, read_model
 from ._pencil import Pencil
+from ._ranks import Whole, world
 from ._reduction import h2_norm, reduce, response
 from ._solution import Solution
 from ._solvers import care, dare, lyap, nare, stein, sylv
@@ -37,6 +38,7 @@ __all__ = [
     "Solution",
     "StoppedError",
     "UnsupportedError",
+    "Whole",
     "care",
     "dare",
     "example",
@@ -53,4 +55,5 @@ __all__ = [
     "stein",
     "sylv",
     "version",
+    "world",
 ]

@@ -20,6 +20,7 @@ from ._library import Handle, call, create, encode, last_error, library, table
 from ._matrix import to_handle
 from ._model import Model
 from ._pencil import Bridge, Pencil
+from ._ranks import Communicator, Whole, together
 from ._solution import Solution
 
 Monitor = Callable[[int, float, int], object]
@@ -66,23 +67,28 @@ class Equation:
     """An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay.
 
     `kind` is the name of a solver function, such as "care". A model gives every matrix but the weights, and
-    the keywords are those of `set`.
+    the keywords are those of `set`. With an MPI communicator `comm` all its ranks make every call together,
+    and give and get their own rows, unless a matrix is `Whole` or comes from a model.
     """
 
-    def __init__(self, kind: str, model: Model | None = None, **keywords: Any) -> None:
+    def __init__(self, kind: str, model: Model | None = None, *, comm: Communicator | None = None, **keywords: Any) -> None:
         if kind not in KINDS:
             raise InvalidInputError(f"there is no equation {kind!r}; choose one of {', '.join(KINDS)}")
         self.kind = kind
         self._handle = create(f"lrme_{kind}_create", destroy=f"lrme_{kind}_destroy")
+        self._comm = comm
+        if comm is not None:
+            call("lrme_set_communicator", self._handle, comm.py2f())
         self._busy = threading.Lock()
         self._bridges: dict[str, Bridge] = {}
         rows = table(
             "lrme_matrix_info", self._handle, outputs=(ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
         )
         self._is_weight = {name: is_weight for name, _, is_weight in rows}
-        for name, is_weight in self._is_weight.items():
-            if model is not None and not is_weight:
-                call("lrme_set_matrix", self._handle, encode(name), model._matrix(name))
+        with together(comm):
+            for name, is_weight in self._is_weight.items():
+                if model is not None and not is_weight:
+                    call("lrme_set_whole_matrix", self._handle, encode(name), model._matrix(name))
         self.set(**{name: value for name, value in keywords.items() if value is not None})
 
     def __repr__(self) -> str:
@@ -99,7 +105,7 @@ class Equation:
 
     def set(self, **keywords: Any) -> "Equation":
         """Sets matrices and options by name. None takes a matrix away and gives an option its default."""
-        with self._exclusive():
+        with self._exclusive(), together(self._comm):
             for name, value in keywords.items():
                 if name in self._is_weight or name[:1].isupper():
                     self._set_matrix(name, value)
@@ -112,7 +118,11 @@ class Equation:
             self._bridges[name] = Bridge(value, self._handle, name)
             call("lrme_set_matrix", self._handle, encode(name), None)
             return
-        call("lrme_set_matrix", self._handle, encode(name), None if value is None else to_handle(name, value))
+        if isinstance(value, Whole):
+            call("lrme_set_whole_matrix", self._handle, encode(name), to_handle(name, value.matrix))
+        else:
+            matrix = None if value is None else to_handle(name, value)
+            call("lrme_set_matrix", self._handle, encode(name), matrix)
         if self._bridges.pop(name, None):
             call("lrme_set_pencil", self._handle, encode(name), 0, *[None] * 5)
 

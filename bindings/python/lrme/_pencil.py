@@ -57,8 +57,8 @@ class Bridge:
     def _apply(self, function: Operator, transposed: int, cols: int, X: int, Y: int, kind: type) -> None:
         def array(address: int) -> Any:
             size = self._pencil.n * cols * np.dtype(kind).itemsize
-            memory: Any = (ctypes.c_char * size).from_address(address)
-            return np.frombuffer(memory, kind).reshape(cols, -1).T
+            memory: Any = (ctypes.c_char * size).from_address(address or 0)
+            return np.frombuffer(memory, kind).reshape(cols, self._pencil.n).T
 
         result, target = np.asarray(function(array(X).copy("F"), bool(transposed))), array(Y)
         if result.shape != target.shape and (cols > 1 or result.shape != (self._pencil.n,)):

@@ -1,0 +1,18 @@
+// One output from matrices whose rows are on several ranks.
+#pragma once
+
+#include <map>
+#include <string>
+
+#include "io/catalog.hpp"
+#include "runtime/communicator.hpp"
+
+namespace lrme {
+
+// The first rank writes as write_model does, and fetches a few columns at a time from the others. Of a matrix
+// in `dealt` each rank has its own rows, or with Op::transposed its own columns. Where those are `2 half` in
+// all, it has a part of the first half and then the same part of the second. Collective.
+void write_gathered(const Communicator& ranks, NamedArrays matrices, const std::map<std::string, Op>& dealt,
+                    Index half, const std::string& path);
+
+}  // namespace lrme
