@@ -142,7 +142,8 @@ typedef struct lrme_equation lrme_equation;
 typedef struct lrme_solution lrme_solution;
 
 /* The Lyapunov equation A X E' + E X A' + B Q B' = 0, for X = Z D Z'. It needs A and B; E and Q default to
- * the identity. With the option transpose it is A' X E + E' X A + C' Q C = 0, and needs C in place of B. */
+ * the identity. With the option transpose it is A' X E + E' X A + C' Q C = 0, and needs C in place of B.
+ * The options band, horizon and frequency give a limited Gramian instead. */
 lrme_status lrme_lyap_create(lrme_equation** equation);
 
 /* Solves the equation and returns the solution's status. Every solve function sets *solution where the
@@ -183,6 +184,12 @@ void lrme_sylv_destroy(lrme_equation* equation);
 lrme_status lrme_nare_create(lrme_equation** equation);
 lrme_status lrme_nare_solve(lrme_equation* equation, lrme_solution** solution);
 void lrme_nare_destroy(lrme_equation* equation);
+
+/* The cross Gramian X = Z D Y' of a stable model with as many inputs as outputs: A X E + E X A + B C = 0, or
+ * with the option discrete A X A - E X E + B C = 0. It needs A, B and C. */
+lrme_status lrme_cross_create(lrme_equation** equation);
+lrme_status lrme_cross_solve(lrme_equation* equation, lrme_solution** solution);
+void lrme_cross_destroy(lrme_equation* equation);
 
 /* Balanced truncation of E x' = A x + B u, y = C x + D u, to the option order or error. It needs A, B and C,
  * or a second-order model. The solution has the reduced A, B, C, D and E, or M, D, K, B and C; the Hankel

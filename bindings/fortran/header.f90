@@ -211,6 +211,19 @@ module lrme_c
       import
       type(c_ptr), value :: equation
     end subroutine
+    integer(c_int) function c_cross_create(equation) bind(c, name='lrme_cross_create')
+      import
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_cross_solve(equation, solution) bind(c, name='lrme_cross_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_cross_destroy(equation) bind(c, name='lrme_cross_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
     integer(c_int) function c_reduce_create(equation) bind(c, name='lrme_reduce_create')
       import
       type(c_ptr), intent(out) :: equation

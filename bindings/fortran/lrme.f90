@@ -9,7 +9,7 @@ module lrme
   use lrme_strings
   implicit none
   private
-  public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare
+  public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare, lrme_cross
   public :: lrme_reduce, lrme_response, lrme_h2
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
@@ -61,6 +61,13 @@ contains
     type(lrme_matrix), intent(in), optional :: A, A2, F, G, P, Q, E, E2
     equation = new_equation(c_nare_create, c_nare_solve, c_nare_destroy)
     call set_matrices(equation, ['A ', 'A2', 'F ', 'G ', 'P ', 'Q ', 'E ', 'E2'], A, A2, F, G, P, Q, E, E2)
+  end function
+
+  ! A X E + E X A + B C = 0; with the option discrete, A X A - E X E + B C = 0.
+  type(lrme_equation) function lrme_cross(A, B, C, E) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E
+    equation = new_equation(c_cross_create, c_cross_solve, c_cross_destroy)
+    call set_matrices(equation, ['A', 'B', 'C', 'E'], A, B, C, E)
   end function
 
   ! Balanced truncation of E x' = A x + B u, y = C x + D u, to the option order or error.

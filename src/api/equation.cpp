@@ -104,6 +104,12 @@ lrme_status lrme_nare_solve(lrme_equation* equation, lrme_solution** solution) {
 }
 void lrme_nare_destroy(lrme_equation* equation) { destroy(equation); }
 
+lrme_status lrme_cross_create(lrme_equation** equation) { return create_equation("cross", equation); }
+lrme_status lrme_cross_solve(lrme_equation* equation, lrme_solution** solution) {
+  return solve("cross", equation, solution);
+}
+void lrme_cross_destroy(lrme_equation* equation) { destroy(equation); }
+
 lrme_status lrme_reduce_create(lrme_equation** equation) { return create_task("reduce", equation); }
 lrme_status lrme_reduce_solve(lrme_equation* equation, lrme_solution** solution) {
   return solve("reduce", equation, solution);

@@ -69,6 +69,12 @@ void add_command(CLI::App& lrme, const Command& command, Request& request) {
       ->type_name("");
   app.add_option("--out", request.out, wrapped(std::string("Write the result: ") + out_help))
       ->type_name("PATH");
+  if (command.name != std::string("response")) {
+    const bool reduces = command.name == std::string("reduce");
+    app.add_option("--plot", request.plot,
+                   reduces ? "Draw the Hankel values, both responses and the error" : "Draw the convergence")
+        ->type_name("FILE.svg");
+  }
   app.add_flag("--json")->description("Print one JSON object instead of the summary");
   app.add_flag("--progress", request.progress, "Show each step, even where standard error is not a terminal");
 

@@ -17,6 +17,7 @@ struct Request {
   std::map<std::string, std::string> matrices;
   std::map<std::string, std::string> options;
   std::optional<std::string> out;
+  std::optional<std::string> plot;
   std::int64_t size = 0;
   bool json = false;
   bool progress = false;

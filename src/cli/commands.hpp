@@ -40,6 +40,8 @@ inline constexpr std::array commands{
             lrme_sylv_solve, lrme_sylv_destroy},
     Command{"nare", "Solve the nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0",
             lrme_nare_create, lrme_nare_solve, lrme_nare_destroy, "closed_loop"},
+    Command{"cross", "Compute the cross Gramian, which solves A X E + E X A + B C = 0", lrme_cross_create,
+            lrme_cross_solve, lrme_cross_destroy},
     Command{"reduce", "Reduce the model E x' = A x + B u, y = C x + D u by balanced truncation",
             lrme_reduce_create, lrme_reduce_solve, lrme_reduce_destroy, "order error_bound stable", false,
             true, "hsv"},

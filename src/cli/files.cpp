@@ -4,6 +4,7 @@
 #include <unistd.h>
 
 #include <cerrno>
+#include <cstdio>
 #include <cstdlib>
 #include <cstring>
 #include <filesystem>
@@ -52,22 +53,48 @@ bool is_needed(const Request& request, const std::string& name, bool first_order
 }
 
 // Empty where the output can be written.
-std::string obstacle(const fs::path& out) {
-  const bool is_mat = strcasecmp(out.extension().c_str(), ".mat") == 0;
+std::string obstacle(const fs::path& out, bool is_file) {
   const fs::path target = fs::weakly_canonical(fs::absolute(out));
   const bool exists = fs::exists(target);
-  if (exists && is_mat && !fs::is_regular_file(target)) return "it exists and is not a regular file";
-  if (exists && !is_mat && !fs::is_directory(target)) {
+  if (exists && is_file && !fs::is_regular_file(target)) return "it exists and is not a regular file";
+  if (exists && !is_file && !fs::is_directory(target)) {
     return "it exists and is not a folder; the name of a MAT file ends in .mat";
   }
   if (exists && access(target.c_str(), W_OK) != 0) return std::strerror(errno);
 
   // Permissions do not tell all, least of all for root.
   const fs::path parent = (target.has_filename() ? target : target.parent_path()).parent_path();
-  std::string probe = (exists && !is_mat ? target : parent) / ".lrme-XXXXXX";
+  std::string probe = (exists && !is_file ? target : parent) / ".lrme-XXXXXX";
   if (mkdtemp(probe.data()) == nullptr) return std::strerror(errno);
   rmdir(probe.c_str());
   return "";
+}
+
+bool has_extension(const fs::path& path, const char* extension) {
+  return strcasecmp(path.extension().c_str(), extension) == 0;
+}
+
+[[noreturn]] void refuse_to_write(const std::string& path, const std::string& cause) {
+  throw Failure(LRME_WRITE_FAILED, "cannot write " + path + ": " + cause);
+}
+
+void check_place(const Request& request, const std::string& flag, const std::string& out, bool is_file) {
+  require(!out.empty(), "the path of " + flag + " is empty");
+  const auto keep = [&](const std::string& input) {
+    std::error_code missing;
+    require(!fs::equivalent(input, out, missing),
+            flag + ' ' + out + " is also an input; give the result a place of its own");
+  };
+  if (request.command != nullptr && request.model) keep(*request.model);
+  for (const auto& [name, argument] : request.matrices) keep(split(argument).file);
+
+  std::string cause;
+  try {
+    cause = obstacle(out, is_file);
+  } catch (const fs::filesystem_error& error) {
+    cause = error.code().message();
+  }
+  if (!cause.empty()) refuse_to_write(out, cause);
 }
 
 }  // namespace
@@ -100,24 +127,33 @@ std::string describe_sources(const Request& request) {
 }
 
 void check_output(const Request& request) {
-  if (!request.out) return;
-  const std::string& out = *request.out;
-  require(!out.empty(), "the path of --out is empty");
-  const auto keep = [&](const std::string& input) {
-    std::error_code missing;
-    require(!fs::equivalent(input, out, missing),
-            "--out " + out + " is also an input; give the result a place of its own");
-  };
-  if (request.command != nullptr && request.model) keep(*request.model);
-  for (const auto& [name, argument] : request.matrices) keep(split(argument).file);
+  if (request.out) check_place(request, "--out", *request.out, has_extension(*request.out, ".mat"));
+  if (!request.plot) return;
+  const std::string& plot = *request.plot;
+  require(has_extension(plot, ".svg"), "the name of --plot should end in .svg, but is '" + plot + "'");
+  check_place(request, "--plot", plot, true);
+  require(!request.out ||
+              fs::weakly_canonical(fs::absolute(*request.out)) != fs::weakly_canonical(fs::absolute(plot)),
+          "--plot " + plot + " is also --out; give each a place of its own");
+}
 
-  std::string cause;
-  try {
-    cause = obstacle(out);
-  } catch (const fs::filesystem_error& error) {
-    cause = error.code().message();
-  }
-  if (!cause.empty()) throw Failure(LRME_WRITE_FAILED, "cannot write " + out + ": " + cause);
+// A symbolic link stays, and what it points to is replaced.
+void write_whole(const std::string& path, const std::string& content) {
+  const fs::path target = fs::weakly_canonical(fs::absolute(path));
+  std::string folder = target.parent_path() / ".lrme-XXXXXX";
+  if (mkdtemp(folder.data()) == nullptr) refuse_to_write(path, std::strerror(errno));
+  const fs::path staged = fs::path(folder) / "new";
+  std::FILE* file = std::fopen(staged.c_str(), "w");
+  bool written = file != nullptr && std::fwrite(content.data(), 1, content.size(), file) == content.size() &&
+                 std::fflush(file) == 0 && (fsync(fileno(file)) == 0 || errno == EINVAL);
+  if (file != nullptr) written = std::fclose(file) == 0 && written;
+  std::error_code error(written ? 0 : errno, std::generic_category());
+  std::error_code ignored;
+  if (fs::exists(target, ignored))
+    fs::permissions(staged, fs::status(target, ignored).permissions(), ignored);
+  if (written) fs::rename(staged, target, error);
+  fs::remove_all(folder, ignored);
+  if (!written || error) refuse_to_write(path, error.message());
 }
 
 }  // namespace cli

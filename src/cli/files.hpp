@@ -14,4 +14,7 @@ std::string describe_sources(const Request& request);
 // Refuses an output that could not be written, or that is also an input, before any work is done.
 void check_output(const Request& request);
 
+// The file appears whole or not at all.
+void write_whole(const std::string& path, const std::string& content);
+
 }  // namespace cli

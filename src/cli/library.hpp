@@ -3,10 +3,12 @@
 
 #include <lrme.h>
 
+#include <cstdint>
 #include <memory>
 #include <new>
 #include <stdexcept>
 #include <string>
+#include <vector>
 
 namespace cli {
 
@@ -51,6 +53,23 @@ Owner<Handle> own(void (*destroy)(Handle*), Create create, Arguments... argument
   Handle* handle = nullptr;
   check(create(arguments..., &handle));
   return {handle, destroy};
+}
+
+template <class Value>
+Value field(lrme_status (*get)(const lrme_solution*, const char*, Value*), const lrme_solution* solution,
+            const char* name) {
+  Value value{};
+  check(get(solution, name, &value));
+  return value;
+}
+
+// By columns.
+inline std::vector<double> entries(const lrme_solution* solution, const char* name) {
+  std::int64_t rows = 0;
+  std::int64_t cols = 0;
+  const double* values = nullptr;
+  check(lrme_solution_array(solution, name, &rows, &cols, &values));
+  return {values, values + rows * cols};
 }
 
 }  // namespace cli

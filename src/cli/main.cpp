@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "files.hpp"
+#include "plots.hpp"
 #include "progress.hpp"
 #include "ranks.hpp"
 #include "report.hpp"
@@ -23,6 +24,8 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
     check(lrme_set_communicator(equation.get(), world().communicator));
     for (const auto& [name, value] : request.options)
       check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
+    if (request.plot && command.name == std::string("reduce"))
+      check(lrme_set_number(equation.get(), "compare", 1));
     catch_interrupts();
     load_matrices(request, equation.get());
     if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
@@ -53,6 +56,9 @@ void run(const Request& request, Report& report) {
   if (request.command == nullptr) return;
   const Owner<lrme_solution> solution = solve(request, report);
   if (request.out) check(lrme_solution_write(solution.get(), request.out->c_str()));
+  on_all_ranks([&] {
+    if (request.plot && world().rank == 0) write_whole(*request.plot, plot_of(request, solution.get()));
+  });
 }
 
 int run_and_report(std::vector<std::string> arguments) {

@@ -2,8 +2,10 @@
 lrme_command = executable(
   'lrme',
   'arguments.cpp',
+  'chart.cpp',
   'files.cpp',
   'main.cpp',
+  'plots.cpp',
   'progress.cpp',
   'ranks.cpp',
   'report.cpp',

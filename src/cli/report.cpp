@@ -18,23 +18,6 @@ std::string printable(std::string text) {
   return text;
 }
 
-template <class Value>
-Value field(lrme_status (*get)(const lrme_solution*, const char*, Value*), const lrme_solution* solution,
-            const char* name) {
-  Value value{};
-  check(get(solution, name, &value));
-  return value;
-}
-
-// By columns.
-std::vector<double> entries(const lrme_solution* solution, const char* name) {
-  std::int64_t rows = 0;
-  std::int64_t cols = 0;
-  const double* values = nullptr;
-  check(lrme_solution_array(solution, name, &rows, &cols, &values));
-  return {values, values + rows * cols};
-}
-
 }  // namespace
 
 void Report::set_status(lrme_status status, std::string message) {
@@ -84,7 +67,8 @@ void Report::print_summary() const {
   };
   if (!fields_.empty()) line("status", lrme_status_name(status_));
   for (const auto& [key, value] : fields_) {
-    const bool is_detail = key.starts_with("seconds_") || key == "flops" || key == "bytes";
+    const bool is_detail = key.starts_with("seconds_") || key == "tol" || key == "response_bound" ||
+                           key == "flops" || key == "bytes";
     if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
   }
   print_gains();

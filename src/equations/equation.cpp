@@ -37,6 +37,10 @@ std::vector<MatrixInfo> gramian_matrices() {
   });
 }
 
+std::vector<MatrixInfo> cross_matrices() {
+  return with_pencil({{"B", "The input matrix, n x m."}, {"C", "The output matrix, m x n."}});
+}
+
 std::vector<MatrixInfo> riccati_matrices() {
   return with_pencil({
       {"B", "The input matrix, n x m."},
@@ -131,6 +135,7 @@ const EquationInfo& equation_info(std::string_view name) {
       {"dare", "auto dense radi newton smith", riccati_matrices(), solve_dare},
       {"sylv", "auto dense sparse-dense adi", two_sided_matrices({}), solve_sylv},
       {"nare", "auto dense radi newton newton-galerkin", nare_matrices(), solve_nare},
+      {"cross", "auto dense adi", cross_matrices(), solve_cross},
   };
   return *std::ranges::find(table, name, &EquationInfo::name);
 }

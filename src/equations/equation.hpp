@@ -34,5 +34,6 @@ Result solve_stein(Inputs& inputs, const Options& options, const Monitor& monito
 Result solve_dare(Inputs& inputs, const Options& options, const Monitor& monitor);
 Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor);
 Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor);
+Result solve_cross(Inputs& inputs, const Options& options, const Monitor& monitor);
 
 }  // namespace lrme

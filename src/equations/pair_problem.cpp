@@ -3,6 +3,7 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sparse_rows.hpp"
+#include "pencil/cayley.hpp"
 #include "pencil/negated.hpp"
 #include "runtime/error.hpp"
 
@@ -46,6 +47,13 @@ void set_pencils(PairProblem& problem, Inputs& inputs, const Options& options) {
   }
 }
 
+// A matrix with the model's rows as an input of its states, or with Op::transposed as an output.
+Block on_states(const Realization& model, Block given, const char* name, Op op = Op::plain) {
+  Block X = (op == Op::plain ? model.input(std::move(given)) : model.output(std::move(given))).B;
+  require(norm(X) < 1e70, name, " is too large for double precision; scale it down");
+  return X;
+}
+
 // Two matrices of equal width, one for each side, which are its inputs or with Op::transposed its outputs.
 Both<Block> tall_pair(const Inputs& inputs, const PairProblem& problem, const Both<const char*>& names, Op op,
                       Index width = -1) {
@@ -54,10 +62,20 @@ Both<Block> tall_pair(const Inputs& inputs, const PairProblem& problem, const Bo
     const Realization& model = problem.models[side];
     Block given = inputs.tall(names[side], model.model_layout(), Op::plain, width);
     width = given.cols();
-    pair[side] = (op == Op::plain ? model.input(std::move(given)) : model.output(std::move(given))).B;
-    require(norm(pair[side]) < 1e70, names[side], " is too large for double precision; scale it down");
+    pair[side] = on_states(model, std::move(given), names[side], op);
   }
   return pair;
+}
+
+void add_constant(PairProblem& problem, const Both<const char*>& names) {
+  problem.constant = minimal_pair(problem.F[0], problem.F[1]);
+  problem.constant_norm = product_norm(problem.constant[0], problem.constant[1]);
+  const auto is_zero = [](const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; };
+  for (const int side : both_sides) {
+    require(norm(problem.F[side]) > 1e-70 || is_zero(problem.F[side]), names[side],
+            " is too small for double precision; scale it up");
+  }
+  if (problem.constant_norm == 0) problem.F = {copy(problem.constant[0]), copy(problem.constant[1])};
 }
 
 }  // namespace
@@ -82,14 +100,27 @@ PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati
     const Matrix sign = problem.sign * Matrix::identity(K.cols());
     problem.initial_K = {K * sign, L * sign};
   }
-  problem.constant = minimal_pair(problem.F[0], problem.F[1]);
-  problem.constant_norm = product_norm(problem.constant[0], problem.constant[1]);
-  const auto is_zero = [](const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; };
+  add_constant(problem, {"F", "G"});
+  return problem;
+}
+
+PairProblem cross_problem(Inputs& inputs, const Options& options, Time time) {
+  const Realization model = inputs.model(options, time);
+  Block B = inputs.tall("B", model.model_layout());
+  Block C = inputs.tall("C", model.model_layout(), Op::transposed);
+  require(B.cols() == C.cols(), "a cross Gramian needs as many inputs as outputs, but B has ", B.cols(),
+          " columns and C has ", C.cols(), " rows");
+  PairProblem problem;
+  problem.shared = true;
+  problem.models = {model, transposed(model)};
+  problem.F = {on_states(problem.models[0], std::move(B), "B"),
+               on_states(problem.models[1], std::move(C), "C")};
   for (const int side : both_sides) {
-    require(norm(problem.F[side]) > 1e-70 || is_zero(problem.F[side]), side == 0 ? "F" : "G",
-            " is too small for double precision; scale it up");
+    const PencilPtr& pencil = problem.models[side].pencil;
+    problem.pencils[side] = time == Time::discrete ? cayley(pencil) : pencil;
+    problem.B[side] = Block(pencil->layout(), 0);
   }
-  if (problem.constant_norm == 0) problem.F = {copy(problem.constant[0]), copy(problem.constant[1])};
+  add_constant(problem, {"B", "C"});
   return problem;
 }
 

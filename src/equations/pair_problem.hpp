@@ -30,5 +30,7 @@ struct PairProblem {
 };
 
 PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati);
+// A X E + E X A + B C = 0. For the Cayley pencil that is A X A - E X E + B C = 0.
+PairProblem cross_problem(Inputs& inputs, const Options& options, Time time);
 
 }  // namespace lrme

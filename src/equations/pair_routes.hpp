@@ -17,6 +17,9 @@ struct PairSolution {
   std::optional<Overlap> overlap = {};  // that may explain a failure
 };
 
+// Takes the route that suits the problem.
+Result result_for(const PairProblem& problem, const Options& options, const Monitor& monitor);
+
 PairSolution solve_densely(const PairProblem& problem, const Options& options);
 PairSolution solve_sparse_dense(const PairProblem& problem, const Options& options);
 

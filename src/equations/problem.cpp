@@ -103,6 +103,19 @@ Problem gramian_problem(Inputs& inputs, const Options& options, Time time) {
   return problem;
 }
 
+Problem with_constant(const Problem& problem, Block F, Matrix Q) {
+  Problem other;
+  other.is_discrete = problem.is_discrete;
+  other.pencil = problem.pencil;
+  other.model = problem.model;
+  other.B = Block(F.layout(), 0);
+  other.S = Block(F.layout(), 0);
+  other.F = std::move(F);
+  other.Q = std::move(Q);
+  add_constant(other);
+  return other;
+}
+
 Problem riccati_problem(Inputs& inputs, const Options& options) {
   Problem problem = quadratic_part(inputs, options, Time::continuous);
   require(problem.R.empty() || reciprocal_condition(problem.R) > epsilon,

@@ -52,6 +52,8 @@ struct Problem {
 void add_constant(Problem& problem);
 
 Problem gramian_problem(Inputs& inputs, const Options& options, Time time = Time::continuous);
+// The Lyapunov or Stein equation of the same pencil with the constant term F Q F'.
+Problem with_constant(const Problem& problem, Block F, Matrix Q);
 Problem riccati_problem(Inputs& inputs, const Options& options);
 Problem stein_problem(Inputs& inputs, const Options& options);
 Problem dare_problem(Inputs& inputs, const Options& options);

@@ -59,6 +59,7 @@ Result result_of(const Run& run, const Options& options, const std::string& line
   result.add("method", run.method);
   result.add("linear_solver", linear_solver.empty() ? "none" : linear_solver);
   result.add("residual", run.accuracy.residual);
+  result.add("tol", options.tol);
   result.add("backward_error", run.accuracy.backward_error);
   result.add("rank", rank);
   result.add("steps", run.steps);

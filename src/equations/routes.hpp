@@ -1,6 +1,7 @@
 // The two ways to solve a Problem.
 #pragma once
 
+#include <functional>
 #include <optional>
 
 #include "equations/guess.hpp"
@@ -33,9 +34,18 @@ bool dense_is_allowed(const Problem& problem, const Options& options);
 // and `smith_runs_in` is the method that is then given that shift.
 Options for_cayley_pencil(Options options, const char* smith_runs_in);
 
-// Both take the route that suits the problem.
+struct Routes {
+  std::function<Solution()> dense;
+  std::function<Solution(bool dense_is_next)> low_rank;
+};
+
+// Takes the route that suits the problem, and the dense one where the other fails.
+Solution choose_route(const Problem& problem, const Options& options, const Routes& routes);
+// The same for the two routes above.
 Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor,
                        const Guess& guess = {});
+
+// The solution as the user gets it.
 Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
                   const Guess& guess = {});
 

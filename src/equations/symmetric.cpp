@@ -1,5 +1,6 @@
 // The four equations with a symmetric solution: which route they take, and what they return.
 #include "equations/equation.hpp"
+#include "equations/limited.hpp"
 #include "equations/routes.hpp"
 #include "runtime/error.hpp"
 
@@ -26,39 +27,48 @@ bool dense_is_allowed(const Problem& problem, const Options& options) {
          options.max_rank == 0;
 }
 
-Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor,
-                       const Guess& guess) {
+Solution choose_route(const Problem& problem, const Options& options, const Routes& routes) {
   const Index n = problem.layout().global;
   if (options.method == "dense") {
     if (!dense_fits(problem, options)) {
       fail(LRME_OUT_OF_MEMORY, "the dense method needs about ", dense_bytes(problem) / 1e9, " GB for ", n,
            " unknowns, more than the memory limit");
     }
-    return solve_densely(problem, options);
+    return routes.dense();
   }
   const bool dense_allowed = dense_is_allowed(problem, options);
   // Whoever limits the steps wants an iteration first.
   const bool steps_limited = options.is_given("max-steps");
   if (dense_allowed && !steps_limited && (n <= small_size || 10 * problem.constant.W.cols() >= n)) {
-    return solve_densely(problem, options);
+    return routes.dense();
   }
 
-  Solution solution = solve_in_low_rank(problem, options, monitor, dense_allowed, guess);
+  Solution solution = routes.low_rank(dense_allowed);
   const Run& run = solution.run;
   if (!dense_allowed || run.stop == Stop::interrupted || (run.stop == Stop::step_limit && steps_limited))
     return solution;
   const bool failed =
       status_of(run, options) == LRME_NOT_CONVERGED || (problem.is_riccati && !solution.closed_loop_verified);
   if (run.stop != Stop::column_limit && !(failed && n <= moderate_size)) return solution;
-  Solution dense = solve_densely(problem, options);
+  Solution dense = routes.dense();
   dense.run.steps = run.steps;
   dense.run.history = run.history;
   return dense;
 }
 
+Solution solve_problem(const Problem& problem, const Options& options, const Monitor& monitor,
+                       const Guess& guess) {
+  return choose_route(problem, options,
+                      {[&] { return solve_densely(problem, options); },
+                       [&](bool dense_is_next) {
+                         return solve_in_low_rank(problem, options, monitor, dense_is_next, guess);
+                       }});
+}
+
 Result result_for(const Problem& problem, const Options& options, const Monitor& monitor,
                   const Guess& guess) {
-  auto [run, X, K, verified] = solve_problem(problem, options, monitor, guess);
+  auto [run, X, K, verified] = is_limited(options) ? solve_limited(problem, options, monitor)
+                                                   : solve_problem(problem, options, monitor, guess);
   Result result = result_of(run, options, problem.pencil->linear_solver(), X ? X->rank() : 0);
   if (X) {
     const Array Z = problem.model.lift(std::move(X->Z)).release();

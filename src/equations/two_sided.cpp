@@ -102,6 +102,8 @@ class RouteChoice {
   Index longer_;
 };
 
+}  // namespace
+
 Result result_for(const PairProblem& problem, const Options& options, const Monitor& monitor) {
   PairSolution solution = RouteChoice(problem, options, monitor).solve();
   if (solution.closed_loop == ClosedLoop::wrong && !problem.initial_K) {
@@ -125,8 +127,6 @@ Result result_for(const PairProblem& problem, const Options& options, const Moni
   }
   return result;
 }
-
-}  // namespace
 
 Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor) {
   return result_for(pair_problem(inputs, options, false), options, monitor);

@@ -12,6 +12,7 @@ sources += files(
   'iterate.cpp',
   'iteration.cpp',
   'leftover.cpp',
+  'limited_krylov.cpp',
   'line_search.cpp',
   'method.cpp',
   'newton.cpp',

@@ -6,7 +6,9 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
 #include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
 
 namespace lrme {
 namespace {
@@ -89,6 +91,38 @@ Block SearchSpace::extend(const View& x) {
   small_.B = vcat(small_.B, inner(v, equation_.B));
   small_.W = vcat(small_.W, coordinates(Tv, equation_.W));
   return v;
+}
+
+bool SearchSpace::start_at_infinity() {
+  if (F_->traits().identity_e) return extend(equation_.W).cols() > 0;
+  const std::shared_ptr<ShiftedSolver> E = try_to_factorize(*equation_.pencil, {0, 1});
+  return E && extend(E->solve(equation_.W, Op::plain)).cols() > 0;
+}
+
+Block SearchSpace::shifted_residual(Complex t, double cut) const {
+  const ComplexMatrix y =
+      solve(to_complex(small_.H) + t * ComplexMatrix::identity(small_.H.rows()), to_complex(small_.W));
+  const Index p = y.cols();
+  const Matrix I = Matrix::identity(p);
+  const Matrix shift =
+      t.imag() == 0 ? t.real() * I : kron(Matrix{{t.real(), t.imag()}, {-t.imag(), t.real()}}, I);
+  const Block x = V_ * (t.imag() == 0 ? real(y) : hcat(real(y), imag(y)));
+  Block r = F_->apply_a(x);
+  add_e_product(r, *F_, x, shift);
+  add_product(r, equation_.W, -hcat(I, Matrix(p, x.cols() - p)));
+  const Svd parts = svd(triangular_factor(r));
+  const Index count =
+      std::ranges::count_if(parts.values, [&](double value) { return value > cut * parts.values[0]; });
+  return r * parts.V.columns(0, std::min(count, p));
+}
+
+Index SearchSpace::uses_of(Complex pole) const {
+  const bool complex = pole.imag() != 0;
+  const Index entries = V_.layout().global * V_.cols();
+  const Index flops = 16 * entries * equation_.W.cols() * steps_of(pole);
+  const double step = step_cost(equation_, complex) +
+                      nominal_seconds(static_cast<double>(flops), 48 * static_cast<double>(entries));
+  return std::clamp<Index>(std::lround(std::sqrt(equation_.pencil->cost(complex).factorize / step)), 1, 5);
 }
 
 Operator SearchSpace::lifted(const Matrix& Y) const {

@@ -20,6 +20,16 @@ class SearchSpace {
   // Adds what is new in the span of x, and returns the new columns, of which there may be none.
   Block extend(const View& x);
 
+  // Adds inv(E) W, and says whether that could be done.
+  bool start_at_infinity();
+
+  // The directions of the residual W - (F + t E) V inv(H + t I) w of a shifted system, while their singular
+  // value is at least `cut` times the largest. In a rational Krylov space they span the same real space for
+  // every t that is not a pole, and a solve with them extends it.
+  [[nodiscard]] Block shifted_residual(Complex t, double cut) const;
+  // How often to solve with a pole: the more often, the more its factorisation costs beside a step.
+  [[nodiscard]] Index uses_of(Complex pole) const;
+
   [[nodiscard]] const Basis& basis() const { return V_; }
   [[nodiscard]] const SmallEquation& small() const { return small_; }
   // (F, E).

@@ -1,6 +1,7 @@
 sources += files(
   'cayley.cpp',
   'descriptor.cpp',
+  'focused.cpp',
   'inverse.cpp',
   'keeping.cpp',
   'matrix_free.cpp',

@@ -1,8 +1,10 @@
 sources += files(
+  'comparison.cpp',
   'dense_gramians.cpp',
   'dual_gramians.cpp',
   'gramians.cpp',
   'h2.cpp',
+  'limited.cpp',
   'lqg.cpp',
   'projection.cpp',
   'reduce.cpp',

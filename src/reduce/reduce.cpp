@@ -1,6 +1,8 @@
 // Model reduction: which kind of truncation the options ask for, and what it returns.
 #include <algorithm>
 
+#include "equations/limited.hpp"
+#include "reduce/comparison.hpp"
 #include "reduce/second_order.hpp"
 #include "reduce/tasks.hpp"
 #include "runtime/error.hpp"
@@ -9,6 +11,7 @@ namespace lrme {
 namespace {
 
 Balancing balancing_for(const System& system, const Options& options, const Monitor& monitor) {
+  if (is_limited(options)) return limited_balancing(system, options, monitor);
   return options.lqg ? lqg_balancing(system, options, monitor) : plain_balancing(system, options, monitor);
 }
 
@@ -16,7 +19,8 @@ Balancing balancing_for(const System& system, const Options& options, const Moni
 std::string second_order_variant(const Inputs& inputs, const System& system, const Options& options) {
   if (options.variant == "first-order") return "";
   const bool possible = inputs.is_second_order() && has_second_order_form(system);
-  if (options.variant == "auto") return possible && options.order > 0 && !options.lqg ? "pp" : "";
+  if (options.variant == "auto")
+    return possible && options.order > 0 && !options.lqg && !options.preserve_stability ? "pp" : "";
   require(possible, "the variant ", options.variant,
           " needs a second-order model, with M and K, in which B and U are forces");
   return options.variant;
@@ -70,10 +74,15 @@ Array lifted(const Realization& model, const View& T) {
   return model.lift(std::move(Z)).release();
 }
 
-void add_first_order(Result& result, const Reduction& reduction, const System& system,
-                     const Options& options) {
+void add_first_order(Result& result, const Reduction& reduction, const System& system, const Options& options,
+                     const Monitor& monitor) {
   const auto& [A, B, C, D, TL, TR] = reduction.model;
-  add_facts(result, reduction, eigenvalues(A), system.time);
+  const std::vector<Complex> poles = eigenvalues(A);
+  add_facts(result, reduction, poles, system.time);
+  if (options.compare) {
+    add_comparison(result, system, transfer_function(reduction.model), poles, options, monitor);
+    if (reduction.error_bound && !options.lqg) result.add("response_bound", *reduction.error_bound);
+  }
   result.add_output("A", Array(A));
   result.add_output("B", Array(B));
   result.add_output("C", Array(C));
@@ -86,9 +95,11 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
 
 // The outputs keep the names under which they were given.
 void add_second_order(Result& result, const Reduction& reduction, const System& system, const Inputs& inputs,
-                      const Options& options) {
+                      const Options& options, const Monitor& monitor) {
   const SecondOrderModel model = second_order_model(system, reduction.model);
-  add_facts(result, reduction, model.poles(), system.time);
+  const std::vector<Complex> poles = model.poles();
+  add_facts(result, reduction, poles, system.time);
+  if (options.compare) add_comparison(result, system, transfer_function(model), poles, options, monitor);
   result.add_output("M", Array(Matrix::identity(model.K.rows())));
   result.add_output("D", Array(model.D));
   result.add_output("K", Array(model.K));
@@ -112,9 +123,9 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
 
   Result result = result_with_status(reduction, system, options);
   if (variant.empty()) {
-    add_first_order(result, reduction, system, options);
+    add_first_order(result, reduction, system, options, monitor);
   } else {
-    add_second_order(result, reduction, system, inputs, options);
+    add_second_order(result, reduction, system, inputs, options, monitor);
   }
   result.add_output("hsv", as_column(reduction.hsv));
   return result;

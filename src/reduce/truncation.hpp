@@ -35,5 +35,7 @@ Reduction truncate(const System& system, const Balancing& balancing, const Optio
 // Lyapunov balancing, and that of the two Riccati equations of LQG control.
 Balancing plain_balancing(const System& system, const Options& options, const Monitor& monitor);
 Balancing lqg_balancing(const System& system, const Options& options, const Monitor& monitor);
+// That of the options band, horizon and frequency.
+Balancing limited_balancing(const System& system, const Options& options, const Monitor& monitor);
 
 }  // namespace lrme

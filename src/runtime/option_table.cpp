@@ -5,11 +5,12 @@
 namespace lrme {
 
 std::span<const OptionInfo> option_table() {
-  constexpr const char* equations = "lyap care stein dare sylv nare";
-  constexpr const char* all = "lyap care stein dare sylv nare reduce h2";  // that iterate
-  constexpr const char* solving = "lyap care stein dare sylv nare reduce h2 response";
+  constexpr const char* equations = "lyap care stein dare sylv nare cross";
+  constexpr const char* all = "lyap care stein dare sylv nare cross reduce h2";  // that iterate
+  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce h2 response";
   constexpr const char* symmetric = "lyap care stein dare";
   constexpr const char* riccati = "care dare nare";
+  constexpr const char* gramians = "lyap stein reduce";
   static const std::array table = std::to_array<OptionInfo>({
       {"tol", &Options::tol, "1e-10", all,
        "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
@@ -45,7 +46,7 @@ std::span<const OptionInfo> option_table() {
        "auto banded multifrontal klu mumps iterative"},
       {"petsc-options", &Options::petsc_options, "", solving,
        "PETSc options for the iterative solver, such as -ksp_type bcgs -pc_type ilu."},
-      {"discrete", &Options::discrete, "false", "reduce h2 response",
+      {"discrete", &Options::discrete, "false", "cross reduce h2 response",
        "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
       {"order", &Options::order, "0", "reduce",
        "The order of the reduced model; 0 leaves it to the option error."},
@@ -63,10 +64,23 @@ std::span<const OptionInfo> option_table() {
       {"lqg", &Options::lqg, "false", "reduce",
        "Balance the two Riccati solutions of LQG control, which an unstable model has too."},
       {"bases", &Options::bases, "false", "reduce", "Also return the bases TL and TR of the projection."},
-      {"frequencies", &Options::frequencies, "", "response",
+      {"frequencies", &Options::frequencies, "", "response reduce",
        "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
-       "they are angles, up to pi.",
+       "they are angles, up to pi. For reduce they are those of compare.",
        "", -infinity},
+      {"compare", &Options::compare, "false", "reduce",
+       "Also sample the frequency responses of the full and the reduced model, and their difference."},
+      {"band", &Options::band, "none", gramians,
+       "Limit the Gramians to the angular frequencies from W1 to W2, given as W1,W2, or to several such "
+       "bands. The last may end at inf."},
+      {"horizon", &Options::horizon, "inf", gramians,
+       "Limit the Gramians to the times from 0 to this one, or to this many steps."},
+      {"frequency", &Options::frequency, "none", gramians,
+       "Concentrate the Gramians at the one angular frequency W, given as W or as W,RADIUS. A smaller radius "
+       "concentrates them more."},
+      {"preserve-stability", &Options::preserve_stability, "false", gramians,
+       "With band or horizon, take the modified Gramians, whose truncation is stable and has an error "
+       "bound."},
   });
   return table;
 }

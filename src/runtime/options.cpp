@@ -13,12 +13,13 @@
 namespace lrme {
 namespace {
 
-// Takes a finite number from the front of the text.
-std::optional<double> take_number(std::string_view& rest) {
+// Takes a number from the front of the text.
+std::optional<double> take_number(std::string_view& rest, bool may_be_infinite = false) {
   if (rest.starts_with('+') && !rest.starts_with("+-")) rest.remove_prefix(1);
   double value = 0;
   const auto [end, error] = std::from_chars(rest.data(), rest.data() + rest.size(), value);
-  if (error != std::errc() || !std::isfinite(value)) return std::nullopt;
+  if (error != std::errc() || std::isnan(value) || (std::isinf(value) && !may_be_infinite))
+    return std::nullopt;
   rest.remove_prefix(end - rest.data());
   return value;
 }
@@ -59,8 +60,11 @@ std::string range_of(const OptionInfo& option) {
                                  : text(" from ", option.least, " to ", option.most);
 }
 
+// A limit is off by default, and may be infinite.
+bool is_limit(const OptionInfo& option) { return has_word("inf none", option.default_value); }
+
 std::optional<double> in_range(const OptionInfo& option, std::string_view value) {
-  const std::optional<double> number = take_number(value);
+  const std::optional<double> number = take_number(value, is_limit(option));
   return number && value.empty() && *number >= option.least && *number <= option.most ? number : std::nullopt;
 }
 
@@ -113,7 +117,7 @@ std::vector<double> to_numbers(const OptionInfo& option, std::string_view piece)
   std::vector<double> parts;
   for (const std::string_view part : split(piece, ":")) {
     std::string_view rest = part;
-    const std::optional<double> number = take_number(rest);
+    const std::optional<double> number = take_number(rest, is_limit(option) && part == piece);
     if (!number || !rest.empty() || (parts.size() < 2 && !in_range(option, part))) return {};
     parts.push_back(*number);
   }
@@ -130,12 +134,14 @@ std::vector<double> to_numbers(const OptionInfo& option, std::string_view piece)
 }
 
 void parse(const OptionInfo& option, std::string_view value, std::vector<double>& numbers) {
+  if (canonical_name(value) == "none") return numbers.clear();
   std::vector<double> list;
   for (const std::string_view piece : split(value, ",; ")) {
     const std::vector<double> more = to_numbers(option, piece);
     if (more.empty()) refuse(option, value, "numbers" + range_of(option) + ", such as 1,20 or 0.1:100:4");
     list.insert(list.end(), more.begin(), more.end());
   }
+  require(!list.empty() || !is_limit(option), "the option ", option.name, " is empty; give numbers, or none");
   numbers = std::move(list);
 }
 

@@ -4,6 +4,7 @@
 
 #include <optional>
 #include <span>
+#include <vector>
 
 #include "runtime/types.hpp"
 
@@ -19,5 +20,11 @@ struct Pole {
 // values may belong to the space as it was before the last poles. Without values there is none.
 std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::span<const Pole> poles,
                                      bool real);
+
+// The next poles i w for bands of frequencies w, given by their edges: between each two poles or edges the
+// point where shifted systems are solved worst, the worst of them first. Those far better served are left
+// out. Without values they are the middles of the bands.
+std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::span<const Pole> poles,
+                                    std::span<const double> edges);
 
 }  // namespace lrme

@@ -143,6 +143,15 @@ lrme_nare_solve(equation, solution) =
 lrme_nare_destroy(equation) =
     ccall(address(:lrme_nare_destroy), Cvoid, (Ptr{Cvoid},), equation)
 
+lrme_cross_create(equation) =
+    ccall(address(:lrme_cross_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
+
+lrme_cross_solve(equation, solution) =
+    ccall(address(:lrme_cross_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_cross_destroy(equation) =
+    ccall(address(:lrme_cross_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
 lrme_reduce_create(equation) =
     ccall(address(:lrme_reduce_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
 

@@ -64,6 +64,15 @@ solution for stable pencils, and the minimal nonnegative one for an M-matrix pro
 nare(A, A2 = nothing, F = nothing, G = nothing, P = nothing, Q = nothing; keywords...) =
     solve_once(:nare, A; A2 = A2, F = F, G = G, P = P, Q = Q, keywords...)
 
+"""
+    cross(A, B, C; E, monitor, options...)
+    cross(model; keywords...)
+
+Solves `A X E + E X A + B C = 0`, or with `discrete = true` `A X A - E X E + B C = 0`, for the cross Gramian
+`X = Z D Y'` of a stable model with as many inputs as outputs.
+"""
+cross(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:cross, A; B = B, C = C, keywords...)
+
 system(A) = A isa Solution ? Model(A) : A
 
 """

@@ -22,7 +22,7 @@ from ._pencil import Pencil
 from ._ranks import Whole, world
 from ._reduction import h2_norm, reduce, response
 from ._solution import Solution
-from ._solvers import care, dare, lyap, nare, stein, sylv
+from ._solvers import care, cross, dare, lyap, nare, stein, sylv
 
 __all__ = [
     "CallbackError",
@@ -40,6 +40,7 @@ __all__ = [
     "UnsupportedError",
     "Whole",
     "care",
+    "cross",
     "dare",
     "example",
     "examples",

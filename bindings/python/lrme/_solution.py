@@ -3,17 +3,14 @@
 from __future__ import annotations
 
 import ctypes
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
-from . import _header
+from . import _header, _plot
 from ._library import FilePath, Handle, call, create, encode, table
 from ._matrix import Array
 from ._model import Model
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
 
 _OPTIONAL = ("Z", "D", "Y", "L", "K", "error_bound")
 _SCALARS = {
@@ -109,15 +106,10 @@ class Solution:
             raise ValueError("a pickled or copied solution cannot be written; use scipy.io.savemat")
         call("lrme_solution_write", self._handle, encode(path))
 
-    def plot(self, axes: Axes | None = None, **style: Any) -> Axes:
-        """Draws the iteration's residual at each step, and the recomputed one as a dot. Needs Matplotlib."""
-        from matplotlib import pyplot, ticker
+    def plot(self, axes: Any = None, **style: Any) -> Any:
+        """Draws the convergence with Matplotlib, and returns the axes. `style` is that of the line.
 
-        axes = axes or pyplot.subplots()[1]
-        (line,) = axes.semilogy(*self.history.T, **({"label": self.method} | style))
-        axes.plot([self.steps], [self.residual], "o", color=line.get_color())
-        axes.set(xlabel="step", ylabel="relative residual")
-        axes.xaxis.set_major_locator(ticker.MaxNLocator(integer=True))
-        axes.grid(visible=True, alpha=0.3)
-        axes.legend()
-        return axes
+        A reduced model takes three axes instead, for its Hankel values, both responses and the error; without
+        the option `compare` it has only the first.
+        """
+        return (_plot.reduction if "hsv" in self._types else _plot.convergence)(self, axes, style)

@@ -30,7 +30,7 @@ def lyap(A: System = None, B: Matrix | None = None, E: Matrix | None = None, **k
 
     With `transpose=True` it solves A' X E + E' X A + C' Q C = 0, and C is the second argument or a keyword.
     The other keywords are the weight `Q`, a `monitor` as in `Equation.solve`, and the `options()`. A model in
-    place of A gives the matrices that are not passed.
+    place of A gives the matrices that are not passed. `band=[w1, w2]` or `horizon=T` limits the Gramian.
     """
     return _solve("lyap", A, E=E, **_gramian_factor(B, keywords))
 
@@ -105,3 +105,17 @@ def nare(
     The keywords are as for `sylv`.
     """
     return _solve("nare", A, A2=A2, F=F, G=G, P=P, Q=Q, **keywords)
+
+
+def cross(
+    A: System = None,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Solves A X E + E X A + B C = 0 for the cross Gramian X = Z D Y' of a stable, square model.
+
+    With `discrete=True` it solves A X A - E X E + B C = 0. The keywords are as for `lyap`, without a weight.
+    """
+    return _solve("cross", A, B=B, C=C, E=E, **keywords)

@@ -1,0 +1,13 @@
+// The picture of a solution.
+#pragma once
+
+#include <string>
+
+#include "arguments.hpp"
+
+namespace cli {
+
+// For a reduced model its Hankel values, responses and error, and otherwise the convergence; as SVG.
+std::string plot_of(const Request& request, const lrme_solution* solution);
+
+}  // namespace cli

@@ -1,0 +1,111 @@
+#include "equations/limited_routes.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+#include "dense/decompositions.hpp"
+#include "dense/schur.hpp"
+#include "equations/budget.hpp"
+#include "equations/residual.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+SignedFactor positive_part(const Matrix& Y) {
+  const auto [values, vectors] = symmetric_eigen(Y);
+  Vector roots;
+  for (const double value : values) {
+    if (value <= epsilon * values.front()) break;
+    roots.push_back(std::sqrt(value));
+  }
+  return {scale_columns(vectors.columns(0, std::ssize(roots)), roots), Vector(roots.size(), 1)};
+}
+
+bool are_positive(const Vector& signs) { return std::ranges::count(signs, -1.0) == 0; }
+
+}  // namespace
+
+LimitedGramian::LimitedGramian(const Problem& problem, Extent extent)
+    : problem_(problem),
+      extent_(std::move(extent)),
+      limited_(with_constant(problem, copy(problem.F), problem.Q)) {}
+
+Solution LimitedGramian::solve(const Options& options, const Monitor& monitor) {
+  if (problem_.constant.W.cols() == 0) return {{"dense"}, Factor(problem_.layout()), {}};
+  return choose_route(problem_, options,
+                      {[&] { return densely(options); },
+                       [&](bool dense_is_next) { return by_projection(options, monitor, dense_is_next); }});
+}
+
+Solution LimitedGramian::densely(const Options& options) {
+  const PhaseScope phase(Phase::dense);
+  const Layout& layout = problem_.layout();
+  const auto& [W, signs] = problem_.constant;
+  const auto [A, E] = to_dense(*problem_.open_loop());
+  require_invertible(E, problem_.is_discrete ? "A + E" : "E");
+  const auto [G, Y] = limited_gramian(divide(E, A), divide(E, gather(W)), signs, extent_);
+  const LimitedConstant constant(W, signs, scatter(layout, E.empty() ? G : E * G), extent_);
+  return verified({"dense"}, factor_on(scatter(layout, Matrix::identity(A.rows())), Y), constant, 0, options);
+}
+
+Solution LimitedGramian::by_projection(const Options& options, const Monitor& monitor, bool dense_is_next) {
+  if (!method_) {
+    const auto& [W, signs] = problem_.constant;
+    method_.emplace(problem_.remainder(W, signs, problem_.B, {}), extent_, options.reuse_shifts);
+    progress_.emplace(1, options.max_steps, monitor);
+  }
+  const Stop stop = iterate(options, dense_is_next);
+  const Run run{"rksm", stop, progress_->steps(), progress_->history(), {1, 1}, 0, progress_->dimension()};
+  if (dense_is_next && stop == Stop::column_limit) return {run, std::nullopt, {}};
+  const LimitedKrylov::Approximation& best = method_->result();
+  if (best.Y.empty()) return {run, Factor(problem_.layout()), {}};
+  return verified(run, factor_on(method_->basis(), best.Y), best.constant, best.doubt, options);
+}
+
+// The residual stays near 1 until the space holds every mode that matters, so that is no stall while the
+// projection is small.
+Stop LimitedGramian::iterate(const Options& options, bool dense_is_next) {
+  constexpr Index patient_columns = 1000;
+  const Index n = problem_.layout().global;
+  const Index useful = dense_is_next ? n * 3 / 4 : n + 2 * method_->columns_per_step();
+  const Index most = most_columns(options, 2 * n, useful);  // the basis, and the factor beside it
+  while (!method_->is_exact()) {
+    const Stop stop = progress_->run(*method_, target_residual(options), most);
+    const bool early = !method_->is_exhausted() && method_->columns() < patient_columns;
+    if (stop == Stop::stalled ? !early && !method_->is_exact() : stop != Stop::growing) return stop;
+  }
+  return Stop::reached;
+}
+
+// V Y V' on the leading columns. An integral of semidefinite terms has negative eigenvalues only by rounding.
+Factor LimitedGramian::factor_on(const View& V, const Matrix& Y) const {
+  const PhaseScope phase(Phase::compress);
+  SignedFactor small = signed_factor(Y);
+  if (are_positive(problem_.constant.signs) && !are_positive(small.signs)) small = positive_part(Y);
+  Factor X(problem_.layout());
+  X.add(V.columns(0, Y.rows()) * small.F, small.signs);
+  return X;
+}
+
+Solution LimitedGramian::verified(Run run, Factor X, const LimitedConstant& constant, double doubt,
+                                  const Options& options) {
+  limited_ = with_constant(problem_, copy(constant.F), constant.Q);
+  const View none = limited_.B;
+  const auto verify = [&] {
+    run.accuracy = measure(limited_, X, none, none, options.tol);
+    Accuracy& accuracy = run.accuracy;
+    if (accuracy.residual > 0) accuracy.backward_error *= 1 + doubt / accuracy.residual;
+    accuracy.residual += doubt;
+  };
+  verify();
+  if (options.compress != "never" && X.rank() > 0 && run.accuracy.residual < 0.85 * options.tol) {
+    compress(X, sensitivity(limited_, none), options.tol / 100 * limited_.constant_norm);
+    verify();
+  }
+  return {std::move(run), std::move(X), {}};
+}
+
+}  // namespace lrme

@@ -1,0 +1,36 @@
+// The dense and the projection route to a Gramian over bands or up to a horizon.
+#pragma once
+
+#include <optional>
+
+#include "equations/routes.hpp"
+#include "methods/limited_krylov.hpp"
+
+namespace lrme {
+
+class LimitedGramian {
+ public:
+  // The problem, a Lyapunov or Stein equation, outlives it.
+  LimitedGramian(const Problem& problem, Extent extent);
+
+  // A second call, with a smaller tolerance, goes on with the space of the first. The residual includes the
+  // estimated error of the constant term.
+  Solution solve(const Options& options, const Monitor& monitor);
+  // The equation that the last solution solves.
+  [[nodiscard]] const Problem& equation() const { return limited_; }
+
+ private:
+  Solution densely(const Options& options);
+  Solution by_projection(const Options& options, const Monitor& monitor, bool dense_is_next);
+  Stop iterate(const Options& options, bool dense_is_next);
+  [[nodiscard]] Factor factor_on(const View& V, const Matrix& Y) const;
+  Solution verified(Run run, Factor X, const LimitedConstant& constant, double doubt, const Options& options);
+
+  const Problem& problem_;
+  Extent extent_;
+  Problem limited_;
+  std::optional<LimitedKrylov> method_;
+  std::optional<Progress> progress_;
+};
+
+}  // namespace lrme
