@@ -88,6 +88,9 @@ void parse(const OptionInfo& option, std::string_view value, Index& integer) {
 
 void parse(const OptionInfo& option, std::string_view value, std::string& choice) {
   if (option.is_text()) {
+    const std::vector<std::string_view> words = split(value);
+    if (!words.empty() && !words[0].starts_with('-'))
+      refuse(option, value, "names with a dash, and their values");
     choice = value;
     return;
   }

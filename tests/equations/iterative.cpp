@@ -162,6 +162,6 @@ TEST(failures_name_their_cause) {
   };
   expect("-pc_type magic", LRME_INVALID_INPUT, "magic");
   expect("-ksp_type magic", LRME_INVALID_INPUT, "magic");
-  expect("pc_type ilu", LRME_INVALID_INPUT, "'pc_type'");
+  expect("-pc_type ilu ksp_type cg", LRME_INVALID_INPUT, "'ksp_type'");
   expect("-pc_type none -ksp_max_it 2", LRME_DIVERGED, "DIVERGED_ITS after 2 iterations");
 }
