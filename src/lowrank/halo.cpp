@@ -9,6 +9,20 @@
 #include "runtime/petsc.hpp"
 
 namespace lrme {
+namespace {
+
+// PETSc 3.18 cannot add in a derived type of one double, nor in a plain one once it has met that.
+class Row {
+ public:
+  explicit Row(Index width) : is_single_(width == 1), several_(width, MPI_DOUBLE) {}
+  operator MPI_Datatype() const { return is_single_ ? MPI_DOUBLE : several_; }
+
+ private:
+  bool is_single_;
+  MpiType several_;
+};
+
+}  // namespace
 
 struct Halo::Forest : Owned<PetscSF, PetscSFDestroy> {};
 
@@ -37,7 +51,7 @@ Index Halo::place_of(Index row) const { return std::ranges::lower_bound(rows_, r
 
 void Halo::fetch(const double* own, double* copies, Index width) const {
   if (width == 0) return;
-  const MpiType row(width, MPI_DOUBLE);
+  const Row row(width);
   layout_.communicator.meet();
   check(PetscSFBcastBegin(*forest_, row, own, copies, MPI_REPLACE));
   check(PetscSFBcastEnd(*forest_, row, own, copies, MPI_REPLACE));
@@ -45,8 +59,7 @@ void Halo::fetch(const double* own, double* copies, Index width) const {
 
 void Halo::add_back(const double* copies, double* own, Index width) const {
   if (width == 0) return;
-  const MpiType several(width, MPI_DOUBLE);
-  MPI_Datatype row = width > 1 ? several : MPI_DOUBLE;  // PETSc 3.18 cannot add a derived type of one double
+  const Row row(width);
   layout_.communicator.meet();
   check(PetscSFReduceBegin(*forest_, row, copies, own, MPI_SUM));
   check(PetscSFReduceEnd(*forest_, row, copies, own, MPI_SUM));
