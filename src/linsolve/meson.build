@@ -19,6 +19,7 @@ linsolve_sources = files(
   'pattern.cpp',
   'preconditioned.cpp',
   'residual.cpp',
+  'sample.cpp',
   'schedule.cpp',
   'shifted.cpp',
   'substitution.cpp',

@@ -68,7 +68,16 @@ double run_seconds(const Elimination& tree, bool symmetric) {
          50 * nominal_seconds(0, 8 * (1 + weight) * tree.entries);
 }
 
+// A dissection leaves about these shares of what minimum degree does.
+Elimination hoped_after(const Elimination& by_degree) {
+  return {{}, {}, {}, 0.7 * by_degree.entries, 0.35 * by_degree.updates};
+}
+
 }  // namespace
+
+Elimination hoped_from_dissection(const Pattern& graph) {
+  return hoped_after(eliminate(graph, minimum_degree(graph)));
+}
 
 Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
   const auto evaluate = [&](std::vector<int> order) {
@@ -83,9 +92,8 @@ Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
   parallel_for(stencil ? 2 : 1, [&](Index task) {
     (task == 0 ? best : by_levels) = evaluate(task == 0 ? minimum_degree(graph) : level_dissection(graph));
   });
-  // A dissection leaves about these shares of what minimum degree does. It is serial, so its time counts
-  // twice.
-  const double hoped = seconds({{}, {}, {}, 0.7 * best.entries, 0.35 * best.updates});
+  // A dissection is serial, so its time counts twice.
+  const double hoped = seconds(hoped_after(best));
   const auto repays = [&](double per_vertex, double per_edge) {
     return hoped + 2 * (per_vertex * graph.size() + per_edge * graph.entries()) < seconds(best);
   };
