@@ -7,6 +7,7 @@
 #include "linsolve/dissection.hpp"
 #include "linsolve/kernels.hpp"
 #include "linsolve/ordering.hpp"
+#include "linsolve/sample.hpp"
 #include "support/testing.hpp"
 
 using namespace lrme;
@@ -138,4 +139,14 @@ TEST(metis_repeats_and_leaves_the_random_numbers_of_the_host) {
   assert_int_equal(std::rand(), expected[0]);
   assert_true(metis_dissection(graph) == order);
   assert_int_equal(std::rand(), expected[1]);
+}
+
+TEST(a_piece_of_a_large_mesh_bounds_the_cost_of_its_factorization) {
+  const SparseMatrices plate = pencil(640000, grid(800, 2, 0.1), diagonal(640000));
+  const ShiftCost least = least_direct_cost(plate, true);
+  const ShiftCost whole = analyze(plate, {})->cost(true);
+  assert_below(least.bytes, whole.bytes);
+  assert_below(whole.bytes, 4 * least.bytes);
+  assert_below(least.factorize, whole.factorize);
+  assert_contains(analyze(plate, {"auto", 0.9 * least.bytes})->name(), "iterative");
 }
