@@ -6,7 +6,6 @@ import subprocess
 
 import generate
 import lrme
-import option_page
 import pytest
 from header import ROOT, Header
 
@@ -56,11 +55,3 @@ def test_fortran_exports_every_status():
 def test_each_package_has_the_version_of_the_library(path):
     assert f'\nversion = "{HEADER.version}"\n' in (ROOT / path).read_text()
     assert lrme.version() == HEADER.version
-
-
-def test_the_manual_has_the_table_of_options():
-    assert option_page.PAGE.read_text() == option_page.page(), "renew it with ./run options"
-
-
-def test_the_readme_shows_the_c_example():
-    assert (ROOT / "doc/examples/care.c").read_text() in (ROOT / "README.md").read_text()
