@@ -34,7 +34,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     )
     add = parser.add_argument
     names = [row.name for row in ROWS]
-    add("rows", nargs="*", metavar="ROW", help=f"of {', '.join(names)} (default: all but the large ones)")
+    add("rows", nargs="*", metavar="ROW", help=f"of {', '.join(names)} (default: all up to rail-reduce)")
     add(
         "--peers",
         default="fastest",
@@ -46,6 +46,7 @@ def parse(arguments: list[str]) -> argparse.Namespace:
     )
     add("--tol", type=float, default=1e-8, help="the tolerance (default: 1e-8)")
     add("--threads", type=int, help="for lrme and the bound (default: all cores)")
+    add("--ranks", type=int, default=1, metavar="N", help="MPI ranks for lrme; the peak memory is one rank's")
     add("--repeat", type=int, default=1, metavar="N", help="run lrme N times, and report the median run")
     add("--size", type=int, metavar="K", help="another size for the generated problems")
     add("--json", type=Path, metavar="FILE", help="write all figures")
@@ -87,7 +88,8 @@ def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
 
 def median_run(problem: Problem, options: argparse.Namespace) -> Run:
     """Or one that has failed."""
-    runs = [problem.run_lrme(LRME, options.flags) for _ in range(max(options.repeat, 1))]
+    launcher = [HERE.parent / "ranks/launch.sh", str(options.ranks)] if options.ranks > 1 else []
+    runs = [problem.run_lrme([*launcher, LRME], options.flags) for _ in range(max(options.repeat, 1))]
     median = sorted(runs, key=lambda run: run.seconds or 0)[len(runs) // 2]
     return next((run for run in runs if run.outcome != "solved"), median)
 

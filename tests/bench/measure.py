@@ -41,9 +41,9 @@ class Problem:
         scipy.io.savemat(self.model_file, self.model | ({"order": self.order} if self.order else {}))
         self._error_bound = 0.0
 
-    def run_lrme(self, lrme: Path, flags: list[str]) -> Run:
+    def run_lrme(self, lrme: list[Any], flags: list[str]) -> Run:
         run = Run("lrme")
-        command = [lrme, self.equation, self.model_file, "--tol", str(self.tolerance), *flags]
+        command = [*lrme, self.equation, self.model_file, "--tol", str(self.tolerance), *flags]
         command += ["--order", str(self.order)] if self.equation == "reduce" else []
         output = self._execute(run, [*command, "--out", self.result_file, "--json"], None)
         if output is not None:

@@ -27,7 +27,11 @@ def model(equation="lyap", n=N):
     """Stable, with nonsymmetric A and E and complex eigenvalues."""
     random = np.random.default_rng(3)
     E = band(0.1, 1.0, 0.3, n=n)
-    A = band(2.0, 0, -1.0, n=n) - np.diag(np.linspace(2, 9, n)) if equation == "lyap" else band(0.4, 0.1, -0.2, n=n)
+    A = (
+        band(2.0, 0, -1.0, n=n) - np.diag(np.linspace(2, 9, n))
+        if equation == "lyap"
+        else band(0.4, 0.1, -0.2, n=n)
+    )
     return {"A": A, "E": E, "B": random.standard_normal((n, 2)), "C": random.standard_normal((2, n))}
 
 
@@ -199,7 +203,12 @@ def callbacks(A, E):
 @pytest.fixture(scope="module")
 def fdm():
     example = lrme.example("fdm", 14)
-    return {"A": example["A"].toarray(), "E": band(0.1, 1.0, 0.2, n=196), "B": example["B"][:, :2], "C": example["C"][:2]}
+    return {
+        "A": example["A"].toarray(),
+        "E": band(0.1, 1.0, 0.2, n=196),
+        "B": example["B"][:, :2],
+        "C": example["C"][:2],
+    }
 
 
 def test_a_larger_model_takes_a_space_far_smaller_than_itself(fdm):
@@ -241,19 +250,30 @@ def test_a_limit_or_the_monitor_stops_with_an_iterate(fdm):
 
 
 def test_a_zero_input_has_a_zero_gramian():
-    for limit in ({"band": [1, 2]}, {"horizon": 1}, {"frequency": 1}, {"band": [1, 2], "preserve_stability": True}):
+    for limit in (
+        {"band": [1, 2]},
+        {"horizon": 1},
+        {"frequency": 1},
+        {"band": [1, 2], "preserve_stability": True},
+    ):
         assert lrme.lyap(model()["A"], np.zeros((N, 1)), **limit).Z.shape == (N, 0)
 
 
 @pytest.mark.parametrize("method", ["dense", "adi"])
-@pytest.mark.parametrize(("equation", "limit"), [("lyap", {"band": [1, 4]}), ("lyap", {"horizon": 0.2}), ("stein", {"band": [0.3, 1.2]})], ids=str)
+@pytest.mark.parametrize(
+    ("equation", "limit"),
+    [("lyap", {"band": [1, 4]}), ("lyap", {"horizon": 0.2}), ("stein", {"band": [0.3, 1.2]})],
+    ids=str,
+)
 def test_the_modified_gramian_has_the_modulus_of_the_limited_constant_term(method, equation, limit):
     A, E, B = sides(model(equation))
 
     def constant(X):
         return E @ X @ E.T - A @ X @ A.T if equation == "stein" else -A @ X @ E.T - E @ X @ A.T
 
-    limited = over_bands(A, E, B, limit["band"], equation == "stein") if "band" in limit else until(A, E, B, 0.2)
+    limited = (
+        over_bands(A, E, B, limit["band"], equation == "stein") if "band" in limit else until(A, E, B, 0.2)
+    )
     values, vectors = np.linalg.eigh(constant(limited))
     assert values[0] < -1e-3 * values[-1]
     solution = getattr(lrme, equation)(A, B, E, **limit, preserve_stability=True, method=method)
@@ -320,14 +340,22 @@ def test_the_cross_gramian_is_its_integral_or_sum(n, method, discrete):
             expected, x, y = expected + x @ y.T, step @ x, back @ y
     else:  # over w = 4 tan(u)
         rule = [(4j * np.tan(u), 4 * weight / np.pi / np.cos(u) ** 2) for u, weight in gauss(0, np.pi / 2, 3)]
-        expected = sum(w * (np.linalg.solve(s * E - A, B) @ np.linalg.solve((-s * E - A).T, C.T).T).real for s, w in rule)
+        expected = sum(
+            w * (np.linalg.solve(s * E - A, B) @ np.linalg.solve((-s * E - A).T, C.T).T).real for s, w in rule
+        )
     solution = lrme.cross(A, B, C, E, discrete=discrete)
     assert solution.method == method
     assert difference(full(solution), expected) < 1e-8
 
 
 def test_the_cross_gramian_of_a_second_order_model_has_its_hankel_values():
-    given = {"M": band(0.1, 1, 0.2), "D": band(0, 2, 0.1), "K": band(-1, 3, -1), "B": np.eye(N, 1), "C": np.eye(1, N, 2)}
+    given = {
+        "M": band(0.1, 1, 0.2),
+        "D": band(0, 2, 0.1),
+        "K": band(-1, 3, -1),
+        "B": np.eye(N, 1),
+        "C": np.eye(1, N, 2),
+    }
     E = scipy.linalg.block_diag(np.eye(N), given["M"])
     P, Q = (full(lrme.lyap(**given, transpose=transpose)) for transpose in (False, True))
     hankel = np.sqrt(np.sort(abs(np.linalg.eigvals(P @ E.T @ Q @ E)))[::-1])

@@ -23,7 +23,8 @@ def test_it_has_the_table_of_options():
 
 
 @pytest.mark.parametrize(
-    ("page", "suffix"), [("README.md", "c"), ("doc/python.md", "py"), ("doc/julia.md", "jl"), ("doc/fortran.md", "f90")]
+    ("page", "suffix"),
+    [("README.md", "c"), ("doc/python.md", "py"), ("doc/julia.md", "jl"), ("doc/fortran.md", "f90")],
 )
 def test_each_tutorial_shows_its_tested_example(page, suffix):
     assert (ROOT / f"doc/examples/care.{suffix}").read_text() in (ROOT / page).read_text()

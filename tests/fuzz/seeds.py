@@ -27,7 +27,9 @@ def mat() -> Iterator[bytes]:
     for matrix in (A, A.astype("int16"), scipy.sparse.csc_matrix(A), scipy.sparse.csc_matrix(A > 0)):
         for version, compressed, in_struct in (("4", 0, 0), ("5", 0, 0), ("5", 1, 0), ("5", 0, 1)):
             file, model = io.BytesIO(), {"A": matrix, "note": "text"}
-            scipy.io.savemat(file, {"sys": model} if in_struct else model, format=version, do_compression=compressed)
+            scipy.io.savemat(
+                file, {"sys": model} if in_struct else model, format=version, do_compression=compressed
+            )
             yield file.getvalue()
 
 

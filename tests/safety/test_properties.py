@@ -73,6 +73,8 @@ def test_a_status_tells_the_truth(kind, seed):
     if solution.Z is not None:
         assert solution.rank <= len(solution.Z)
         bound = 2 * options["tol"] if status == "converged" else 100 * solution.residual
-        assert problem.residual(solution, float) <= bound or problem.residual(solution, np.longdouble) <= bound
+        assert (
+            problem.residual(solution, float) <= bound or problem.residual(solution, np.longdouble) <= bound
+        )
     if problem.riccati:
         assert problem.growth(solution) < 0
