@@ -30,6 +30,7 @@ class DualAdi::Role : public ShiftStrategy {
     if (!leads()) return dual_.shifts_.back();
     Remainder shared = remainder;
     shared.pencil = std::make_shared<SharedPencil>(remainder.pencil);
+    shared.excess = dual_.excess_;
     return dual_.shifts_.emplace_back(dual_.strategy_->next(shared));
   }
   void observe(const View& Z, Index steps) override {
@@ -60,8 +61,12 @@ DualAdi::DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const Opti
 Index DualAdi::step(Index steps_left, double excess) {
   constexpr double far_behind = 10;
   if (residual(1 - leader_) > far_behind * residual(leader_)) hand_over();
-  const Index taken = sides_[leader_]->step(steps_left, excess);
-  if (taken > 0 && scales_[1 - leader_] > 0) sides_[1 - leader_]->step(taken, excess);
+  // A stop short of the tolerance is only a pause, and a refinement may go beyond it: iterative solves must
+  // leave room for that.
+  constexpr double refinement = 1000;
+  excess_ = std::max(excess, residual() / options_.tol);
+  const Index taken = sides_[leader_]->step(steps_left, refinement * excess_);
+  if (taken > 0 && scales_[1 - leader_] > 0) sides_[1 - leader_]->step(taken, refinement * excess_);
   return taken;
 }
 

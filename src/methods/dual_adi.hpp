@@ -42,6 +42,7 @@ class DualAdi : public Iteration {
   int leader_ = 0;  // the side that chooses the shifts
   StrategyPtr strategy_;
   std::vector<Complex> shifts_;
+  double excess_ = 1;
 };
 
 }  // namespace lrme

@@ -1,7 +1,10 @@
 // Gramians from the dual ADI iteration. Its factors only grow, so a refinement goes on where it stopped.
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
+#include "equations/budget.hpp"
 #include "equations/residual.hpp"
 #include "equations/stability.hpp"
 #include "lowrank/products.hpp"
@@ -28,13 +31,15 @@ class DualGramians : public Gramians {
 
   Reached solve(double tol) override {
     do {
-      stop_ = progress_.run(adi_, 0.8 * tol, most_columns());  // the margin leaves room for rounding
+      stop_ = progress_.run(adi_, 0.8 * tol, column_limit());  // the margin leaves room for rounding
       if (stop_ == Stop::growing || stop_ == Stop::stalled ||
           (stop_ == Stop::step_limit && !options_.is_given("max-steps"))) {
-        require_stable(adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
+        look_for_instability(adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
       }
     } while (stop_ == Stop::growing);
-    if (stop_ == Stop::overflow && !dense_is_next_) fail(LRME_DIVERGED, "the iteration diverges");
+    if (suspect_ && stop_ != Stop::reached && stop_ != Stop::interrupted && !has_dense_successor()) refuse();
+    if (stop_ == Stop::overflow && !has_dense_successor()) fail(LRME_DIVERGED, "the iteration diverges");
+    suspect_.reset();
     return {stop_, adi_.residual()};
   }
 
@@ -72,7 +77,7 @@ class DualGramians : public Gramians {
           measure(problem, adi_.factor(side), problem.B, adi_.remainder(side).W, options_.tol);
       // An eigenvalue on the axis, to rounding, lets the recurrence converge.
       if (stop_ == Stop::reached && accuracy.residual > std::max(2 * adi_.residual(), 1e-6))
-        require_stable(side);
+        look_for_instability(side);
       run = joined(std::move(run), {.method = "adi", .accuracy = accuracy});
     }
     return run;
@@ -80,20 +85,30 @@ class DualGramians : public Gramians {
 
  private:
   // Beyond n columns the factors are larger than the Gramians, which is harmless while they are small.
-  [[nodiscard]] Index most_columns() const {
+  [[nodiscard]] Index column_limit() const {
     constexpr Index harmless = 1000;
     const Index n = problems_[0].layout().global;
-    const auto affordable = static_cast<Index>(options_.memory_bytes() / 3 / static_cast<double>(8 * n));
-    const Index useful = dense_is_next_ ? n : std::max(n, harmless);
-    return std::min({affordable, useful, options_.max_rank > 0 ? options_.max_rank : useful});
+    return most_columns(options_, 2 * n, dense_is_next_ ? n : std::max(n, harmless));
   }
 
-  void require_stable(int side) const {
+  [[nodiscard]] bool has_dense_successor() const {
+    return dense_is_next_ && problems_[0].layout().global <= moderate_size;
+  }
+
+  // A badly scaled model has values that are eigenvalues to rounding, and a residual that grows for a while.
+  // Those values differ from one look to the next, and a true one does not.
+  void look_for_instability(int side) {
     const Remainder left = adi_.remainder(side);
     const std::vector<UnstableMode> modes = find_unstable_modes(left.pencil, left.W);
     if (modes.empty()) return;
+    const std::optional<Complex> earlier = std::exchange(suspect_, modes.front().value);
+    if (modes.front().on_axis || (earlier && std::abs(*earlier - *suspect_) <= 1e-6 * std::abs(*earlier)))
+      refuse();
+  }
+
+  [[noreturn]] void refuse() const {
     fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
-         problems_[side].eigenvalue(modes.front().value));
+         problems_[0].eigenvalue(suspect_.value()));
   }
 
   const Both<Problem>& problems_;
@@ -102,6 +117,7 @@ class DualGramians : public Gramians {
   DualAdi adi_;
   Progress progress_;
   Stop stop_ = Stop::reached;
+  std::optional<Complex> suspect_;  // the unstable eigenvalue that the last look has found
 };
 
 }  // namespace

@@ -131,7 +131,7 @@ def test_the_hankel_values_can_stop_the_iteration():
 
 
 @pytest.mark.filterwarnings("ignore::lrme.RoundingWarning")
-@pytest.mark.parametrize("size", [2])
+@pytest.mark.parametrize("size", [2, 500])
 def test_bad_scaling_leaves_the_hankel_values(size):
     A = scipy.sparse.block_diag([[[-1, 1e9], [0, -2]], rod(size)["A"] - scipy.sparse.identity(size)])
     reduced = lrme.reduce(A, 1e-9 * np.eye(size + 2, 1, -1), np.eye(1, size + 2), order=1)
