@@ -117,8 +117,8 @@ Run joined(Run first, const Run& second) {
 }
 
 // What changes between two rounds says nothing unless the second has got well beyond the first.
-double next_tolerance(double tol, const Reached& reached) {
-  return std::min(tol / 100, reached.residual / 10);
+double next_tolerance(double wanted, const Reached& reached) {
+  return std::min(wanted, reached.residual / 10);
 }
 
 }  // namespace lrme

@@ -29,6 +29,8 @@ class Gramians {
   [[nodiscard]] virtual Matrix hankel_matrix(const Pencil& pencil);
   // How the method has run, with the worse of the two recomputed residuals.
   [[nodiscard]] virtual Run verify() = 0;
+  // Of two Riccati solutions: whether both are shown to be the stabilising ones.
+  [[nodiscard]] virtual bool closed_loops_verified() const { return false; }
 
   [[nodiscard]] Index rank() const;
 };
@@ -54,7 +56,7 @@ Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z);
 // One run that stands for those of both sides.
 Run joined(Run first, const Run& second);
 
-// The tolerance of the round after one that has `reached` this.
-double next_tolerance(double tol, const Reached& reached);
+// The tolerance of the round after one that has `reached` this: the one that is wanted, or a smaller one.
+double next_tolerance(double wanted, const Reached& reached);
 
 }  // namespace lrme

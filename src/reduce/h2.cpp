@@ -22,7 +22,7 @@ Result solve_h2(Inputs& inputs, const Options& options, const Monitor& monitor) 
     const bool settled =
         reached.residual <= options.tol && std::abs(value - before) <= 1000 * options.tol * value;
     if (settled || !reached.can_go_on()) break;
-    tol = next_tolerance(tol, reached);
+    tol = next_tolerance(tol / 100, reached);
   }
 
   const Run run = gramians->verify();

@@ -55,10 +55,13 @@ Result result_with_status(const Reduction& reduction, const System& system, cons
   return result;
 }
 
-void add_facts(Result& result, const Reduction& reduction, const std::vector<Complex>& poles, Time time) {
+void add_facts(Result& result, const Reduction& reduction, const std::vector<Complex>& poles, Time time,
+               const Options& options) {
   const bool stable = are_stable(poles, time);
   result.add("order", reduction.model.order());
-  if (reduction.error_bound) result.add("error_bound", *reduction.error_bound);
+  if (reduction.error_bound)
+    result.add(options.lqg ? "coprime_bound" : "error_bound", *reduction.error_bound);
+  if (options.lqg) result.add("closed_loop", reduction.closed_loops_verified ? "verified" : "unverified");
   result.add("stable", stable);
   result.message = text("the reduced model has order ", reduction.model.order(),
                         stable ? "" : " and is not stable", "; ", result.message);
@@ -78,7 +81,7 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
                      const Monitor& monitor) {
   const auto& [A, B, C, D, TL, TR] = reduction.model;
   const std::vector<Complex> poles = eigenvalues(A);
-  add_facts(result, reduction, poles, system.time);
+  add_facts(result, reduction, poles, system.time, options);
   if (options.compare) {
     add_comparison(result, system, transfer_function(reduction.model), poles, options, monitor);
     if (reduction.error_bound && !options.lqg) result.add("response_bound", *reduction.error_bound);
@@ -98,7 +101,7 @@ void add_second_order(Result& result, const Reduction& reduction, const System& 
                       const Options& options, const Monitor& monitor) {
   const SecondOrderModel model = second_order_model(system, reduction.model);
   const std::vector<Complex> poles = model.poles();
-  add_facts(result, reduction, poles, system.time);
+  add_facts(result, reduction, poles, system.time, options);
   if (options.compare) add_comparison(result, system, transfer_function(model), poles, options, monitor);
   result.add_output("M", Array(Matrix::identity(model.K.rows())));
   result.add_output("D", Array(model.D));

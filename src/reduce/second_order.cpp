@@ -44,6 +44,7 @@ class SecondOrderGramians : public Gramians {
 
   [[nodiscard]] View factor(int side) const override { return Z_[side]; }
   [[nodiscard]] Run verify() override { return first_order_->verify(); }
+  [[nodiscard]] bool closed_loops_verified() const override { return first_order_->closed_loops_verified(); }
 
  private:
   // The lower half of the transposed model's state is the position of M'w'' + D'w' + K'w = Cp'y. Where only

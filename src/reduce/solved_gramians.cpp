@@ -1,6 +1,7 @@
 // Gramians from a solver that takes one side at a time.
-#include <algorithm>
 #include <cmath>
+#include <optional>
+#include <utility>
 
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
@@ -40,6 +41,7 @@ class SolvedGramians : public Gramians {
       return {run.stop, 0};
     }
     Z_ = {positive_part(std::move(*first.X)), positive_part(std::move(*second.X))};
+    verified_ = first.closed_loop_verified && second.closed_loop_verified;
     const bool is_final = run.method == "dense" || run.accuracy.residual > tol;
     run_ = std::move(run);
     return {run_->stop, is_final ? 0 : run_->accuracy.residual};
@@ -47,11 +49,13 @@ class SolvedGramians : public Gramians {
 
   [[nodiscard]] View factor(int side) const override { return Z_[side]; }
   [[nodiscard]] Run verify() override { return run_.value(); }
+  [[nodiscard]] bool closed_loops_verified() const override { return verified_; }
 
  private:
   SideSolver solver_;
   Both<Basis> Z_;
   std::optional<Run> run_;
+  bool verified_ = false;
 };
 
 }  // namespace

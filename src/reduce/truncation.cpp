@@ -1,6 +1,6 @@
 // The bound of the theory holds for exact Gramians. Inexact ones give Hankel values that are too small, so
-// the bound here also has the `doubt`: by how much the values changed while the residuals last fell a
-// hundredfold. That misses a slow mode which the residuals hardly feel, but the steady state shows it.
+// the bound here also has the `doubt`: by how much the values changed while the residuals last fell at
+// least tenfold. That misses a slow mode which the residuals hardly feel, but the steady state shows it.
 #include "reduce/truncation.hpp"
 
 #include <algorithm>
@@ -26,7 +26,7 @@ class Truncation {
   Reduction run() && {
     double tol =
         options_.hankel_tol > 0 ? 0.1 : std::min(options_.tol * (balancing_.error_of ? 100 : 1), 0.5);
-    for (;; tol = next_tolerance(tol, reached_)) {
+    for (;; tol = next_tolerance(options_.hankel_tol > 0 ? tol / 10 : tol / 100, reached_)) {
       take_round(tol);
       const bool is_last = !reached_.can_go_on();
       if (!is_last && !(has_converged() && supports_order())) continue;
@@ -36,6 +36,7 @@ class Truncation {
     }
     result_.run = gramians_.verify();
     result_.rank = gramians_.rank();
+    result_.closed_loops_verified = gramians_.closed_loops_verified();
     conclude();
     return std::move(result_);
   }
@@ -51,6 +52,7 @@ class Truncation {
     previous_.resize(count);
     result_.hsv = hankel_.values;
     std::erase_if(result_.hsv, [&](double value) { return value <= noise(); });
+    order_ = choose_order();
   }
 
   [[nodiscard]] double value(Index i) const { return i < std::ssize(hankel_.values) ? hankel_.values[i] : 0; }
@@ -64,7 +66,7 @@ class Truncation {
     return (8 + std::sqrt(static_cast<double>(hankel_.values.size()))) * epsilon * value(0);
   }
   // What it adds to the bound.
-  [[nodiscard]] double rounding() const { return 16 * error_of(noise()); }
+  [[nodiscard]] double rounding() const { return 50 * error_of(noise()); }
 
   [[nodiscard]] double doubt() const {
     double sum = 0;
@@ -81,7 +83,7 @@ class Truncation {
   }
 
   // A cut between equal values can cost the model its stability.
-  [[nodiscard]] Index order() const {
+  [[nodiscard]] Index choose_order() const {
     if (options_.order > 0) return std::min(options_.order, rank());
     Index order = std::min<Index>(1, rank());
     while (order < rank() &&
@@ -94,7 +96,7 @@ class Truncation {
   [[nodiscard]] bool has_converged() const {
     if (options_.hankel_tol == 0) return reached_.residual <= options_.tol;
     double change = 0;
-    for (Index i = 0; i < order(); ++i) change = std::max(change, std::abs(value(i) - previous_[i]));
+    for (Index i = 0; i < order_; ++i) change = std::max(change, std::abs(value(i) - previous_[i]));
     return rounds_ > 1 && change <= options_.hankel_tol * value(0);
   }
 
@@ -102,9 +104,9 @@ class Truncation {
     if (has_settled()) return true;
     if (options_.order > rank()) return false;
     if (!balancing_.error_of)
-      return 100 * reached_.residual * value(0) <= value(std::max<Index>(order() - 1, 0));
+      return 100 * reached_.residual * value(0) <= value(std::max<Index>(order_ - 1, 0));
     return rounds_ > 1 &&
-           doubt() <= tolerated_doubt * (options_.order > 0 ? estimate(order()) : options_.error);
+           doubt() <= tolerated_doubt * (options_.order > 0 ? estimate(order_) : options_.error);
   }
 
   void require_rank() const {
@@ -114,7 +116,7 @@ class Truncation {
 
   void form_model() {
     const PhaseScope phase(Phase::compress);
-    result_.model = project(system_, gramians_, hankel_, order());
+    result_.model = project(system_, gramians_, hankel_, order_);
     is_stable_ = are_stable(eigenvalues(result_.model.A), system_.time);
     measured_ = balancing_.bounds_response && is_stable_ ? steady_state_error() : 0;
   }
@@ -129,7 +131,7 @@ class Truncation {
 
   [[nodiscard]] bool keeps_promises() const {
     return (is_stable_ || !balancing_.keeps_stability || has_settled()) &&
-           measured_ <= room * estimate(order());
+           measured_ <= room * estimate(order_);
   }
 
   void complain(lrme_status status, std::string complaint) {
@@ -138,9 +140,9 @@ class Truncation {
   }
 
   void conclude() {
-    double bound = std::max(estimate(order()), room * measured_);
-    if (measured_ > room * estimate(order())) bound = 2 * measured_;
-    const bool too_large = options_.order == 0 && std::max(estimate(order()), measured_) > options_.error;
+    double bound = std::max(estimate(order_), room * measured_);
+    if (measured_ > room * estimate(order_)) bound = 2 * measured_;
+    const bool too_large = options_.order == 0 && std::max(estimate(order_), measured_) > options_.error;
     if (options_.order == 0 && !too_large) bound = std::min(bound, options_.error);
     const bool has_lost_stability = balancing_.keeps_stability && !is_stable_;
     if (balancing_.error_of && !has_lost_stability) result_.error_bound = bound;
@@ -150,8 +152,8 @@ class Truncation {
       complain(LRME_NOT_CONVERGED, "its Gramians are not as accurate as it needs");
     } else if (has_lost_stability) {
       complain(LRME_NOT_CONVERGED,
-               text("the last Hankel value that stays, ", value(order() - 1), ", is too near to the next, ",
-                    value(order()), ", or to rounding; take another order"));
+               text("the last Hankel value that stays, ", value(order_ - 1), ", is too near to the next, ",
+                    value(order_), ", or to rounding; take another order"));
     } else if (too_large) {
       complain(LRME_ROUNDING_LIMITED, text("double precision does not reach the error ", options_.error));
     }
@@ -164,6 +166,7 @@ class Truncation {
   Index rounds_ = 0;
   Reached reached_;
   Svd hankel_;
+  Index order_ = 0;
   Vector previous_;  // the Hankel values of the round before
   std::optional<Matrix> steady_state_;
   double measured_ = 0;  // the reduced model's error there

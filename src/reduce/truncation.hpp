@@ -24,6 +24,7 @@ struct Reduction {
   std::optional<double> error_bound;
   Run run;
   Index rank = 0;
+  bool closed_loops_verified = false;
   // What has become of the order, the bound and the stability, whatever the residuals are.
   lrme_status status = LRME_OK;
   std::string complaint;

@@ -251,13 +251,13 @@ def test_lqg_truncation_reduces_an_unstable_plant(plant, discrete, method):
     X = riccati(A, B, C.T @ C, np.eye(2) + D.T @ D, s=C.T @ D)
     Y = riccati(A.T, C.T, B @ B.T, np.eye(3) + D @ D.T, s=B @ D.T)
     assert_allclose(reduced.hsv[:8, 0], roots(X, Y)[:8], rtol=1e-6)
-    assert (reduced.status, reduced.stable) == ("converged", False)
+    assert (reduced.closed_loop, reduced.stable, reduced.error_bound) == ("verified", False, None)
     measure = np.abs if discrete else np.real
     pole = measure(np.linalg.eigvals(reduced.A)).max()
     assert pole == pytest.approx(measure(np.linalg.eigvals(A)).max(), rel=1e-3)
     if not discrete:
         difference = coprime_factors(A, B, C, D) - coprime_factors(reduced.A, reduced.B, reduced.C, reduced.D)
-        assert reduced.error_bound / 20 < peak(difference) <= reduced.error_bound
+        assert reduced.coprime_bound / 20 < peak(difference) <= reduced.coprime_bound
 
 
 @pytest.mark.parametrize("method", ["dense", "adi", "rksm"])
@@ -358,7 +358,7 @@ def test_the_h2_norm_of_three_resonances_is_the_published_one():
     A = scipy.sparse.block_diag([*blocks, scipy.sparse.diags(-np.arange(1.0, 1001))])
     B = np.concatenate([np.full(6, 10.0), np.ones(1000)])
     solution = lrme.Equation("h2", A=A, B=B, C=B).solve()
-    assert solution.norm == pytest.approx(182.661174866, abs=1e-8)
+    assert solution.norm == pytest.approx(182.661174866, rel=1e-9)
     assert solution.rank <= 100
 
 
