@@ -27,7 +27,7 @@ dependencies = [
 ]
 
 public_include = include_directories('include')
-install_headers('include/lrme.h')
+install_headers('include/lrme.h', 'include/lrme_petsc.h')
 subdir('src')
 subdir('bindings')
 

@@ -4,10 +4,13 @@
 #include <algorithm>
 #include <array>
 #include <charconv>
+#include <functional>
 #include <map>
+#include <memory>
 
 #include "api/boundary.hpp"
 #include "api/solution.hpp"
+#include "equations/ranks.hpp"
 #include "io/import.hpp"
 #include "reduce/tasks.hpp"
 #include "runtime/collective.hpp"
@@ -34,12 +37,20 @@ lrme_status create_task(const char* name, lrme_equation** equation) {
 }
 
 lrme_status solve(std::string_view name, lrme_equation* equation, lrme_solution** solution) {
-  const lrme_status status = create(solution, "solution", [&] {
-    const EquationInfo& info = *not_null(equation, "equation")->info;
+  std::unique_ptr<lrme_solution> made;
+  const auto call = [&] {
+    not_null(solution, "solution");
+    const EquationInfo& info = *equation->info;
     require(name == info.name, "lrme_", name, "_solve was given an equation from lrme_", info.name,
             "_create");
     // Copies, since the monitor may set options or another monitor.
-    return solve_equation(info, equation->inputs, Options(equation->options), Monitor(equation->monitor));
+    made = std::make_unique<lrme_solution>(lrme_solution{
+        solve_equation(info, equation->inputs, Options(equation->options), Monitor(equation->monitor))});
+  };
+  give(solution, nullptr);
+  const lrme_status status = guard([&] {
+    call_on_ranks(not_null(equation, "equation")->inputs, std::ref(call));
+    *solution = made.release();
   });
   if (status != LRME_OK) return status;
   const Result& result = (*solution)->result;

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <array>
+#include <functional>
 
 #include "api/boundary.hpp"
 #include "api/model.hpp"
@@ -97,10 +98,11 @@ lrme_status lrme_solution_write(const lrme_solution* solution, const char* path)
     if (result.ranks.size() == 1) return write_model(outputs_of(solution), not_null(path, "path"));
     const auto lock = lock_runtime();
     require_running_mpi();
-    result.ranks.together([&] {
+    const auto write = [&] {
       write_gathered(result.ranks, outputs_of(solution), result.dealt, result.second_order_size,
                      not_null(path, "path"));
-    });
+    };
+    result.ranks.together(std::ref(write));
   });
 }
 

@@ -39,23 +39,13 @@ Options common_options(const Communicator& ranks, Options options) {
 
 }  // namespace
 
-Result solve_on_ranks(const std::string& name, Inputs& inputs, const Options& options, const Monitor& monitor,
-                      const std::function<Result(const Options&, const Monitor&)>& solve) {
+void call_on_ranks(Inputs& inputs, const std::function<void()>& call) {
   const Communicator ranks = inputs.ranks();
-  if (ranks.size() == 1) return solve(options, monitor);
+  if (ranks.size() == 1) return call();
   const auto lock = lock_runtime();
   require_running_mpi();
-  Result result;
   try {
-    ranks.together([&] {
-      const std::string first = from_first_rank(ranks, name);
-      require(name == first, "the equation is ", name, ", but on rank 0 it is ", first);
-      result = solve(common_options(ranks, options), [&](Index steps, double residual, Index columns) {
-        return ranks.any(monitor && monitor(steps, residual, columns));
-      });
-      result.ranks = ranks;
-      result.second_order_size = inputs.second_order_size();
-    });
+    ranks.together(call);
   } catch (...) {
     inputs.forget_analyses();
     destroy_orphans(ranks);
@@ -64,6 +54,19 @@ Result solve_on_ranks(const std::string& name, Inputs& inputs, const Options& op
   // Letting go of a distributed factorisation is collective, which destroying an equation is not.
   if (inputs.holds_factorizations()) inputs.forget_analyses();
   destroy_orphans(ranks);
+}
+
+Result solve_on_ranks(const std::string& name, Inputs& inputs, const Options& options, const Monitor& monitor,
+                      const std::function<Result(const Options&, const Monitor&)>& solve) {
+  const Communicator ranks = inputs.ranks();
+  if (ranks.size() == 1) return solve(options, monitor);
+  const std::string first = from_first_rank(ranks, name);
+  require(name == first, "the equation is ", name, ", but on rank 0 it is ", first);
+  Result result = solve(common_options(ranks, options), [&](Index steps, double residual, Index columns) {
+    return ranks.any(monitor && monitor(steps, residual, columns));
+  });
+  result.ranks = ranks;
+  result.second_order_size = inputs.second_order_size();
   return result;
 }
 

@@ -9,8 +9,12 @@
 
 namespace lrme {
 
-// Runs `solve` on all ranks of the inputs, once they are seen to ask for the same, and with one outcome for
-// all. It gets options in which threads and memory are settled, and a monitor that stops all ranks or none.
+// Runs the whole of a call on all ranks of the inputs, with one outcome for all. Until `call` runs, nothing
+// is allocated.
+void call_on_ranks(Inputs& inputs, const std::function<void()>& call);
+
+// Within such a call, runs `solve` once the ranks are seen to ask for the same. It gets options in which
+// threads and memory are settled, and a monitor that stops all ranks or none.
 Result solve_on_ranks(const std::string& name, Inputs& inputs, const Options& options, const Monitor& monitor,
                       const std::function<Result(const Options&, const Monitor&)>& solve);
 

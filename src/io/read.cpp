@@ -16,6 +16,9 @@ InputFile open_file(const std::string& path) {
   return in_context(path, [&] { return InputFile(path); });
 }
 
+// Version 4 has no mark of its own, and a PETSc binary file may look like it.
+bool is_mat(const InputFile& file) { return mat_version(file.head()) && !is_petsc_binary(file.head()); }
+
 // Removes the suffix, in either letter case, and says whether it was there.
 bool strip(std::string& name, std::string_view suffix) {
   if (!lower_case(name).ends_with(suffix)) return false;
@@ -77,8 +80,7 @@ Catalog read_model(const std::string& path) {
   if (type == fs::file_type::not_found) return read_stem(path);
   InputFile file = open_file(path);
   require(!file.head().empty(), path, ": the file is empty");
-  require(mat_version(file.head()).has_value(), path,
-          ": this is not a MAT file; a model is a MAT file (in Octave, save -v7), ",
+  require(is_mat(file), path, ": this is not a MAT file; a model is a MAT file (in Octave, save -v7), ",
           "a folder of A.mtx, E.mtx, ..., or the stem of NAME.A, NAME.E, ...");
   return read_mat(std::move(file), path);
 }
@@ -86,7 +88,7 @@ Catalog read_model(const std::string& path) {
 Array read_matrix(const std::string& path, const std::string& variable) {
   require(!path.empty(), "the path of the matrix is empty");
   InputFile file = open_file(path);
-  if (mat_version(file.head())) return read_mat(std::move(file), path).get(variable);
+  if (is_mat(file)) return read_mat(std::move(file), path).get(variable);
   require(variable.empty(), path, ": this is not a MAT file, so it has no variable '", variable, "'");
   if (is_petsc_binary(file.head())) return read_petsc_binary(path);
   return in_context(path, [&] { return read_matrix_market(std::move(file)); });

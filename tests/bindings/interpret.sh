@@ -1,5 +1,5 @@
 #!/bin/sh
-# Usage: interpret.sh python|pypi|julia ARGUMENTS...
+# Usage: interpret.sh python|mpi4py|pypi|julia ARGUMENTS...
 # Runs the interpreter that LRME_PYTHON or LRME_JULIA names, or else one that it finds. Exit code 77 skips.
 language=$1
 shift
@@ -13,10 +13,13 @@ elif [ "$language" = julia ]; then
   echo "skipped: there is no julia on PATH, and LRME_JULIA is not set"
 else
   [ -z "${LRME_PYTHON:-}" ] || exec "$LRME_PYTHON" "$@"
-  probe='import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, ["scipy", "pytest"])))'
+  probe='import importlib.util as u, sys; sys.exit(not all(map(u.find_spec, sys.argv[1:])))'
+  modules="scipy pytest"
+  [ "$language" != mpi4py ] || modules="$modules mpi4py"
   for python in /usr/bin/python3 python3; do
-    if "$python" -c "$probe" 2>/dev/null; then exec "$python" "$@"; fi
+    # shellcheck disable=SC2086 # a list of words
+    if "$python" -c "$probe" $modules 2>/dev/null; then exec "$python" "$@"; fi
   done
-  echo "skipped: there is no python3 with SciPy and pytest, and LRME_PYTHON is not set"
+  echo "skipped: there is no python3 with the modules $modules, and LRME_PYTHON is not set"
 fi
 exit 77

@@ -17,7 +17,7 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['bench', 'command', 'models', 'reduce']
+  foreach name : ['bench', 'command', 'models', 'ranks', 'reduce']
     test(
       name,
       scipy_python,

@@ -2,6 +2,7 @@
 #include <matio.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <filesystem>
 
@@ -38,6 +39,22 @@ TEST(dense_sparse_and_empty_matrices_come_back) {
   assert_int_equal(model.get("none").rows(), 4);
   assert_int_equal(model.get("zero").cols(), 3);
   assert_int_equal(model.get("zero").entries(), 0);
+}
+
+TEST(a_deferred_matrix_is_written_a_few_columns_at_a_time) {
+  const Matrix tall = testing::random_matrix(40000, 5, 1);
+  Index widest = 0;
+  const Array deferred(tall.rows(), tall.cols(), std::nullopt, [&](const Excerpt& part) {
+    widest = std::max(widest, part.cols);
+    return Array(tall.columns(part.first_col, part.cols));
+  });
+  for (const MatVersion version : {MatVersion::v5, MatVersion::v73}) {
+    const ScratchFile file;
+    write_mat({{"Z", deferred}, {"D", Array(values)}}, version, file.path);
+    assert_below(relative_difference(read_matrix(file.path, "Z").to_matrix(), tall), 0);
+    assert_below(relative_difference(read_matrix(file.path, "D").to_matrix(), values), 0);
+  }
+  assert_true(widest < tall.cols());
 }
 
 TEST(a_struct_of_integer_single_and_logical_matrices_is_a_model) {

@@ -6,3 +6,33 @@ launch = find_program('launch.sh')
 on_ranks = {'suite': 'ranks', 'timeout': 300}
 
 test('lowrank_ranks', launch, args: ['3', lowrank], kwargs: on_ranks)
+
+mpi = dependency('mpi', language: 'c', include_type: 'system')
+petsc = dependency('PETSc', include_type: 'system')
+allocations = executable('allocations', 'allocations.cpp', dependencies: [support_dep, lrme_dep, mpi])
+test('allocations', launch, args: ['2', allocations], kwargs: on_ranks)
+test('petsc', launch, args: ['3', executable('petsc', 'petsc.cpp', dependencies: reference_dep)], kwargs: on_ranks)
+
+foreach ranks : ['1', '2', '3']
+  modules = ranks == '1' ? files('test_answers.py') : files('test_answers.py', 'test_agreement.py')
+  test(
+    'ranks_' + ranks,
+    launch,
+    args: [ranks, interpret.full_path(), 'mpi4py', pytest, modules],
+    kwargs: client + on_ranks + {'timeout': 900},
+  )
+endforeach
+
+programs = {
+  'mpi.c': executable('mpi_c', examples / 'mpi.c', dependencies: [lrme_dep, mpi]),
+  'petsc.c': executable('petsc_c', examples / 'petsc.c', dependencies: [lrme_dep, mpi, petsc]),
+}
+if has_fortran
+  mpi_fortran = dependency('mpi', language: 'fortran', method: 'config-tool', required: false)
+  if mpi_fortran.found()
+    programs += {'mpi.f90': executable('mpi_f90', examples / 'mpi.f90', dependencies: [lrme_fortran_dep, mpi_fortran])}
+  endif
+endif
+foreach name, program : programs
+  test(name, launch, args: ['3', program], kwargs: on_ranks)
+endforeach

@@ -71,7 +71,9 @@ class Equation:
     and give and get their own rows, unless a matrix is `Whole` or comes from a model.
     """
 
-    def __init__(self, kind: str, model: Model | None = None, *, comm: Communicator | None = None, **keywords: Any) -> None:
+    def __init__(
+        self, kind: str, model: Model | None = None, *, comm: Communicator | None = None, **keywords: Any
+    ) -> None:
         if kind not in KINDS:
             raise InvalidInputError(f"there is no equation {kind!r}; choose one of {', '.join(KINDS)}")
         self.kind = kind
