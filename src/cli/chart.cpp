@@ -15,7 +15,7 @@ constexpr double left = 66;
 constexpr double right = 18;
 constexpr double top = 58;
 constexpr double bottom = 74;
-constexpr double letter = 6.6;  // the width of one, generously
+constexpr double letter = 7;  // the width of one, generously
 constexpr const char* level_color = "#222";
 
 // Valid UTF-8 without what XML reserves or forbids.
@@ -58,10 +58,10 @@ struct Axis {
     high = std::max(high, scaled(value));
   }
 
-  // Leaves room at both ends, as a share of the span.
+  // Leaves room at both ends, as a share of the span, and for two powers of ten.
   void widen(double share) {
     if (low > high) low = high = 0;
-    const double room = std::max(share * (high - low), logarithmic ? (1.5 - (high - low)) / 2 : 0);
+    const double room = std::max(share * (high - low), logarithmic ? (2.05 - (high - low)) / 2 : 0);
     low -= room;
     high += room;
   }
@@ -69,7 +69,21 @@ struct Axis {
   [[nodiscard]] std::vector<double> ticks() const {
     const double step = round_step(high - low, 8);
     std::vector<double> ticks;
-    for (double k = std::ceil(low / step); k * step <= high; ++k) ticks.push_back(k * step);
+    for (long k = std::lround(std::ceil(low / step)); static_cast<double>(k) * step <= high; ++k)
+      ticks.push_back(static_cast<double>(k) * step);
+    return ticks;
+  }
+
+  // The multiples of the powers of ten, or where those would crowd, the powers.
+  [[nodiscard]] std::vector<double> minor_ticks() const {
+    std::vector<double> ticks;
+    if (!logarithmic || high - low > 50) return ticks;
+    for (long power = std::lround(low - 1); static_cast<double>(power) <= high; ++power) {
+      for (int factor = 1; factor <= (high - low > 8 ? 1 : 9); ++factor) {
+        const double tick = static_cast<double>(power) + std::log10(factor);
+        if (tick >= low && tick <= high) ticks.push_back(tick);
+      }
+    }
     return ticks;
   }
 
@@ -136,6 +150,10 @@ class Drawing {
     for (const double tick : x_.ticks()) out_ << 'M' << x_.at(tick) << ' ' << y_.from << 'V' << y_.to;
     for (const double tick : y_.ticks()) out_ << 'M' << x_.from << ' ' << y_.at(tick) << 'H' << x_.to;
     out_ << "\"/>\n";
+    out_ << R"(<path stroke="#444" d=")";
+    for (const double tick : x_.minor_ticks()) out_ << 'M' << x_.at(tick) << ' ' << y_.from << "v-3";
+    for (const double tick : y_.minor_ticks()) out_ << 'M' << x_.from << ' ' << y_.at(tick) << "h3";
+    out_ << "\"/>\n";
     rectangle(x_.from, x_.to - x_.from, R"(fill="none" stroke="#444")");
     for (const double tick : x_.ticks()) text(x_.at(tick), y_.from + 18, x_.label(tick), centered);
     for (const double tick : y_.ticks())
@@ -186,7 +204,7 @@ class Drawing {
     const bool is_line = style == Series::Style::line || style == Series::Style::dashed;
     mark(style, color, is_line ? Points{{legend_, y}, {legend_ + 21, y}} : Points{{legend_ + 16, y}});
     text(legend_ + 27, y + 4, escaped(label), "");
-    legend_ += 36 + letter * static_cast<double>(label.size());
+    legend_ += 42 + letter * static_cast<double>(label.size());
   }
 
   std::ostream& out_;

@@ -74,7 +74,7 @@ Solution solve_at_frequency(const Problem& problem, const Options& options, cons
   const double w = on_axis(given[0], problem);
   require(std::isfinite(w), "the frequency is ", given[0], " but should be ",
           problem.is_discrete ? "below pi" : "finite");
-  const double radius = given.size() == 2 ? given[1] : std::max(w, slowest_rate(*pencil));
+  const double radius = given.size() == 2 ? given[1] : std::max(w, slowest_rate(*pencil)) / 4;
   require(given.size() == 1 || std::isnormal(radius), "the radius is ", radius,
           " but should be positive and finite");
   const auto refuse = [&] {

@@ -74,7 +74,8 @@ Stop LimitedGramian::iterate(const Options& options, bool dense_is_next) {
   const Index most = most_columns(options, 2 * n, useful);  // the basis, and the factor beside it
   while (!method_->is_exact()) {
     const Stop stop = progress_->run(*method_, target_residual(options), most);
-    const bool early = !method_->is_exhausted() && method_->columns() < patient_columns;
+    const bool early =
+        !method_->is_exhausted() && method_->residual() > 1e-4 && method_->columns() < patient_columns;
     if (stop == Stop::stalled ? !early && !method_->is_exact() : stop != Stop::growing) return stop;
   }
   return Stop::reached;

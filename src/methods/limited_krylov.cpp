@@ -128,12 +128,12 @@ Complex LimitedKrylov::damped(Complex value) const {
   return extent_.time == Time::discrete ? to_half_plane(std::exp(-rate) * to_disc(value)) : value - rate;
 }
 
-// The residual at a pole vanishes once the pole has been used. Arnoldi's step from the new columns goes on.
+// A residual gives its directions best where it is large, which is on the imaginary axis. It vanishes at a
+// pole that has been used, and Arnoldi's step from the new columns then goes on.
 Block LimitedKrylov::directions() const {
   constexpr double cut = 1e-6;
-  if (!extent_.edges.empty() && repeated_columns_ == 0) return space_.shifted_residual(pole_, cut);
-  if (extent_.edges.empty())
-    return space_.shifted_residual(damped(pole_) + 0.618 * damped(pole_).real(), cut);
+  if (repeated_columns_ == 0)
+    return space_.shifted_residual(extent_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_, cut);
   Matrix mixture(repeated_columns_, (repeated_columns_ + steps_of(pole_) - 1) / steps_of(pole_));
   for (Index i = 0; i < mixture.size(); ++i) mixture.data()[i] = random_normal(6, i);
   return equation_.pencil->apply_e(basis().columns(columns() - repeated_columns_, repeated_columns_) *
