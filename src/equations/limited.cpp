@@ -56,6 +56,17 @@ double slowest_rate(Pencil& pencil) {
   return std::isnormal(rate) ? rate : 0;
 }
 
+// For eigenvalues at the distance d from i w, the Gramian is a sum whose terms fall by (radius / (radius +
+// d))^2. The smaller the radius, the better at w, so the terms that make up the order are to span eight
+// digits. Each brings the columns of the input, and twice as many where w sets it apart from its conjugate.
+double radius_for(const Problem& problem, double w, Index order) {
+  const double d = std::max(w, slowest_rate(*problem.open_loop()));
+  if (d == 0) return 0;
+  const double columns = static_cast<double>(std::max<Index>(problem.constant.W.cols(), 1)) * (1 + w / d);
+  const double terms = order > 0 ? std::max(static_cast<double>(order) / columns, 2.0) : 6;
+  return d / (std::pow(1e4, 1 / terms) - 1);
+}
+
 // Drops what rounding has blurred, and leaves at most n columns.
 void trim(Factor& X) {
   constexpr Index gauges = 16;
@@ -70,11 +81,10 @@ Solution solve_at_frequency(const Problem& problem, const Options& options, cons
   const Vector& given = options.frequency;
   require(given.size() <= 2, "the option frequency has ", given.size(),
           " numbers but should be W or W,RADIUS");
-  const PencilPtr pencil = problem.open_loop();
   const double w = on_axis(given[0], problem);
   require(std::isfinite(w), "the frequency is ", given[0], " but should be ",
           problem.is_discrete ? "below pi" : "finite");
-  const double radius = given.size() == 2 ? given[1] : std::max(w, slowest_rate(*pencil)) / 4;
+  const double radius = given.size() == 2 ? given[1] : radius_for(problem, w, options.order);
   require(given.size() == 1 || std::isnormal(radius), "the radius is ", radius,
           " but should be positive and finite");
   const auto refuse = [&] {
@@ -84,7 +94,7 @@ Solution solve_at_frequency(const Problem& problem, const Options& options, cons
   if (radius == 0) refuse();
 
   Problem doubled;
-  doubled.pencil = focused(pencil, w, radius);
+  doubled.pencil = focused(problem.open_loop(), w, radius);
   doubled = with_constant(doubled, to_focused(*doubled.pencil, problem.F), problem.Q);
   Solution solution;
   try {

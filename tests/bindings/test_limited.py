@@ -1,11 +1,13 @@
 """Limited and cross Gramians against quadrature of their defining integrals and sums."""
 
+import types
+
 import lrme
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.sparse
-from test_structures import Descriptor
+from test_structures import Descriptor, functions_of
 
 N = 48
 ROUTES = {"dense": {"method": "dense"}, "rksm": {"max_rank": 1000}}
@@ -169,7 +171,8 @@ def test_every_structure_has_limited_gramians(route, structure):
         given = {"A": A, "E": E, "B": B, "U": B, "V": -0.1 * B[::-1]}
         A = A + given["U"] @ given["V"].T
     elif structure == "callbacks":
-        given = {"A": callbacks(A, E), "B": B}
+        plant = types.SimpleNamespace(A=scipy.sparse.csr_matrix(A), E=scipy.sparse.csr_matrix(E), B=B)
+        given = {"A": lrme.Pencil(**functions_of(plant)), "B": B}
     else:
         system = Descriptor(*((9, 0) if structure == "index 1" else (0, 6)))
         A, E, B = system.A, system.E, system.E @ system.B
@@ -186,18 +189,6 @@ def test_every_structure_has_limited_gramians(route, structure):
     if not structure.startswith("index"):
         assert difference(early, until(A, E, B, 0.5)) < 1e-8
     assert np.trace(early) < np.trace(late) < np.trace(whole)
-
-
-def callbacks(A, E):
-    def oriented(M, transposed):
-        return M.T if transposed else M
-
-    return lrme.Pencil(
-        len(A),
-        lambda X, transposed: oriented(A, transposed) @ X,
-        lambda a, e: lambda X, transposed: np.linalg.solve(oriented(a * A + e * E, transposed), X),
-        lambda X, transposed: oriented(E, transposed) @ X,
-    )
 
 
 @pytest.fixture(scope="module")
