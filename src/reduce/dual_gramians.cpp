@@ -86,7 +86,7 @@ class DualGramians : public Gramians {
  private:
   // Beyond n columns the factors are larger than the Gramians, which is harmless while they are small.
   [[nodiscard]] Index column_limit() const {
-    constexpr Index harmless = 1000;
+    constexpr Index harmless = 2000;
     const Index n = problems_[0].layout().global;
     return most_columns(options_, 2 * n, dense_is_next_ ? n : std::max(n, harmless));
   }

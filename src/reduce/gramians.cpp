@@ -39,13 +39,17 @@ class RoutedGramians : public Gramians {
     is_dual_ = false;
     const bool dense = dense_is_allowed(problems_[0], options_) &&
                        (reached.stop == Stop::column_limit || size() <= moderate_size);
+    if (dense && reached.stop != Stop::overflow) abandoned_ = route_->verify();
     route_ = dense ? dense_gramians(problems_, options_) : side_by_side();
     return route_->solve(tol);
   }
 
   [[nodiscard]] View factor(int side) const override { return route_->factor(side); }
   [[nodiscard]] Matrix hankel_matrix(const Pencil& pencil) override { return route_->hankel_matrix(pencil); }
-  [[nodiscard]] Run verify() override { return route_->verify(); }
+  [[nodiscard]] Run verify() override {
+    Run run = route_->verify();
+    return joined(run, {run.method, Stop::reached, abandoned_.steps, abandoned_.history});
+  }
 
  private:
   [[nodiscard]] Index size() const { return problems_[0].layout().global; }
@@ -72,6 +76,7 @@ class RoutedGramians : public Gramians {
   const Monitor& monitor_;
   GramiansPtr route_;
   bool is_dual_ = false;
+  Run abandoned_;  // for the dense route
 };
 
 }  // namespace
@@ -105,11 +110,9 @@ Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z) {
 Run joined(Run first, const Run& second) {
   if (first.stop == Stop::reached || second.stop == Stop::interrupted) first.stop = second.stop;
   if (second.method != first.method) first.method += ", " + second.method;
-  Matrix later = second.history;
-  for (Index i = 0; i < later.rows(); ++i) later(i, 0) += static_cast<double>(first.steps);
-  first.history = vcat(first.history, later);
-  first.steps += second.steps;
-  first.newton_steps += second.newton_steps;
+  if (second.steps > first.steps) first.history = second.history;
+  first.steps = std::max(first.steps, second.steps);
+  first.newton_steps = std::max(first.newton_steps, second.newton_steps);
   first.dimension = std::max(first.dimension, second.dimension);
   first.accuracy = {std::max(first.accuracy.residual, second.accuracy.residual),
                     std::max(first.accuracy.backward_error, second.accuracy.backward_error)};

@@ -53,7 +53,7 @@ GramiansPtr dense_gramians(const Both<Problem>& problems, const Options& options
 // Y'E Z.
 Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z);
 
-// One run that stands for those of both sides.
+// One run that stands for those of both sides, with the steps of the longer.
 Run joined(Run first, const Run& second);
 
 // The tolerance of the round after one that has `reached` this: the one that is wanted, or a smaller one.

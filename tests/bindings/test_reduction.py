@@ -304,6 +304,7 @@ def test_a_stopped_reduction_promises_no_bound(keywords, error, method):
         lrme.reduce(**oscillators(), order=30, method=method, **keywords)
     assert failure.value.solution.error_bound is None
     assert failure.value.solution.order < 30
+    assert failure.value.solution.steps <= keywords.get("max_steps", 4)
 
 
 @pytest.mark.parametrize(
@@ -374,3 +375,13 @@ def test_a_faint_transmission_has_an_accurate_h2_norm():
     expected = np.sqrt((np.sum(np.abs(gains) ** 2 * np.exp(w)) * (w[1] - w[0])) / np.pi)
     assert expected < 1e-8
     assert lrme.h2_norm(A, B, C) == pytest.approx(expected, rel=1e-4, abs=0)
+
+
+def test_light_damping_turns_to_the_dense_route():
+    w = np.linspace(1, 100, 205)
+    A = scipy.sparse.block_diag([[[-1e-3, x], [-x, -1e-3]] for x in w])
+    B = np.random.default_rng(0).standard_normal((410, 8)) / np.repeat(w, 2)[:, None]
+    reduced = lrme.reduce(A, B, B.T, order=4)
+    assert (reduced.method, reduced.rank) == ("dense", 410)
+    assert reduced.steps == reduced.history[-1, 0] > 0
+    assert_allclose(reduced.hsv[:4, 0], roots(*gramians(A, B, B.T, np.eye(410)))[:4], rtol=1e-8)
