@@ -25,6 +25,13 @@ double on_axis(double w, const Problem& problem) {
   return w >= std::numbers::pi ? infinity : std::tan(w / 2);
 }
 
+double single_on_axis(double frequency, const Problem& problem) {
+  const double w = on_axis(frequency, problem);
+  require(std::isfinite(w), "the frequency is ", frequency, " but should be ",
+          problem.is_discrete ? "below pi" : "finite");
+  return w;
+}
+
 Vector edges_of(const Vector& band, const Problem& problem) {
   require(band.size() % 2 == 0, "the option band has ", band.size(),
           band.size() == 1 ? " number" : " numbers", " but should have two for each band, as in 10,1000");
@@ -56,17 +63,6 @@ double slowest_rate(Pencil& pencil) {
   return std::isnormal(rate) ? rate : 0;
 }
 
-// For eigenvalues at the distance d from i w, the Gramian is a sum whose terms fall by (radius / (radius +
-// d))^2. The smaller the radius, the better at w, so the terms that make up the order are to span eight
-// digits. Each brings the columns of the input, and twice as many where w sets it apart from its conjugate.
-double radius_for(const Problem& problem, double w, Index order) {
-  const double d = std::max(w, slowest_rate(*problem.open_loop()));
-  if (d == 0) return 0;
-  const double columns = static_cast<double>(std::max<Index>(problem.constant.W.cols(), 1)) * (1 + w / d);
-  const double terms = order > 0 ? std::max(static_cast<double>(order) / columns, 2.0) : 6;
-  return d / (std::pow(1e4, 1 / terms) - 1);
-}
-
 // Drops what rounding has blurred, and leaves at most n columns.
 void trim(Factor& X) {
   constexpr Index gauges = 16;
@@ -81,10 +77,8 @@ Solution solve_at_frequency(const Problem& problem, const Options& options, cons
   const Vector& given = options.frequency;
   require(given.size() <= 2, "the option frequency has ", given.size(),
           " numbers but should be W or W,RADIUS");
-  const double w = on_axis(given[0], problem);
-  require(std::isfinite(w), "the frequency is ", given[0], " but should be ",
-          problem.is_discrete ? "below pi" : "finite");
-  const double radius = given.size() == 2 ? given[1] : radius_for(problem, w, options.order);
+  const double w = single_on_axis(given[0], problem);
+  const double radius = given.size() == 2 ? given[1] : radius_for(problem, given[0]);
   require(given.size() == 1 || std::isnormal(radius), "the radius is ", radius,
           " but should be positive and finite");
   const auto refuse = [&] {
@@ -141,6 +135,18 @@ Extent extent_of(const Options& options, const Problem& problem) {
     fail(LRME_UNSUPPORTED, "a band or a horizon takes the method auto or dense, and chooses its own shifts");
   return {edges_of(options.band, problem), options.horizon,
           problem.is_discrete ? Time::discrete : Time::continuous};
+}
+
+// For eigenvalues at the distance d from i w, the Gramian is a sum whose terms fall by (radius / (radius +
+// d))^2. The smaller the radius, the better at w, so the terms that make up the order are to span eight
+// digits. Each brings the columns of the input, and twice as many where w sets it apart from its conjugate.
+double radius_for(const Problem& problem, double frequency, Index order) {
+  const double w = single_on_axis(frequency, problem);
+  const double d = std::max(w, slowest_rate(*problem.open_loop()));
+  if (d == 0) return 0;
+  const double columns = static_cast<double>(std::max<Index>(problem.constant.W.cols(), 1)) * (1 + w / d);
+  const double terms = order > 0 ? std::max(static_cast<double>(order) / columns, 2.0) : 6;
+  return d / (std::pow(1e4, 1 / terms) - 1);
 }
 
 Solution solve_limited(const Problem& problem, const Options& options, const Monitor& monitor) {

@@ -15,6 +15,9 @@ Solution solve_limited(const Problem& problem, const Options& options, const Mon
 // The band or the horizon, checked, and in terms of the problem's open loop.
 Extent extent_of(const Options& options, const Problem& problem);
 
+// The radius that goes with a frequency by default, and suits a reduction to this order if there is one.
+double radius_for(const Problem& problem, double frequency, Index order = 0);
+
 // The problem whose constant term F F' has the moduli of the eigenvalues of the limited one: Gugercin and
 // Antoulas, "A survey of model reduction by balanced truncation and some new results" (2004). The original
 // input is F J, so the error bound of a truncation holds for the original model once multiplied by |J|.

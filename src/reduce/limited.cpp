@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "dense/decompositions.hpp"
 #include "equations/limited_routes.hpp"
 #include "reduce/truncation.hpp"
 #include "runtime/error.hpp"
@@ -35,11 +36,26 @@ GramiansPtr over_extent(Both<Problem> problems, const Options& options, const Mo
   });
 }
 
+// A radius that was not given grows until the Hankel values that stay are well above rounding.
 GramiansPtr at_frequency(Both<Problem> problems, const Options& options, const Monitor& monitor) {
   const auto sides = std::make_shared<const Both<Problem>>(std::move(problems));
-  return solved_gramians([sides, &options, &monitor](int side, double tol) {
-    return solve_limited((*sides)[side], refining(options, tol), monitor);
-  });
+  const auto gramians_for = [&](const Options& chosen) {
+    return solved_gramians([sides, chosen, &monitor](int side, double tol) {
+      return solve_limited((*sides)[side], refining(chosen, tol), monitor);
+    });
+  };
+  if (options.frequency.size() != 1 || options.order == 0) return gramians_for(options);
+  Options chosen = options;
+  chosen.frequency.push_back(radius_for((*sides)[0], options.frequency[0], options.order));
+  if (chosen.frequency[1] == 0) return gramians_for(options);
+  constexpr int most_trials = 8;
+  for (int trial = 0; trial < most_trials; ++trial, chosen.frequency[1] *= 4) {
+    GramiansPtr gramians = gramians_for(chosen);
+    if (gramians->solve(options.tol).stop != Stop::reached) return gramians;
+    const Vector values = svd(gramians->hankel_matrix(*(*sides)[0].pencil)).values;
+    if (std::ssize(values) >= options.order && values[options.order - 1] > 1e-12 * values[0]) break;
+  }
+  return gramians_for(chosen);
 }
 
 // This is the plain truncation of a model with other inputs and outputs, from which the true ones follow by

@@ -59,7 +59,7 @@ std::span<const OptionInfo> option_table() {
       {"variant", &Options::variant, "auto", "reduce",
        "The form to which a second-order model is reduced. The four that keep M, D and K balance its "
        "positions (p) or velocities (v) with those of its adjoint. auto is pp with the option order, and "
-       "first-order with error.",
+       "first-order with error, lqg or preserve-stability.",
        "auto first-order pp pv vp vv"},
       {"lqg", &Options::lqg, "false", "reduce",
        "Balance the two Riccati solutions of LQG control, which an unstable model has too."},

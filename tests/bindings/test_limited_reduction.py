@@ -6,7 +6,7 @@ import pytest
 import scipy.linalg
 from numpy.testing import assert_allclose, assert_array_equal
 from test_limited import band, model, over_bands, sides, until
-from test_reduction import peak, reduced_transfer, transfer
+from test_reduction import peak, reduced_transfer, rod, transfer
 from test_structures import Descriptor
 
 
@@ -54,6 +54,14 @@ def test_at_its_frequency_the_reduced_fdm_is_more_accurate(fdm, plain, w):
     assert (limited.status, limited.error_bound) == ("converged", None)
     errors = [peak(transfer(**fdm, **at) - reduced_transfer(reduced, **at)) for reduced in (limited, plain)]
     assert 100 * errors[0] <= errors[1]
+
+
+def test_the_radius_grows_until_it_supports_the_order():
+    system, at = rod(150), {"frequencies": np.array([0.0])}
+    with pytest.raises(lrme.InvalidInputError, match="numerical rank"):
+        lrme.reduce(**system, order=10, frequency=[0, 3e-4])
+    reduced = lrme.reduce(**system, order=10, frequency=0)
+    assert_allclose(reduced_transfer(reduced, **at), transfer(**system, **at), rtol=1e-6)
 
 
 @pytest.mark.parametrize("route", [{"method": "dense"}, {"method": "rksm"}], ids=str)

@@ -4,6 +4,7 @@ import os
 import re
 import resource
 import subprocess
+import sys
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -14,6 +15,7 @@ from numpy.testing import assert_allclose
 from residual import load
 from test_command import LRME, lrme, report
 
+ROOT = Path(__file__).parents[2]
 SVG = "{http://www.w3.org/2000/svg}"
 BLUE, RED, BLACK = "#0072b2", "#d55e00", "#222"
 
@@ -121,3 +123,19 @@ def test_a_failure_leaves_the_old_plot_and_nothing_else():
     assert "cannot write p.svg" in process.stderr
     assert Path("p.svg").read_text() == "old"
     assert sorted(Path().iterdir()) == before
+
+
+def test_the_tutorial_runs_as_it_is_printed(monkeypatch):
+    pytest.importorskip("matplotlib")
+    page = (ROOT / "doc/tutorial-reduction.md").read_text()
+    script, program = (ROOT / "doc/examples" / name for name in ("reduce.sh", "reduce.py"))
+    assert re.findall(r"```sh\n(.*)\n```", page) == script.read_text().splitlines()[1:]
+    assert program.read_text() in page
+    monkeypatch.setenv("PATH", str(Path(LRME).parent), prepend=os.pathsep)
+    monkeypatch.setenv("PYTHONPATH", str(ROOT / "bindings/python"))
+    monkeypatch.setenv("LRME_LIBRARY", str(Path(LRME).parents[1] / "liblrme.so"))
+    subprocess.run([script], check=True, timeout=250)
+    subprocess.run([sys.executable, "-B", program], check=True, timeout=250)
+    assert texts("small.svg") == texts(ROOT / "doc/tutorial-plain.svg")
+    assert texts("band.svg")[0] == texts(ROOT / "doc/tutorial-band.svg")[0]
+    assert Path("band.png").stat().st_size > 0

@@ -66,6 +66,14 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test whole(LRME.dare([0 3; 0 0], [0, 1], [1 0; 0 1])) ≈ [1 0; 0 10]
     end
 
+    @testset "the limited and the cross Gramian have their closed forms" begin
+        @test only(LRME.lyap(-1, 2; band = [0, 1]).L)^2 ≈ 1
+        @test only(LRME.lyap(-1, 2; band = [0, 0.5, 0.5, Inf]).L)^2 ≈ 2
+        @test only(LRME.stein(2, 1; horizon = 3).L)^2 ≈ 1 + 4 + 16
+        solution = LRME.cross(0.5, 2, 3; discrete = true)
+        @test only(solution.Z * solution.D * solution.Y') ≈ 8
+    end
+
     @testset "a complex matrix is a type error" begin
         @test_throws ArgumentError LRME.lyap(complex(A2), B2)
         @test_throws ArgumentError LRME.lyap(sparse(A2 * im), B2)
