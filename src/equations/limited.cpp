@@ -102,15 +102,9 @@ Solution solve_at_frequency(const Problem& problem, const Options& options, cons
   return solution;
 }
 
-// The modified equation is only as good as its constant term.
 Solution solve_modified(const Problem& problem, const Options& options, const Monitor& monitor) {
   const Modified modified = modified_problem(problem, options, monitor);
-  const lrme_status status = status_of(modified.run, options);
-  if (status == LRME_INTERRUPTED || status == LRME_NOT_CONVERGED) {
-    Run run = modified.run;
-    run.accuracy = {1, 1};
-    return {run, Factor(problem.layout()), {}};
-  }
+  if (modified.failure) return {*modified.failure, Factor(problem.layout()), {}};
   return solve_problem(modified.problem, options, monitor);
 }
 
@@ -170,8 +164,13 @@ Modified modified_problem(const Problem& problem, const Options& options, const 
   const double least = roots.empty() ? 0 : 64 * epsilon * std::abs(roots.front());
   for (double& root : roots) root = std::sqrt(std::max(std::abs(root), least));
   const Matrix J = scale_rows(t_times(vectors, inner(U, problem.constant.W)), reciprocals(roots));
-  return {with_constant(problem, U * scale_columns(vectors, roots), Matrix::identity(U.cols())), norm(J),
-          std::move(run)};
+  Modified modified{with_constant(problem, U * scale_columns(vectors, roots), Matrix::identity(U.cols())),
+                    norm(J)};
+  if (run.stop != Stop::reached) {
+    run.accuracy = {1, 1};
+    modified.failure = std::move(run);
+  }
+  return modified;
 }
 
 }  // namespace lrme

@@ -1,6 +1,8 @@
 // Gramians that weigh only some frequencies or times: the options band, horizon and frequency.
 #pragma once
 
+#include <optional>
+
 #include "dense/limited.hpp"
 #include "equations/routes.hpp"
 
@@ -23,8 +25,8 @@ double radius_for(const Problem& problem, double frequency, Index order = 0);
 // input is F J, so the error bound of a truncation holds for the original model once multiplied by |J|.
 struct Modified {
   Problem problem;
-  double gain;  // |J|
-  Run run;      // that has found the limited constant term
+  double gain;                      // |J|
+  std::optional<Run> failure = {};  // the run for X = 0, where the limited constant term was not found
 };
 Modified modified_problem(const Problem& problem, const Options& options, const Monitor& monitor);
 

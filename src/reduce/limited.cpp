@@ -65,6 +65,11 @@ Balancing modified_balancing(const Both<Problem>& problems, const Options& optio
   double gain = 2;
   for (const int side : both_sides) {
     Modified found = modified_problem(problems[side], options, monitor);
+    if (found.failure) {
+      return {solved_gramians([run = *found.failure, layout = found.problem.layout()](int, double) {
+        return Solution{run, Factor(layout), {}};
+      })};
+    }
     modified[side] = std::move(found.problem);
     gain *= found.gain;
   }

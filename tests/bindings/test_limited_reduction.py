@@ -1,5 +1,7 @@
 """Truncation with limited Gramians, judged by responses that SciPy computes, and its plot."""
 
+import functools
+
 import lrme
 import numpy as np
 import pytest
@@ -93,7 +95,13 @@ def test_the_discrete_forms_are_more_accurate_on_their_arcs_and_steps():
 @pytest.mark.parametrize("method", ["dense", "adi"])
 @pytest.mark.parametrize(
     "limit",
-    [{"band": [1, 4]}, {"band": [0, 1e6]}, {"horizon": 0.3}, {"band": [1, 2], "discrete": True}, {"horizon": 4, "discrete": True}],
+    [
+        {"band": [1, 4]},
+        {"band": [0, 1e6]},
+        {"horizon": 0.3},
+        {"band": [1, 2], "discrete": True},
+        {"horizon": 4, "discrete": True},
+    ],
     ids=str,
 )
 def test_the_modification_is_stable_and_within_its_bound_at_all_frequencies(method, limit):
@@ -107,6 +115,16 @@ def test_the_modification_is_stable_and_within_its_bound_at_all_frequencies(meth
         assert max(abs(poles) - 1 if discrete else poles.real) < 0
         error = peak(H - reduced_transfer(reduced, discrete=discrete))
         assert error <= reduced.error_bound <= min(goal.get("error", np.inf), 1000 * error)
+
+
+@pytest.mark.parametrize(
+    "solve", [lrme.lyap, functools.partial(lrme.reduce, order=5)], ids=["lyap", "reduce"]
+)
+def test_the_modification_ends_where_its_constant_term_was_not_found(fdm, solve):
+    answers = iter([True])
+    with pytest.raises(lrme.StoppedError) as stop:
+        solve(**fdm, band=[10, 1000], preserve_stability=True, monitor=lambda *_: next(answers, False))
+    assert (stop.value.solution.rank, stop.value.solution.error_bound) == (0, None)
 
 
 @pytest.mark.parametrize("kind", [(9, 0), (0, 6)], ids=["index 1", "index 2"])
@@ -146,7 +164,9 @@ def test_what_a_limited_truncation_cannot_do_is_named(fdm):
         lrme.reduce(**unstable, order=8, horizon=2, preserve_stability=True)
 
 
-@pytest.mark.parametrize("options", [{}, {"band": [1, 4]}, {"horizon": 1, "preserve_stability": True}, {"lqg": True}], ids=str)
+@pytest.mark.parametrize(
+    "options", [{}, {"band": [1, 4]}, {"horizon": 1, "preserve_stability": True}, {"lqg": True}], ids=str
+)
 def test_the_comparison_samples_both_responses(options):
     reduced = lrme.reduce(**model(), order=3, compare=True, **options)
     w = reduced.frequencies[:, 0]
@@ -163,7 +183,9 @@ def test_the_plot_shows_the_values_the_responses_and_the_bound():
     reduced = lrme.reduce(**model(), order=3, compare=True, band=[1, np.inf], preserve_stability=True)
     values, responses, error = reduced.plot(figure.subplots(1, 3))
     assert_array_equal(values.lines[0].get_ydata(), reduced.hsv[:3, 0])
-    assert_array_equal([line.get_ydata() for line in responses.lines], [reduced.gain[:, 0], reduced.reduced_gain[:, 0]])
+    assert_array_equal(
+        [line.get_ydata() for line in responses.lines], [reduced.gain[:, 0], reduced.reduced_gain[:, 0]]
+    )
     assert_array_equal(error.lines[0].get_ydata(), reduced.error_gain[:, 0])
     assert error.lines[1].get_ydata()[0] == reduced.error_bound
     assert len(error.patches) == 1

@@ -62,7 +62,11 @@ def test_the_convergence_is_drawn_on_a_logarithmic_scale():
     assert_allclose(np.polyval(scale, np.log10(residuals)), y, atol=0.1)
     assert_allclose(curves("p.svg", BLACK)[0][:, 1], np.polyval(scale, -6), atol=0.1)
     assert_allclose(curves("p.svg", RED)[0][0, 1], np.polyval(scale, np.log10(facts["residual"])), atol=0.1)
-    (label,) = (t for t in ElementTree.parse("p.svg").iter(SVG + "text") if "".join(t.itertext()) == "10\N{MINUS SIGN}6")
+    (label,) = (
+        t
+        for t in ElementTree.parse("p.svg").iter(SVG + "text")
+        if "".join(t.itertext()) == "10\N{MINUS SIGN}6"
+    )
     assert abs(float(label.get("y")) - np.polyval(scale, -6)) < 6
 
 
@@ -80,7 +84,13 @@ def test_a_reduction_is_drawn_with_a_bound_only_where_it_has_one():
 
 @pytest.mark.parametrize(
     "arguments",
-    [["lyap"], ["cross"], ["h2"], ["reduce", "--order", "1"], ["reduce", "--order", "1", "--frequencies", "0"]],
+    [
+        ["lyap"],
+        ["cross"],
+        ["h2"],
+        ["reduce", "--order", "1"],
+        ["reduce", "--order", "1", "--frequencies", "0"],
+    ],
     ids=" ".join,
 )
 def test_a_picture_without_steps_or_with_zeros_is_still_valid(arguments):
@@ -118,7 +128,13 @@ def test_a_failure_leaves_the_old_plot_and_nothing_else():
     Path("p.svg").write_text("old")
     before = sorted(Path().iterdir())
     report("stein", "fdm.mat", "--plot", "p.svg", code=1)
-    process = subprocess.run([LRME, "lyap", "scalar.mat", "--plot", "p.svg"], capture_output=True, text=True, check=False, preexec_fn=limit_files)
+    process = subprocess.run(
+        [LRME, "lyap", "scalar.mat", "--plot", "p.svg"],
+        capture_output=True,
+        text=True,
+        check=False,
+        preexec_fn=limit_files,
+    )
     assert process.returncode == 2
     assert "cannot write p.svg" in process.stderr
     assert Path("p.svg").read_text() == "old"
