@@ -15,8 +15,9 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 LRME = ROOT / "build/src/cli/lrme"
+PRELOAD = ROOT / "build/tests/bench/libpersistent_sends.so"
 RUNS = [("lyap", "mumps"), ("care", "mumps"), ("lyap", "iterative")]
-COLUMNS = ["inner iterations", "own reductions", "other collectives", "messages", "kB", "kB in collectives"]
+COLUMNS = ["inner iterations", "own reductions", "messages", "kB", "collectives' messages", "collectives' kB"]
 
 
 def counts_of(profile: str) -> Counter[str]:
@@ -25,12 +26,11 @@ def counts_of(profile: str) -> Counter[str]:
     for kind, size, messages in re.findall(
         r"^([EI])\t\d+\t\d+\t(\d+) bytes\t(\d+) msgs", profile, re.MULTILINE
     ):
-        counts["messages"] += int(messages) if kind == "E" else 0
-        counts["kB" if kind == "E" else "kB in collectives"] += int(size)
-    for section in profile.split("\nD\t")[1:]:
-        calls = sum(map(int, re.findall(r"(\d+) msgs sent", section)))
-        if "," in section.splitlines()[0]:
-            counts["own reductions" if section.startswith("MPI_COMM_WORLD") else "other collectives"] += calls
+        prefix = "" if kind == "E" else "collectives' "
+        counts[f"{prefix}messages"] += int(messages)
+        counts[f"{prefix}kB"] += int(size)
+    world = next(section for section in profile.split("\nD\t") if section.startswith("MPI_COMM_WORLD"))
+    counts["own reductions"] = sum(map(int, re.findall(r"(\d+) msgs sent", world)))
     return counts
 
 
@@ -46,6 +46,8 @@ def measure(ranks: int, *arguments: str) -> tuple[int, list[Counter[str]]]:
         command = [
             str(ROOT / "tests/ranks/launch.sh"),
             str(ranks),
+            "-x",
+            f"LD_PRELOAD={PRELOAD}",
             str(LRME),
             *arguments,
             "--tol",

@@ -1,6 +1,8 @@
 """The command on several ranks, and the PETSc binary files that they read in parts."""
 
 import json
+import os
+import signal
 import subprocess
 from pathlib import Path
 
@@ -127,6 +129,18 @@ def test_a_damaged_binary_file_is_refused(content, message):
     Path("m.A").write_bytes(content)
     Path("m.B").write_bytes(sparse_binary(np.ones((2, 1))))
     assert message in report("lyap", "m", code=2)["message"]
+
+
+def test_an_interrupt_to_one_rank_stops_all_with_the_current_iterate():
+    report("example", "fdm", "--size", "40", "--out", "m.mat")
+    solve = [LRME, "lyap", "m.mat", "--shifts=-1e-3,-1e7", "--progress", "--json", "--out", "X.mat"]
+    wrapper = ["sh", "-c", 'echo $$ >pid$OMPI_COMM_WORLD_RANK; exec "$@"', "sh"]
+    with subprocess.Popen([LAUNCH, "2", *wrapper, *solve], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+        assert run.stderr.readline().startswith(b"step")
+        os.kill(int(Path("pid1").read_text()), signal.SIGINT)
+        outcome = json.loads(run.communicate(timeout=200)[0])
+    assert (run.returncode, outcome["status"]) == (1, "interrupted")
+    assert scipy.io.loadmat("X.mat")["Z"].shape == (1600, outcome["rank"])
 
 
 def test_a_missing_model_and_the_version_are_reported_once():

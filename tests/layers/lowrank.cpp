@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <thread>
 
 #include "dense/decompositions.hpp"
 #include "lowrank/factor.hpp"
@@ -11,6 +12,7 @@
 #include "lowrank/products.hpp"
 #include "lowrank/sketch.hpp"
 #include "lowrank/sparse_operator.hpp"
+#include "runtime/collective.hpp"
 #include "runtime/session.hpp"
 #include "support/reference.hpp"
 #include "support/testing.hpp"
@@ -132,4 +134,14 @@ TEST(slepc_finds_the_eigenvalues_of_an_operator) {
   const auto distance = [](Complex value) { return std::abs(value - Complex(1, 2)); };
   assert_below(distance(std::ranges::min(ritz_values(M, start, 15), {}, distance)), 1e-10);
   assert_below(distance(dominant_eigenpairs(M, start, 2, 100).at(0).value), 1e-12);
+}
+
+TEST(the_ranks_of_a_machine_share_its_cores) {
+  const Session session(1);
+  const Communicator ranks = deal(1).communicator;
+  const Share share = share_of_machine(ranks);
+  const int cores = static_cast<int>(std::thread::hardware_concurrency());
+  assert_in_range(share.cores * ranks.size(), ranks.size(), std::max(cores, ranks.size()));
+  assert_in_range(available_cores() * ranks.size(), ranks.size(), std::max(cores, ranks.size()));
+  assert_below(share.fraction * ranks.size(), 1);
 }

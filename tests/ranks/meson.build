@@ -3,7 +3,7 @@ if not find_program('mpirun', required: false).found()
   subdir_done()
 endif
 launch = find_program('launch.sh')
-on_ranks = {'suite': 'ranks', 'timeout': 300}
+on_ranks = {'suite': 'ranks', 'workdir': meson.current_build_dir(), 'timeout': 300}
 
 test('lowrank_ranks', launch, args: ['3', lowrank], kwargs: on_ranks)
 
@@ -23,11 +23,14 @@ foreach ranks : ['1', '2', '3']
   )
 endforeach
 
+test('julia_ranks', launch, args: ['2', interpret.full_path(), 'julia', files('bindings.jl')], kwargs: client + on_ranks)
+
 programs = {
   'mpi.c': executable('mpi_c', examples / 'mpi.c', dependencies: [lrme_dep, mpi]),
   'petsc.c': executable('petsc_c', examples / 'petsc.c', dependencies: [lrme_dep, mpi, petsc]),
 }
 if has_fortran
+  programs += {'fortran_ranks': executable('bindings', 'bindings.f90', dependencies: lrme_fortran_dep)}
   mpi_fortran = dependency('mpi', language: 'fortran', method: 'config-tool', required: false)
   if mpi_fortran.found()
     programs += {'mpi.f90': executable('mpi_f90', examples / 'mpi.f90', dependencies: [lrme_fortran_dep, mpi_fortran])}

@@ -1,6 +1,7 @@
 // lrme_petsc.h on a host's own matrices, which are nonsymmetric and have complex eigenvalues.
 #include <lrme_petsc.h>
 
+#include "io/model.hpp"
 #include "support/solving.hpp"
 #include "support/testing.hpp"
 
@@ -72,6 +73,34 @@ TEST(a_wrapped_and_a_copied_pencil_give_both_gramians) {
     }
   }
   for (Mat* mat : {&pencil.A, &pencil.E, &factor}) MatDestroy(mat);
+}
+
+TEST(petsc_and_lrme_read_each_others_binary_files) {
+  const Matrix A = tridiagonal(n, 1, -2, 3);
+  Mat given = distributed(A);
+  Mat loaded = nullptr;
+  PetscViewer viewer = nullptr;
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  PetscOptionsSetValue(nullptr, "-viewer_binary_skip_info", nullptr);
+  PetscViewerBinaryOpen(MPI_COMM_WORLD, "viewed.A", FILE_MODE_WRITE, &viewer);
+  assert_int_equal(MatView(given, viewer), 0);
+  PetscViewerDestroy(&viewer);
+  if (rank == 0) {
+    const Array read = read_matrices("viewed", "A").at("A").array;
+    assert_below(relative_difference(read.to_matrix(), A), 0);
+    lrme::write_model({{"A", read}}, "written.petsc");
+  }
+  MPI_Barrier(MPI_COMM_WORLD);
+
+  PetscBool equal = PETSC_FALSE;
+  MatDuplicate(given, MAT_DO_NOT_COPY_VALUES, &loaded);
+  PetscViewerBinaryOpen(MPI_COMM_WORLD, "written.petsc/A.petsc", FILE_MODE_READ, &viewer);
+  assert_int_equal(MatLoad(loaded, viewer), 0);
+  MatEqual(given, loaded, &equal);
+  assert_true(equal);
+  PetscViewerDestroy(&viewer);
+  for (Mat* mat : {&given, &loaded}) MatDestroy(mat);
 }
 
 TEST(a_pencil_that_is_not_square_is_refused) {
