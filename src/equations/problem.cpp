@@ -57,7 +57,13 @@ Block Problem::feedback(const View& XB) const {
   if (is_discrete) {
     Block N = pencil->apply_a(XB);
     if (S.cols() > 0) add(N, 1, S);
-    return N * symmetric_inverse(weight(XB));
+    // With cheap control H is ill conditioned, and its inverse would lose twice the digits that its factor
+    // does.
+    const Matrix H = weight(XB);
+    const std::optional<Matrix> L = cholesky(H);
+    if (!L || signed_factor(H).F.cols() < H.rows()) return N * symmetric_inverse(H);
+    const Matrix G = inverse(*L);
+    return (N * G.t()) * G;
   }
   Block K = S.cols() > 0 ? S * R_inverse : zeros(layout(), B.cols());
   add_e_product(K, *pencil, XB, R_inverse);

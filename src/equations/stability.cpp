@@ -137,6 +137,17 @@ std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const Vie
   return modes;
 }
 
+bool recurs(const PencilPtr& pencil, const UnstableMode& mode) {
+  if (mode.on_axis || std::isinf(std::abs(mode.value))) return true;
+  Block start = copy(mode.U.columns(0, 1));
+  const Block noise = random_block(pencil->layout(), 1, 6);
+  add(start, 1e-3 / norm(noise), noise);
+  return std::ranges::any_of(find_unstable_modes(pencil, pencil->apply_e(start)),
+                             [&](const UnstableMode& other) {
+                               return std::abs(other.value - mode.value) <= 0.01 * std::abs(mode.value);
+                             });
+}
+
 StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index max_steps) {
   constexpr double gone = 1e-3;
   Iterate nowhere;
@@ -149,6 +160,28 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
     std::vector<UnstableMode> modes = find_unstable_modes(pencil, adi.remainder().W);
     if (!modes.empty() || stop != Stop::growing) return {false, std::move(modes)};
   }
+}
+
+// On an unstable left eigenvector y of the closed loop, the equation gives |K'y|_R <= |W'y|. And y is the
+// response of the plant to K'y, so its gain from W to B inv(R)^(1/2) reaches 1 at that eigenvalue. For a
+// definite pencil the gain is at most sqrt(|W'G W| |inv(R) B'G B|), where G is -inv(A), or in discrete time
+// the sum of both inverses of the Cayley pencil. For any other it is sampled, and needs a wide margin.
+bool has_small_gain(const Problem& problem, const Remainder& left) {
+  Pencil& plant = *left.pencil;
+  const Index p = left.W.cols;
+  const Index m = left.B.cols;
+  if (plant.traits().symmetric) {
+    const Block ports = join({left.W, left.B});
+    Matrix G = inner(ports, plant.factorize({-1, 0})->solve(ports, Op::plain));
+    if (problem.is_discrete) G += inner(ports, plant.factorize({0, 1})->solve(ports, Op::plain));
+    return norm(G.block(0, 0, p, p)) * norm(problem.R_inverse * G.block(p, p, m, m)) < 0.5;
+  }
+  std::vector<Complex> shifts = kept_shifts(plant);
+  shifts.emplace_back(0);
+  return std::ranges::all_of(shifts, [&](Complex s) {
+    const Matrix G = inner(left.B, solve_real(*plant.factorize({1, s}), {1, s}, copy(left.W)));
+    return norm(t_times(G, problem.R_inverse * G)) < 1e-4;
+  });
 }
 
 // With F U = E U Lambda, the term is U inv(Y) U' for Lambda'Y + Y Lambda = U'B inv(R) B'U. In discrete
@@ -188,20 +221,21 @@ SignedBlock stabilizing_term(const Problem& problem, const Remainder& left,
   return {U * F, signs};
 }
 
-// The Popov function is singular where the Hamiltonian has the eigenvalue i w. So if it is positive definite
-// for large w, where in continuous time it tends to R, it has to be for every w.
+// The Popov function is singular where the Hamiltonian has the eigenvalue i w. So it is positive definite
+// for every w or for none; in continuous time it tends to R for large w.
 void require_solvable(const Remainder& equation) {
   if (std::ranges::count(equation.signs, -1.0) == 0 || !cholesky(equation.R_inverse)) return;
   std::set<double> frequencies{0};
   for (const Complex shift : kept_shifts(*equation.pencil)) {
     if (frequencies.size() < 3) frequencies.insert(shift.imag());
   }
-  if (equation.plant && !is_popov_positive(equation, {0, 1}).value_or(false)) return;
+  const std::optional<bool> at_infinity = equation.plant ? is_popov_positive(equation, {0, 1}) : true;
+  if (!at_infinity) return;
   for (const double w : frequencies) {
-    if (is_popov_positive(equation, {1, {0, w}}).value_or(true)) continue;
+    if (is_popov_positive(equation, {1, {0, w}}).value_or(*at_infinity) == *at_infinity) continue;
     fail(LRME_NO_SOLUTION,
          "there is no stabilising solution: with these weights the cost has no lower bound ",
-         "for inputs of frequency ", equation.plant ? 2 * std::atan(w) : w);
+         "for inputs of frequency ", equation.plant ? 2 * std::atan(*at_infinity ? w : infinity) : w);
   }
 }
 

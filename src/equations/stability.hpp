@@ -30,6 +30,10 @@ struct UnstableMode {
 // not fall. Each one returned is an eigenvalue to working accuracy, the rightmost first; there may be others.
 std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const View& W);
 
+// Far from normal, a stable pencil has unstable values that are eigenvalues to rounding. This tells them
+// apart by a second search, from a start beside the mode's vector, which then finds others or none.
+bool recurs(const PencilPtr& pencil, const UnstableMode& mode);
+
 // ADI steps shrink the stable parts of a vector and never an unstable one. So if they bring a random `probe`,
 // with entries of variance 1, to a norm below 0.001, the pencil is stable, but for a chance of about 0.001.
 // The probe may have taken such steps before.
@@ -38,6 +42,10 @@ struct StabilityCheck {
   std::vector<UnstableMode> modes;  // empty also if the check could not decide
 };
 StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index max_steps);
+
+// For a plant that is proven stable and an iterate X >= 0 with definite weights: whether the residual is too
+// small for the closed loop to be unstable.
+bool has_small_gain(const Problem& problem, const Remainder& left);
 
 // The term that mirrors these modes of the closed loop into the left half plane, and leaves the Riccati
 // residual as it is: the solution of a Bernoulli equation. Throws LRME_NOT_STABILIZABLE or LRME_NO_SOLUTION.

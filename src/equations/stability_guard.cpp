@@ -26,7 +26,10 @@ bool StabilityGuard::answer_instability() {
   const std::vector<UnstableMode> modes =
       find_unstable_modes(course_.closed_loop(), course_.method().undamped());
   if (modes.empty()) return false;
-  if (!problem_.is_riccati) refuse(modes.front());
+  if (!problem_.is_riccati) {
+    if (!recurs(course_.closed_loop(), modes.front())) return false;
+    refuse(modes.front());
+  }
   // From a stable closed loop, Newton's method keeps it stable whenever there is a solution to converge to.
   constexpr Index tolerated_lapses = 2;
   if (course_.progress.stages() > 1 && !course_.semidefinite && ++lapses_ > tolerated_lapses) {
@@ -75,7 +78,7 @@ bool StabilityGuard::secure_closed_loop() {
   const PhaseScope phase(Phase::verify);
   require_weight();
   if (course_.semidefinite && course_.factor().is_semidefinite() && problem_.S.cols() == 0 &&
-      problem_.is_proven_stable())
+      problem_.is_proven_stable() && has_small_gain(problem_, course_.method().remainder()))
     return true;
   while (true) {
     const bool carried = course_.method().passenger().cols > 0;

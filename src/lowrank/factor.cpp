@@ -103,8 +103,9 @@ void compress(Factor& X, const Sensitivity& sensitivity, double allowance) {
     const Matrix V = P * svd(R * P).V;
     const Index kept = columns_to_keep(gauged * V, sensitivity, share);
     T = hcat(T, V.columns(0, kept));
-    // A negative part that can go altogether is noise.
-    if (sign > 0 || kept > 0) T = hcat(T, seen_by_inputs(V.columns(kept, V.cols() - kept), BZ));
+    // Columns after the first n are rounding errors, and so is a negative part that can go altogether.
+    const Index dropped = std::min(V.cols(), X.Z.layout().global) - kept;
+    if (dropped > 0 && (sign > 0 || kept > 0)) T = hcat(T, seen_by_inputs(V.columns(kept, dropped), BZ));
     signs.resize(T.cols(), sign);
   }
   if (T.cols() > X.Z.layout().global) {

@@ -217,7 +217,8 @@ def with_modes(model, modes, observed):
 @pytest.mark.parametrize("modes", [1.01, -1.2, 8, scipy.linalg.block_diag([[0.6, 1], [-1, 0.6]], 3, -2)])
 def test_an_unstable_plant_needs_no_initial_feedback(model, modes, observed, method):
     plant = with_modes(model, modes, observed)
-    assert_solves(lrme.dare(**plant, method=method), riccati(**plant), 1e-7)
+    # With four unstable modes, rounding alone leaves a residual of about 1e-10.
+    assert_solves(lrme.dare(**plant, method=method, tol=5e-10), riccati(**plant), 1e-7)
 
 
 @pytest.mark.parametrize("method", ["radi", "newton"])

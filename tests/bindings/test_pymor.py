@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import scipy.linalg
 from numpy.testing import assert_allclose
 
 
@@ -35,3 +36,18 @@ def test_both_riccati_equations_agree_with_scipy(plant, solvers, trans):
     )
     L, X = equation.solve_lr(solvers.riccati_lr).to_numpy(), plant.riccati(R, S=S, transpose=not trans)
     assert_allclose(L @ L.T, X, atol=1e-8 * np.abs(X).max())
+
+
+@pytest.mark.parametrize("trans", [False, True])
+def test_both_discrete_gramians_agree_with_scipy(plant, solvers, trans):
+    from pymor.models.iosys import LTIModel
+
+    A = plant.A / 15
+    model = LTIModel.from_matrices(
+        A, plant.B, plant.C, E=plant.E, sampling_time=1, matrix_equation_solvers=solvers
+    )
+    A, E, B = (A.T, plant.E.T, plant.C.T) if trans else (A, plant.E, plant.B)
+    F = np.linalg.solve(E.toarray(), B)
+    X = scipy.linalg.solve_discrete_lyapunov(np.linalg.solve(E.toarray(), A.toarray()), F @ F.T)
+    L = model.gramian("o_lr" if trans else "c_lr").to_numpy()
+    assert_allclose(L @ L.T, X, atol=1e-9 * np.abs(X).max())

@@ -111,7 +111,8 @@ def test_an_unstable_descriptor_system_gets_the_optimal_feedback(kind, method, t
         system.dual()
     R = np.diag(np.arange(2.0, 2 + system.B.shape[1]))
     S = 0.01 * system.C.T @ np.ones((len(system.C), len(R)))
-    solution = lrme.care(**matrices, R=R, S=S, method=method, transpose=transpose, tol=1e-9)
+    # After its first step overshoots, Newton's method takes about 1000 steps of ADI.
+    solution = lrme.care(**matrices, R=R, S=S, method=method, transpose=transpose, tol=1e-9, max_steps=2000)
     X, K = system.regulator(R, S)
     assert solution.closed_loop == "verified"
     assert_near(full(solution), X)

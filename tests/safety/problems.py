@@ -202,7 +202,7 @@ class Symmetric:
         self.pencil = pencil = Pencil(random, n, unstable, kind in ("stein", "dare"))
         self.solvable = self.riccati or not unstable
         p, m = random.integers(1, 4), random.integers(1, 4) * self.riccati
-        units, gain = pick(random, 1, decades(random, -8, 8)), pick(random, 1, decades(random, -4, 4))
+        units, gain = pick(random, 1, decades(random, -8, 8)), pick(random, 1, decades(random, -4, 5))
         self.F = units * pencil.rows * columns(random, n, p)
         self.B = gain * pencil.rate / units * pencil.cols * columns(random, n, m)
         self.Q = weight(random, p, not self.riccati and pick(random, False, False, True))
@@ -215,6 +215,7 @@ class Symmetric:
             coupling = random.standard_normal((p, m))
             coupling *= 0.9 / norm(coupling)
             self.S = self.F @ np.linalg.cholesky(self.Q) @ coupling @ np.linalg.cholesky(self.R).T
+        self.semidefinite = np.linalg.eigvalsh(self.Q)[0] > 0
         self.description = f"{pencil.description}, p {p}, m {m}, gain {gain:.0e}" + ", hidden" * bool(hidden)
 
     def _hide_unstable_modes(self) -> None:
@@ -257,7 +258,7 @@ class Symmetric:
 class TwoSided:
     """sylv or nare. The second pencil is (A2', E2'), and nare's quadratic term mostly leaves a solution."""
 
-    solvable = True
+    solvable, semidefinite = True, False
 
     def __init__(self, random: Random, kind: str, n: int) -> None:
         self.kind, self.riccati = kind, kind == "nare"
