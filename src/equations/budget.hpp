@@ -16,9 +16,9 @@ inline double unused_tolerance(const Options& options, double residual) {
   return std::max(0.9 * options.tol - residual, 0.0);
 }
 
-// For factors with this many rows in all.
+// For factors with this many rows in all. They get half of the memory, and factorisations the rest.
 inline Index most_columns(const Options& options, Index rows, Index useful) {
-  const auto affordable = static_cast<Index>(options.memory_bytes() * 2 / 3 / static_cast<double>(8 * rows));
+  const auto affordable = static_cast<Index>(options.memory_bytes() / 2 / static_cast<double>(8 * rows));
   return std::min({affordable, useful, options.max_rank > 0 ? options.max_rank : useful});
 }
 

@@ -7,6 +7,7 @@
 #include "equations/ranks.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/memory.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 
@@ -78,6 +79,7 @@ Result solve_in_session(const EquationInfo& equation, Inputs& inputs, const Opti
          alternatives(equation.methods));
   }
   const Session session(static_cast<int>(options.threads), options.petsc_options);
+  const MemoryLimit limit(options.memory_bytes());
   inputs.deal();
   Ledger ledger(inputs.ranks());
   Result result = solve_or_explain(equation, inputs, options, monitor);

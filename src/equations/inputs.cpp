@@ -8,6 +8,7 @@
 #include "pencil/partition.hpp"
 #include "pencil/second_order.hpp"
 #include "runtime/error.hpp"
+#include "runtime/memory.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
@@ -100,7 +101,7 @@ Realization Inputs::model(const Options& options, Time time, const std::string& 
     Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
     model = plus_low_rank(model, std::move(U), std::move(V));
   }
-  model.pencil = keeping_factorizations(model.pencil, options.memory_bytes() / 3);
+  model.pencil = keeping_factorizations(model.pencil, options.memory_bytes() / (has("A2") ? 6 : 3));
   return model;
 }
 
@@ -151,6 +152,9 @@ Block Inputs::exactly(const std::string& name, const Layout& layout, Op op, Inde
           across == layout.global ? "; transpose it" : "");
   require(width < 0 || across == width, matrix.described(), " but should have ", width,
           plain ? " columns" : " rows");
+  // It becomes dense, and a step holds a dozen blocks of its width.
+  require_room(16.0 * sizeof(double) * static_cast<double>(along) * static_cast<double>(across),
+               text(matrix.described(), ", so a solve"));
   if (ranks_.size() == 1 || !whole_.contains(name) || along != 2 * second_order_size()) {
     return to_block(layout, own_part(name, layout, op), op);
   }

@@ -98,9 +98,10 @@ class LowRankRoute : private Course {
   [[nodiscard]] Index column_limit() const {
     const Index n = problem.layout().global;
     // A dense Riccati solve costs as much as compressing a factor of several times n columns.
-    return most_columns(
-        options, n,
-        dense_is_next_ ? (problem.is_riccati ? 3 : 1) * n : 2 * n + 2 * method().columns_per_step());
+    if (dense_is_next_) return most_columns(options, info().copies * n, (problem.is_riccati ? 3 : 1) * n);
+    // A draft stands beside the factor, and each may need n columns.
+    const Index parts = method().drafts().empty() ? 2 : 3;
+    return most_columns(options, info().copies * n, parts * n + 2 * method().columns_per_step());
   }
 
   // Compresses a factor that has reached its limit, and says whether that leaves room to go on.

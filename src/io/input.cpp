@@ -8,6 +8,8 @@
 #include <cerrno>
 #include <system_error>
 
+#include "runtime/memory.hpp"
+
 namespace lrme {
 namespace {
 
@@ -66,9 +68,14 @@ bool InputFile::append(unsigned count) {
 
 std::string InputFile::read_all() && {
   constexpr unsigned piece = 1U << 18;
+  // A pipe or compressed data can be of any length, and the matrix takes as much memory again.
+  const auto require_fit = [](std::size_t bytes) {
+    if (static_cast<double>(bytes) < available_memory() / 2) return;
+    fail(LRME_OUT_OF_MEMORY, "its content takes more than half of the memory");
+  };
+  require_fit(size_on_disk_);
   bytes_.reserve(size_on_disk_ + piece);
-  while (append(piece)) {
-  }
+  while (append(piece)) require_fit(2 * bytes_.size() - std::min(size_on_disk_, bytes_.size()));
   return std::move(bytes_);
 }
 

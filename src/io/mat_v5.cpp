@@ -13,6 +13,7 @@ namespace {
 
 constexpr std::size_t header_bytes = 128;
 constexpr std::size_t tag_bytes = 8;
+constexpr std::size_t longest_name = 2048;  // each field of a struct gets a copy of its name
 
 using Bytes = std::shared_ptr<const std::string>;
 
@@ -96,6 +97,8 @@ Description describe(Elements& array) {
   description.is_logical = (flags[0] & MAT_F_LOGICAL) != 0;
   if (description.matlab_class != MAT_C_OPAQUE) description.dimensions = array.next().integers();
   description.name = array.next().bytes;
+  require(description.name.size() <= longest_name, "the file is damaged: a name has ",
+          description.name.size(), " bytes");
   return description;
 }
 

@@ -1,4 +1,4 @@
-sources += files(
+lowrank_sources = files(
   'blocks.cpp',
   'factor.cpp',
   'factor_pair.cpp',
@@ -13,3 +13,4 @@ sources += files(
   'strip.cpp',
   'sweep.cpp',
 )
+sources += lowrank_sources

@@ -27,16 +27,16 @@ MethodPtr radi(const Start& start) {
 constexpr std::array methods = std::to_array<MethodInfo>({
     {"adi", adi, "lyap strategy list", "rksm"},
     {"radi", radi, "care feedback-only strategy list", "rksm"},
-    {"ilrsi", ilrsi, "care strategy list"},
-    {"qadi", qadi, "care strategy list"},
+    {"ilrsi", ilrsi, "care strategy list", nullptr, 2},
+    {"qadi", qadi, "care strategy list", nullptr, 8},
     {"invariant", invariant, "care feedback-only"},
-    {"newton", newton, "care feedback-only K0 strategy list"},
-    {"newton-galerkin", newton_galerkin, "care K0 strategy list"},
-    {"newton-inexact", newton_inexact, "care feedback-only K0 strategy list"},
-    {"eksm", eksm, "lyap care"},
-    {"geksm", geksm, "lyap care"},
-    {"rksm", rksm, "lyap care list"},
-    {"trksm", trksm, "lyap care list"},
+    {"newton", newton, "care feedback-only K0 strategy list", nullptr, 2},
+    {"newton-galerkin", newton_galerkin, "care K0 strategy list", nullptr, 4},
+    {"newton-inexact", newton_inexact, "care feedback-only K0 strategy list", nullptr, 3},
+    {"eksm", eksm, "lyap care", nullptr, 4},
+    {"geksm", geksm, "lyap care", nullptr, 4},
+    {"rksm", rksm, "lyap care list", nullptr, 4},
+    {"trksm", trksm, "lyap care list", nullptr, 4},
 });
 
 }  // namespace

@@ -53,6 +53,7 @@ struct MethodInfo {
   // shifts.
   const char* abilities;
   const char* successor = nullptr;  // the method to which auto turns when this one fails
+  Index copies = 1;                 // its memory, as a multiple of its columns
 };
 
 const MethodInfo& method_info(std::string_view name);

@@ -8,6 +8,7 @@
 #include <cstring>
 #include <new>
 
+#include "runtime/memory.hpp"
 #include "runtime/threads.hpp"
 
 namespace lrme {
@@ -61,7 +62,7 @@ Mapping map(std::size_t bytes) {
 
 // Keeps the mapping, and lets go of older ones so that the spares stay within a bound.
 void recycle(Mapping mapping) {
-  constexpr std::size_t most_bytes = std::size_t{1} << 29;
+  const auto most_bytes = static_cast<std::size_t>(std::min(0x1p29, MemoryLimit::bytes() / 8));
   unmap(std::exchange(spare.back(), mapping));
   std::rotate(spare.begin(), spare.end() - 1, spare.end());
   std::size_t kept = 0;

@@ -6,11 +6,14 @@
 #include <cstdint>
 #include <fstream>
 #include <locale>
+#include <utility>
 
-#include "runtime/types.hpp"
+#include "runtime/error.hpp"
 
 namespace lrme {
 namespace {
+
+thread_local double current_limit = infinity;
 
 // A group without a limit has the word max there, or no such file.
 double limit_in(const std::string& path) {
@@ -44,6 +47,18 @@ double available_memory() {
       std::min(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
                control_group_memory(""));
   return bytes;
+}
+
+MemoryLimit::MemoryLimit(double bytes) : outer_(std::exchange(current_limit, bytes)) {}
+
+MemoryLimit::~MemoryLimit() { current_limit = outer_; }
+
+double MemoryLimit::bytes() { return current_limit; }
+
+void require_room(double bytes, const std::string& what) {
+  if (bytes <= current_limit) return;
+  fail(LRME_OUT_OF_MEMORY, what, " needs about ", bytes / 1e9, " GB, but memory-limit is ",
+       current_limit / 1e9, " GB");
 }
 
 }  // namespace lrme

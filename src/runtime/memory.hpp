@@ -11,4 +11,22 @@ double available_memory();
 // The least limit of the control groups that /proc/self/cgroup under `root` lists, and of those above them.
 double control_group_memory(const std::string& root);
 
+// The option memory-limit, for the thread of a solve while one of these lives.
+class MemoryLimit {
+ public:
+  explicit MemoryLimit(double bytes);
+  ~MemoryLimit();
+  MemoryLimit(const MemoryLimit&) = delete;
+  MemoryLimit& operator=(const MemoryLimit&) = delete;
+
+  // Infinite outside a solve.
+  static double bytes();
+
+ private:
+  double outer_;
+};
+
+// Throws LRME_OUT_OF_MEMORY, before the work starts, if `what` needs more than the limit.
+void require_room(double bytes, const std::string& what);
+
 }  // namespace lrme

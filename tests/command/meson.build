@@ -17,7 +17,7 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['bench', 'command', 'models', 'plots', 'ranks', 'reduce']
+  foreach name : ['bench', 'command', 'models', 'plots', 'ranks', 'reduce', 'written']
     test(
       name,
       scipy_python,

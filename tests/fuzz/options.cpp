@@ -2,9 +2,12 @@
 // changes nothing.
 #include "runtime/options.hpp"
 
+#include <algorithm>
 #include <cmath>
 #include <cstdint>
 #include <cstdlib>
+#include <string>
+#include <vector>
 
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
@@ -28,6 +31,10 @@ bool is_valid(const OptionInfo& option, const std::string& choice) {
   return *option.choices == '\0' || has_word(option.choices, choice);
 }
 
+bool is_valid(const OptionInfo& /*option*/, const std::vector<double>& numbers) {
+  return std::ranges::none_of(numbers, [](double number) { return std::isnan(number); });
+}
+
 bool is_valid(const OptionInfo& option, const ShiftChoice& shifts) {
   for (const Complex shift : shifts.list) {
     if (!std::isfinite(shift.real()) || !std::isfinite(shift.imag()) || shift.imag() < 0) return false;
@@ -43,13 +50,14 @@ bool operator==(const ShiftChoice& a, const ShiftChoice& b) {
 
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   static const Options defaults;
+  static const std::vector<std::string_view> equations = split("lyap care reduce response");
   Options options = defaults;
   for (const std::string_view line : split({reinterpret_cast<const char*>(data), size}, "\n")) {
     const std::size_t equals = std::min(line.find('='), line.size() - 1);
     const Options before = options;
     bool refused = false;
     try {
-      options.set("care", line.substr(0, equals), line.substr(equals + 1));
+      options.set(equations[line.size() % equations.size()], line.substr(0, equals), line.substr(equals + 1));
     } catch (const Error& error) {
       expect(error.status() == LRME_INVALID_INPUT);
       refused = true;

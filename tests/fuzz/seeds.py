@@ -24,6 +24,7 @@ def matrix_market() -> Iterator[bytes]:
 
 
 def mat() -> Iterator[bytes]:
+    """And a PETSc binary file."""
     for matrix in (A, A.astype("int16"), scipy.sparse.csc_matrix(A), scipy.sparse.csc_matrix(A > 0)):
         for version, compressed, in_struct in (("4", 0, 0), ("5", 0, 0), ("5", 1, 0), ("5", 0, 1)):
             file, model = io.BytesIO(), {"A": matrix, "note": "text"}
@@ -31,6 +32,7 @@ def mat() -> Iterator[bytes]:
                 file, {"sys": model} if in_struct else model, format=version, do_compression=compressed
             )
             yield file.getvalue()
+    yield np.array([1211216, 2, 2, 2, 1, 1, 1, 0], ">i4").tobytes() + A[0, :2].astype(">f8").tobytes()
 
 
 def options() -> Iterator[bytes]:
@@ -38,6 +40,8 @@ def options() -> Iterator[bytes]:
     for name, values in re.findall(r"^\| `(.+?)` \|(.+?\|.+?)\|", page, re.MULTILINE):
         yield "".join(f"{name}={value}\n" for value in re.findall("`(.+?)`", values)).encode()
     yield b"shifts=-1,-2+3i;-2-3j 4e1i,-4e1i\n"
+    for zeros in range(4):  # the length of a line chooses its equation
+        yield b"frequencies=1e-2:1e3:5%s\nband=1,10%s\n" % (b"0" * zeros, b"0" * zeros)
 
 
 if __name__ == "__main__":

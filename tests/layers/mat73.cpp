@@ -96,6 +96,19 @@ TEST(a_truncated_file_is_refused) {
   assert_contains(failure.message, "truncated");
 }
 
+TEST(the_hosts_handlers_of_matio_and_hdf5_stay) {
+  static int messages = 0;
+  Mat_LogInitFunc("host", [](int, char*) { ++messages; });
+  const ScratchFile file;
+  write_mat({{"Z", Array(testing::random_matrix(100, 10, 1))}}, MatVersion::v73, file.path);
+  std::filesystem::resize_file(file.path, std::filesystem::file_size(file.path) - 100);
+  assert_int_equal(testing::failure_of([&] { read_matrix(file.path, "Z"); }).status, LRME_INVALID_INPUT);
+  assert_int_equal(messages, 0);
+  Mat_Close(Mat_Open(file.path.c_str(), MAT_ACC_RDONLY));  // HDF5 complains to matio, and matio to the host
+  assert_true(messages > 0);
+  Mat_LogClose();
+}
+
 TEST(only_a_matrix_of_two_gigabytes_needs_this_version) {
   // The version depends on the shape alone.
   assert_true(mat_version_for({{"Z", Array(1 << 20, 255, Buffer())}}) == MatVersion::v5);

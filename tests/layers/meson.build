@@ -16,13 +16,15 @@ endforeach
 lowrank = executable('lowrank', 'lowrank.cpp', dependencies: reference_dep)
 test('lowrank', lowrank, suite: 'layers', timeout: 300)
 
-# The solvers' tests under ThreadSanitizer, for ./run races. Only the threaded code is instrumented.
-executable(
-  'linsolve_races',
-  ['linsolve.cpp', '../../src/runtime/threads.cpp', linsolve_sources],
-  dependencies: [support_dep, core_dep],
-  cpp_args: '-fsanitize=thread',
-  link_args: '-fsanitize=thread',
-  override_options: ['optimization=1'],
-  build_by_default: false,
-)
+# Two layers' tests under ThreadSanitizer, for ./run races. Only the threaded code is instrumented.
+foreach name, layer : {'linsolve': linsolve_sources, 'lowrank': lowrank_sources}
+  executable(
+    name + '_races',
+    [name + '.cpp', '../../src/runtime/threads.cpp', layer],
+    dependencies: reference_dep,
+    cpp_args: '-fsanitize=thread',
+    link_args: '-fsanitize=thread',
+    override_options: ['optimization=1'],
+    build_by_default: false,
+  )
+endforeach

@@ -1,9 +1,14 @@
+#include <unistd.h>
+
 #include <algorithm>
+#include <filesystem>
+#include <fstream>
 #include <numeric>
 #include <vector>
 
 #include "runtime/buffer.hpp"
 #include "runtime/error.hpp"
+#include "runtime/memory.hpp"
 #include "runtime/session.hpp"
 #include "support/testing.hpp"
 
@@ -41,4 +46,21 @@ TEST(a_buffer_keeps_its_values_through_every_size) {
     assert_true(buffer.capacity() >= size);
     assert_true(std::accumulate(buffer.data(), buffer.data() + 100, 0.0) == 5050);
   }
+}
+
+TEST(the_least_limit_of_the_control_groups_counts) {
+  const std::string root = std::filesystem::temp_directory_path() / text("lrme-test-", getpid());
+  const auto put = [&](const std::string& name, const char* content) {
+    std::filesystem::create_directories(std::filesystem::path(root + name).parent_path());
+    std::ofstream(root + name) << content;
+  };
+  assert_true(control_group_memory(root) == infinity);
+  put("/proc/self/cgroup", "5:cpu:/other\n4:memory:/batch\n0::/job/step\n");
+  put("/sys/fs/cgroup/job/step/memory.max", "max\n");
+  put("/sys/fs/cgroup/job/memory.max", "8000000000\n");
+  put("/sys/fs/cgroup/other/memory.max", "1\n");
+  assert_true(control_group_memory(root) == 8e9);
+  put("/sys/fs/cgroup/memory/batch/memory.limit_in_bytes", "5000000000\n");
+  assert_true(control_group_memory(root) == 5e9);
+  std::filesystem::remove_all(root);
 }

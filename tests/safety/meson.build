@@ -15,8 +15,10 @@ test(
   timeout: 600,
 )
 
-properties = ['python', pytest, files('test_properties.py')]
-test('properties', interpret, args: properties, kwargs: client + {'suite': 'safety', 'timeout': 3600})
+foreach name : ['extremes', 'memory', 'properties']
+  arguments = ['python', pytest, files('test_@0@.py'.format(name))]
+  test(name, interpret, args: arguments, kwargs: client + {'suite': 'safety', 'timeout': 3600})
+endforeach
 
 # So that the linters see the fuzzers, which tests/fuzz/run builds with Clang.
 static_library('fuzzers', '../fuzz/files.cpp', '../fuzz/options.cpp', dependencies: core_dep, build_by_default: false)
