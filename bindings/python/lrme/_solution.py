@@ -72,6 +72,7 @@ class Solution:
             if name in _OPTIONAL:
                 return None
             raise AttributeError(f"the solution has no field {name!r}")
+        value: Any
         if self._types[name] == _header.FIELD_ARRAY:
             value = np.asarray(_View(self._handle, encode(name)))
         else:
