@@ -50,6 +50,7 @@ class DualGramians : public Gramians {
   [[nodiscard]] Matrix hankel_matrix(const Pencil& pencil) override {
     const View Zc = factor(controllability);
     const View Zo = factor(observability);
+    known_ = {};
     if (stop_ != Stop::reached || Zc.cols == 0 || Zo.cols == 0) return Gramians::hankel_matrix(pencil);
     Matrix x(Zc.cols, 1);
     for (Index i = 0; i < x.rows(); ++i) x(i, 0) = random_normal(5, i);
@@ -65,9 +66,12 @@ class DualGramians : public Gramians {
     const auto [GA, GE] = adi_projection(adi_.shifts(), ZC.t(), products.columns(0, W.cols));
     Matrix G = problems_[0].is_discrete ? std::sqrt(0.5) * (GE - GA) : GE;
     const double drift = frobenius_norm(G * x - products.columns(W.cols, 1));
-    return drift <= 0.1 * adi_.residual() * frobenius_norm(G) ? std::move(G)
-                                                              : Gramians::hankel_matrix(pencil);
+    if (!(drift <= adi_.residual() * frobenius_norm(G))) return Gramians::hankel_matrix(pencil);
+    known_ = {problems_[0].is_discrete ? std::sqrt(0.5) * (GE + GA) : GA, drift};
+    return G;
   }
+
+  [[nodiscard]] KnownProduct known_product() const override { return known_; }
 
   [[nodiscard]] Run verify() override {
     Run run{"adi", stop_, progress_.steps(), progress_.history()};
@@ -117,6 +121,7 @@ class DualGramians : public Gramians {
   DualAdi adi_;
   Progress progress_;
   Stop stop_ = Stop::reached;
+  KnownProduct known_;
   std::optional<Complex> suspect_;  // the unstable eigenvalue that the last look has found
 };
 

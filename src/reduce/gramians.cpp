@@ -46,6 +46,7 @@ class RoutedGramians : public Gramians {
 
   [[nodiscard]] View factor(int side) const override { return route_->factor(side); }
   [[nodiscard]] Matrix hankel_matrix(const Pencil& pencil) override { return route_->hankel_matrix(pencil); }
+  [[nodiscard]] KnownProduct known_product() const override { return route_->known_product(); }
   [[nodiscard]] Run verify() override {
     Run run = route_->verify();
     return joined(run, {run.method, Stop::reached, abandoned_.steps, abandoned_.history});

@@ -17,6 +17,12 @@ struct Reached {
   double residual = 0;  // the larger of the two, as the method believes it; 0 if only rounding is left
 };
 
+// Zo'A Zc, where a method has it from the same recurrence as Zo'E Zc, and the error that was found in that.
+struct KnownProduct {
+  Matrix A;
+  double drift = infinity;
+};
+
 class Gramians {
  public:
   virtual ~Gramians() = default;
@@ -27,6 +33,8 @@ class Gramians {
   [[nodiscard]] virtual View factor(int side) const = 0;
   // Zo'E Zc, whose singular values are the Hankel values.
   [[nodiscard]] virtual Matrix hankel_matrix(const Pencil& pencil);
+  // It belongs to the last Hankel matrix.
+  [[nodiscard]] virtual KnownProduct known_product() const { return {}; }
   // How the method has run, with the worse of the two recomputed residuals.
   [[nodiscard]] virtual Run verify() = 0;
   // Of two Riccati solutions: whether both are shown to be the stabilising ones.

@@ -8,14 +8,29 @@
 
 namespace lrme {
 
-ReducedModel project(const System& system, const Gramians& gramians, const Svd& hankel, Index order) {
+ReducedModel project(const System& system, const Gramians& gramians, const Svd& hankel, Index order,
+                     bool with_bases) {
   Vector scales(hankel.values.begin(), hankel.values.begin() + order);
   for (double& scale : scales) scale = 1 / std::sqrt(scale);
   const Layout& layout = system.pencil().layout();
   if (order == 0) return {{}, {0, system.B.cols()}, {system.C.cols(), 0}, system.D, {layout, 0}, {layout, 0}};
-  Block TR = gramians.factor(controllability) * scale_columns(hankel.V.columns(0, order), scales);
-  Block TL = gramians.factor(observability) * scale_columns(hankel.U.columns(0, order), scales);
+  const View Zc = gramians.factor(controllability);
+  const View Zo = gramians.factor(observability);
+  const Matrix U = scale_columns(hankel.U.columns(0, order), scales);
+  const Matrix V = scale_columns(hankel.V.columns(0, order), scales);
 
+  // Products that are known save the tall work, if their error is far below the values that stay.
+  const KnownProduct known = gramians.known_product();
+  if (!with_bases && known.drift <= 1e-4 * hankel.values[order - 1])
+    return {t_times(U, known.A * V),
+            t_times(U, inner(Zo, system.B)),
+            inner(Zc, system.C).t() * V,
+            system.D,
+            {},
+            {}};
+
+  Block TR = Zc * V;
+  Block TL = Zo * U;
   // Rounding leaves TL'E TR the further from I the smaller the Hankel values are.
   TL = TL * inverse(e_inner(system.pencil(), TL, TR)).t();
   return {inner(TL, system.pencil().apply_a(TR)),

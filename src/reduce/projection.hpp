@@ -17,7 +17,9 @@ struct ReducedModel {
 };
 
 // With Zo'E Zc = U S V', the bases are the first columns of Zo U inv(sqrt(S)) and Zc V inv(sqrt(S)).
-ReducedModel project(const System& system, const Gramians& gramians, const Svd& hankel, Index order);
+// They may be left out of the result unless they are asked for.
+ReducedModel project(const System& system, const Gramians& gramians, const Svd& hankel, Index order,
+                     bool with_bases);
 
 // Whether all poles are stable by more than their rounding.
 bool are_stable(const std::vector<Complex>& poles, Time time);

@@ -116,7 +116,7 @@ class Truncation {
 
   void form_model() {
     const PhaseScope phase(Phase::compress);
-    result_.model = project(system_, gramians_, hankel_, order_);
+    result_.model = project(system_, gramians_, hankel_, order_, options_.bases);
     is_stable_ = are_stable(eigenvalues(result_.model.A), system_.time);
     measured_ = balancing_.bounds_response && is_stable_ ? steady_state_error() : 0;
   }
