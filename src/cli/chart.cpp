@@ -88,7 +88,7 @@ struct Axis {
   }
 
   [[nodiscard]] std::string label(double tick) const {
-    const std::string digits = std::to_string(std::lround(std::abs(tick)));
+    std::string digits = std::to_string(std::lround(std::abs(tick)));
     if (!logarithmic) return digits;
     return std::string(R"(10<tspan dy="-5" font-size="9">)") + (tick < 0 ? "&#8722;" : "") + digits +
            "</tspan>";

@@ -14,16 +14,40 @@ namespace {
 
 Matrix outer(const Matrix& F, const Matrix& M) { return symmetric_part(times_t(F * M, F)); }
 
+// Whether two eigenvalues add up to so much less than their distance from the bands that the Lyapunov
+// equation would divide rounding errors by it. A rigid-body mode does that by itself.
+bool is_nearly_singular(const std::vector<Complex>& values, const Vector& edges) {
+  return std::ranges::any_of(values, [&](Complex value) {
+    const Complex upper(value.real(), std::abs(value.imag()));
+    double distance = infinity;
+    for (std::size_t i = 0; i < edges.size(); i += 2)
+      distance =
+          std::min(distance, std::abs(upper - Complex(0, std::clamp(upper.imag(), edges[i], edges[i + 1]))));
+    return std::ranges::any_of(values,
+                               [&](Complex other) { return std::abs(value + other) < 1e-5 * distance; });
+  });
+}
+
+// The upper right block of the resolvent of [H C; 0 -H'] is minus the Gramian's integrand for the constant
+// term C. This takes many times the work of a Lyapunov equation.
+Matrix by_block_integral(const Matrix& H, const Matrix& C, const Vector& edges) {
+  const Index k = H.rows();
+  const double ratio = frobenius_norm(C) / (frobenius_norm(H) + edges.front());
+  const double scale = std::isnormal(ratio) ? ratio : 1;
+  Matrix K = block_diagonal(H, -H.t());
+  K.set_block(0, k, (1 / scale) * C);
+  return -scale * band_integral(K, vcat(Matrix(k, k), Matrix::identity(k)), edges).block(0, 0, k, k);
+}
+
 SmallGramian in_bands(const Matrix& H, const Matrix& W, const Vector& signs, const Extent& extent) {
   const SylvesterOperator op{Time::continuous, {H, {}}, std::nullopt};
   const SylvesterInverse inverse(op, Route::quick);
   const SchurForm& form = inverse.first_form();
-  const Matrix G = form.right * band_integral(form.triangular.A, form.left * W, extent.edges);
-  if (const Gap gap = inverse.gap(); gap.width <= gap.error && !inverse.is_regular(op)) {
-    fail(LRME_SINGULAR,
-         "the equation of the frequency-limited Gramian is singular: the pencil (A, E) has an ",
-         "undamped eigenvalue, or two that mirror each other");
-  }
+  const Matrix& S = form.triangular.A;
+  const Matrix w = form.left * W;
+  const Matrix G = form.right * band_integral(S, w, extent.edges);
+  if (is_nearly_singular(form.values, extent.edges))
+    return {G, outer(form.right, by_block_integral(S, outer(w, Matrix::diagonal(signs)), extent.edges))};
   const Matrix constant = outer(hcat(W, G), extent.weight(signs));
   const Matrix Y = inverse.solve(constant);
   return {G, Y + inverse.solve(op.apply(Y) + constant)};
@@ -86,12 +110,16 @@ Matrix Extent::weight(const Vector& signs) const {
   return kron(edges.empty() ? Matrix{{0, -1}, {-1, -1}} : Matrix{{0, 1}, {1, 0}}, Matrix::diagonal(signs));
 }
 
+void require_no_overflow(double response) {
+  if (!(response < 1e139))
+    fail(LRME_UNSTABLE, "the pencil (A, E) is not stable, and the Gramian overflows before the horizon");
+}
+
 SmallGramian limited_gramian(const Matrix& H, const Matrix& W, const Vector& signs, const Extent& extent) {
   if (!extent.edges.empty()) return in_bands(H, W, signs, extent);
   auto [D, Y] = until_horizon(H, W, Matrix::diagonal(signs), extent);
   Matrix G = D * W;
-  if (!(frobenius_norm(Y) < 1e280 && frobenius_norm(G) < 1e139))
-    fail(LRME_UNSTABLE, "the pencil (A, E) is not stable, and the Gramian overflows before the horizon");
+  require_no_overflow(frobenius_norm(G) + std::sqrt(frobenius_norm(Y)));
   return {std::move(G), std::move(Y)};
 }
 

@@ -24,8 +24,11 @@ struct SmallGramian {
   Matrix G, Y;
 };
 
-// Of x' = H x + W u, which need not be stable. Throws LRME_SINGULAR where bands meet an undamped eigenvalue
-// or a singular Lyapunov equation, and LRME_UNSTABLE where the Gramian overflows before the horizon.
+// Of x' = H x + W u, which need not be stable. Throws LRME_SINGULAR where a band holds an undamped
+// eigenvalue, and LRME_UNSTABLE where the Gramian overflows before the horizon.
 SmallGramian limited_gramian(const Matrix& H, const Matrix& W, const Vector& signs, const Extent& extent);
+
+// Throws the latter for a response of this norm.
+void require_no_overflow(double response);
 
 }  // namespace lrme

@@ -16,9 +16,15 @@
 namespace lrme {
 namespace {
 
+void require_in_range(double value, const char* name) {
+  require(value == 0 || std::isinf(value) || (value > 1e-50 && value < 1e50), "the ", name, " ", value,
+          " is too far from 1 for double precision; change the unit of time");
+}
+
 // A frequency as one of the open loop. The Cayley transform takes exp(i w) to i tan(w / 2), and the integral
 // over the one to that over the other.
 double on_axis(double w, const Problem& problem) {
+  require_in_range(w, "frequency");
   if (!problem.is_discrete || std::isinf(w)) return w;
   require(w < std::numbers::pi + 1e-4, "the frequency ", w,
           " is above pi, the highest there is in discrete time; give it in radians per step");
@@ -123,6 +129,7 @@ bool is_limited(const Options& options) {
 
 Extent extent_of(const Options& options, const Problem& problem) {
   require(options.horizon > 0, "the horizon is 0, which leaves an empty interval; it should be positive");
+  require_in_range(options.horizon, "horizon");
   require(!problem.is_discrete || options.horizon == std::floor(options.horizon), "the horizon is ",
           options.horizon, " but should be a whole number of steps in discrete time");
   if (!has_word("auto dense rksm", options.method) || options.shifts.strategy != "auto")

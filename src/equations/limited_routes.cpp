@@ -8,6 +8,7 @@
 #include "dense/schur.hpp"
 #include "equations/budget.hpp"
 #include "equations/residual.hpp"
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/ledger.hpp"
 
@@ -37,7 +38,10 @@ Solution LimitedGramian::solve(const Options& options, const Monitor& monitor) {
   if (problem_.constant.W.cols() == 0) return {{"dense"}, Factor(problem_.layout()), {}};
   return choose_route(problem_, options,
                       {[&] { return densely(options); },
-                       [&](bool dense_is_next) { return by_projection(options, monitor, dense_is_next); }});
+                       [&](bool dense_is_next) {
+                         return has_few_steps(options) ? step_by_step(options, monitor)
+                                                       : by_projection(options, monitor, dense_is_next);
+                       }});
 }
 
 Solution LimitedGramian::densely(const Options& options) {
@@ -49,6 +53,40 @@ Solution LimitedGramian::densely(const Options& options) {
   const auto [G, Y] = limited_gramian(divide(E, A), divide(E, gather(W)), signs, extent_);
   const LimitedConstant constant(W, signs, scatter(layout, E.empty() ? G : E * G), extent_);
   return verified({"dense"}, factor_on(scatter(layout, Matrix::identity(A.rows())), Y), constant, 0, options);
+}
+
+// So few that their sum has hardly more columns than a projection would need.
+bool LimitedGramian::has_few_steps(const Options& options) const {
+  const Index n = problem_.layout().global;
+  const double columns = extent_.horizon * static_cast<double>(problem_.constant.W.cols());
+  return problem_.is_discrete && options.method == "auto" &&
+         extent_.horizon <= static_cast<double>(std::min<Index>(150, options.max_steps)) &&
+         columns <= static_cast<double>(most_columns(options, n, std::min<Index>(n, 1000)));
+}
+
+// The sum itself: E z = G, X += z z', G = A z.
+Solution LimitedGramian::step_by_step(const Options& options, const Monitor& monitor) {
+  const PhaseScope phase(Phase::update);
+  Pencil& pencil = *problem_.pencil;
+  const auto& [W, signs] = problem_.constant;
+  const auto E = pencil.traits().identity_e ? nullptr : pencil.factorize({0, 1});
+  Run run{.method = "smith", .accuracy = {1, 1}};
+  Factor X(problem_.layout());
+  Block G = copy(W);
+  while (static_cast<double>(run.steps) < extent_.horizon) {
+    const Block z = E ? E->solve(G, Op::plain) : std::move(G);
+    X.add(z, signs);
+    G = pencil.apply_a(z);
+    require_no_overflow(norm(G));
+    run.dimension = X.rank();
+    ++run.steps;
+    if (monitor && monitor(run.steps, 1, X.rank())) {
+      run.stop = Stop::interrupted;
+      return {run, std::move(X), {}};
+    }
+  }
+  add(G, -1, W);
+  return verified(run, std::move(X), {W, signs, G, extent_}, 0, options);
 }
 
 Solution LimitedGramian::by_projection(const Options& options, const Monitor& monitor, bool dense_is_next) {

@@ -1,4 +1,4 @@
-// The dense and the projection route to a Gramian over bands or up to a horizon.
+// The routes to a Gramian over bands or up to a horizon.
 #pragma once
 
 #include <optional>
@@ -21,6 +21,8 @@ class LimitedGramian {
 
  private:
   Solution densely(const Options& options);
+  [[nodiscard]] bool has_few_steps(const Options& options) const;
+  Solution step_by_step(const Options& options, const Monitor& monitor);
   Solution by_projection(const Options& options, const Monitor& monitor, bool dense_is_next);
   Stop iterate(const Options& options, bool dense_is_next);
   [[nodiscard]] Factor factor_on(const View& V, const Matrix& Y) const;

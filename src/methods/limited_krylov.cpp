@@ -103,11 +103,8 @@ void LimitedKrylov::choose_pole() {
 }
 
 // Up to the horizon T a response is hardly changed by the damping exp(-2 t / T), and after it little is left.
-// So the poles are those for the whole Gramian of the damped model. A few discrete steps are taken as they
-// are.
+// So the poles are those for the whole Gramian of the damped model.
 Complex LimitedKrylov::pole_for_horizon() const {
-  constexpr double few_steps = 30;
-  if (extent_.time == Time::discrete && extent_.horizon <= few_steps && reach() >= 1) return -1;
   std::vector<Complex> values = ritz_values_;
   for (Complex& value : values) value = damped(value);
   Pencil& pencil = *equation_.pencil;
@@ -140,13 +137,13 @@ Block LimitedKrylov::directions() const {
                                    mixture);
 }
 
-// When only the constant term is left to be confirmed, or the steps since the last time have cost more than
-// an evaluation or have widened the space by a fifth.
+// When only the constant term is left to be confirmed, or the space has stopped growing, or the steps since
+// the last time have cost more than an evaluation or have widened the space by a fifth.
 bool LimitedKrylov::evaluation_pays() const {
   if (columns() == evaluated_columns_) return false;
   const double doubles = static_cast<double>(columns()) * static_cast<double>(basis().layout().global);
   const double cost = 3 * small_cost(space_.small()) + nominal_seconds(100 * doubles, 64 * doubles);
-  return last_residual_ <= target_ || 5 * columns() >= 6 * evaluated_columns_ ||
+  return last_residual_ <= target_ || idle_ > 0 || 5 * columns() >= 6 * evaluated_columns_ ||
          nominal_seconds_spent() - evaluated_at_ > 2 * cost;
 }
 

@@ -116,11 +116,12 @@ def test_a_discrete_band_gives_the_integral_over_its_arcs(route, transpose, edge
 
 
 @pytest.mark.parametrize("route", ROUTES)
-@pytest.mark.parametrize("steps", [1, 6, 45])
+@pytest.mark.parametrize("steps", [1, 6, 45, 400])
 def test_a_discrete_horizon_gives_the_sum_over_its_steps(route, steps):
     matrices = model("stein")
     matrices["A"] *= 0.99 / max(abs(scipy.linalg.eigvals(matrices["A"], matrices["E"])))
-    solution = solve("stein", matrices, route, horizon=steps)
+    solution = lrme.stein(**matrices, **ROUTES[route], horizon=steps)
+    assert solution.method == ("smith" if route == "rksm" and 2 * steps <= N else route)
     assert difference(full(solution), over_steps(*sides(matrices), steps)) < 1e-8
 
 
@@ -150,6 +151,25 @@ def test_an_unstable_model_has_limited_gramians(route):
         lrme.lyap(**matrices, horizon=1e4)
 
 
+@pytest.mark.parametrize("route", ROUTES)
+@pytest.mark.parametrize(
+    "modes", [[[0, 1], [0, 0]], [[0, 6], [-6, 0]], [[3, 0], [0, -3]]], ids=["rigid", "undamped", "mirrored"]
+)
+def test_a_band_has_a_gramian_where_its_lyapunov_equation_is_singular(route, modes):
+    A, E = (
+        scipy.linalg.block_diag(M, part) for M, part in ((model()["A"], modes), (model()["E"], np.eye(2)))
+    )
+    B = np.ones((N + 2, 1))
+    solution = solve("lyap", {"A": A, "B": B, "E": E}, route, band=[1, 4])
+    assert difference(full(solution), over_bands(A, E, B, [1, 4])) < 1e-8
+
+
+@pytest.mark.parametrize(("n", "steps"), [(300, 100), (151, 160)])
+def test_a_delay_line_fills_one_state_at_each_step(n, steps):
+    solution = lrme.stein(scipy.sparse.eye(n, k=-1), np.eye(n, 1), horizon=steps, max_rank=1000)
+    assert difference(full(solution), np.diag(1.0 * (np.arange(n) < steps))) < 1e-10
+
+
 def test_an_undamped_model_has_a_gramian_up_to_a_horizon_but_not_over_its_resonance():
     A, B = np.array([[0.0, 1], [-1, 0]]), np.array([[0.0], [1]])
     assert difference(full(lrme.lyap(A, B, horizon=np.pi / 2)), [[np.pi / 4, 0.5], [0.5, np.pi / 4]]) < 1e-13
@@ -177,10 +197,8 @@ def test_every_structure_has_limited_gramians(route, structure):
         system = Descriptor(*((9, 0) if structure == "index 1" else (0, 6)))
         A, E, B = system.A, system.E, system.E @ system.B
         given = {"A": scipy.sparse.csr_matrix(A), "E": scipy.sparse.csr_matrix(E), "B": B}
-    if structure == "index 2":  # the multipliers follow the input directly, so only the states are compared
-        keep = np.ix_(*[E.any(axis=0)] * 2)
-    else:
-        keep = np.s_[:, :]
+    # The multipliers follow the input directly, so they are not compared.
+    keep = np.ix_(*[E.any(axis=0)] * 2) if structure == "index 2" else np.s_[:, :]
     X = full(solve("lyap", given, route, band=[1, 4]))
     assert difference(X[keep], over_bands(A, E, B, [1, 4])[keep]) < 1e-8
     # What the horizon leaves is the Gramian of the state that has been reached.
@@ -299,6 +317,7 @@ def test_a_frequency_whose_circle_holds_an_eigenvalue_is_refused():
         ("lyap", {"band": [1, np.nan]}, "option band"),
         ("lyap", {"band": [1, 5, 4, 6]}, "ascending"),
         ("lyap", {"horizon": 0}, "empty interval"),
+        ("lyap", {"band": [1, 1e200]}, "change the unit of time"),
         ("lyap", {"horizon": -1}, "option horizon"),
         ("lyap", {"band": [1, 2], "horizon": 1}, "exclude each other"),
         ("lyap", {"preserve_stability": True}, "needs the option band or horizon"),
