@@ -1,8 +1,8 @@
 // Gramians from the dual ADI iteration. Its factors only grow, so a refinement goes on where it stopped.
 #include <algorithm>
 #include <cmath>
-#include <optional>
 #include <utility>
+#include <vector>
 
 #include "equations/budget.hpp"
 #include "equations/residual.hpp"
@@ -34,12 +34,10 @@ class DualGramians : public Gramians {
       stop_ = progress_.run(adi_, 0.8 * tol, column_limit());  // the margin leaves room for rounding
       if (stop_ == Stop::growing || stop_ == Stop::stalled ||
           (stop_ == Stop::step_limit && !options_.is_given("max-steps"))) {
-        look_for_instability(adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
+        require_stable(adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
       }
     } while (stop_ == Stop::growing);
-    if (suspect_ && stop_ != Stop::reached && stop_ != Stop::interrupted && !has_dense_successor()) refuse();
     if (stop_ == Stop::overflow && !has_dense_successor()) fail(LRME_DIVERGED, "the iteration diverges");
-    suspect_.reset();
     return {stop_, adi_.residual()};
   }
 
@@ -81,7 +79,7 @@ class DualGramians : public Gramians {
           measure(problem, adi_.factor(side), problem.B, adi_.remainder(side).W, options_.tol);
       // An eigenvalue on the axis, to rounding, lets the recurrence converge.
       if (stop_ == Stop::reached && accuracy.residual > std::max(2 * adi_.residual(), 1e-6))
-        look_for_instability(side);
+        require_stable(side);
       run = joined(std::move(run), {.method = "adi", .accuracy = accuracy});
     }
     return run;
@@ -99,20 +97,12 @@ class DualGramians : public Gramians {
     return dense_is_next_ && problems_[0].layout().global <= moderate_size;
   }
 
-  // A badly scaled model has values that are eigenvalues to rounding, and a residual that grows for a while.
-  // Those values differ from one look to the next, and a true one does not.
-  void look_for_instability(int side) {
+  void require_stable(int side) const {
     const Remainder left = adi_.remainder(side);
     const std::vector<UnstableMode> modes = find_unstable_modes(left.pencil, left.W);
-    if (modes.empty()) return;
-    const std::optional<Complex> earlier = std::exchange(suspect_, modes.front().value);
-    if (modes.front().on_axis || (earlier && std::abs(*earlier - *suspect_) <= 1e-6 * std::abs(*earlier)))
-      refuse();
-  }
-
-  [[noreturn]] void refuse() const {
+    if (modes.empty() || !recurs(left.pencil, modes.front())) return;
     fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
-         problems_[0].eigenvalue(suspect_.value()));
+         problems_[side].eigenvalue(modes.front().value));
   }
 
   const Both<Problem>& problems_;
@@ -122,7 +112,6 @@ class DualGramians : public Gramians {
   Progress progress_;
   Stop stop_ = Stop::reached;
   KnownProduct known_;
-  std::optional<Complex> suspect_;  // the unstable eigenvalue that the last look has found
 };
 
 }  // namespace

@@ -385,3 +385,9 @@ def test_light_damping_turns_to_the_dense_route():
     assert (reduced.method, reduced.rank) == ("dense", 410)
     assert reduced.steps == reduced.history[-1, 0] > 0
     assert_allclose(reduced.hsv[:4, 0], roots(*gramians(A, B, B.T, np.eye(410)))[:4], rtol=1e-8)
+
+
+def test_an_integrator_in_a_large_model_is_refused():
+    A = scipy.sparse.diags(-np.arange(3000.0))
+    with pytest.raises(lrme.NoSolutionError, match="needs a stable model"):
+        lrme.reduce(A, np.ones(3000), np.ones(3000), order=3)
