@@ -74,7 +74,7 @@ class Solution:
             raise AttributeError(f"the solution has no field {name!r}")
         value: Any
         if self._types[name] == _header.FIELD_ARRAY:
-            value: Any = np.asarray(_View(self._handle, encode(name)))
+            value = np.asarray(_View(self._handle, encode(name)))
         else:
             function, output = _SCALARS[self._types[name]]
             (value,) = call(function, self._handle, encode(name), outputs=(output,))
