@@ -27,8 +27,8 @@ OwnedMat from_rows(const Layout& layout, Index block_size, const PetscRows& rows
 
 OwnedMat to_petsc(const Layout& layout, const Csr& X, Op op) {
   petsc_int(std::max(X.entries(), X.cols));
-  OwnedMat matrix = from_rows(layout, 1, {{X.starts.begin(), X.starts.end()}, {X.columns.begin(), X.columns.end()}},
-                              X.values.data());
+  OwnedMat matrix = from_rows(
+      layout, 1, {{X.starts.begin(), X.starts.end()}, {X.columns.begin(), X.columns.end()}}, X.values.data());
   if (op == Op::plain) return matrix;
   OwnedMat transposed;
   check(MatTranspose(matrix, MAT_INITIAL_MATRIX, transposed.out()));
