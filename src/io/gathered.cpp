@@ -61,13 +61,14 @@ Request of_first_rank(const Communicator& ranks, const Request& request = {}) {
 
 }  // namespace
 
-void write_gathered(const Communicator& ranks, NamedArrays matrices, const std::map<std::string, Op>& dealt,
-                    Index half, const std::string& path) {
+void write_gathered(const Communicator& ranks, const NamedArrays& matrices,
+                    const std::map<std::string, Op>& dealt, Index half, const std::string& path) {
   std::vector<Dealt> tall;
   const auto answer = [&](const Request& request) {
     return tall[request.matrix].gather(request.first, request.count);
   };
-  for (auto& [name, array] : matrices) {
+  NamedArrays whole = matrices;
+  for (auto& [name, array] : whole) {
     if (!dealt.contains(name)) continue;
     const Dealt own(ranks, array, dealt.at(name), half);
     if (dealt.at(name) == Op::transposed) {
@@ -82,7 +83,7 @@ void write_gathered(const Communicator& ranks, NamedArrays matrices, const std::
       tall.push_back(own);
     }
   }
-  if (ranks.rank() == 0) write_model(matrices, path);
+  if (ranks.rank() == 0) write_model(whole, path);
   for (Request request; (request = of_first_rank(ranks)).count > 0;) answer(request);
 }
 

@@ -56,8 +56,8 @@ std::vector<double> places_in(const Layout& layout, std::span<const Index> list)
 
 Csr assemble(const Layout& layout, std::vector<Triplet> entries) {
   if (layout.communicator.size() > 1) {
-    const auto leaving =
-        std::ranges::partition(entries, [&](const Triplet& t) { return owns(layout, t.row); });
+    const auto stays = [&](const Triplet& entry) { return owns(layout, entry.row); };
+    const std::span<Triplet> leaving(std::partition(entries.begin(), entries.end(), stays), entries.end());
     std::ranges::sort(leaving, {}, &Triplet::row);
     const std::vector<Index> firsts = row_boundaries(layout);
     std::vector<int> counts(layout.communicator.size());

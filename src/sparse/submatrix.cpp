@@ -14,7 +14,8 @@ Csr submatrix(const Csr& A, std::span<const Index> rows, std::span<const Index> 
   std::vector<std::pair<Index, double>> row;
   for (const Index i : rows) {
     row.clear();
-    for (Index k = i < 0 ? 0 : A.starts[i]; k < A.starts[std::max<Index>(i + 1, 0)]; ++k) {
+    const Index end = i < 0 ? 0 : A.starts[i + 1];
+    for (Index k = i < 0 ? 0 : A.starts[i]; k < end; ++k) {
       if (place[A.columns[k]] >= 0 && A.values[k] != 0) row.emplace_back(place[A.columns[k]], A.values[k]);
     }
     std::ranges::sort(row);

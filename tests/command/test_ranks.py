@@ -135,7 +135,9 @@ def test_an_interrupt_to_one_rank_stops_all_with_the_current_iterate():
     report("example", "fdm", "--size", "40", "--out", "m.mat")
     solve = [LRME, "lyap", "m.mat", "--shifts=-1e-3,-1e7", "--progress", "--json", "--out", "X.mat"]
     wrapper = ["sh", "-c", 'echo $$ >pid$OMPI_COMM_WORLD_RANK; exec "$@"', "sh"]
-    with subprocess.Popen([LAUNCH, "2", *wrapper, *solve], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as run:
+    with subprocess.Popen(
+        [LAUNCH, "2", *wrapper, *solve], stdout=subprocess.PIPE, stderr=subprocess.PIPE
+    ) as run:
         assert run.stderr.readline().startswith(b"step")
         os.kill(int(Path("pid1").read_text()), signal.SIGINT)
         outcome = json.loads(run.communicate(timeout=200)[0])
