@@ -17,9 +17,16 @@
 namespace lrme {
 namespace {
 
-// inv(A + s E) E x, with both parts side by side for a complex s.
+// inv(A + s E) E x, with both parts side by side for a complex s. It is refined once, since the solve with a
+// closed loop of high gain loses digits.
 Block invert(const Pencil& pencil, ShiftedSolver& solver, Complex s, const View& x) {
-  return solve_real(solver, {1, s}, pencil.apply_e(x));
+  const Shift shift{1, s};
+  Block b = shift.is_complex() ? complexify(pencil.apply_e(x)) : pencil.apply_e(x);
+  Block y = solver.solve(b, Op::plain);
+  add(b, -1, pencil.apply_a(y));
+  add_product(b, pencil.apply_e(y), multiplier(-s, shift, y.cols()));
+  add(y, 1, solver.solve(b, Op::plain));
+  return y;
 }
 
 // A few eigenvalues near which to look, from a small Krylov space of x for the last shift: the one that is

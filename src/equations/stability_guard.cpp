@@ -9,6 +9,22 @@
 #include "shifts/remainder.hpp"
 
 namespace lrme {
+namespace {
+
+// A high gain blurs every eigenvalue of the closed loop by its norm, and so seems to put them on the axis.
+// One that is far from it in the plant's own units is taken at its value.
+std::vector<UnstableMode> sharpened(const Problem& problem, std::vector<UnstableMode> modes) {
+  if (std::ranges::none_of(modes, &UnstableMode::on_axis)) return modes;
+  const PencilNorms norms = estimate_norms(*problem.open_loop());
+  for (UnstableMode& mode : modes) {
+    if (std::abs(mode.value.real()) > 1e-9 * norms.A / norms.E + 1e-3 * std::abs(mode.value))
+      mode.on_axis = false;
+  }
+  std::erase_if(modes, [](const UnstableMode& mode) { return !mode.on_axis && mode.value.real() < 0; });
+  return modes;
+}
+
+}  // namespace
 
 bool StabilityGuard::answer_instability() {
   if (course_.initial_feedback.cols > 0 && course_.progress.stages() == 1) {
@@ -23,8 +39,8 @@ bool StabilityGuard::answer_instability() {
   }
   // A stable plant with definite weights needs no correction, however its residual swings.
   if (course_.semidefinite && problem_.S.cols() == 0 && problem_.is_proven_stable()) return false;
-  const std::vector<UnstableMode> modes =
-      find_unstable_modes(course_.closed_loop(), course_.method().undamped());
+  std::vector<UnstableMode> modes = find_unstable_modes(course_.closed_loop(), course_.method().undamped());
+  if (problem_.is_riccati) modes = sharpened(problem_, std::move(modes));
   if (modes.empty()) return false;
   if (!problem_.is_riccati) {
     if (!recurs(course_.closed_loop(), modes.front())) return false;
@@ -84,7 +100,8 @@ bool StabilityGuard::secure_closed_loop() {
     const bool carried = course_.method().passenger().cols > 0;
     const Block probe =
         carried ? copy(course_.method().passenger()) : random_block(problem_.layout(), 1, 4 + corrections_);
-    const StabilityCheck check = check_stability(course_.closed_loop(), probe, most_probe_steps());
+    StabilityCheck check = check_stability(course_.closed_loop(), probe, most_probe_steps());
+    check.modes = sharpened(problem_, std::move(check.modes));
     if (check.modes.empty()) return check.stable;
     if (corrections_ >= course_.options.max_steps) {
       fail(LRME_NO_SOLUTION, "after ", corrections_,

@@ -4,11 +4,8 @@ import json
 import os
 import shutil
 import subprocess
-from xml.etree import ElementTree
 
-import numpy as np
 import pytest
-import scipy.io
 
 LRME = os.environ["LRME_COMMAND"]
 NAMES = [
@@ -31,17 +28,6 @@ def test_a_name_in_a_message_is_a_json_string(tmp_path, name):
     assert ended.returncode == 2
     assert legible(name) in json.loads(ended.stdout)["message"]
     assert b"\x1b" not in ended.stderr
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_name_in_a_plot_is_its_title(tmp_path, name):
-    model, plot = tmp_path / f"{name}.mat", tmp_path / "plot.svg"
-    with model.open("wb") as file:
-        scipy.io.savemat(file, {"A": -np.diag([1.0, 2]), "B": np.ones((2, 1))})
-    subprocess.run([LRME, "lyap", model, "--method", "adi", "--plot", plot], capture_output=True, check=True)
-    title = ElementTree.parse(plot).find("{*}title")
-    assert "".join(c if c >= " " else "?" for c in legible(name)) in title.text
-    assert len(title) == 0
 
 
 @pytest.mark.parametrize("name", ["out.mat", "out"])

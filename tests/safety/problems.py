@@ -241,11 +241,12 @@ class Symmetric:
         ZB = Z.T @ self.B
         N = (AZ if pencil.discrete else EZ) @ (D @ ZB) + pencil.left @ self.S
         H = self.R + pencil.discrete * ZB.T @ D @ ZB
-        inverse = np.linalg.inv(H.astype(float))
-        inverse = inverse @ (2 * np.eye(len(H)) - H @ inverse)
+        K, inverse = 0 * N, np.linalg.inv(H.astype(float))
+        for _ in range(5):  # refined, since cheap control makes H ill conditioned
+            K += (N - K @ H) @ inverse
         AZD = AZ * np.diag(D)
         linear = [AZD @ AZ.T, -EZ * np.diag(D) @ EZ.T] if pencil.discrete else [AZD @ EZ.T, EZ @ AZD.T]
-        return [*linear, F @ self.Q @ F.T, -N @ inverse @ N.T]
+        return [*linear, F @ self.Q @ F.T, -K @ N.T]
 
     def residual(self, solution: Any, precision: type) -> float:
         Z = self.pencil.state_cols(solution.Z).astype(precision)
