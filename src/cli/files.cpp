@@ -3,6 +3,8 @@
 #include <strings.h>
 #include <unistd.h>
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstdio>
 #include <cstdlib>
@@ -78,12 +80,24 @@ bool has_extension(const fs::path& path, const char* extension) {
   throw Failure(LRME_WRITE_FAILED, "cannot write " + path + ": " + cause);
 }
 
+// Whether output into the folder may replace or remove the file. A reduced model has the names of any model.
+bool is_at_risk(const Request& request, const fs::path& file, const fs::path& folder) {
+  constexpr std::array results{"Z", "Y", "D", "K", "K2"};
+  const bool has_output_name = request.command->name == std::string("reduce") ||
+                               std::ranges::find(results, file.stem().string()) != results.end();
+  std::error_code missing;
+  return has_output_name && has_extension(file, has_extension(folder, ".petsc") ? ".petsc" : ".mtx") &&
+         fs::equivalent(fs::canonical(file, missing).parent_path(), folder, missing);
+}
+
 void check_place(const Request& request, const std::string& flag, const std::string& out, bool is_file) {
   require(!out.empty(), "the path of " + flag + " is empty");
   const auto keep = [&](const std::string& input) {
     std::error_code missing;
     require(!fs::equivalent(input, out, missing),
             flag + ' ' + out + " is also an input; give the result a place of its own");
+    require(!is_at_risk(request, input, out),
+            flag + ' ' + out + " holds the input " + input + "; give the result a place of its own");
   };
   if (request.command != nullptr && request.model) keep(*request.model);
   for (const auto& [name, argument] : request.matrices) keep(split(argument).file);

@@ -54,6 +54,14 @@ void Report::print_gains() const {
 }
 
 void Report::print_complaint() const {
+  for (const auto& [key, value] : fields_) {
+    if (key == "stable" && !std::get<bool>(value))
+      std::cerr << "lrme: warning: the reduced model is not stable\n";
+    if (key == "unused_options") {
+      std::cerr << "lrme: warning: these PETSc options were not used: "
+                << printable(std::get<std::string>(value)) << '\n';
+    }
+  }
   if (status_ == LRME_OK) return;
   std::cerr << "lrme: " << (exit_code() == 0 ? "warning: " : "") << lrme_status_name(status_) << ": "
             << printable(message_) << '\n';

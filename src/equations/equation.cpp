@@ -89,6 +89,8 @@ Result solve_in_session(const EquationInfo& equation, Inputs& inputs, const Opti
                        {{"status", status_name(result.status)}, {"message", result.message}});
   result.add("factorizations", ledger.factorizations);
   if (ledger.inner_iterations > 0) result.add("inner_iterations", ledger.inner_iterations);
+  if (const std::string unused = unused_petsc_options(); !unused.empty())
+    result.add("unused_options", unused);
   result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
   for (std::size_t i = 0; i < phase_names.size(); ++i)
     result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);

@@ -1,5 +1,7 @@
 #include "equations/result.hpp"
 
+#include <cmath>
+
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -47,6 +49,7 @@ lrme_status status_of(const Run& run, const Options& options) {
   constexpr double rounding_level = 100 * epsilon;
   if (run.stop == Stop::interrupted) return LRME_INTERRUPTED;
   if (run.accuracy.residual <= options.tol) return LRME_CONVERGED;
+  if (!std::isfinite(run.accuracy.residual)) return LRME_NOT_CONVERGED;
   if (run.stop == Stop::reached && run.accuracy.backward_error <= rounding_level)
     return LRME_ROUNDING_LIMITED;
   return LRME_NOT_CONVERGED;

@@ -72,13 +72,16 @@ void write_file(const NamedArrays& matrices, const fs::path& target) {
   fs::rename(file, target);
 }
 
+bool makes_a_model(const std::string& name) { return lower_case(name) == "a" || lower_case(name) == "m"; }
+
+bool is_model(const NamedArrays& matrices) {
+  return std::ranges::any_of(matrices, [](const auto& named) { return makes_a_model(named.first); });
+}
+
 // Each file says what it is, so that the next output can tell its predecessor's files from the user's own and
 // from renamed copies. A model and a result may share a folder.
 std::string signature(const std::string& name, const NamedArrays& matrices) {
-  const bool is_model = std::ranges::any_of(matrices, [](const auto& named) {
-    return lower_case(named.first) == "a" || lower_case(named.first) == "m";
-  });
-  return text(name, " of a ", is_model ? "model" : "result", ", written by lrme");
+  return text(name, " of a ", is_model(matrices) ? "model" : "result", ", written by lrme");
 }
 
 // Does all the renames or none.
@@ -113,15 +116,21 @@ void write_folder(const NamedArrays& matrices, const fs::path& target) {
   const fs::path old = staging.folder("old");
   std::vector<std::pair<fs::path, fs::path>> moves;
   std::error_code error;
-  for (const std::string& name : file_names(target, error)) {
+  const std::vector<std::string> names = file_names(target, error);
+  const bool beside_a_model = !is_model(matrices) && std::ranges::any_of(names, [](const fs::path& name) {
+    return name.extension() == ".mtx" && makes_a_model(name.stem());
+  });
+  for (const std::string& name : names) {
     const fs::path file = target / name;
     if (file.extension() != extension) continue;
+    const bool replaced = fs::exists(fresh / name);
     // A binary file has no room for a signature.
-    expect(!binary || fs::exists(fresh / name), file.string(), " would be left among the new matrices");
-    if (fs::exists(fresh / name) ||
-        (fs::is_regular_file(file) && has_comment(file, signature(file.stem(), matrices)))) {
-      moves.emplace_back(file, old / name);
-    }
+    expect(!binary || replaced, file.string(), " would be left among the new matrices");
+    const bool outdated =
+        !binary && fs::is_regular_file(file) && has_comment(file, signature(file.stem(), matrices));
+    expect(!replaced || outdated || !beside_a_model, file.string(),
+           " belongs to the model in that folder, and would be lost");
+    if (replaced || outdated) moves.emplace_back(file, old / name);
   }
   expect(!error, error.message());
   for (const auto& [name, array] : matrices)

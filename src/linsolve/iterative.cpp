@@ -176,7 +176,8 @@ class IterativeSolver final : public ShiftedSolver {
       direct_ = shared_->direct->factorize(shift_);
     } else {
       fail(LRME_DIVERGED, "the iterative solve with ", describe(shift_), " fails: ", failure_,
-           "; choose another preconditioner by petsc-options, or a direct linear-solver");
+           "; choose another preconditioner by petsc-options, or a direct linear-solver with enough "
+           "memory-limit");
     }
   }
 

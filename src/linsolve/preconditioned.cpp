@@ -15,6 +15,7 @@ void check_options(PetscErrorCode code) {
   try {
     check(code);
   } catch (const Error& error) {
+    if (error.status() == LRME_OUT_OF_MEMORY) throw;
     fail(LRME_INVALID_INPUT, "the PETSc options are refused: ", error.what());
   }
 }
@@ -86,7 +87,8 @@ Preconditioner::Preconditioner(OwnedMat matrix, const std::string& type, bool sy
   const bool by_blocks = ranks > 1 && has_word("ilu icc", type);
   check_options(PCSetType(pc_, by_blocks ? PCBJACOBI : type.c_str()));
   if (!by_blocks) check_options(PCSetFromOptions(pc_));
-  check(PCSetUp(pc_));
+  const PetscErrorCode code = PCSetUp(pc_);
+  chosen_preconditioner().empty() ? check(code) : check_options(code);
   if (by_blocks) set_on_own_block(pc_, type);
   check(PCSetUpOnBlocks(pc_));
 }

@@ -35,6 +35,15 @@ OwnedMat to_petsc(const Layout& layout, const Csr& X, Op op) {
   return transposed;
 }
 
+OwnedMat zero_diagonal(const Layout& layout) {
+  PetscRows rows{{0}, {}};
+  for (Index i = 0; i < layout.local; ++i) {
+    rows.columns.push_back(petsc_int(layout.first + i));
+    rows.starts.push_back(petsc_int(i + 1));
+  }
+  return from_rows(layout, 1, rows, nullptr);
+}
+
 // R and I have the same pattern.
 OwnedMat real_form(const Layout& layout, Mat R, Mat I) {
   PetscRows rows{{0}, {}};
@@ -83,6 +92,11 @@ Terms::Terms(const SparseMatrices& matrices, Op op) : layout_(matrices.layout) {
       check(MatAXPY(real_, 1, term.matrix, DIFFERENT_NONZERO_PATTERN));
     }
   }
+  // Without a place for each pivot, an incomplete factorisation is an error and not a failed attempt.
+  PetscBool missing = PETSC_FALSE;
+  check(MatMissingDiagonal(real_, &missing, nullptr));
+  if (layout_.communicator.any(missing == PETSC_TRUE))
+    check(MatAXPY(real_, 1, zero_diagonal(layout_), DIFFERENT_NONZERO_PATTERN));
   for (Term& term : terms_) {
     if (entries(term.matrix) < entries(real_)) term.structure = SUBSET_NONZERO_PATTERN;
   }

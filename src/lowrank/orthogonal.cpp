@@ -35,7 +35,8 @@ Matrix householder_factor(const View& X) {
 Matrix triangular_factor(const View& X) {
   // Cholesky's factor of X'X costs less, and is as good while the columns are far from dependent.
   constexpr double well_conditioned = 0.1;
-  const std::optional<Matrix> L = cholesky(inner(X, X));
+  const Matrix gram = inner(X, X);
+  const std::optional<Matrix> L = is_finite(gram) ? cholesky(gram) : std::nullopt;
   if (L && reveal_rank(L->t(), well_conditioned).T.cols() == X.cols) return L->t();
   return householder_factor(X);
 }
@@ -58,7 +59,13 @@ Block orthonormalize(const View& X) {
   return Q * reveal_rank(triangular_factor(Q), blurred).T;
 }
 
-double norm(const View& X) { return std::sqrt(norm(inner(X, X))); }
+double norm(const View& X) {
+  const double square = norm(inner(X, X));
+  if (square > 1e-280 && square < infinity) return std::sqrt(square);
+  const double scale = square < 1 ? 0x1p560 : 0x1p-560;  // brings the squares back into range
+  const Block scaled = X * (scale * Matrix::identity(X.cols));
+  return std::sqrt(norm(inner(scaled, scaled))) / scale;
+}
 
 double outer_norm(const View& X, const Vector& signs) { return outer_norm(inner(X, X), signs); }
 

@@ -9,9 +9,13 @@ namespace lrme {
 
 PencilPtr mass_pencil(const Communicator& ranks, Csr E, const SolverChoice& linear_solver) {
   const Layout layout(E.rows, ranks);
+  // These matrices are often saddle points or indefinite, and a failed iteration would not prove them
+  // singular.
+  SolverChoice solver = linear_solver;
+  if (solver.name == "iterative") solver.name = "auto";
   return sparse_pencil(layout,
                        std::make_shared<const Csr>(csr_from_triplets(layout.local, layout.global, {})),
-                       std::make_shared<const Csr>(std::move(E)), linear_solver);
+                       std::make_shared<const Csr>(std::move(E)), solver);
 }
 
 // Rounding leaves a singular matrix with tiny pivots, not with zeros. But a random x has a part of size 1 in

@@ -70,6 +70,8 @@ void add_facts(Result& result, const Reduction& reduction, const std::vector<Com
   result.add("poles", Array(parts));
 }
 
+bool compares(const Options& options) { return options.compare || !options.frequencies.empty(); }
+
 // With the model's own rows.
 Array lifted(const Realization& model, const View& T) {
   Basis Z(T.layout);
@@ -82,7 +84,7 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
   const auto& [A, B, C, D, TL, TR] = reduction.model;
   const std::vector<Complex> poles = eigenvalues(A);
   add_facts(result, reduction, poles, system.time, options);
-  if (options.compare) {
+  if (compares(options)) {
     add_comparison(result, system, transfer_function(reduction.model), poles, options, monitor);
     if (reduction.error_bound && !options.lqg) result.add("response_bound", *reduction.error_bound);
   }
@@ -102,7 +104,7 @@ void add_second_order(Result& result, const Reduction& reduction, const System& 
   const SecondOrderModel model = second_order_model(system, reduction.model);
   const std::vector<Complex> poles = model.poles();
   add_facts(result, reduction, poles, system.time, options);
-  if (options.compare) add_comparison(result, system, transfer_function(model), poles, options, monitor);
+  if (compares(options)) add_comparison(result, system, transfer_function(model), poles, options, monitor);
   result.add_output("M", Array(Matrix::identity(model.K.rows())));
   result.add_output("D", Array(model.D));
   result.add_output("K", Array(model.K));

@@ -66,7 +66,7 @@ std::span<const OptionInfo> option_table() {
       {"bases", &Options::bases, "false", "reduce", "Also return the bases TL and TR of the projection."},
       {"frequencies", &Options::frequencies, "", "response reduce",
        "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
-       "they are angles, up to pi. For reduce they are those of compare.",
+       "they are angles, up to pi. For reduce they are those of compare, and turn it on.",
        "", -infinity},
       {"compare", &Options::compare, "false", "reduce",
        "Also sample the frequency responses of the full and the reduced model, and their difference."},

@@ -6,6 +6,7 @@
 
 #include "runtime/error.hpp"
 #include "runtime/petsc.hpp"
+#include "runtime/session.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
@@ -42,6 +43,18 @@ void collect_prefixed_options(PetscOptions database, const std::string& given) {
                                                      [](char* text) { static_cast<void>(PetscFree(text)); });
   insert(database, hosts.get(), false);
   insert(database, given, true);
+}
+
+std::string unused_petsc_options() {
+  struct Left {
+    ~Left() { static_cast<void>(PetscOptionsLeftRestore(nullptr, &count, &names, nullptr)); }
+    PetscInt count = 0;
+    char** names = nullptr;
+  } left;
+  check(PetscOptionsLeftGet(nullptr, &left.count, &left.names, nullptr));
+  std::string unused;
+  for (PetscInt i = 0; i < left.count; ++i) unused += text(i > 0 ? " -" : "-", left.names[i]);
+  return unused;
 }
 
 }  // namespace lrme

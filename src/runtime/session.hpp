@@ -20,6 +20,9 @@ bool runtime_is_alive();
 // Whether mpirun or its like has started this process.
 bool under_launcher();
 
+// The names of the session's PETSc options that nothing has read so far, separated by spaces.
+std::string unused_petsc_options();
+
 // The setting in which a solve runs. It holds the lock, starts MPI, PETSc and SLEPc where the host has not,
 // shields them from the host's options and error handler, and owns the threads.
 class Session {

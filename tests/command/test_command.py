@@ -217,3 +217,9 @@ def test_the_other_equations_write_their_closed_forms(equation, model, x):
     assert report(equation, "scalar.mat", "--out", "X.mat")["status"] == "converged"
     result = load("X.mat")
     assert_allclose(result["Z"] @ result["D"] @ result.get("Y", result["Z"]).T, [[x]])
+
+
+def test_a_misspelt_petsc_option_gets_a_warning():
+    flags = ("lyap", "small.mat", "--method", "adi", "--linear-solver", "iterative")
+    assert "unused_options" not in report(*flags, "--petsc-options=-pc_type sor")
+    assert "were not used: -lrme_pc_tpye" in lrme(*flags, "--petsc-options=-pc_tpye sor").stderr

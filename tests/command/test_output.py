@@ -58,6 +58,14 @@ def test_a_result_replaces_the_last_one_and_nothing_else(tmp_path, model):
     assert {name for name in after if after[name] != before[name]} == {"Z.mtx"}
 
 
+def test_a_result_does_not_replace_the_damping_of_a_model(tmp_path, model):
+    model(M=Z, D=Z, K=Z).write(tmp_path)
+    before = contents(tmp_path)
+    with pytest.raises(Failure, match="belongs to the model"):
+        model(Z=Z, D=2 * Z).write(tmp_path)
+    assert contents(tmp_path) == before
+
+
 @pytest.mark.parametrize("name", ["out.mat", "out"])
 @pytest.mark.parametrize("earlier", [False, True])
 @pytest.mark.parametrize("room", [100, 5000, 12200])

@@ -87,3 +87,14 @@ def test_a_second_order_model_keeps_its_form(data):
     assert set(load("beam.mat")) == {"M", "D", "K", "B", "C", "hsv"}
     full, reduced = (report("h2", path)["norm"] for path in (data / "LF10.mat", "beam.mat"))
     assert reduced == pytest.approx(full, rel=0.01)
+
+
+def test_a_reduced_model_does_not_replace_its_input(tmp_path):
+    flags = []
+    for name in "ABC":
+        scipy.io.mmwrite(f"{name}.mtx", np.array(SMALL[name]))
+        flags += [f"--{name}", f"{name}.mtx"]
+    assert "holds the input" in report("reduce", *flags, "--order", "1", "--out", ".", code=2)["message"]
+    assert_allclose(scipy.io.mmread("A.mtx"), SMALL["A"])
+    report("lyap", *flags[:4], "--out", ".")
+    assert (tmp_path / "Z.mtx").exists()

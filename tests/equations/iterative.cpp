@@ -164,4 +164,5 @@ TEST(failures_name_their_cause) {
   expect("-ksp_type magic", LRME_INVALID_INPUT, "magic");
   expect("-pc_type ilu ksp_type cg", LRME_INVALID_INPUT, "'ksp_type'");
   expect("-pc_type none -ksp_max_it 2", LRME_DIVERGED, "DIVERGED_ITS after 2 iterations");
+  expect("-pc_type lu -pc_factor_mat_solver_type magic", LRME_INVALID_INPUT, "magic");
 }

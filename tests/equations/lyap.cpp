@@ -161,8 +161,12 @@ TEST(the_solution_scales_with_the_data) {
   const Matrix B = random_matrix(16, 1, 7);
   const Matrix X = kronecker_lyapunov(A, E, B * B.t());
   for (const Settings& settings : both_routes) {
-    for (const auto& [a, e, b] :
-         {std::array{1e-10, 1.0, 1.0}, {1, 1, 1e-8}, {1, 1, 1e8}, {1e-12, 1e-12, 1}}) {
+    for (const auto& [a, e, b] : {std::array{1e-10, 1.0, 1.0},
+                                  {1, 1, 1e-8},
+                                  {1, 1, 1e8},
+                                  {1e-12, 1e-12, 1},
+                                  {1, 1, 1e-85},
+                                  {1, 1, 1e100}}) {
       const Solved solved = converged(lyap, {{"A", a * A}, {"E", e * E}, {"B", b * B}}, settings);
       assert_below(relative_difference(solved.X(), (b * b / (a * e)) * X), 1e-9);
     }
