@@ -70,7 +70,8 @@ class Family {
     const PhaseScope phase(Phase::factorize);
     const bool symmetric = symmetric_ && !is_complex(weights);
     auto fresh = std::make_shared<const Preconditioner>(
-        terms.combination(weights), type == "icc" && !symmetric ? "ilu" : type, symmetric);
+        chosen_preconditioner().empty() ? terms.combination(weights) : terms.combination_apart(weights),
+        type == "icc" && !symmetric ? "ilu" : type, symmetric);
     count_factorization();
     made_.push_back({weights, fresh});
     return fresh;

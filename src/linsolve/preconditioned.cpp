@@ -1,5 +1,8 @@
 #include "linsolve/preconditioned.hpp"
 
+#include <algorithm>
+#include <span>
+
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/vec.hpp"
 #include "runtime/error.hpp"
@@ -51,6 +54,18 @@ void set_on_own_block(PC jacobi, const std::string& type) {
   check_options(PCSetFromOptions(pc));
 }
 
+// SuperLU_DIST waits for ever if a rank has no rows.
+void require_rows_for_superlu(PC pc, Mat matrix, int ranks) {
+  MatSolverType solver = nullptr;
+  const PetscInt* starts = nullptr;
+  check(PCFactorGetMatSolverType(pc, &solver));
+  check(MatGetOwnershipRanges(matrix, &starts));
+  const std::span bounds(starts, ranks + 1);
+  if (solver != nullptr && std::string_view(solver) == MATSOLVERSUPERLU_DIST &&
+      std::ranges::adjacent_find(bounds) != bounds.end())
+    fail(LRME_UNSUPPORTED, "superlu_dist needs rows on every rank; mumps does not");
+}
+
 PetscErrorCode apply_inside(PC shell, Vec b, Vec x) {
   return guard_callback([&] {
     Preconditioner* preconditioner = nullptr;
@@ -84,9 +99,11 @@ Preconditioner::Preconditioner(OwnedMat matrix, const std::string& type, bool sy
   }
   int ranks = 0;
   check_mpi(MPI_Comm_size(comm_of(matrix_), &ranks));
+  if (ranks > 1 && has_word("lu cholesky", type)) defaults.set("pc_factor_mat_solver_type", MATSOLVERMUMPS);
   const bool by_blocks = ranks > 1 && has_word("ilu icc", type);
   check_options(PCSetType(pc_, by_blocks ? PCBJACOBI : type.c_str()));
   if (!by_blocks) check_options(PCSetFromOptions(pc_));
+  require_rows_for_superlu(pc_, matrix_, ranks);
   const PetscErrorCode code = PCSetUp(pc_);
   chosen_preconditioner().empty() ? check(code) : check_options(code);
   if (by_blocks) set_on_own_block(pc_, type);

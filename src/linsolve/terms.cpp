@@ -10,12 +10,26 @@ struct PetscRows {
   std::vector<PetscInt> columns;
 };
 
-OwnedMat from_rows(const Layout& layout, Index block_size, const PetscRows& rows, const double* values) {
+// On a new communicator of the same ranks, which PETSc frees with the last object on it.
+PetscErrorCode create_apart(MPI_Comm comm, Mat* matrix) {
+  MPI_Comm fresh = MPI_COMM_NULL;
+  MPI_Comm counted = MPI_COMM_NULL;
+  check_mpi(MPI_Comm_dup(comm, &fresh));
+  PetscErrorCode code = PetscCommDuplicate(fresh, &counted, nullptr);
+  MPI_Comm_free(&fresh);
+  if (code == 0) code = MatCreate(counted, matrix);
+  static_cast<void>(PetscCommDestroy(&counted));
+  return code;
+}
+
+OwnedMat from_rows(const Layout& layout, Index block_size, const PetscRows& rows, const double* values,
+                   bool apart = false) {
   const PetscInt local = petsc_int(block_size * layout.local);
   const PetscInt global = petsc_int(block_size * layout.global);
   OwnedMat matrix;
   layout.communicator.meet();
-  check(MatCreate(mpi_comm(layout.communicator), matrix.out()));
+  MPI_Comm comm = mpi_comm(layout.communicator);
+  check(apart ? create_apart(comm, matrix.out()) : MatCreate(comm, matrix.out()));
   check(MatSetSizes(matrix, local, local, global, global));
   check(MatSetBlockSize(matrix, petsc_int(block_size)));
   check(MatSetType(matrix, MATAIJ));
@@ -120,6 +134,24 @@ OwnedMat Terms::combination(const Weights& weights) const {
   };
   OwnedMat R = part(1);
   return is_complex(weights) ? real_form(layout_, R, part({0, -1})) : std::move(R);
+}
+
+OwnedMat Terms::combination_apart(const Weights& weights) const {
+  const OwnedMat matrix = combination(weights);
+  const Index parts = is_complex(weights) ? 2 : 1;
+  PetscRows rows{{0}, {}};
+  std::vector<double> values;
+  for (PetscInt i = petsc_int(parts * layout_.first); i < parts * (layout_.first + layout_.local); ++i) {
+    PetscInt count = 0;
+    const PetscInt* columns = nullptr;
+    const PetscScalar* row = nullptr;
+    check(MatGetRow(matrix, i, &count, &columns, &row));
+    rows.columns.insert(rows.columns.end(), columns, columns + count);
+    values.insert(values.end(), row, row + count);
+    rows.starts.push_back(petsc_int(std::ssize(values)));
+    check(MatRestoreRow(matrix, i, &count, &columns, &row));
+  }
+  return from_rows(layout_, parts, rows, values.data(), true);
 }
 
 Mat Terms::current(const Weights& weights) {

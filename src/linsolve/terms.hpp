@@ -25,6 +25,9 @@ class Terms {
   Terms(const SparseMatrices& matrices, Op op);
 
   [[nodiscard]] OwnedMat combination(const Weights& weights) const;
+  // The same on a communicator of its own. PETSc 3.18 keeps SuperLU_DIST's process grid with the
+  // communicator, and frees it twice if two factorisations have lived there at once.
+  [[nodiscard]] OwnedMat combination_apart(const Weights& weights) const;
   // The same in a matrix that holds until the next call.
   [[nodiscard]] Mat current(const Weights& weights);
   [[nodiscard]] Complex trace(const Weights& weights) const;

@@ -15,6 +15,8 @@ export OMPI_MCA_rmaps_base_oversubscribe=1
 export OMPI_MCA_hwloc_base_binding_policy="${OMPI_MCA_hwloc_base_binding_policy:-none}"
 # A waiting rank spins, and would keep the rank that it waits for from a shared core.
 export OMPI_MCA_mpi_yield_when_idle="${OMPI_MCA_mpi_yield_when_idle:-1}"
+# So do the OpenMP threads of SuperLU_DIST.
+export OMP_WAIT_POLICY="${OMP_WAIT_POLICY:-passive}"
 [ "$(id -u)" != 0 ] || export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
 exec mpirun --quiet --host localhost -n "$ranks" "$@"

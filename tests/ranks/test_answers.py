@@ -190,6 +190,17 @@ def test_iterative_inner_solves(dealt, plant, symmetric):
     assert_close(dealt.X(solution), riccati(**plant))
 
 
+@pytest.mark.parametrize("choice", ["hypre", "lu", "lu -pc_factor_mat_solver_type superlu_dist"])
+def test_a_chosen_preconditioner(dealt, plant, choice):
+    options = {"method": "radi", "linear_solver": "iterative", "petsc_options": f"-pc_type {choice}"}
+    matrices = dealt.deal(**plant)
+    if "superlu" in choice and 0 in dealt.comm.allgather(len(matrices["B"])):
+        with pytest.raises(lrme.Error, match="superlu_dist needs rows on every rank"):
+            lrme.care(**matrices, **options)
+    else:
+        assert_close(dealt.X(lrme.care(**matrices, **options)), riccati(**plant))
+
+
 def test_the_response_and_the_h2_norm(dealt, plant):
     assert_close(lrme.response(**dealt.deal(**plant), frequencies=[2])[0], response(**plant, s=2j))
     norm = np.sqrt(np.trace(plant["C"] @ gramian(**plant) @ plant["C"].T))
