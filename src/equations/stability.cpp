@@ -135,6 +135,7 @@ std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q) {
 }
 
 std::vector<UnstableMode> find_unstable_modes(const PencilPtr& pencil, const View& W) {
+  if (W.cols == 0) return {};  // a residual at rounding level may have no factor
   const PhaseScope phase(Phase::verify);
   std::vector<UnstableMode> modes = find_finite_modes(pencil, W);
   const PencilPtr opposite = opposite_cayley(*pencil);

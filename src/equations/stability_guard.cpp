@@ -12,9 +12,9 @@ namespace lrme {
 namespace {
 
 // A high gain blurs every eigenvalue of the closed loop by its norm, and so seems to put them on the axis.
-// One that is far from it in the plant's own units is taken at its value.
+// One that is far from it in the plant's own units is taken at its value. In discrete time no gain is high.
 std::vector<UnstableMode> sharpened(const Problem& problem, std::vector<UnstableMode> modes) {
-  if (std::ranges::none_of(modes, &UnstableMode::on_axis)) return modes;
+  if (problem.is_discrete || std::ranges::none_of(modes, &UnstableMode::on_axis)) return modes;
   const PencilNorms norms = estimate_norms(*problem.open_loop());
   for (UnstableMode& mode : modes) {
     if (std::abs(mode.value.real()) > 1e-9 * norms.A / norms.E + 1e-3 * std::abs(mode.value))
