@@ -101,7 +101,7 @@ Realization Inputs::model(const Options& options, Time time, const std::string& 
     Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
     model = plus_low_rank(model, std::move(U), std::move(V));
   }
-  model.pencil = keeping_factorizations(model.pencil, options.memory_bytes() / (has("A2") ? 6 : 3));
+  model.pencil = keeping_factorizations(model.pencil, options.memory_bytes() / (has("A2") ? 8 : 4));
   return model;
 }
 

@@ -44,11 +44,14 @@ void unmap(Mapping mapping) {
   if (mapping.data != nullptr) munmap(mapping.data, mapping.bytes);
 }
 
-// The smallest spare mapping that fits without much waste, or else a new one.
+// The smallest spare mapping that fits without much waste, or else a new one. No budget counts the waste, so
+// it must be small against the memory limit too.
 Mapping map(std::size_t bytes) {
+  const auto waste =
+      static_cast<std::size_t>(std::min(2 * static_cast<double>(bytes), MemoryLimit::bytes() / 256));
   Mapping* best = nullptr;
   for (Mapping& candidate : spare) {
-    const bool fits = candidate.bytes >= bytes && candidate.bytes <= 3 * bytes;
+    const bool fits = candidate.bytes >= bytes && candidate.bytes <= bytes + waste;
     if (fits && (best == nullptr || candidate.bytes < best->bytes)) best = &candidate;
   }
   if (best != nullptr) {

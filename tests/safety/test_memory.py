@@ -44,17 +44,22 @@ def waves(n):
     [("lyap", "auto"), ("care", "ilrsi"), ("care", "newton"), ("lyap", "eksm"), ("sylv", "auto")],
 )
 def test_an_iteration_stops_within_the_limit(kind, method):
+    def begun(n, steps):
+        A, B = waves(n), np.random.default_rng(1).standard_normal((n, 2)) / n
+        matrices = {"A": A, "A2": 2 * A, "F": B, "G": B} if kind == "sylv" else {"A": A, "B": B, "C": B.T}
+        equation = lrme.Equation(kind, **matrices, method=method, memory_limit=limit, threads=1, compress="never")
+        with pytest.raises(lrme.NotConvergedError):
+            equation.set(max_steps=steps).solve()
+        return equation
+
     n, limit = 10_000, 0.04
-    A, B = waves(n), np.random.default_rng(1).standard_normal((n, 2)) / n
-    matrices = {"A": A, "A2": 2 * A, "F": B, "G": B} if kind == "sylv" else {"A": A, "B": B, "C": B.T}
-    equation = lrme.Equation(kind, **matrices, method=method, memory_limit=limit, threads=1, compress="never")
-    with pytest.raises(lrme.NotConvergedError):  # the libraries take their own memory at the first call
-        equation.set(max_steps=2).solve()
+    begun(500, 40)  # the libraries load their code at the first call, SLEPc not before the residual stalls
+    equation = begun(n, 2)
     Path("/proc/self/clear_refs").write_text("5")
     before = size("VmRSS")
     with pytest.raises(lrme.NotConvergedError, match="memory-limit"):
         equation.set(max_steps=None).solve()
-    assert size("VmHWM") - before < limit * 1e9 + 100 * B[:, 0].nbytes
+    assert size("VmHWM") - before < limit * 1e9 + 100 * 8 * n
 
 
 @pytest.mark.parametrize(
