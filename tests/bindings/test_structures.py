@@ -101,6 +101,13 @@ def test_a_descriptor_system_has_the_gramian_of_its_finite_part(kind, method, tr
     assert_near(full(solution), system.gramian())
 
 
+@pytest.mark.parametrize("kind", KINDS)
+def test_iterative_solves_serve_a_descriptor_system(kind):
+    system = Descriptor(*KINDS[kind])
+    solution = lrme.Equation("lyap", **system.matrices(), method="adi", linear_solver="iterative").solve()
+    assert_near(full(solution), system.gramian())
+
+
 @pytest.mark.parametrize("transpose", [False, True])
 @pytest.mark.parametrize("method", ROUTES["care"])
 @pytest.mark.parametrize("kind", KINDS)

@@ -39,6 +39,8 @@ void check_solves(const Specimen& specimen, Shift shift) {
   const Layout& layout = specimen.pencil->layout();
   const ComplexMatrix M = shift.a * to_complex(specimen.A) + shift.e * to_complex(specimen.E);
   const std::shared_ptr<ShiftedSolver> solver = specimen.pencil->factorize(shift);
+  const double condition = frobenius_norm(M) * frobenius_norm(solve(M, ComplexMatrix::identity(M.rows())));
+  const double bound = std::max(accuracy, epsilon * condition);  // the dense solve is no better
   for (const Index cols : {6, 2}) {
     const Matrix B = random_matrix(layout.global, cols, 5);
     const auto as_numbers = [&](const Matrix& X) {
@@ -47,7 +49,7 @@ void check_solves(const Specimen& specimen, Shift shift) {
     for (const Op op : {Op::plain, Op::transposed}) {
       const ComplexMatrix X = as_numbers(gather(solver->solve(scatter(layout, B), op)));
       const ComplexMatrix expected = solve(op == Op::plain ? M : M.t(), as_numbers(B));
-      assert_below(frobenius_norm(X - expected) / frobenius_norm(expected), accuracy);
+      assert_below(frobenius_norm(X - expected) / frobenius_norm(expected), bound);
     }
   }
 }
