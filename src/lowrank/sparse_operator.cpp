@@ -8,16 +8,17 @@
 #include "lowrank/slabs.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "runtime/simd.hpp"
+#include "sparse/submatrix.hpp"
 
 namespace lrme {
 namespace {
 
 // `groups` vectors of `width` columns of A X, from `column` on, in one pass over the entries. The last vector
 // of a row overlaps the one before it. A mesh's numbering may scatter the rows of X, so they are fetched
-// ahead.
+// ahead. A's columns count X's rows from `offset` on, and those of other ranks are left out.
 template <Index width, Index groups>
-[[gnu::always_inline]] inline void multiply_groups(const Csr& A, Index first, Index rows, const View& X,
-                                                   Index column, Block& Y) {
+[[gnu::always_inline]] inline void multiply_groups(const Csr& A, Index offset, Index first, Index rows,
+                                                   const View& X, Index column, Block& Y) {
   using Group [[gnu::vector_size(8 * width), gnu::aligned(8), gnu::may_alias]] = double;
   const Index* const starts = A.starts.data();
   const Index* const columns = A.columns.data();
@@ -27,12 +28,15 @@ template <Index width, Index groups>
   const Index last = std::min((groups - 1) * width, X.cols - column - width);
   const Index ahead = std::min<Index>(48, A.entries() - starts[first + rows]);
   const Index cols = Y.cols();
+  const auto own = static_cast<std::size_t>(A.rows);
   double* y = Y.row(first) + column;
   for (Index i = first; i < first + rows; ++i, y += cols) {
     Group sums[groups] = {};  // NOLINT(modernize-avoid-c-arrays): std::array would drop the attributes
     for (Index k = starts[i], end = starts[i + 1]; k < end; ++k) {
-      if (width > 1) __builtin_prefetch(x + columns[k + ahead] * step + last);
-      const double* const row = x + columns[k] * step;
+      if (width > 1) __builtin_prefetch(x + (columns[k + ahead] - offset) * step + last);
+      const Index j = columns[k] - offset;
+      if (static_cast<std::size_t>(j) >= own) continue;
+      const double* const row = x + j * step;
 #pragma GCC unroll 4
       for (Index g = 0; g < groups; ++g) {
         sums[g] += values[k] * *reinterpret_cast<const Group*>(row + (g + 1 < groups ? g * width : last));
@@ -44,30 +48,37 @@ template <Index width, Index groups>
   }
 }
 
-LRME_VECTORIZED void multiply_rows(const Csr& A, Index first, Index rows, const View& X, Block& Y) {
-  if (X.cols == 1) return multiply_groups<1, 1>(A, first, rows, X, 0, Y);
-  if (X.cols == 2) return multiply_groups<2, 1>(A, first, rows, X, 0, Y);
-  if (X.cols == 3) return multiply_groups<2, 2>(A, first, rows, X, 0, Y);
+LRME_VECTORIZED void multiply_rows(const Csr& A, Index offset, Index first, Index rows, const View& X,
+                                   Block& Y) {
+  if (X.cols == 1) return multiply_groups<1, 1>(A, offset, first, rows, X, 0, Y);
+  if (X.cols == 2) return multiply_groups<2, 1>(A, offset, first, rows, X, 0, Y);
+  if (X.cols == 3) return multiply_groups<2, 2>(A, offset, first, rows, X, 0, Y);
   for (Index column = 0; column < X.cols; column += 16) {
     const Index left = X.cols - column;
     if (left <= 4)
-      multiply_groups<4, 1>(A, first, rows, X, column, Y);
+      multiply_groups<4, 1>(A, offset, first, rows, X, column, Y);
     else if (left <= 8)
-      multiply_groups<4, 2>(A, first, rows, X, column, Y);
+      multiply_groups<4, 2>(A, offset, first, rows, X, column, Y);
     else if (left <= 12)
-      multiply_groups<4, 3>(A, first, rows, X, column, Y);
+      multiply_groups<4, 3>(A, offset, first, rows, X, column, Y);
     else
-      multiply_groups<4, 4>(A, first, rows, X, column, Y);
+      multiply_groups<4, 4>(A, offset, first, rows, X, column, Y);
   }
 }
 
-Block multiply(const Csr& A, const View& X) {
-  if (X.col_step != 1 && X.cols > 1) return multiply(A, copy(X));
+Block multiply(const Csr& A, Index offset, const View& X) {
+  if (X.col_step != 1 && X.cols > 1) return multiply(A, offset, copy(X));
   Block Y(X.layout, X.cols);
   const Index per_row = A.entries() / std::max<Index>(A.rows, 1);
   for_strips(A.rows, {2 * per_row * X.cols, 2 * per_row + 2 * X.cols},
-             [&](Index, Index first, Index rows) { multiply_rows(A, first, rows, X, Y); });
+             [&](Index, Index first, Index rows) { multiply_rows(A, offset, first, rows, X, Y); });
   return Y;
+}
+
+// The entries in this rank's own columns. On one rank that needs no copy.
+std::shared_ptr<const Csr> diagonal_block(const Layout& layout, const std::shared_ptr<const Csr>& rows) {
+  if (layout.local == layout.global) return rows;
+  return std::make_shared<const Csr>(submatrix(*rows, 0, layout.first, layout.local, layout.local));
 }
 
 // Walks the rows in order; the mirror image of each entry must then be the next unvisited one of its row.
@@ -89,21 +100,12 @@ bool equals_transpose(const Csr& A) {
 // The entries in other ranks' columns, which count the rows of a halo here.
 class SparseOperator::Border {
  public:
-  // Leaves the other entries in `inner`, with local columns.
-  Border(const Layout& layout, const Csr& rows, Csr& inner) : halo_(layout, foreign(layout, rows.columns)) {
-    inner = {layout.local, layout.local, {0}, {}, {}};
-    inner.columns.reserve(rows.entries());
-    inner.values.reserve(rows.entries());
+  Border(const Layout& layout, const Csr& rows) : halo_(layout, foreign(layout, rows.columns)) {
     for (Index i = 0; i < rows.rows; ++i) {
       for (Index k = rows.starts[i]; k < rows.starts[i + 1]; ++k) {
-        if (owns(layout, rows.columns[k])) {
-          inner.columns.push_back(rows.columns[k] - layout.first);
-          inner.values.push_back(rows.values[k]);
-        } else {
+        if (!owns(layout, rows.columns[k]))
           entries_.push_back({i, halo_.place_of(rows.columns[k]), rows.values[k]});
-        }
       }
-      inner.starts.push_back(std::ssize(inner.columns));
     }
   }
 
@@ -140,14 +142,10 @@ class SparseOperator::Border {
 };
 
 SparseOperator::SparseOperator(const Layout& layout, std::shared_ptr<const Csr> rows)
-    : rows_(std::move(rows)), inner_(rows_) {
-  if (layout.communicator.size() > 1) {
-    auto inner = std::make_shared<Csr>();
-    border_ = std::make_unique<Border>(layout, *rows_, *inner);
-    inner_ = std::move(inner);
-  }
-  symmetric_ =
-      !layout.communicator.any((border_ && !border_->mirrors_the_others()) || !equals_transpose(*inner_));
+    : rows_(std::move(rows)) {
+  if (layout.communicator.size() > 1) border_ = std::make_unique<Border>(layout, *rows_);
+  symmetric_ = !layout.communicator.any((border_ && !border_->mirrors_the_others()) ||
+                                        !equals_transpose(*diagonal_block(layout, rows_)));
 }
 
 SparseOperator::~SparseOperator() = default;
@@ -156,8 +154,9 @@ Block SparseOperator::apply(const View& X, Op op) const {
   if (symmetric_) op = Op::plain;
   const bool has_gaps = X.row_step != X.cols || (X.col_step != 1 && X.cols > 1);
   if (border_ && has_gaps && X.cols > 0) return apply(copy(X), op);
-  if (op == Op::transposed && !transposed_) transposed_ = std::make_unique<Csr>(transpose(*inner_));
-  Block Y = multiply(op == Op::plain ? *inner_ : *transposed_, X);
+  if (op == Op::transposed && !transposed_)
+    transposed_ = std::make_unique<Csr>(transpose(*diagonal_block(X.layout, rows_)));
+  Block Y = op == Op::plain ? multiply(*rows_, X.layout.first, X) : multiply(*transposed_, 0, X);
   if (border_) border_->add_product(Y, X.data, op);
   return Y;
 }

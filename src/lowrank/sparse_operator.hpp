@@ -24,9 +24,8 @@ class SparseOperator {
   class Border;
 
   std::shared_ptr<const Csr> rows_;
-  std::shared_ptr<const Csr> inner_;         // their entries in this rank's own columns
-  std::unique_ptr<Border> border_;           // and on several ranks the others
-  mutable std::unique_ptr<Csr> transposed_;  // of inner_, once it is needed
+  std::unique_ptr<Border> border_;           // their entries in other ranks' columns
+  mutable std::unique_ptr<Csr> transposed_;  // of the other entries, once it is needed
   bool symmetric_ = false;
 };
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sparse/submatrix.hpp"
+
 namespace lrme {
 namespace {
 
@@ -9,20 +11,6 @@ Buffer copy_of(const Matrix& dense) {
   Buffer values(dense.size());
   std::copy_n(dense.data(), dense.size(), values.data());
   return values;
-}
-
-Csr excerpt_of(const Csr& A, const Excerpt& part) {
-  Csr B{part.rows, part.cols, {0}, {}, {}};
-  for (Index i = part.first_row; i < part.first_row + part.rows; ++i) {
-    for (Index k = A.starts[i]; k < A.starts[i + 1]; ++k) {
-      const Index j = A.columns[k] - part.first_col;
-      if (j < 0 || j >= part.cols) continue;
-      B.columns.push_back(j);
-      B.values.push_back(A.values[k]);
-    }
-    B.starts.push_back(std::ssize(B.columns));
-  }
-  return B;
 }
 
 }  // namespace
@@ -44,7 +32,7 @@ Array::Array(Index rows, Index cols, std::optional<Index> entries, Source source
 Array Array::excerpt(const Excerpt& part) const {
   if (source_) return source_(part);
   if (part.rows == rows_ && part.cols == cols_) return *this;
-  if (sparse_) return Array(excerpt_of(*sparse_, part));
+  if (sparse_) return Array(submatrix(*sparse_, part.first_row, part.first_col, part.rows, part.cols));
   Buffer taken(part.rows * part.cols);
   for (Index j = 0; j < part.cols; ++j) {
     std::copy_n(values() + (part.first_col + j) * rows_ + part.first_row, part.rows,

@@ -28,4 +28,21 @@ Csr submatrix(const Csr& A, std::span<const Index> rows, std::span<const Index> 
   return part;
 }
 
+Csr submatrix(const Csr& A, Index first_row, Index first_col, Index rows, Index cols) {
+  Csr B{rows, cols, {0}, {}, {}};
+  const Index most = std::min(A.starts[first_row + rows] - A.starts[first_row], rows * cols);
+  B.columns.reserve(most);
+  B.values.reserve(most);
+  for (Index i = first_row; i < first_row + rows; ++i) {
+    for (Index k = A.starts[i]; k < A.starts[i + 1]; ++k) {
+      const Index j = A.columns[k] - first_col;
+      if (j < 0 || j >= cols) continue;
+      B.columns.push_back(j);
+      B.values.push_back(A.values[k]);
+    }
+    B.starts.push_back(std::ssize(B.columns));
+  }
+  return B;
+}
+
 }  // namespace lrme
