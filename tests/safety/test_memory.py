@@ -47,7 +47,9 @@ def test_an_iteration_stops_within_the_limit(kind, method):
     def begun(n, steps):
         A, B = waves(n), np.random.default_rng(1).standard_normal((n, 2)) / n
         matrices = {"A": A, "A2": 2 * A, "F": B, "G": B} if kind == "sylv" else {"A": A, "B": B, "C": B.T}
-        equation = lrme.Equation(kind, **matrices, method=method, memory_limit=limit, threads=1, compress="never")
+        equation = lrme.Equation(
+            kind, **matrices, method=method, memory_limit=limit, threads=1, compress="never"
+        )
         with pytest.raises(lrme.NotConvergedError):
             equation.set(max_steps=steps).solve()
         return equation
