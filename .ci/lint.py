@@ -7,7 +7,11 @@ import re
 import shlex
 import subprocess
 import sys
+import tempfile
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from itertools import dropwhile, groupby
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
@@ -38,37 +42,64 @@ def respects_layers(files: list[Path]) -> bool:
     return clean
 
 
-def is_tidy(unit: dict[str, str], settings: str) -> bool:
-    """Runs clang-tidy, unless it has passed the same command on the same text of a file and its headers."""
-    command = re.sub(r" -MD -MQ \S+ -MF \S+| -o \S+", "", unit["command"])
-    rule = output_of(*shlex.split(command), "-MM", cwd=BUILD)
+@dataclass(frozen=True)
+class Unit:
+    file: Path
+    flags: tuple[str, ...]
+    mark: Path  # exists once clang-tidy has passed this command on this text of the file and its headers
+
+
+def unit_of(entry: dict[str, str], settings: str) -> Unit:
+    command = re.sub(r" -MD -MQ \S+ -MF \S+| -o \S+", "", entry["command"])
+    words = shlex.split(command)
     digest = hashlib.sha256((settings + command).encode())
-    for name in shlex.split(rule.replace("\\\n", " "))[1:]:
+    for name in shlex.split(output_of(*words, "-MM", cwd=BUILD).replace("\\\n", " "))[1:]:
         digest.update((BUILD / name).read_bytes())
-    mark = TIDY_CACHE / digest.hexdigest()
-    if mark.exists():
-        return True
-    tidy = ["clang-tidy", "--quiet", "-p", str(BUILD), str(BUILD / unit["file"])]
-    result = subprocess.run(tidy, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, check=False)
+    flags = tuple(dropwhile(lambda word: not word.startswith("-"), words[: words.index("-c")]))
+    return Unit((BUILD / entry["file"]).resolve(), flags, TIDY_CACHE / digest.hexdigest())
+
+
+def is_tidy(units: list[Unit]) -> bool:
+    """Most of clang-tidy's time goes to the system headers, so it reads several files as one. If that fails,
+    perhaps only because their private names clash, it takes each half by itself."""
+    with tempfile.NamedTemporaryFile("w", suffix=".cpp", dir=BUILD) as joined:
+        print(*(f'#include "{unit.file}"' for unit in units), sep="\n", file=joined, flush=True)
+        tidy = [
+            "clang-tidy",
+            "--quiet",
+            joined.name if units[1:] else str(units[0].file),
+            "--",
+            *units[0].flags,
+        ]
+        result = subprocess.run(tidy, cwd=BUILD, capture_output=True, text=True, check=False)
     if result.returncode == 0:
-        mark.touch()
-    else:
-        print(result.stdout, flush=True)
-    return result.returncode == 0
+        for unit in units:
+            unit.mark.touch()
+        return True
+    if half := len(units) // 2:
+        return is_tidy(units[:half]) & is_tidy(units[half:])
+    print(result.stdout + result.stderr, flush=True)
+    return False
+
+
+def batches_of(units: list[Unit]) -> Iterator[list[Unit]]:
+    for (folder, _), group in groupby(units, lambda unit: (unit.file.parent, unit.flags)):
+        alike, size = list(group), 8 if folder.is_relative_to(ROOT / "src") else 1
+        yield from (alike[first : first + size] for first in range(0, len(alike), size))
 
 
 def are_tidy(files: list[Path]) -> bool:
-    units = {
-        (BUILD / unit["file"]).resolve(): unit
-        for unit in json.loads((BUILD / "compile_commands.json").read_text())
+    entries = {
+        (BUILD / entry["file"]).resolve(): entry
+        for entry in json.loads((BUILD / "compile_commands.json").read_text())
     }
     settings = output_of("clang-tidy", "--version") + (ROOT / ".clang-tidy").read_text()
     TIDY_CACHE.mkdir(parents=True, exist_ok=True)
     with ThreadPoolExecutor(len(os.sched_getaffinity(0))) as pool:
-        results = [
-            pool.submit(is_tidy, units[ROOT / file], settings) for file in files if ROOT / file in units
-        ]
-    return all(result.result() for result in results)
+        compiled = [entries[ROOT / file] for file in files if ROOT / file in entries]
+        units = pool.map(lambda entry: unit_of(entry, settings), compiled)
+        results = list(pool.map(is_tidy, batches_of([unit for unit in units if not unit.mark.exists()])))
+    return all(results)
 
 
 def is_shell_script(file: Path) -> bool:
