@@ -12,7 +12,7 @@ namespace lrme {
 namespace {
 
 // In the basis V, or in the problem's own if V is empty. The first columns of a V span F and S.
-Matrix dense_solution(const Problem& problem, const Matrix& V = {}) {
+Matrix dense_solution(const Problem& problem, const Matrix& V = {}, double R_factor = 1) {
   const auto rotated = [&](const Matrix& M) { return V.empty() || M.empty() ? M : t_times(V, M); };
   const auto leading = [&](const Block& X) {
     Matrix M = rotated(gather(X));
@@ -26,7 +26,21 @@ Matrix dense_solution(const Problem& problem, const Matrix& V = {}) {
   if (!problem.is_riccati) return (problem.is_discrete ? dense_stein : dense_lyapunov)(A, E, W);
   const auto dense_riccati = problem.is_discrete ? dense_dare : dense_care;
   return dense_riccati(rotated(rotated(A).t()), rotated(rotated(E).t()), rotated(gather(problem.B)), W,
-                       problem.R, leading(problem.S));
+                       R_factor * problem.R, leading(problem.S));
+}
+
+bool has_definite_weights(const Problem& problem) {
+  return std::ranges::count(problem.constant.signs, -1.0) == 0 && cholesky(problem.R).has_value();
+}
+
+// With definite weights, the price of the inputs has no say in whether there is a solution.
+bool is_solvable_at_a_price(const Problem& problem, double R_factor) {
+  try {
+    return has_definite_weights(problem) && is_finite(dense_solution(problem, {}, R_factor));
+  } catch (const Error& error) {
+    if (error.status() != LRME_NO_SOLUTION) throw;
+    return false;
+  }
 }
 
 // With cheap control and fewer outputs than inputs, the rounding errors of F Q F' outweigh R where the
@@ -41,9 +55,8 @@ Factor dense_factor(const Problem& problem) {
     if (problem.is_discrete) {
       const Matrix BF = inner(problem.B, problem.F);
       const double gain = norm(problem.R_inverse * times_t(BF * problem.Q, BF));
-      if (gain < 1e12) throw;
-      fail(LRME_SINGULAR, "R + B'X B is singular to working precision: the outputs cost ", gain,
-           " times as much as the inputs; raise R");
+      if (gain < 1e12 && !is_solvable_at_a_price(problem, std::max(gain, 1e6))) throw;
+      fail(LRME_SINGULAR, "control is so cheap that R is lost in the rounding errors of R + B'X B; raise R");
     }
   }
   const Matrix V = qr(hcat(gather(join({problem.F, problem.S})), Matrix(n, n))).Q;
@@ -51,10 +64,6 @@ Factor dense_factor(const Problem& problem) {
   Factor X(problem.layout());
   X.add(scatter(problem.layout(), V * F), signs);
   return X;
-}
-
-bool has_definite_weights(const Problem& problem) {
-  return std::ranges::count(problem.constant.signs, -1.0) == 0 && cholesky(problem.R).has_value();
 }
 
 Factor positive_part(const Factor& X) {

@@ -203,6 +203,7 @@ class Symmetric:
         self.solvable = self.riccati or not unstable
         p, m = random.integers(1, 4), random.integers(1, 4) * self.riccati
         units, gain = pick(random, 1, decades(random, -8, 8)), pick(random, 1, decades(random, -4, 5))
+        self.gain = gain
         self.F = units * pencil.rows * columns(random, n, p)
         self.B = gain * pencil.rate / units * pencil.cols * columns(random, n, m)
         self.Q = weight(random, p, not self.riccati and pick(random, False, False, True))

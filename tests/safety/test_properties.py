@@ -67,12 +67,18 @@ def test_a_status_tells_the_truth(kind, seed):
     status, message, solution = outcome(kind, matrices | options)
     print(problem.description, options, status, message, sep="\n")
     if status not in ("converged", "rounding_limited"):
-        assert status in allowed_failures(problem, options)
+        if status == "singular" and kind == "dare" and "raise R" in message:  # a stated limit
+            assert problem.B.shape[1] > problem.F.shape[1]
+            assert problem.gain > 1e3
+        else:
+            assert status in allowed_failures(problem, options)
         return
     assert problem.solvable
     if solution.Z is not None:
         assert solution.rank <= len(solution.Z)
-        if status == "converged" and solution.method in ("adi", "dense") and problem.semidefinite:
+        # A Riccati solution may need a correction of either sign: RADI's, or the dense one's last digits.
+        plain = solution.method == "adi" or (solution.method == "dense" and options["tol"] > 1e-13)
+        if status == "converged" and plain and problem.semidefinite:
             assert solution.L is not None
         bound = 2 * options["tol"] if status == "converged" else 100 * solution.residual
         assert (
