@@ -31,21 +31,41 @@ class Shell {
 
   operator Mat() const { return matrix_; }
 
+  // Checks a call that has applied the operator.
+  void conclude(PetscErrorCode code) const {
+    check(code);
+    if (failure_) std::rethrow_exception(failure_);
+  }
+
  private:
   static PetscErrorCode multiply(Mat matrix, Vec x, Vec y) {
     return guard_callback([&] {
       Shell* shell = nullptr;
       check(MatShellGetContext(matrix, &shell));
-      Block column(shell->layout_, 1);
-      check(VecCopy(x, as_vec(column)));
-      check(VecCopy(as_vec(shell->operator_(column)), y));
-      shell->layout_.communicator.meet();
+      shell->apply(x, y);
     });
+  }
+
+  // SLEPc loses the vectors that it has lent if an error passes through it. So a failure waits, and the
+  // identity stands in; but not on several ranks, where the others must be released at once.
+  void apply(Vec x, Vec y) const {
+    if (failure_) return check(VecCopy(x, y));
+    try {
+      Block column(layout_, 1);
+      check(VecCopy(x, as_vec(column)));
+      check(VecCopy(as_vec(operator_(column)), y));
+      layout_.communicator.meet();
+    } catch (...) {
+      if (layout_.communicator.size() > 1) throw;
+      failure_ = std::current_exception();
+      check(VecCopy(x, y));
+    }
   }
 
   const Operator& operator_;
   Layout layout_;
   Owned<Mat, MatDestroy> matrix_;
+  mutable std::exception_ptr failure_;
 };
 
 }  // namespace
@@ -80,7 +100,7 @@ std::vector<Complex> ritz_values(const Operator& M, const View& start, Index ste
   PetscReal last_norm = 0;
   PetscBool breakdown = PETSC_FALSE;
   start.layout.communicator.meet();
-  check(BVMatArnoldi(V, shell, hessenberg, 0, &m, &last_norm, &breakdown));
+  shell.conclude(BVMatArnoldi(V, shell, hessenberg, 0, &m, &last_norm, &breakdown));
   return eigenvalues(H.block(0, 0, m, m));
 }
 
@@ -101,7 +121,7 @@ std::vector<Eigenpair> dominant_eigenpairs(const Operator& M, const View& start,
   Vec initial = first_vec;
   check(EPSSetInitialSpace(eps, 1, &initial));
   layout.communicator.meet();
-  check(EPSSolve(eps));
+  shell.conclude(EPSSolve(eps));
 
   PetscInt converged = 0;
   check(EPSGetConverged(eps, &converged));
