@@ -38,5 +38,6 @@ program care_on_ranks
   if (.not. abs(gains - (sqrt(2.0_real64) - 1)) < 1e-6) error stop 'the feedback is wrong'
   call solution%destroy()
   call equation%destroy()
+  deallocate (own, row, col, a, b, c)
   call MPI_Finalize()
 end program

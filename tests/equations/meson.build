@@ -8,5 +8,12 @@ foreach name : [
   'stability',
   'two_sided',
 ]
-  test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'equations', timeout: 600)
+  test(
+    name,
+    executable(name, name + '.cpp', dependencies: reference_dep),
+    # Only the slow unwinder sees far enough into PETSc to match safety/leaks.txt.
+    env: name == 'iterative' ? {'ASAN_OPTIONS': 'fast_unwind_on_malloc=0'} : {},
+    suite: 'equations',
+    timeout: 600,
+  )
 endforeach
