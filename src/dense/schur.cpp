@@ -42,8 +42,12 @@ std::optional<SchurForm> diagonal_form(const MatrixPair& pencil) {
   if (!L->empty())
     cblas_dtrsm(CblasColMajor, CblasLeft, CblasLower, CblasTrans, CblasNonUnit, n, n, 1, L->data(), n,
                 V.data(), n);
-  SchurForm form{{Matrix::diagonal(values), {}}, V.t(), std::move(V),
-                 {values.begin(), values.end()}, {},    true};
+  SchurForm form;
+  form.triangular.A = Matrix::diagonal(values);
+  form.left = V.t();
+  form.right = std::move(V);
+  form.values.assign(values.begin(), values.end());
+  form.diagonal = true;
   form.errors = errors_after_inversion(form.triangular.A, pencil.E);
   return form;
 }

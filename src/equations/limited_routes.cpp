@@ -35,7 +35,7 @@ LimitedGramian::LimitedGramian(const Problem& problem, Extent extent)
       limited_(with_constant(problem, copy(problem.F), problem.Q)) {}
 
 Solution LimitedGramian::solve(const Options& options, const Monitor& monitor) {
-  if (problem_.constant.W.cols() == 0) return {{"dense"}, Factor(problem_.layout()), {}};
+  if (problem_.constant.W.cols() == 0) return {Run{"dense"}, Factor(problem_.layout()), {}};
   return choose_route(problem_, options,
                       {[&] { return densely(options); },
                        [&](bool dense_is_next) {

@@ -12,7 +12,7 @@ namespace lrme {
 namespace {
 
 PairSolution verified(const PairProblem& problem, const Options& options, const char* method, FactorPair X) {
-  PairSolution solution{{method}, std::move(X)};
+  PairSolution solution{Run{method}, std::move(X)};
   solution.K = problem.feedbacks(*solution.X);
   solution.run.accuracy = measure(problem, *solution.X, solution.K, options.tol);
   if (options.feedback_only) solution.X.reset();

@@ -63,7 +63,7 @@ class RouteChoice {
       return solve_by_adi(problem_, options_, monitor_, direct_allowed && dense);
     } catch (const Error& error) {
       if (error.status() != LRME_SINGULAR || (!direct_allowed && !problem_.is_riccati)) throw;
-      return {{.method = "adi", .stop = Stop::overflow, .accuracy = {infinity, infinity}}};
+      return {Run{.method = "adi", .stop = Stop::overflow, .accuracy = {infinity, infinity}}};
     }
   }
 

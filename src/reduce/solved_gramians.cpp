@@ -32,7 +32,7 @@ class SolvedGramians : public Gramians {
   Reached solve(double tol) override {
     Solution first = solver_(controllability, tol);
     const bool interrupted = first.run.stop == Stop::interrupted;
-    Solution second = interrupted ? Solution{{first.run.method}, Factor(first.X->Z.layout()), {}}
+    Solution second = interrupted ? Solution{Run{first.run.method}, Factor(first.X->Z.layout()), {}}
                                   : solver_(observability, tol);
     Run run = joined(first.run, second.run);
     // A refinement that fails leaves what there was.

@@ -14,6 +14,7 @@
 
 #include "api/boundary.hpp"
 #include "dense/decompositions.hpp"
+#include "dense/schur.hpp"
 #include "safety/heap.hpp"
 #include "support/solving.hpp"
 #include "support/testing.hpp"
@@ -221,6 +222,17 @@ TEST(memory_runs_out_in_the_other_methods_and_beneath_slepc) {
   const Matrices hidden{
       {"A", inside_large({{1}}, 12)}, {"B", ones(12, 1)}, {"C", Matrix::identity(12).block(5, 0, 1, 12)}};
   exhaust_solve(care, hidden, {{"method", "radi"}}, 60);
+}
+
+TEST(memory_runs_out_while_a_symmetric_pencil_is_diagonalised) {
+  const lrme::MatrixPair pencil{tridiagonal(4, 1, -3, 1), tridiagonal(4, 1, 4, 1)};
+  exhaust(100, [&](const Shortage& shortage) {
+    lrme_status status = LRME_OK;
+    const Index total = with_shortage(
+        shortage, [&] { status = lrme::guard([&] { lrme::schur_form(pencil, lrme::Route::quick); }); });
+    expect_shortage(status);
+    return total;
+  });
 }
 
 TEST(memory_runs_out_in_worker_threads_and_large_buffers) {
