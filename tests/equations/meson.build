@@ -11,8 +11,7 @@ foreach name : [
   test(
     name,
     executable(name, name + '.cpp', dependencies: reference_dep),
-    # Only the slow unwinder sees far enough into PETSc to match safety/leaks.txt.
-    env: name == 'iterative' ? {'ASAN_OPTIONS': 'fast_unwind_on_malloc=0'} : {},
+    env: name == 'iterative' ? unwinder_env : {},
     suite: 'equations',
     timeout: 600,
   )
