@@ -18,8 +18,6 @@ if get_option('b_sanitize').contains('address')
   endforeach
   interpreter_env = {'LD_PRELOAD': ' '.join(preloaded), 'ASAN_OPTIONS': 'detect_leaks=0'}
 endif
-# Only the slow unwinder sees far enough into PETSc and Open MPI to match safety/leaks.txt.
-unwinder_env = {'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:malloc_context_size=12'}
 
 subdir('layers')
 subdir('equations')

@@ -17,13 +17,12 @@ test(
 )
 
 if get_option('cli')
-  sanitizer_env = {'plots': interpreter_env, 'ranks': unwinder_env}
   foreach name : ['bench', 'command', 'models', 'plots', 'ranks', 'reduce', 'written']
     test(
       name,
       scipy_python,
       args: [pytest, files('test_@0@.py'.format(name))],
-      env: sanitizer_env.get(name, {}) + {
+      env: (name == 'plots' ? interpreter_env : {}) + {
         'LRME_COMMAND': lrme_command.full_path(),
         'OPENBLAS_NUM_THREADS': '1',
         'PYTHONPATH': meson.project_source_root() / 'tests/bench',

@@ -11,7 +11,8 @@ foreach name : [
   test(
     name,
     executable(name, name + '.cpp', dependencies: reference_dep),
-    env: name == 'iterative' ? unwinder_env : {},
+    # Only the slow unwinder sees far enough into PETSc to match safety/leaks.txt.
+    env: name == 'iterative' ? {'ASAN_OPTIONS': 'fast_unwind_on_malloc=0:verify_asan_link_order=0'} : {},
     suite: 'equations',
     timeout: 600,
   )

@@ -4,15 +4,14 @@ if not find_program('mpirun', required: false).found()
 endif
 launch = find_program('launch.sh')
 on_ranks = {'suite': 'ranks', 'workdir': meson.current_build_dir(), 'timeout': 300}
-compiled = on_ranks + {'env': unwinder_env}
 
-test('lowrank_ranks', launch, args: ['3', lowrank], kwargs: compiled)
+test('lowrank_ranks', launch, args: ['3', lowrank], kwargs: on_ranks)
 
 mpi = dependency('mpi', language: 'c', include_type: 'system')
 petsc = dependency('PETSc', include_type: 'system')
 allocations = executable('allocations', 'allocations.cpp', dependencies: [support_dep, lrme_dep, mpi])
-test('allocations', launch, args: ['2', allocations], kwargs: compiled)
-test('petsc', launch, args: ['3', executable('petsc', 'petsc.cpp', dependencies: reference_dep)], kwargs: compiled)
+test('allocations', launch, args: ['2', allocations], kwargs: on_ranks)
+test('petsc', launch, args: ['3', executable('petsc', 'petsc.cpp', dependencies: reference_dep)], kwargs: on_ranks)
 
 foreach ranks : ['1', '2', '3']
   modules = ranks == '1' ? files('test_answers.py') : files('test_answers.py', 'test_agreement.py')
@@ -38,5 +37,5 @@ if has_fortran
   endif
 endif
 foreach name, program : programs
-  test(name, launch, args: ['3', program], kwargs: compiled)
+  test(name, launch, args: ['3', program], kwargs: on_ranks)
 endforeach

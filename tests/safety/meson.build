@@ -9,7 +9,7 @@ test(
   'hosts',
   interpret,
   args: ['python', pytest, files('test_hosts.py')],
-  env: unwinder_env + {'LRME_HOST': host.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'},
+  env: {'LRME_HOST': host.full_path(), 'PYTHONDONTWRITEBYTECODE': '1'},
   depends: host,
   suite: 'safety',
   timeout: 600,
