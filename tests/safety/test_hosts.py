@@ -4,6 +4,7 @@ import ctypes.util
 import os
 import shutil
 import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -19,6 +20,14 @@ def expect_quiet_success(host, launcher=(), cwd=None, **variables):
     command = [*launcher, os.environ["LRME_HOST"], host]
     ended = subprocess.run(command, capture_output=True, text=True, env=os.environ | variables, cwd=cwd)
     assert (ended.returncode, ended.stdout, ended.stderr) == (0, "", "")
+
+
+@pytest.fixture
+def freeing_late(tmp_path):
+    """A handle freed after the finalisation cannot return PETSc's memory. Any other leak still counts."""
+    known = tmp_path / "leaks.txt"
+    known.write_text(Path(__file__).with_name("leaks.txt").read_text() + "leak:PetscMallocAlign\n")
+    return {"LSAN_OPTIONS": f"suppressions={known}:print_suppressions=0"}
 
 
 def test_signals_environment_locale_random_numbers_and_blas_threads_stay():
@@ -50,13 +59,16 @@ def test_the_users_petsc_options_have_no_effect(tmp_path):
 
 
 @pytest.mark.parametrize("host", ["finalizing_mpi", "with_petsc", "restarting_petsc"])
-def test_after_the_host_has_finalised_results_stay_and_solves_are_refused(host):
-    expect_quiet_success(host, **QUIET_MPI)
+def test_after_the_host_has_finalised_results_stay_and_solves_are_refused(host, freeing_late):
+    expect_quiet_success(host, **QUIET_MPI, **freeing_late)
 
 
-@pytest.mark.parametrize("host", ["starting_mpi_later", "starting_petsc_later"])
-def test_a_host_may_go_on_with_what_the_library_has_started(host):
-    expect_quiet_success(host)
+def test_a_host_may_go_on_with_the_mpi_that_the_library_has_started():
+    expect_quiet_success("starting_mpi_later")
+
+
+def test_a_host_may_go_on_with_the_petsc_that_the_library_has_started(freeing_late):
+    expect_quiet_success("starting_petsc_later", **freeing_late)
 
 
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="there is no mpirun")
