@@ -1,5 +1,5 @@
 // The C interface: the life of an equation.
-#include "equations/equation.hpp"
+#include "solve/equation.hpp"
 
 #include <algorithm>
 #include <array>
@@ -10,12 +10,12 @@
 
 #include "api/boundary.hpp"
 #include "api/solution.hpp"
-#include "equations/ranks.hpp"
 #include "io/import.hpp"
 #include "reduce/tasks.hpp"
 #include "runtime/collective.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
+#include "solve/ranks.hpp"
 
 using namespace lrme;
 

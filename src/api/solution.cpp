@@ -86,7 +86,7 @@ lrme_status lrme_solution_model(const lrme_solution* solution, lrme_model** mode
     const Result& result = solution->result;
     // A model is whole on every rank.
     std::erase_if(outputs, [&](const auto& named) {
-      return result.ranks.size() > 1 && result.dealt.contains(named.first);
+      return result.ranks.size() > 1 && result.distributed.contains(named.first);
     });
     return Catalog(outputs);
   });
@@ -99,7 +99,7 @@ lrme_status lrme_solution_write(const lrme_solution* solution, const char* path)
     const auto lock = lock_runtime();
     require_running_mpi();
     const auto write = [&] {
-      write_gathered(result.ranks, outputs_of(solution), result.dealt, result.second_order_size,
+      write_gathered(result.ranks, outputs_of(solution), result.distributed, result.second_order_size,
                      not_null(path, "path"));
     };
     result.ranks.together(std::ref(write));

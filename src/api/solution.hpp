@@ -1,6 +1,6 @@
 #pragma once
 
-#include "equations/result.hpp"
+#include "solve/result.hpp"
 
 struct lrme_solution {
   lrme::Result result;

@@ -52,13 +52,13 @@ std::optional<SchurForm> diagonal_form(const MatrixPair& pencil) {
   return form;
 }
 
-// inv(D) inv(E) A D = Q S Q', with a diagonal D that balances on the quick route.
-SchurForm standard_form(const MatrixPair& pencil, Route route) {
+// inv(D) inv(E) A D = Q S Q', with a diagonal D that balances on the standard algorithm.
+SchurForm standard_form(const MatrixPair& pencil, SchurAlgorithm algorithm) {
   Matrix S = divide(pencil.E, pencil.A);
   const lapack_int n = dim(S.rows());
   lapack_int unused = 0;
   Vector d(n, 1);
-  if (route == Route::quick)
+  if (algorithm == SchurAlgorithm::standard)
     check(LAPACKE_dgebal_work(by_columns, 'S', n, S.data(), n, &unused, &unused, d.data()), "dgebal");
   Matrix Q(n, n);
   Vector re(n);
@@ -130,15 +130,15 @@ Matrix divide(const Matrix& E, Matrix B) {
   return solve(scale_rows(E, rows), scale_rows(std::move(B), rows));
 }
 
-SchurForm schur_form(const MatrixPair& pencil, Route route) {
+SchurForm schur_form(const MatrixPair& pencil, SchurAlgorithm algorithm) {
   if (pencil.A.empty()) return {};
   check_finite(pencil.A, "dgees");
   check_finite(pencil.E, "dgges");
   const auto threads = threads_for(pencil.A.rows(), pencil.A.rows(), pencil.A.rows());
-  if (route == Route::careful)
-    return pencil.E.empty() ? standard_form(pencil, route) : generalized_form(pencil);
+  if (algorithm == SchurAlgorithm::generalized)
+    return pencil.E.empty() ? standard_form(pencil, algorithm) : generalized_form(pencil);
   std::optional<SchurForm> form = diagonal_form(pencil);
-  return form ? std::move(*form) : standard_form(pencil, route);
+  return form ? std::move(*form) : standard_form(pencil, algorithm);
 }
 
 bool inverts_safely(const Matrix& E) {

@@ -15,9 +15,9 @@ struct MatrixPair {
 // inv(E) B, where an empty E is the identity.
 Matrix divide(const Matrix& E, Matrix B);
 
-// The quick route inverts E and balances, or diagonalises a symmetric definite pencil. The careful route
-// inverts nothing; with an E that is the QZ algorithm, which takes several times as long.
-enum class Route { quick, careful };
+// The standard algorithm inverts E and balances, or diagonalises a symmetric definite pencil. The generalised
+// algorithm inverts nothing; with an E that is the QZ algorithm, which takes several times as long.
+enum class SchurAlgorithm { standard, generalized };
 
 // left A right = S and left E right = T, with S quasi-triangular and T triangular or empty.
 struct SchurForm {
@@ -29,9 +29,9 @@ struct SchurForm {
 };
 
 // E must not be singular.
-SchurForm schur_form(const MatrixPair& pencil, Route route);
+SchurForm schur_form(const MatrixPair& pencil, SchurAlgorithm algorithm);
 
-// Whether E is so well conditioned that the careful route finds no better eigenvalues.
+// Whether E is so well conditioned that the generalised algorithm finds no better eigenvalues.
 bool inverts_safely(const Matrix& E);
 
 // Throws LRME_SINGULAR, with this name, for an E that is singular to working precision.

@@ -4,8 +4,8 @@
 // equation has no columns in B.
 #pragma once
 
-#include "equations/inputs.hpp"
 #include "lowrank/factor_pair.hpp"
+#include "system/inputs.hpp"
 
 namespace lrme {
 

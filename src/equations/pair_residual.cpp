@@ -59,24 +59,24 @@ Accuracy measure(const PairProblem& problem, const FactorPair& X, const Both<Blo
 }
 
 // A change D of X changes the residual by F0 D E1' + E0 D F1' to first order, for the closed loops F. Random
-// gauges estimate its Frobenius norm; the margin covers their error.
-void shrink(const PairProblem& problem, FactorPair& X, const Both<View>& K, double allowance) {
+// test_vectors estimate its Frobenius norm; the margin covers their error.
+void shrink(const PairProblem& problem, FactorPair& X, const Both<View>& K, double tolerance) {
   const PhaseScope phase(Phase::compress);
   constexpr Index count = 8;
   constexpr double margin = 3;
-  const auto gauges = [&](int side) {
+  const auto test_vectors = [&](int side) {
     return arguments_for(*problem.closed_loop(side, K[side]), random_block(K[side].layout, count, 6 + side));
   };
-  compress(X, {gauges(0), gauges(1)}, allowance * problem.constant_norm * count / margin);
+  compress(X, {test_vectors(0), test_vectors(1)}, tolerance * problem.constant_norm * count / margin);
 }
 
-PairSum empty_iterate(const PairProblem& problem, const Options& options) {
-  if (!options.feedback_only) return PairSum(problem.layouts());
-  return PairSum(Both<Block>{join({problem.B[1], arguments_for(*problem.pencils[1], probes(problem))}),
-                             copy(problem.B[0])});
+PairIterate empty_iterate(const PairProblem& problem, const Options& options) {
+  if (!options.feedback_only) return PairIterate(problem.layouts());
+  return PairIterate(Both<Block>{join({problem.B[1], arguments_for(*problem.pencils[1], probes(problem))}),
+                                 copy(problem.B[0])});
 }
 
-Both<Block> feedbacks(const PairProblem& problem, PairSum& X) {
+Both<Block> feedbacks(const PairProblem& problem, PairIterate& X) {
   if (const std::optional<FactorPair>& factors = X.factors()) return problem.feedbacks(*factors);
   const auto of = [&](int side) {
     return problem.pencils[side]->apply_e(X.product(side).columns(0, problem.B[side].cols()));
@@ -84,7 +84,8 @@ Both<Block> feedbacks(const PairProblem& problem, PairSum& X) {
   return {of(0), of(1)};
 }
 
-Accuracy measure(const PairProblem& problem, const PairSum& X, const Both<Block>& K, const Both<View>& W) {
+Accuracy measure(const PairProblem& problem, const PairIterate& X, const Both<Block>& K,
+                 const Both<View>& W) {
   const PhaseScope phase(Phase::verify);
   const Block x = probes(problem);
   Block drift = residual_times(problem, 0, K, x, X.product(0).columns(problem.B[0].cols(), 2 * x.cols()));

@@ -2,22 +2,22 @@
 #pragma once
 
 #include "equations/pair_problem.hpp"
-#include "equations/result.hpp"
+#include "solve/result.hpp"
 
 namespace lrme {
 
 // From the factors, and the feedbacks that belong to them.
 Accuracy measure(const PairProblem& problem, const FactorPair& X, const Both<Block>& K, double tol);
 
-// Compresses X while its residual changes by less than the allowance, relative to the constant term.
-void shrink(const PairProblem& problem, FactorPair& X, const Both<View>& K, double allowance);
+// Compresses X while its residual changes by less than the tolerance, relative to the constant term.
+void shrink(const PairProblem& problem, FactorPair& X, const Both<View>& K, double tolerance);
 
 // An empty sum for the iterate. With the option feedback-only it keeps no factors, but enough products to
 // give the feedbacks, and to apply the true residual to a random block.
-PairSum empty_iterate(const PairProblem& problem, const Options& options);
-Both<Block> feedbacks(const PairProblem& problem, PairSum& X);
+PairIterate empty_iterate(const PairProblem& problem, const Options& options);
+Both<Block> feedbacks(const PairProblem& problem, PairIterate& X);
 
 // For an iterate without factors: the recurrence's residual W0 W1' plus its drift from the true one.
-Accuracy measure(const PairProblem& problem, const PairSum& X, const Both<Block>& K, const Both<View>& W);
+Accuracy measure(const PairProblem& problem, const PairIterate& X, const Both<Block>& K, const Both<View>& W);
 
 }  // namespace lrme

@@ -85,7 +85,8 @@ bool Problem::is_proven_stable() const {
 
 Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(value) : value; }
 
-Remainder Problem::remainder(const View& W, const Vector& signs, const View& K, const Matrix& H) const {
+ResidualEquation Problem::residual_equation(const View& W, const Vector& signs, const View& K,
+                                            const Matrix& H) const {
   if (is_discrete && is_riccati) return {open_loop(), W, signs, K, B, symmetric_inverse(H), 1, pencil, H};
   return {open_loop(), W, signs, K, B, R_inverse};
 }

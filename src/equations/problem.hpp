@@ -5,10 +5,10 @@
 //   A X A' - E X E' - K H K' + F Q F' = 0,   K = (A X B + S) inv(H),   H = R + B'X B.
 #pragma once
 
-#include "equations/inputs.hpp"
 #include "lowrank/factor.hpp"
 #include "pencil/operations.hpp"
 #include "shifts/strategy.hpp"
+#include "system/inputs.hpp"
 
 namespace lrme {
 
@@ -27,7 +27,8 @@ struct Problem {
   // Whether factorisations prove the open loop stable.
   [[nodiscard]] bool is_proven_stable() const;
   // The equation that an iterate with this residual, feedback and weight leaves. Only discrete time reads H.
-  [[nodiscard]] Remainder remainder(const View& W, const Vector& signs, const View& K, const Matrix& H) const;
+  [[nodiscard]] ResidualEquation residual_equation(const View& W, const Vector& signs, const View& K,
+                                                   const Matrix& H) const;
 
   bool is_riccati = false;
   bool is_discrete = false;

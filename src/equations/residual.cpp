@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "dense/decompositions.hpp"
+#include "equations/owned_equation.hpp"
 #include "lowrank/krylov.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
-#include "methods/leftover.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
@@ -76,35 +76,35 @@ SignedBlock residual_factor(const Problem& problem, const Operator& X, const Vie
 }
 
 // Dropping V V' changes the residual by F V V'E' + E V V'F' to first order, for the closed loop F. Random
-// gauges estimate |F V| and |E V|; the margin covers their error. The feedback must stay as it is: with cheap
-// control, a term that the residual hardly shows can be the one that stabilises.
+// test_vectors estimate |F V| and |E V|; the margin covers their error. The feedback must stay as it is: with
+// cheap control, a term that the residual hardly shows can be the one that stabilises.
 Sensitivity sensitivity(const Problem& problem, const View& K) {
-  constexpr Index gauges = 16;
+  constexpr Index test_vectors = 16;
   constexpr double margin = 5;
-  const Block x = random_block(problem.layout(), gauges, 2);
+  const Block x = random_block(problem.layout(), test_vectors, 2);
   return {arguments_for(*problem.closed_loop(K), x, x.columns(0, 0)),
-          [](double left, double right) { return margin * 2 * left * right / gauges; }, problem.B};
+          [](double left, double right) { return margin * 2 * left * right / test_vectors; }, problem.B};
 }
 
-Witness::Witness(const Problem& problem)
+SketchedIterate::SketchedIterate(const Problem& problem)
     : problem_(problem),
       x_(random_block(problem.layout(), 3, 1)),
       arguments_(arguments_for(*problem.pencil, x_, x_.columns(0, 0))),
       products_(zeros(problem.layout(), arguments_.cols())) {}
 
-void Witness::add(const View& Z, const Vector& signs) {
+void SketchedIterate::add(const View& Z, const Vector& signs) {
   const PhaseScope phase(Phase::verify);
   add_product(products_, Z, scale_rows(inner(Z, arguments_), signs));
   largest_term_ = std::max(largest_term_, outer_norm(Z, signs));
 }
 
-void Witness::absorb(Iterate& other, double weight) {
-  const auto& part = dynamic_cast<const Witness&>(other);
+void SketchedIterate::absorb(Iterate& other, double weight) {
+  const auto& part = dynamic_cast<const SketchedIterate&>(other);
   lrme::add(products_, weight, part.products_);
   largest_term_ = std::max(largest_term_, weight * part.largest_term_);
 }
 
-Accuracy Witness::measure(const Remainder& recurrence) const {
+Accuracy SketchedIterate::measure(const ResidualEquation& recurrence) const {
   const PhaseScope phase(Phase::verify);
   Block drift = residual_times(problem_, recurrence.K, x_, products_);
   add_product(drift, recurrence.W, -scale_rows(inner(recurrence.W, x_), recurrence.signs));

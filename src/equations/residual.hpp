@@ -3,9 +3,9 @@
 #pragma once
 
 #include "equations/problem.hpp"
-#include "equations/result.hpp"
 #include "lowrank/krylov.hpp"
-#include "methods/shifted_iteration.hpp"
+#include "methods/adi/shifted_iteration.hpp"
+#include "solve/result.hpp"
 
 namespace lrme {
 
@@ -21,15 +21,15 @@ Sensitivity sensitivity(const Problem& problem, const View& K);
 
 // An iterate that keeps no factor, but only its products with a few fixed vectors. That is enough to apply
 // the true residual to a random block, and so to measure how far the recurrence has drifted from it.
-class Witness : public Iterate {
+class SketchedIterate : public Iterate {
  public:
-  explicit Witness(const Problem& problem);
+  explicit SketchedIterate(const Problem& problem);
 
   void add(const View& Z, const Vector& signs) override;
-  [[nodiscard]] IteratePtr blank() const override { return std::make_unique<Witness>(problem_); }
+  [[nodiscard]] IteratePtr blank() const override { return std::make_unique<SketchedIterate>(problem_); }
   void absorb(Iterate& other, double weight) override;
   // The recurrence's residual plus its drift.
-  [[nodiscard]] Accuracy measure(const Remainder& recurrence) const;
+  [[nodiscard]] Accuracy measure(const ResidualEquation& recurrence) const;
 
  private:
   const Problem& problem_;

@@ -62,16 +62,16 @@ Request of_first_rank(const Communicator& ranks, const Request& request = {}) {
 }  // namespace
 
 void write_gathered(const Communicator& ranks, const NamedArrays& matrices,
-                    const std::map<std::string, Op>& dealt, Index half, const std::string& path) {
+                    const std::map<std::string, Op>& distributed, Index half, const std::string& path) {
   std::vector<Dealt> tall;
   const auto answer = [&](const Request& request) {
     return tall[request.matrix].gather(request.first, request.count);
   };
   NamedArrays whole = matrices;
   for (auto& [name, array] : whole) {
-    if (!dealt.contains(name)) continue;
-    const Dealt own(ranks, array, dealt.at(name), half);
-    if (dealt.at(name) == Op::transposed) {
+    if (!distributed.contains(name)) continue;
+    const Dealt own(ranks, array, distributed.at(name), half);
+    if (distributed.at(name) == Op::transposed) {
       array = own.gather(0, own.unknowns());
     } else if (array.cols() == 0) {
       array = own.gather(0, 0);

@@ -1,5 +1,5 @@
 // Direct or iterative solves.
-#include "linsolve/sample.hpp"
+#include "linsolve/ordering/sample.hpp"
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
 
@@ -10,7 +10,8 @@ bool needs_complex_shifts(const SparseMatrices& matrices) {
   return !matrices.symmetric || matrices.M != nullptr;
 }
 
-std::unique_ptr<ShiftedSystem> direct_or_refusal(const SparseMatrices& matrices, const SolverChoice& solver) {
+std::unique_ptr<ShiftedSystem> direct_or_refusal(const SparseMatrices& matrices,
+                                                 const LinearSolverSettings& solver) {
   std::unique_ptr<ShiftedSystem> direct = direct_system(matrices, solver.name);
   const double bytes = direct->cost(needs_complex_shifts(matrices)).bytes;
   if (bytes <= solver.memory) return direct;
@@ -24,7 +25,7 @@ std::unique_ptr<ShiftedSystem> direct_or_refusal(const SparseMatrices& matrices,
 // takes longer than all the iterative solves of a run; where those turn out hard, the direct solver takes
 // over.
 std::unique_ptr<ShiftedSystem> iterative_instead(const ShiftCost& direct, const SparseMatrices& matrices,
-                                                 const SolverChoice& solver) {
+                                                 const LinearSolverSettings& solver) {
   constexpr double solves_of_a_run = 40;
   constexpr double unnoticed = 2;
   if (direct.bytes > solver.memory) return iterative_system(matrices);
@@ -37,7 +38,7 @@ std::unique_ptr<ShiftedSystem> iterative_instead(const ShiftCost& direct, const 
 
 }  // namespace
 
-std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const SolverChoice& solver) {
+std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const LinearSolverSettings& solver) {
   if (solver.name == "iterative") return iterative_system(matrices);
   if (solver.name != "auto") return direct_or_refusal(matrices, solver);
   const bool complex = needs_complex_shifts(matrices);

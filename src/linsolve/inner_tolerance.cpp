@@ -10,8 +10,8 @@ constexpr double loosest = 0.01;
 thread_local double tolerance = tightest;
 }  // namespace
 
-InnerTolerance::InnerTolerance(double excess)
-    : outer_(std::exchange(tolerance, std::clamp(loosest / excess, tightest, loosest))) {}
+InnerTolerance::InnerTolerance(double over_target)
+    : outer_(std::exchange(tolerance, std::clamp(loosest / over_target, tightest, loosest))) {}
 
 InnerTolerance::~InnerTolerance() { tolerance = outer_; }
 

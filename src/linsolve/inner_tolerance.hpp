@@ -8,8 +8,8 @@ namespace lrme {
 // Freitag, "Inexact methods for the low rank solution to large scale Lyapunov equations" (2020).
 class InnerTolerance {
  public:
-  // `excess` is the residual as a multiple of the one at which the iteration stops.
-  explicit InnerTolerance(double excess);
+  // `over_target` is the residual as a multiple of the one at which the iteration stops.
+  explicit InnerTolerance(double over_target);
   ~InnerTolerance();
   InnerTolerance(const InnerTolerance&) = delete;
   InnerTolerance& operator=(const InnerTolerance&) = delete;

@@ -60,13 +60,13 @@ struct SparseMatrices {
   std::shared_ptr<const Csr> M = nullptr;
 };
 
-struct SolverChoice {
-  bool operator==(const SolverChoice&) const = default;
+struct LinearSolverSettings {
+  bool operator==(const LinearSolverSettings&) const = default;
 
   std::string name = "auto";  // a value of the option linear-solver
   double memory = infinity;   // the bytes that one factorisation may take
 };
 
-std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const SolverChoice& solver);
+std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const LinearSolverSettings& solver);
 
 }  // namespace lrme

@@ -1,6 +1,6 @@
-// Tall matrices, whose n rows are dealt to the ranks. The few columns that an iteration works on are a Block,
-// stored by rows, which suits sparse products and solves. The many that it collects are a Basis, stored by
-// columns, which grows in place and is what the user gets. A View reads either.
+// Tall matrices, whose n rows are distributed to the ranks. The few columns that an iteration works on are a
+// Block, stored by rows, which suits sparse products and solves. The many that it collects are a Basis,
+// stored by columns, which grows in place and is what the user gets. A View reads either.
 #pragma once
 
 #include "runtime/buffer.hpp"

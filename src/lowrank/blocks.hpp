@@ -11,7 +11,7 @@
 namespace lrme {
 
 Block zeros(const Layout& layout, Index cols);
-// Uniform entries of mean 0 and variance 1, the same however the rows are dealt.
+// Uniform entries of mean 0 and variance 1, the same however the rows are distributed.
 Block random_block(const Layout& layout, Index cols, std::uint64_t seed);
 // From this rank's rows, or with Op::transposed from its columns.
 Block to_block(const Layout& layout, const Array& local, Op op = Op::plain);

@@ -22,16 +22,16 @@ Matrix selection(const Vector& signs, double sign) {
 }
 
 // How many leading columns must stay, given [L R]' times the columns.
-Index columns_to_keep(const Matrix& gauged, const Sensitivity& sensitivity, double allowance) {
-  const Index half = gauged.rows() / 2;
-  const Vector left = column_norms(gauged.block(0, 0, half, gauged.cols()));
-  const Vector right = column_norms(gauged.block(half, 0, half, gauged.cols()));
+Index columns_to_keep(const Matrix& tested, const Sensitivity& sensitivity, double tolerance) {
+  const Index half = tested.rows() / 2;
+  const Vector left = column_norms(tested.block(0, 0, half, tested.cols()));
+  const Vector right = column_norms(tested.block(half, 0, half, tested.cols()));
   double left_tail = 0;
   double right_tail = 0;
-  for (Index keep = gauged.cols(); keep > 0; --keep) {
+  for (Index keep = tested.cols(); keep > 0; --keep) {
     left_tail = std::hypot(left_tail, left[keep - 1]);
     right_tail = std::hypot(right_tail, right[keep - 1]);
-    if (sensitivity.harm(left_tail, right_tail) > allowance) return keep;
+    if (sensitivity.perturbation(left_tail, right_tail) > tolerance) return keep;
   }
   return 0;
 }
@@ -89,19 +89,19 @@ Matrix seen_by_inputs(const Matrix& V, const Matrix& BZ) { return V * qr((BZ * V
 
 // The rotation comes from a sketch. It is orthogonal whatever the sketch's quality, so only dropping changes
 // X.
-void compress(Factor& X, const Sensitivity& sensitivity, double allowance) {
+void compress(Factor& X, const Sensitivity& sensitivity, double tolerance) {
   const PhaseScope phase(Phase::compress);
   const Matrix R = triangular_factor(sketch(X.Z, sketch_rows(X.rank())));
-  const Matrix gauged = inner(sensitivity.gauges, X.Z);
+  const Matrix tested = inner(sensitivity.test_vectors, X.Z);
   const View& B = sensitivity.inputs;
   const Matrix BZ = B.cols > 0 ? inner(B, X.Z) : Matrix(0, X.rank());
-  const double share = X.is_semidefinite() ? allowance : allowance / 2;
+  const double share = X.is_semidefinite() ? tolerance : tolerance / 2;
   Matrix T(X.rank(), 0);
   Vector signs;
   for (const double sign : {1.0, -1.0}) {
     const Matrix P = selection(X.signs, sign);
     const Matrix V = P * svd(R * P).V;
-    const Index kept = columns_to_keep(gauged * V, sensitivity, share);
+    const Index kept = columns_to_keep(tested * V, sensitivity, share);
     T = hcat(T, V.columns(0, kept));
     // Columns after the first n are rounding errors, and so is a negative part that can go altogether.
     const Index dropped = std::min(V.cols(), X.Z.layout().global) - kept;

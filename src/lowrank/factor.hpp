@@ -40,16 +40,17 @@ struct SignedBlock {
 SignedBlock signed_block(const View& F, const Matrix& M);
 
 // What it costs to drop directions from a factor. Dropping the columns of V changes the residual by no more
-// than harm(|L'V|, |R'V|), in Frobenius norms, where L and R are the halves of `gauges`.
+// than perturbation(|L'V|, |R'V|), in Frobenius norms, where L and R are the halves of `test_vectors`.
 struct Sensitivity {
-  Block gauges;
-  std::function<double(double, double)> harm;
+  Block test_vectors;
+  std::function<double(double, double)> perturbation;
   View inputs = {};  // X times these stays as it is
 };
 
 // Rotates the columns of each sign by an orthogonal matrix that concentrates them in the leading ones, and
-// drops trailing ones while their harm stays within `allowance`. At most n columns remain. Collective.
-void compress(Factor& X, const Sensitivity& sensitivity, double allowance);
+// drops trailing ones while their perturbation stays within `tolerance`. At most n columns remain.
+// Collective.
+void compress(Factor& X, const Sensitivity& sensitivity, double tolerance);
 
 // Of the columns V that are to be dropped from a factor Z, as few combinations as carry all of Z V V'Z'B,
 // given B'Z.

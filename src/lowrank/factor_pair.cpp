@@ -59,14 +59,14 @@ void FactorPair::truncate(Index rank) {
   for (Basis& factor : Z) factor.truncate(rank);
 }
 
-PairSum::PairSum(const Both<Block>& arguments) {
+PairIterate::PairIterate(const Both<Block>& arguments) {
   for (const int side : both_sides) {
     arguments_[side] = copy(arguments[side]);
     products_[side] = zeros(arguments[1 - side].layout(), arguments[side].cols());
   }
 }
 
-void PairSum::add(const View& U, const View& V) {
+void PairIterate::add(const View& U, const View& V) {
   if (factors_) return factors_->add(U, V);
   add_product(products_[0], U, inner(V, arguments_[0]));
   add_product(products_[1], V, inner(U, arguments_[1]));
@@ -92,23 +92,23 @@ Both<Block> minimal_pair(const View& U, const View& V) {
   return {U * T1, V * T2};
 }
 
-// The directions come from sketches, and the gauges measure what their projector changes.
-void compress(FactorPair& X, const Both<Block>& gauges, double allowance) {
+// The directions come from sketches, and the test_vectors measure what their projector changes.
+void compress(FactorPair& X, const Both<Block>& test_vectors, double tolerance) {
   const PhaseScope phase(Phase::compress);
   Both<Matrix> R;
-  Both<Matrix> gauged;
+  Both<Matrix> tested;
   for (const int side : both_sides) {
     R[side] = triangular_factor(sketch(X.Z[side], 2 * X.rank() + 256));
-    gauged[side] = inner(gauges[side], X.Z[side]);
+    tested[side] = inner(test_vectors[side], X.Z[side]);
   }
   const Both<Matrix> T = principal_directions(R[0], R[1], noise_of(R[0], R[1]));
-  const Matrix left = gauged[0] * T[0];
-  const Matrix right = gauged[1] * T[1];
-  Matrix change = gauged_sum(gauged[0], gauged[1]);
+  const Matrix left = tested[0] * T[0];
+  const Matrix right = tested[1] * T[1];
+  Matrix change = gauged_sum(tested[0], tested[1]);
   Index keep = 0;
-  for (; keep < left.cols() && frobenius_norm(change) > allowance; ++keep)
+  for (; keep < left.cols() && frobenius_norm(change) > tolerance; ++keep)
     change -= gauged_sum(left.columns(keep, 1), right.columns(keep, 1));
-  if (keep == X.rank() || frobenius_norm(change) > allowance) return;
+  if (keep == X.rank() || frobenius_norm(change) > tolerance) return;
   for (const int side : both_sides) X.Z[side].transform(T[side].columns(0, keep));
 }
 

@@ -32,11 +32,11 @@ struct FactorPair {
 };
 
 // A sum of terms U V'. It keeps their factors, or in constant memory only its products with fixed blocks.
-class PairSum {
+class PairIterate {
  public:
-  explicit PairSum(const Both<Layout>& layouts) : factors_(layouts) {}
+  explicit PairIterate(const Both<Layout>& layouts) : factors_(layouts) {}
   // The arguments of X and of X'.
-  explicit PairSum(const Both<Block>& arguments);
+  explicit PairIterate(const Both<Block>& arguments);
 
   void add(const View& U, const View& V);
 
@@ -60,9 +60,9 @@ double product_norm(const View& U, const View& V, const Both<Matrix>& grams);
 // U V' in as few columns as rounding allows, and with factors of equal norm.
 Both<Block> minimal_pair(const View& U, const View& V);
 
-// Drops the directions of least weight. With the halves [L1 L2] and [R1 R2] of the gauges, the change D of X
-// keeps the Frobenius norm of L1'D R2 + L2'D R1 within the allowance. Collective.
-void compress(FactorPair& X, const Both<Block>& gauges, double allowance);
+// Drops the directions of least weight. With the halves [L1 L2] and [R1 R2] of the test_vectors, the change D
+// of X keeps the Frobenius norm of L1'D R2 + L2'D R1 within the tolerance. Collective.
+void compress(FactorPair& X, const Both<Block>& test_vectors, double tolerance);
 
 // Leaves no more columns than the shorter side has rows.
 void limit_rank(FactorPair& X);

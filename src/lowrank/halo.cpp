@@ -37,11 +37,11 @@ Halo::Halo(const Layout& layout, std::vector<Index> rows)
   }
   const PetscInt roots = petsc_int(layout.local);
   const PetscInt leaves = petsc_int(size());
-  layout.communicator.meet();
+  layout.communicator.barrier();
   check(PetscSFCreate(mpi_comm(layout.communicator), forest_->out()));
   check(
       PetscSFSetGraph(*forest_, roots, leaves, nullptr, PETSC_COPY_VALUES, owners.data(), PETSC_COPY_VALUES));
-  layout.communicator.meet();
+  layout.communicator.barrier();
   check(PetscSFSetUp(*forest_));
 }
 
@@ -52,7 +52,7 @@ Index Halo::place_of(Index row) const { return std::ranges::lower_bound(rows_, r
 void Halo::fetch(const double* own, double* copies, Index width) const {
   if (width == 0) return;
   const Row row(width);
-  layout_.communicator.meet();
+  layout_.communicator.barrier();
   check(PetscSFBcastBegin(*forest_, row, own, copies, MPI_REPLACE));
   check(PetscSFBcastEnd(*forest_, row, own, copies, MPI_REPLACE));
 }
@@ -60,7 +60,7 @@ void Halo::fetch(const double* own, double* copies, Index width) const {
 void Halo::add_back(const double* copies, double* own, Index width) const {
   if (width == 0) return;
   const Row row(width);
-  layout_.communicator.meet();
+  layout_.communicator.barrier();
   check(PetscSFReduceBegin(*forest_, row, copies, own, MPI_SUM));
   check(PetscSFReduceEnd(*forest_, row, copies, own, MPI_SUM));
 }

@@ -21,7 +21,7 @@ class Shell {
   Shell(const Operator& M, const Layout& layout) : operator_(M), layout_(layout) {
     const PetscInt local = petsc_int(layout.local);
     const PetscInt global = petsc_int(layout.global);
-    layout.communicator.meet();
+    layout.communicator.barrier();
     check(MatCreateShell(mpi_comm(layout.communicator), local, local, global, global, this, matrix_.out()));
     check(MatShellSetOperation(matrix_, MATOP_MULT, reinterpret_cast<void (*)()>(multiply)));
     check(MatShellSetVecType(matrix_, VECMPI));
@@ -54,7 +54,7 @@ class Shell {
       Block column(layout_, 1);
       check(VecCopy(x, as_vec(column)));
       check(VecCopy(as_vec(operator_(column)), y));
-      layout_.communicator.meet();
+      layout_.communicator.barrier();
     } catch (...) {
       if (layout_.communicator.size() > 1) throw;
       failure_ = std::current_exception();
@@ -99,7 +99,7 @@ std::vector<Complex> ritz_values(const Operator& M, const View& start, Index ste
   check(MatCreateSeqDense(MPI_COMM_SELF, m + 1, m, H.data(), hessenberg.out()));
   PetscReal last_norm = 0;
   PetscBool breakdown = PETSC_FALSE;
-  start.layout.communicator.meet();
+  start.layout.communicator.barrier();
   shell.conclude(BVMatArnoldi(V, shell, hessenberg, 0, &m, &last_norm, &breakdown));
   return eigenvalues(H.block(0, 0, m, m));
 }
@@ -120,7 +120,7 @@ std::vector<Eigenpair> dominant_eigenpairs(const Operator& M, const View& start,
   const auto first_vec = as_vec(first);
   Vec initial = first_vec;
   check(EPSSetInitialSpace(eps, 1, &initial));
-  layout.communicator.meet();
+  layout.communicator.barrier();
   shell.conclude(EPSSolve(eps));
 
   PetscInt converged = 0;

@@ -3,6 +3,7 @@ lowrank_sources = files(
   'factor.cpp',
   'factor_pair.cpp',
   'halo.cpp',
+  'iterate.cpp',
   'krylov.cpp',
   'orthogonal.cpp',
   'products.cpp',

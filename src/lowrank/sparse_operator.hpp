@@ -1,4 +1,4 @@
-// A square sparse matrix whose rows are dealt to the ranks, applied to tall blocks.
+// A square sparse matrix whose rows are distributed to the ranks, applied to tall blocks.
 #pragma once
 
 #include <memory>

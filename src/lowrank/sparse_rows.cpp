@@ -121,7 +121,7 @@ Support support(const Layout& layout, const Csr& A, const Support* among) {
   return used;
 }
 
-std::vector<Index> dealt_like(const Layout& layout, std::vector<Index> list) {
+std::vector<Index> distributed_like(const Layout& layout, std::vector<Index> list) {
   if (layout.communicator.size() == 1) return list;
   std::vector<Index> wanted(layout.local);
   std::iota(wanted.begin(), wanted.end(), layout.first);

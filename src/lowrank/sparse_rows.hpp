@@ -26,7 +26,7 @@ struct Support {
 };
 Support support(const Layout& layout, const Csr& A, const Support* among = nullptr);
 
-// A list that the ranks hold in turn, dealt anew as the layout says.
-std::vector<Index> dealt_like(const Layout& layout, std::vector<Index> list);
+// A list that the ranks hold in turn, distributed anew as the layout says.
+std::vector<Index> distributed_like(const Layout& layout, std::vector<Index> list);
 
 }  // namespace lrme

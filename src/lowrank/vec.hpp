@@ -13,7 +13,7 @@ inline Owned<Vec, VecDestroy> as_vec(const Block& X, Index block_size = 1) {
   const Layout& layout = X.layout();
   Owned<Vec, VecDestroy> vec;
   const PetscInt global = petsc_int(layout.global * X.cols());
-  layout.communicator.meet();
+  layout.communicator.barrier();
   check(VecCreateMPIWithArray(mpi_comm(layout.communicator), petsc_int(block_size),
                               petsc_int(layout.local * X.cols()), global, X.data(), vec.out()));
   return vec;

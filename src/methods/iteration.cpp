@@ -5,7 +5,7 @@
 
 namespace lrme {
 
-Stop Progress::run(Iteration& iteration, double target, Index most_columns) {
+Stop StoppingCriterion::run(Iteration& iteration, double target, Index most_columns) {
   if (best_ == infinity) rebase(iteration);
   while (iteration.residual() > target * scale_) {
     const Index width = iteration.columns_per_step();
@@ -21,14 +21,14 @@ Stop Progress::run(Iteration& iteration, double target, Index most_columns) {
   return Stop::reached;
 }
 
-void Progress::rebase(const Iteration& iteration) {
+void StoppingCriterion::rebase(const Iteration& iteration) {
   best_ = iteration.residual() / scale_;
   best_columns_ = iteration.columns();
   low_ = std::min(low_, best_);
-  stage_ = iteration.watch().stage;
+  stage_ = iteration.convergence_measure().stage;
 }
 
-std::optional<Stop> Progress::record(const Iteration& iteration) {
+std::optional<Stop> StoppingCriterion::record(const Iteration& iteration) {
   const double residual = iteration.residual() / scale_;
   if (!(residual < 1e100)) return Stop::overflow;
   history_.insert(history_.end(), {static_cast<double>(steps_), residual});
@@ -38,22 +38,22 @@ std::optional<Stop> Progress::record(const Iteration& iteration) {
     best_columns_ = iteration.columns();
   }
   if (monitor_ && monitor_(steps_, residual, iteration.columns())) return Stop::interrupted;
-  return judge(iteration.watch());
+  return judge(iteration.convergence_measure());
 }
 
-std::optional<Stop> Progress::judge(const Iteration::Watch& watch) {
+std::optional<Stop> StoppingCriterion::judge(const Iteration::ConvergenceMeasure& measure) {
   constexpr double alarming_growth = 100;
   constexpr double marked_progress = 0.99;
   constexpr Index patience = 100;
-  const double residual = watch.residual / scale_;
+  const double residual = measure.residual / scale_;
   if (!(residual < 1e100)) return Stop::overflow;
-  if (std::exchange(stage_, watch.stage) != watch.stage && stage_ > 0) {
+  if (std::exchange(stage_, measure.stage) != measure.stage && stage_ > 0) {
     ++stages_;
     low_ = infinity;
     milestone_ = infinity;
     peak_ = 0;
   }
-  if (watch.stuck) return Stop::stalled;
+  if (measure.stuck) return Stop::stalled;
   // A residual may rise for a while before it falls, so progress counts from its highest point.
   if (residual > peak_ || residual < marked_progress * milestone_) {
     if (residual < milestone_ || residual > 2 * peak_) milestone_step_ = steps_;
@@ -66,14 +66,14 @@ std::optional<Stop> Progress::judge(const Iteration::Watch& watch) {
     return Stop::stalled;
   }
   low_ = std::min(low_, residual);
-  const bool first_doubt =
-      idle >= patience / 4 && std::exchange(doubted_step_, milestone_step_) != milestone_step_;
-  if (residual <= alarming_growth * low_ && !first_doubt) return std::nullopt;
+  const bool first_warning =
+      idle >= patience / 4 && std::exchange(warned_step_, milestone_step_) != milestone_step_;
+  if (residual <= alarming_growth * low_ && !first_warning) return std::nullopt;
   low_ = residual;
   return Stop::growing;
 }
 
-Matrix Progress::history() const {
+Matrix StoppingCriterion::history() const {
   Matrix rows(2, std::ssize(history_) / 2);
   std::ranges::copy(history_, rows.data());
   return rows.t();

@@ -1,4 +1,4 @@
-// An iteration takes steps and knows its residual. Progress decides how long it goes on.
+// An iteration takes steps and knows its residual. StoppingCriterion decides how long it goes on.
 #pragma once
 
 #include <functional>
@@ -14,8 +14,8 @@ class Iteration {
   virtual ~Iteration() = default;
 
   // Takes at most `steps_left` steps and returns their number, which is 0 if the next needs more than that.
-  // `excess` is the residual as a multiple of the one at which the iteration will be stopped.
-  virtual Index step(Index steps_left, double excess) = 0;
+  // `over_target` is the residual as a multiple of the one at which the iteration will be stopped.
+  virtual Index step(Index steps_left, double over_target) = 0;
 
   // The 2-norm of the residual, by the iteration's own recurrence.
   [[nodiscard]] virtual double residual() const = 0;
@@ -25,12 +25,12 @@ class Iteration {
 
   // What tells whether the iteration is getting anywhere. Newton's method has a stage for each of its own
   // steps, in which it is the inner iteration's residual that should fall.
-  struct Watch {
+  struct ConvergenceMeasure {
     double residual;
     Index stage = 0;
     bool stuck = false;  // further steps would change nothing
   };
-  [[nodiscard]] virtual Watch watch() const { return {residual()}; }
+  [[nodiscard]] virtual ConvergenceMeasure convergence_measure() const { return {residual()}; }
 };
 
 // Sees the steps so far, the relative residual and the columns, and returns true to stop.
@@ -46,10 +46,10 @@ enum class Stop {
   interrupted,
 };
 
-class Progress {
+class StoppingCriterion {
  public:
   // Residuals are reported relative to `scale`.
-  Progress(double scale, Index max_steps, Monitor monitor = {})
+  StoppingCriterion(double scale, Index max_steps, Monitor monitor = {})
       : scale_(scale), max_steps_(max_steps), monitor_(std::move(monitor)) {}
 
   // Steps until the relative residual is at most `target`, or there is another reason to stop. It can be
@@ -70,7 +70,7 @@ class Progress {
  private:
   // Books a step, and says whether it is a reason to stop.
   std::optional<Stop> record(const Iteration& iteration);
-  std::optional<Stop> judge(const Iteration::Watch& watch);
+  std::optional<Stop> judge(const Iteration::ConvergenceMeasure& measure);
 
   double scale_;
   Index max_steps_;
@@ -83,7 +83,7 @@ class Progress {
   double best_ = infinity;
   Index best_columns_ = 0;
   double peak_ = 0;
-  Index doubted_step_ = -1;
+  Index warned_step_ = -1;
   double low_ = infinity;        // from which growth is measured
   double milestone_ = infinity;  // the residual at the last marked progress,
   Index milestone_step_ = 0;     // and its step

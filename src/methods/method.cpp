@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <array>
 
-#include "methods/adi.hpp"
-#include "methods/discrete_radi.hpp"
+#include "methods/adi/adi.hpp"
+#include "methods/adi/discrete_radi.hpp"
+#include "methods/adi/radi.hpp"
 #include "methods/makers.hpp"
-#include "methods/radi.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
 
@@ -14,14 +14,14 @@ namespace lrme {
 namespace {
 
 MethodPtr adi(const Start& start) {
-  const Remainder& equation = start.equation;
+  const ResidualEquation& equation = start.equation;
   return std::make_unique<Adi>(equation.pencil, SignedBlock{copy(equation.W), equation.signs},
                                make_strategy(start.options), start.X);
 }
 
 MethodPtr radi(const Start& start) {
   if (start.equation.plant) return discrete_radi(start);
-  return std::make_unique<Radi>(start.equation, start.passenger, make_strategy(start.options), start.X);
+  return std::make_unique<Radi>(start.equation, start.probe, make_strategy(start.options), start.X);
 }
 
 constexpr std::array methods = std::to_array<MethodInfo>({

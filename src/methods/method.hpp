@@ -1,6 +1,6 @@
-// A method solves a Remainder, adds what it finds to an iterate, and leaves a smaller Remainder. So any
-// method can go on from an initial solution, from a stabilised closed loop, or where another one has stopped.
-// A method is one file, and one row in method.cpp.
+// A method solves a ResidualEquation, adds what it finds to an iterate, and leaves a smaller
+// ResidualEquation. So any method can go on from an initial solution, from a stabilised closed loop, or where
+// another one has stopped. A method is one file, and one row in method.cpp.
 #pragma once
 
 #include <functional>
@@ -8,7 +8,7 @@
 #include <string_view>
 #include <vector>
 
-#include "methods/iterate.hpp"
+#include "lowrank/iterate.hpp"
 #include "methods/iteration.hpp"
 #include "shifts/strategy.hpp"
 
@@ -17,29 +17,29 @@ namespace lrme {
 // The options, the iterate and the equation's B outlive the method. It copies the rest, and leaves all other
 // work to its first step.
 struct Start {
-  Remainder equation;
+  ResidualEquation equation;
   const Options& options;
   Iterate& X;
-  View passenger = {};  // columns to take through the closed loop's damping factors, for a method that can
-  View feedback = {};   // a stabilising one for the first step, for a method that can
+  View probe = {};     // columns to take through the closed loop's damping factors, for a method that can
+  View feedback = {};  // a stabilising one for the first step, for a method that can
 };
 
 class Method : public Iteration {
  public:
   // What is left once the method has settled. It holds until the next step.
-  [[nodiscard]] virtual Remainder remainder() const = 0;
+  [[nodiscard]] virtual ResidualEquation residual_equation() const = 0;
 
   // Most methods add each step's columns to the iterate at once, and return false. One that revises its
   // columns holds them back: it adds its best ones now, returns true, and takes no more steps.
-  virtual bool settle() { return false; }
+  virtual bool finalize() { return false; }
 
   // The factors that it holds back, as far as they may be compressed while it runs.
-  [[nodiscard]] virtual std::vector<Factor*> drafts() { return {}; }
+  [[nodiscard]] virtual std::vector<Factor*> pending_factors() { return {}; }
 
   // Columns in which the modes stand out that the method fails to damp.
-  [[nodiscard]] virtual Block undamped() const { return copy(remainder().W); }
-  // What has become of the passenger; without columns if the method takes none.
-  [[nodiscard]] virtual View passenger() const { return {}; }
+  [[nodiscard]] virtual Block undamped() const { return copy(residual_equation().W); }
+  // What has become of the probe; without columns if the method takes none.
+  [[nodiscard]] virtual View probe() const { return {}; }
 };
 
 using MethodPtr = std::unique_ptr<Method>;

@@ -26,7 +26,7 @@ Block solve_block(Pencil& pencil, const Matrix& M, Complex s, const Block& R) {
 // the first. They are collected in that order.
 SparseDenseSolution solve_sparse_dense(Pencil& pencil, const View& F, const DensePencil& small,
                                        const Matrix& G) {
-  const SchurForm form = schur_form({small.A, small.E}, Route::quick);
+  const SchurForm form = schur_form({small.A, small.E}, SchurAlgorithm::standard);
   const Index m = G.rows();
   Matrix reversal(m, m);
   for (Index i = 0; i < m; ++i) reversal(i, m - 1 - i) = 1;

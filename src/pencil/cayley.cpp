@@ -38,16 +38,16 @@ class CayleyPencil : public DerivedPencil {
     if (base_->traits().identity_e && wanted.a == 0.0 && !wanted.is_complex())
       return std::make_shared<ScalingSolver>(wanted.e.real());
     // The way there and back changes a shift by rounding, which must not cost its factorisation.
-    for (const Shift kept : usual_kept()) {
-      if (shift.a == 1.0 && ratio_of(kept) == shift.e) return base_->factorize(kept);
+    for (const Shift cached : usual_cached()) {
+      if (shift.a == 1.0 && ratio_of(cached) == shift.e) return base_->factorize(cached);
     }
     return base_->factorize(wanted);
   }
 
   // Ac - Ec is a multiple of E, and needs no factorisation if that is the identity.
-  [[nodiscard]] std::vector<Shift> kept_shifts() const override {
+  [[nodiscard]] std::vector<Shift> cached_shifts() const override {
     std::vector<Shift> shifts;
-    for (const Shift kept : usual_kept()) shifts.push_back({1, ratio_of(kept)});
+    for (const Shift cached : usual_cached()) shifts.push_back({1, ratio_of(cached)});
     if (base_->traits().identity_e) shifts.push_back({1, -1});
     return shifts;
   }
@@ -70,13 +70,13 @@ class CayleyPencil : public DerivedPencil {
     return Y;
   }
 
-  // The kept combinations of A and E that have the form Ac + s Ec.
-  [[nodiscard]] std::vector<Shift> usual_kept() const {
-    std::vector<Shift> kept = base_->kept_shifts();
-    std::erase_if(kept, [&](Shift shift) {
+  // The cached combinations of A and E that have the form Ac + s Ec.
+  [[nodiscard]] std::vector<Shift> usual_cached() const {
+    std::vector<Shift> cached = base_->cached_shifts();
+    std::erase_if(cached, [&](Shift shift) {
       return std::abs(root_half * (sign_ * shift.a - shift.e) - 1.0) > 4 * epsilon * (1 + std::abs(shift.a));
     });
-    return kept;
+    return cached;
   }
 
   double sign_;

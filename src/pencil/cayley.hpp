@@ -7,7 +7,7 @@
 
 namespace lrme {
 
-// (Ac, Ec). It shares the analysis and the kept factorisations of (A, E).
+// (Ac, Ec). It shares the analysis and the cached factorisations of (A, E).
 PencilPtr cayley(const PencilPtr& base);
 
 // For a Cayley pencil, that of (-A, E), which shows the eigenvalue -1 at 0 and not at infinity. Otherwise

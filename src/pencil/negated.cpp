@@ -15,8 +15,8 @@ class NegatedPencil : public DerivedPencil {
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
     return base_->factorize({-shift.a, shift.e});
   }
-  [[nodiscard]] std::vector<Shift> kept_shifts() const override {
-    std::vector<Shift> shifts = base_->kept_shifts();
+  [[nodiscard]] std::vector<Shift> cached_shifts() const override {
+    std::vector<Shift> shifts = base_->cached_shifts();
     for (Shift& shift : shifts) shift.a = -shift.a;
     return shifts;
   }

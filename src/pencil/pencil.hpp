@@ -32,7 +32,7 @@ class Pencil {
   [[nodiscard]] virtual std::shared_ptr<ShiftedSolver> factorize(Shift shift) = 0;
   [[nodiscard]] virtual ShiftCost cost(bool complex) = 0;
   // The shifts for which factorize has nothing left to do.
-  [[nodiscard]] virtual std::vector<Shift> kept_shifts() const { return {}; }
+  [[nodiscard]] virtual std::vector<Shift> cached_shifts() const { return {}; }
   // The name of the sparse solver; empty until one is needed.
   [[nodiscard]] virtual std::string linear_solver() const = 0;
 
@@ -54,7 +54,7 @@ class DerivedPencil : public Pencil {
     return base_->factorize(shift);
   }
   [[nodiscard]] ShiftCost cost(bool complex) override { return base_->cost(complex); }
-  [[nodiscard]] std::vector<Shift> kept_shifts() const override { return base_->kept_shifts(); }
+  [[nodiscard]] std::vector<Shift> cached_shifts() const override { return base_->cached_shifts(); }
   [[nodiscard]] std::string linear_solver() const override { return base_->linear_solver(); }
 
  protected:
@@ -63,7 +63,7 @@ class DerivedPencil : public Pencil {
 
 // Sparse matrices; a null E is the identity. The analysis is made when it is first needed, and kept.
 PencilPtr sparse_pencil(const Layout& layout, std::shared_ptr<const Csr> A, std::shared_ptr<const Csr> E,
-                        const SolverChoice& linear_solver);
+                        const LinearSolverSettings& linear_solver);
 
 // (A', E').
 PencilPtr transposed(PencilPtr base);
@@ -74,6 +74,6 @@ PencilPtr plus_low_rank(PencilPtr base, Block U, Block V);
 PencilPtr minus_low_rank(PencilPtr base, const View& K, const View& B);
 
 // Keeps the most recently used factorisations within `bytes`, and always the last one.
-PencilPtr keeping_factorizations(const PencilPtr& base, double bytes);
+PencilPtr with_factorization_cache(const PencilPtr& base, double bytes);
 
 }  // namespace lrme

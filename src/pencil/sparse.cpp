@@ -16,7 +16,7 @@ std::shared_ptr<const Csr> identity_rows(const Layout& layout) {
 class SparsePencil : public Pencil {
  public:
   SparsePencil(const Layout& layout, std::unique_ptr<SparseOperator> A, std::unique_ptr<SparseOperator> E,
-               SolverChoice solver)
+               LinearSolverSettings solver)
       : Pencil({layout, !E, A->is_symmetric() && (!E || E->is_symmetric())}),
         A_(std::move(A)),
         E_(std::move(E)),
@@ -39,14 +39,14 @@ class SparsePencil : public Pencil {
 
   std::unique_ptr<SparseOperator> A_;
   std::unique_ptr<SparseOperator> E_;
-  SolverChoice solver_;
+  LinearSolverSettings solver_;
   std::unique_ptr<ShiftedSystem> system_;
 };
 
 }  // namespace
 
 PencilPtr sparse_pencil(const Layout& layout, std::shared_ptr<const Csr> A, std::shared_ptr<const Csr> E,
-                        const SolverChoice& linear_solver) {
+                        const LinearSolverSettings& linear_solver) {
   const bool identity_e = !E || !layout.communicator.any(*E != *identity_rows(layout));
   auto A_operator = std::make_unique<SparseOperator>(layout, std::move(A));
   auto E_operator = identity_e ? nullptr : std::make_unique<SparseOperator>(layout, std::move(E));

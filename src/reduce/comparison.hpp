@@ -4,8 +4,8 @@
 #include <functional>
 #include <span>
 
-#include "equations/result.hpp"
 #include "reduce/second_order.hpp"
+#include "solve/result.hpp"
 
 namespace lrme {
 

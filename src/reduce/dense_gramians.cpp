@@ -1,5 +1,5 @@
 // Gramians of a small model, whose factors are computed without forming them.
-#include "dense/hammarling.hpp"
+#include "dense/equations/hammarling.hpp"
 #include "equations/residual.hpp"
 #include "reduce/gramians.hpp"
 #include "runtime/ledger.hpp"

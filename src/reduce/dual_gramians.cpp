@@ -4,16 +4,16 @@
 #include <utility>
 #include <vector>
 
-#include "equations/budget.hpp"
 #include "equations/residual.hpp"
-#include "equations/stability.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sweep.hpp"
-#include "methods/adi_projection.hpp"
-#include "methods/dual_adi.hpp"
+#include "methods/adi/adi_projection.hpp"
+#include "methods/adi/dual_adi.hpp"
 #include "reduce/gramians.hpp"
 #include "runtime/error.hpp"
 #include "runtime/random.hpp"
+#include "solve/budget.hpp"
+#include "solve/stability.hpp"
 
 namespace lrme {
 namespace {
@@ -58,7 +58,7 @@ class DualGramians : public Gramians {
     sweep.assign(Zx.target(), Zc, x);
     sweep.inner(ZC, Zc, problems_[observability].constant.W);
     sweep.run();
-    const View W = adi_.remainder(controllability).W;
+    const View W = adi_.residual_equation(controllability).W;
     const Matrix products = inner(Zo, join({W, pencil.apply_e(Zx)}));
 
     const auto [GA, GE] = adi_projection(adi_.shifts(), ZC.t(), products.columns(0, W.cols));
@@ -76,7 +76,7 @@ class DualGramians : public Gramians {
     for (const int side : both_sides) {
       const Problem& problem = problems_[side];
       const Accuracy accuracy =
-          measure(problem, adi_.factor(side), problem.B, adi_.remainder(side).W, options_.tol);
+          measure(problem, adi_.factor(side), problem.B, adi_.residual_equation(side).W, options_.tol);
       // An eigenvalue on the axis, to rounding, lets the recurrence converge.
       if (stop_ == Stop::reached && accuracy.residual > std::max(2 * adi_.residual(), 1e-6))
         require_stable(side);
@@ -98,7 +98,7 @@ class DualGramians : public Gramians {
   }
 
   void require_stable(int side) const {
-    const Remainder left = adi_.remainder(side);
+    const ResidualEquation left = adi_.residual_equation(side);
     const std::vector<UnstableMode> modes = find_unstable_modes(left.pencil, left.W);
     if (modes.empty() || !recurs(left.pencil, modes.front())) return;
     fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
@@ -109,7 +109,7 @@ class DualGramians : public Gramians {
   const Options& options_;
   bool dense_is_next_;
   DualAdi adi_;
-  Progress progress_;
+  StoppingCriterion progress_;
   Stop stop_ = Stop::reached;
   KnownProduct known_;
 };

@@ -3,10 +3,10 @@
 
 #include <algorithm>
 
-#include "equations/equation.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "solve/equation.hpp"
 
 namespace lrme {
 namespace {

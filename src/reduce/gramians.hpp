@@ -4,8 +4,8 @@
 #include <functional>
 #include <memory>
 
-#include "equations/routes.hpp"
 #include "reduce/system.hpp"
+#include "solve/routes.hpp"
 
 namespace lrme {
 

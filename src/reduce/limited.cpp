@@ -1,13 +1,13 @@
 // Truncation with limited Gramians: Gawronski and Juang, "Model reduction in limited time and frequency
 // intervals" (1990). Only its modification keeps stability and has an error bound.
-#include "equations/limited.hpp"
+#include "solve/limited.hpp"
 
 #include <memory>
 
 #include "dense/decompositions.hpp"
-#include "equations/limited_routes.hpp"
 #include "reduce/truncation.hpp"
 #include "runtime/error.hpp"
+#include "solve/limited_routes.hpp"
 
 namespace lrme {
 namespace {
@@ -21,16 +21,16 @@ Options refining(Options options, double tol) {
 
 // Each side keeps its Krylov space for the next tolerance.
 struct Sides {
-  Sides(Both<Problem> both, const Extent& extent)
-      : problems(std::move(both)), gramians{{{problems[0], extent}, {problems[1], extent}}} {}
+  Sides(Both<Problem> both, const Interval& interval)
+      : problems(std::move(both)), gramians{{{problems[0], interval}, {problems[1], interval}}} {}
 
   Both<Problem> problems;
   Both<LimitedGramian> gramians;
 };
 
-GramiansPtr over_extent(Both<Problem> problems, const Options& options, const Monitor& monitor) {
-  const Extent extent = extent_of(options, problems[0]);
-  const auto sides = std::make_shared<Sides>(std::move(problems), extent);
+GramiansPtr over_interval(Both<Problem> problems, const Options& options, const Monitor& monitor) {
+  const Interval interval = interval_of(options, problems[0]);
+  const auto sides = std::make_shared<Sides>(std::move(problems), interval);
   return solved_gramians([sides, &options, &monitor](int side, double tol) {
     return sides->gramians[side].solve(refining(options, tol), monitor);
   });
@@ -83,7 +83,7 @@ Balancing limited_balancing(const System& system, const Options& options, const 
   require(!options.lqg, "the option lqg does not go with band, horizon or frequency");
   Both<Problem> problems = gramian_problems(system);
   if (options.preserve_stability) return modified_balancing(problems, options, monitor);
-  return {(options.frequency.empty() ? over_extent : at_frequency)(std::move(problems), options, monitor)};
+  return {(options.frequency.empty() ? over_interval : at_frequency)(std::move(problems), options, monitor)};
 }
 
 }  // namespace lrme

@@ -2,11 +2,11 @@
 // an unstable plant too. Jonckheere and Silverman, "A new set of invariants for linear systems" (1983).
 #include <cmath>
 
-#include "equations/equation.hpp"
 #include "lowrank/products.hpp"
 #include "reduce/truncation.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "solve/equation.hpp"
 
 namespace lrme {
 namespace {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "dense/sylvester.hpp"
+#include "dense/equations/sylvester.hpp"
 #include "lowrank/products.hpp"
 
 namespace lrme {

@@ -1,11 +1,11 @@
 // Model reduction: which kind of truncation the options ask for, and what it returns.
 #include <algorithm>
 
-#include "equations/limited.hpp"
 #include "reduce/comparison.hpp"
 #include "reduce/second_order.hpp"
 #include "reduce/tasks.hpp"
 #include "runtime/error.hpp"
+#include "solve/limited.hpp"
 
 namespace lrme {
 namespace {

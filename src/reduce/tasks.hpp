@@ -4,7 +4,7 @@
 
 #include <string_view>
 
-#include "equations/equation.hpp"
+#include "solve/equation.hpp"
 
 namespace lrme {
 

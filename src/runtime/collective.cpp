@@ -72,7 +72,7 @@ Layout even_layout(Index rows, const Communicator& ranks) {
 std::vector<Index> row_boundaries(const Layout& layout) {
   const Communicator& ranks = layout.communicator;
   std::vector<Index> firsts(ranks.size() + 1, layout.global);
-  ranks.meet();
+  ranks.barrier();
   check_mpi(MPI_Allgather(&layout.first, 1, MPI_INT64_T, firsts.data(), 1, MPI_INT64_T, mpi_comm(ranks)));
   return firsts;
 }
@@ -80,7 +80,7 @@ std::vector<Index> row_boundaries(const Layout& layout) {
 std::string from_first_rank(const Communicator& ranks, std::string own) {
   if (ranks.size() == 1) return own;
   own.resize(ranks.total(ranks.rank() == 0 ? std::ssize(own) : 0));
-  ranks.meet();
+  ranks.barrier();
   check_mpi(MPI_Bcast(own.data(), static_cast<int>(own.size()), MPI_CHAR, 0, mpi_comm(ranks)));
   return own;
 }
@@ -104,12 +104,12 @@ void exchange(const Communicator& ranks, const void* items, int item_bytes, std:
               const std::function<void*(Index)>& room) {
   const std::vector<int> offsets = offsets_of(counts);
   std::vector<int> coming(ranks.size());
-  ranks.meet();
+  ranks.barrier();
   check_mpi(MPI_Alltoall(counts.data(), 1, MPI_INT, coming.data(), 1, MPI_INT, mpi_comm(ranks)));
   const std::vector<int> places = offsets_of(coming);
   void* received = room(places.back());
   const MpiType item(item_bytes, MPI_BYTE);
-  ranks.meet();
+  ranks.barrier();
   check_mpi(MPI_Alltoallv(items, counts.data(), offsets.data(), item, received, coming.data(), places.data(),
                           item, mpi_comm(ranks)));
 }
@@ -120,7 +120,7 @@ Share share_of_machine(const Communicator& ranks) {
   sched_getaffinity(0, sizeof cores, &cores);
   MPI_Comm machine = MPI_COMM_NULL;
   int neighbours = 1;
-  ranks.meet();
+  ranks.barrier();
   check_mpi(MPI_Comm_split_type(mpi_comm(ranks), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
   check_mpi(MPI_Comm_size(machine, &neighbours));
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, machine));
@@ -131,7 +131,7 @@ Share share_of_machine(const Communicator& ranks) {
 
 void adopt(const Communicator& ranks, std::shared_ptr<void> object) {
   if (ranks.size() == 1) return;
-  ranks.meet();
+  ranks.barrier();
   destroy_orphans(ranks);
   const auto lock = lock_runtime();
   adopted().emplace_back(ranks.handle(), std::move(object));

@@ -17,7 +17,7 @@ struct Abandoned {};
 enum Purpose : Index { meeting = -1, maximum = -2, scan = -3, ending = -4 };
 
 // The reduction with which every collective operation starts. A short sum needs no other.
-struct Roll {
+struct StatusReduction {
   double failures = 0;
   double purpose = 0;
   double purpose_squared = 0;
@@ -33,19 +33,21 @@ void add_up(const Communicator& ranks, void* values, std::size_t count) {
   }
 }
 
-void add_up(const Communicator& ranks, Roll& roll) { add_up(ranks, &roll, sizeof roll / sizeof(double)); }
+void add_up(const Communicator& ranks, StatusReduction& status) {
+  add_up(ranks, &status, sizeof status / sizeof(double));
+}
 
 void call_roll(const Communicator& ranks, Index purpose, std::span<double> values = {}) {
   const auto tag = static_cast<double>(purpose % 65521);  // its sums of squares are exact
-  Roll roll{0, tag, tag * tag};
-  std::ranges::copy(values, roll.values.begin());
-  add_up(ranks, roll);
-  if (roll.failures > 0) throw Abandoned();
-  if (roll.purpose != ranks.size() * tag || roll.purpose_squared != ranks.size() * tag * tag) {
+  StatusReduction status{0, tag, tag * tag};
+  std::ranges::copy(values, status.values.begin());
+  add_up(ranks, status);
+  if (status.failures > 0) throw Abandoned();
+  if (status.purpose != ranks.size() * tag || status.purpose_squared != ranks.size() * tag * tag) {
     fail(LRME_RUNTIME_ERROR, "the ranks have come to different decisions; they need processors and ",
          "libraries that round alike");
   }
-  std::copy_n(roll.values.begin(), values.size(), values.begin());
+  std::copy_n(status.values.begin(), values.size(), values.begin());
 }
 
 // Of fixed size, so that a failed allocation can be reported.
@@ -78,7 +80,7 @@ Communicator::Communicator(int handle) : handle_(handle) {
 
 void Communicator::sum(std::span<double> values) const {
   if (size_ == 1) return;
-  const bool is_short = values.size() <= std::tuple_size_v<decltype(Roll::values)>;
+  const bool is_short = values.size() <= std::tuple_size_v<decltype(StatusReduction::values)>;
   call_roll(*this, std::ssize(values), is_short ? values : std::span<double>());
   if (!is_short) add_up(*this, values.data(), values.size());
 }
@@ -106,14 +108,14 @@ Index Communicator::sum_before(Index value) const {
   return through - value;
 }
 
-void Communicator::meet() const {
+void Communicator::barrier() const {
   if (size_ > 1) call_roll(*this, meeting);
 }
 
-// The roll calls before and after the body keep all ranks inside the same call of this function.
+// The status calls before and after the body keep all ranks inside the same call of this function.
 void Communicator::together(const std::function<void()>& body) const {
   if (size_ == 1) return body();
-  meet();
+  barrier();
   Verdict own;
   try {
     body();
@@ -124,8 +126,8 @@ void Communicator::together(const std::function<void()>& body) const {
     const Failure failure = current_failure();
     own.status = failure.status;
     std::snprintf(own.message.data(), own.message.size(), "%s", failure.message);
-    Roll roll{.failures = 1};
-    add_up(*this, roll);
+    StatusReduction status{.failures = 1};
+    add_up(*this, status);
   }
   throw_first(*this, own);
 }

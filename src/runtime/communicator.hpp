@@ -32,7 +32,7 @@ class Communicator {
   [[nodiscard]] Index sum_before(Index value) const;
 
   // Comes before a collective call into another library, in which a rank that has failed would be missed.
-  void meet() const;
+  void barrier() const;
   // Runs the body. If it throws on any rank, all throw the Error of the first such rank. While an exception
   // unwinds, no destructor may wait for other ranks.
   void together(const std::function<void()>& body) const;
@@ -43,7 +43,7 @@ class Communicator {
   int size_ = 1;
 };
 
-// How n rows are dealt to the ranks: this one owns `local` consecutive rows from `first`.
+// How n rows are distributed to the ranks: this one owns `local` consecutive rows from `first`.
 struct Layout {
   Layout() = default;
   // Collective.

@@ -2,26 +2,27 @@
 
 #include <cmath>
 
+#include "equations/residual_equation.hpp"
 #include "lowrank/blocks.hpp"
 #include "lowrank/krylov.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
-#include "shifts/remainder.hpp"
 
 namespace lrme {
 namespace {
 
 class Cyclic : public ShiftStrategy {
  public:
-  explicit Cyclic(std::function<std::vector<Complex>(const Remainder&)> find) : find_(std::move(find)) {}
+  explicit Cyclic(std::function<std::vector<Complex>(const ResidualEquation&)> find)
+      : find_(std::move(find)) {}
 
-  Complex next(const Remainder& remainder) override {
-    if (shifts_.empty()) shifts_ = find_(remainder);
+  Complex next(const ResidualEquation& equation) override {
+    if (shifts_.empty()) shifts_ = find_(equation);
     return shifts_[used_++ % shifts_.size()];
   }
 
  private:
-  std::function<std::vector<Complex>(const Remainder&)> find_;
+  std::function<std::vector<Complex>(const ResidualEquation&)> find_;
   std::vector<Complex> shifts_;
   std::size_t used_ = 0;
 };
@@ -37,14 +38,14 @@ std::shared_ptr<ShiftedSolver> factorize_alone(Pencil& pencil, Shift shift, cons
 
 }  // namespace
 
-StrategyPtr cyclic(std::function<std::vector<Complex>(const Remainder&)> find) {
+StrategyPtr cyclic(std::function<std::vector<Complex>(const ResidualEquation&)> find) {
   return std::make_unique<Cyclic>(std::move(find));
 }
 
-std::vector<Complex> outer_ritz_values(const Remainder& remainder) {
+std::vector<Complex> outer_ritz_values(const ResidualEquation& equation) {
   constexpr Index large_steps = 40;
   constexpr Index small_steps = 20;
-  const PencilPtr F = closed_loop(remainder, remainder.K);
+  const PencilPtr F = closed_loop(equation, equation.K);
   const Block start = random_block(F->layout(), 1, 0);
 
   const auto E = F->traits().identity_e ? nullptr : factorize_alone(*F, {0, 1}, "E");
@@ -66,7 +67,7 @@ StrategyPtr listed_shifts(const Options& options) {
   for (const Complex shift : options.shifts.list) {
     require(shift.real() < 0, "the shift ", shift, " should have a negative real part");
   }
-  return cyclic([list = options.shifts.list](const Remainder&) { return list; });
+  return cyclic([list = options.shifts.list](const ResidualEquation&) { return list; });
 }
 
 }  // namespace lrme

@@ -9,10 +9,10 @@
 namespace lrme {
 
 // `find` is called before the first step and returns at least one shift.
-StrategyPtr cyclic(std::function<std::vector<Complex>(const Remainder&)> find);
+StrategyPtr cyclic(std::function<std::vector<Complex>(const ResidualEquation&)> find);
 
 // Estimates of the closed loop's eigenvalues at both ends of its spectrum, as shifts: the Ritz values of
 // inv(E) F and of its inverse.
-std::vector<Complex> outer_ritz_values(const Remainder& remainder);
+std::vector<Complex> outer_ritz_values(const ResidualEquation& equation);
 
 }  // namespace lrme

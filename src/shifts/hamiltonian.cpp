@@ -12,9 +12,9 @@ class Hamiltonian : public ShiftStrategy {
  public:
   explicit Hamiltonian(Index window) : window_(window) {}
 
-  Complex next(const Remainder& remainder) override {
-    const std::optional<Complex> shift = hamiltonian_shift(window_.project(remainder));
-    return shift ? *shift : fallback_shift(*remainder.pencil, remainder.W);
+  Complex next(const ResidualEquation& equation) override {
+    const std::optional<Complex> shift = hamiltonian_shift(window_.project(equation));
+    return shift ? *shift : fallback_shift(*equation.pencil, equation.W);
   }
 
   void observe(const View& Z, Index steps) override { window_.add(Z, steps); }
@@ -25,7 +25,7 @@ class Hamiltonian : public ShiftStrategy {
 
 }  // namespace
 
-std::optional<Complex> hamiltonian_shift(const SmallRemainder& small) {
+std::optional<Complex> hamiltonian_shift(const ProjectedEquation& small) {
   const Index k = small.F.rows();
   const auto [values, vectors] = stable_hamiltonian_pairs(small);
   const ComplexMatrix r = vectors.block(0, 0, k, vectors.cols());

@@ -7,9 +7,9 @@
 namespace lrme {
 namespace {
 
-std::vector<Complex> choose(const Remainder& remainder) {
+std::vector<Complex> choose(const ResidualEquation& equation) {
   constexpr Index wanted_steps = 20;
-  const std::vector<Complex> values = outer_ritz_values(remainder);
+  const std::vector<Complex> values = outer_ritz_values(equation);
   std::vector<Complex> shifts;
   const auto left = [&](Complex value) {
     double factor = 1;

@@ -5,14 +5,14 @@
 #include <array>
 #include <cmath>
 
-#include "shifts/relay.hpp"
+#include "shifts/fallback.hpp"
 #include "shifts/surrogate.hpp"
 #include "shifts/window.hpp"
 
 namespace lrme {
 namespace {
 
-struct Offer {
+struct Candidate {
   Complex shift = 0;
   double rate = -infinity;  // the fall of the residual's logarithm per nominal second
 };
@@ -21,9 +21,9 @@ class Planned : public ShiftStrategy {
  public:
   explicit Planned(bool reuse) : reuse_(reuse) {}
 
-  Complex next(const Remainder& remainder) override {
-    const std::vector<Complex> kept = reuse_ ? kept_shifts(*remainder.pencil) : std::vector<Complex>();
-    if (surrogate_.steps() == 0) untried_ = kept;
+  Complex next(const ResidualEquation& equation) override {
+    const std::vector<Complex> cached = reuse_ ? cached_shifts(*equation.pencil) : std::vector<Complex>();
+    if (surrogate_.steps() == 0) untried_ = cached;
     if (!untried_.empty()) {
       const Complex shift = untried_.back();
       untried_.pop_back();
@@ -32,40 +32,42 @@ class Planned : public ShiftStrategy {
     // Renewing the surrogate takes passes over tall matrices. It is done before a factorisation is paid for,
     // and when the residual has fallen much less than was foreseen; but not again at once if that changed
     // nothing.
-    const auto is_kept = [&](const Offer& offer) { return std::ranges::count(kept, offer.shift) > 0; };
+    const auto is_cached = [&](const Candidate& candidate) {
+      return std::ranges::count(cached, candidate.shift) > 0;
+    };
     constexpr Index longest_wait = 16;  // bounds the columns that wait to be sketched
-    Offer offer;
-    if (remainder.excess <= 3 * expected_ && surrogate_.steps() < renewed_at_ + longest_wait)
-      offer = --respite_ > 0 ? best_of(kept, remainder, false) : choose(kept, remainder);
-    if (!is_kept(offer)) {
-      modes_ = surrogate_.modes(remainder);
+    Candidate candidate;
+    if (equation.over_target <= 3 * expected_ && surrogate_.steps() < renewed_at_ + longest_wait)
+      candidate = --cool_down_ > 0 ? best_of(cached, equation, false) : choose(cached, equation);
+    if (!is_cached(candidate)) {
+      modes_ = surrogate_.modes(equation);
       renewed_at_ = surrogate_.steps();
-      expected_ = remainder.excess;
+      expected_ = equation.over_target;
       new_rate_ = infinity;
-      offer = choose(kept, remainder);
-      respite_ = is_kept(offer) ? 4 : 0;
+      candidate = choose(cached, equation);
+      cool_down_ = is_cached(candidate) ? 4 : 0;
     }
-    if (offer.shift == 0.0) return fallback_shift(*remainder.pencil, remainder.W);
-    advance(offer.shift);
-    return offer.shift;
+    if (candidate.shift == 0.0) return fallback_shift(*equation.pencil, equation.W);
+    advance(candidate.shift);
+    return candidate.shift;
   }
 
   void observe(const View& Z, Index steps) override { surrogate_.observe(Z, steps); }
-  [[nodiscard]] Matrix interest(Index cols, Index steps) const override {
-    return Surrogate::interest(cols, steps);
+  [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
+    return Surrogate::compression_matrix(cols, steps);
   }
 
  private:
-  // The search for a new shift is left out while a kept one beats what the last search found.
-  Offer choose(const std::vector<Complex>& kept, const Remainder& remainder) {
-    const Offer old = best_of(kept, remainder, false);
+  // The search for a new shift is left out while a cached one beats what the last search found.
+  Candidate choose(const std::vector<Complex>& cached, const ResidualEquation& equation) {
+    const Candidate old = best_of(cached, equation, false);
     if (old.rate > new_rate_) return old;
-    const Offer fresh = best_new(remainder);
+    const Candidate fresh = best_new(equation);
     new_rate_ = fresh.rate;
     return fresh.rate > old.rate ? fresh : old;
   }
 
-  [[nodiscard]] Offer rate(Complex shift, const Remainder& remainder, bool is_new) const {
+  [[nodiscard]] Candidate rate(Complex shift, const ResidualEquation& equation, bool is_new) const {
     constexpr std::array repeats{1, 2, 3, 4, 6, 8, 12};
     const Index count = reuse_ ? std::ssize(repeats) : 1;
     ComplexMatrix factors(modes_.parts.cols(), count);
@@ -79,47 +81,47 @@ class Planned : public ShiftStrategy {
     }
     const Vector left = column_norms(real(modes_.parts * factors));
     const bool complex = shift.imag() != 0;
-    const double step = step_cost(remainder, complex);
-    const double setup = is_new ? remainder.pencil->cost(complex).factorize : 0;
-    Offer offer{shift};
+    const double step = step_cost(equation, complex);
+    const double setup = is_new ? equation.pencil->cost(complex).factorize : 0;
+    Candidate candidate{shift};
     for (Index j = 0; j < count; ++j) {
-      const double gain = std::min(-2 * std::log(left[j]), std::log(remainder.excess));
-      // A factorisation is kept, so the steps at hand bear only a share of it while much is left to do.
-      const double share = reuse_ && gain > 0 ? std::pow(gain / std::log(remainder.excess), 0.6) : 1;
-      offer.rate = std::max(offer.rate, gain / (share * setup + repeats[j] * step));
+      const double gain = std::min(-2 * std::log(left[j]), std::log(equation.over_target));
+      // A factorisation is cached, so the steps at hand bear only a share of it while much is left to do.
+      const double share = reuse_ && gain > 0 ? std::pow(gain / std::log(equation.over_target), 0.6) : 1;
+      candidate.rate = std::max(candidate.rate, gain / (share * setup + repeats[j] * step));
     }
-    return offer;
+    return candidate;
   }
 
-  [[nodiscard]] Offer best_of(const std::vector<Complex>& shifts, const Remainder& remainder,
-                              bool is_new) const {
-    Offer best;
+  [[nodiscard]] Candidate best_of(const std::vector<Complex>& shifts, const ResidualEquation& equation,
+                                  bool is_new) const {
+    Candidate best;
     if (modes_.values.empty()) return best;
     for (const Complex shift : shifts) {
-      const Offer offer = rate(shift, remainder, is_new);
-      if (offer.rate > best.rate) best = offer;
+      const Candidate candidate = rate(shift, equation, is_new);
+      if (candidate.rate > best.rate) best = candidate;
     }
     return best;
   }
 
-  [[nodiscard]] Offer best_new(const Remainder& remainder) const {
+  [[nodiscard]] Candidate best_new(const ResidualEquation& equation) const {
     std::vector<Complex> candidates;
     for (const Complex value : modes_.values) {
       if (value.imag() < 0 || !std::isnormal(std::abs(value))) continue;
       candidates.emplace_back(-std::abs(value));
-      if (value.imag() > 0 && !remainder.pencil->traits().symmetric) candidates.push_back(shift_for(value));
+      if (value.imag() > 0 && !equation.pencil->traits().symmetric) candidates.push_back(shift_for(value));
     }
-    Offer best = best_of(candidates, remainder, true);
+    Candidate best = best_of(candidates, equation, true);
     for (double stride = 0.5; stride > 0.1 && best.shift != 0.0; stride /= 2) {
       const double re = best.shift.real();
       const double im = best.shift.imag();
       candidates = {best.shift, {re * (1 + stride), im}, {re / (1 + stride), im}};
       if (im != 0)
         candidates.insert(candidates.end(), {{re, im + stride * -re}, {re, std::abs(im + stride * re)}});
-      best = best_of(candidates, remainder, true);
+      best = best_of(candidates, equation, true);
     }
     // A closed-loop eigenvalue can mirror an unstable one of A, and A + s E is singular there.
-    if (remainder.B.cols > 0 || surrogate_.steps() > 0) best.shift.real(1.01 * best.shift.real());
+    if (equation.B.cols > 0 || surrogate_.steps() > 0) best.shift.real(1.01 * best.shift.real());
     return best;
   }
 
@@ -145,13 +147,13 @@ class Planned : public ShiftStrategy {
   double new_rate_ = infinity;
   double expected_ = 0;
   Index renewed_at_ = 0;
-  Index respite_ = 0;
+  Index cool_down_ = 0;
 };
 
 }  // namespace
 
 StrategyPtr planned_shifts(const Options& options) {
-  return relay(std::make_unique<Planned>(options.reuse_shifts), hamiltonian_shifts(options));
+  return with_fallback(std::make_unique<Planned>(options.reuse_shifts), hamiltonian_shifts(options));
 }
 
 }  // namespace lrme

@@ -14,8 +14,8 @@ class Projection : public ShiftStrategy {
   // A window of no steps projects on the residual.
   explicit Projection(Index window) : window_(window), on_residual_(window == 0) {}
 
-  Complex next(const Remainder& remainder) override {
-    if (queue_.empty()) refill(remainder);
+  Complex next(const ResidualEquation& equation) override {
+    if (queue_.empty()) refill(equation);
     const Complex shift = queue_.back();
     queue_.pop_back();
     return shift;
@@ -26,12 +26,12 @@ class Projection : public ShiftStrategy {
   }
 
  private:
-  void refill(const Remainder& remainder) {
-    const SmallRemainder small = window_.project(remainder);
+  void refill(const ResidualEquation& equation) {
+    const ProjectedEquation small = window_.project(equation);
     for (const Complex value : eigenvalues(small.F, small.E)) {
       if (std::isnormal(std::abs(value)) && value.imag() >= 0) queue_.push_back(shift_for(value));
     }
-    if (queue_.empty()) queue_.push_back(fallback_shift(*remainder.pencil, remainder.W));
+    if (queue_.empty()) queue_.push_back(fallback_shift(*equation.pencil, equation.W));
     std::ranges::sort(queue_, {}, [](Complex shift) { return std::abs(shift); });
   }
 

@@ -13,29 +13,29 @@ class Repeating : public ShiftStrategy {
  public:
   explicit Repeating(StrategyPtr strategy) : strategy_(std::move(strategy)) {}
 
-  Complex next(const Remainder& remainder) override {
-    const double level = std::log(remainder.excess);
+  Complex next(const ResidualEquation& equation) override {
+    const double level = std::log(equation.over_target);
     const double gain = std::exchange(level_, level) - level;
     bool pays = false;
     if (shift_) {
       total_gain_ += gain;
       pays =
-          gain > 0 && gain / step_cost(remainder, shift_->imag() != 0) > total_gain_ / total_cost_ && is_new_;
+          gain > 0 && gain / step_cost(equation, shift_->imag() != 0) > total_gain_ / total_cost_ && is_new_;
     }
     if (!pays) {
-      shift_ = strategy_->next(remainder);
-      is_new_ = !is_kept(*remainder.pencil, *shift_);
-      if (is_new_) total_cost_ += remainder.pencil->cost(shift_->imag() != 0).factorize;
+      shift_ = strategy_->next(equation);
+      is_new_ = !is_cached(*equation.pencil, *shift_);
+      if (is_new_) total_cost_ += equation.pencil->cost(shift_->imag() != 0).factorize;
     }
-    total_cost_ += step_cost(remainder, shift_->imag() != 0);
+    total_cost_ += step_cost(equation, shift_->imag() != 0);
     return *shift_;
   }
 
   void observe(const View& Z, Index steps) override { strategy_->observe(Z, steps); }
 
  private:
-  static bool is_kept(const Pencil& pencil, Complex shift) {
-    return std::ranges::count(kept_shifts(pencil), shift) > 0;
+  static bool is_cached(const Pencil& pencil, Complex shift) {
+    return std::ranges::count(cached_shifts(pencil), shift) > 0;
   }
 
   StrategyPtr strategy_;

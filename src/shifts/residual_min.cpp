@@ -14,7 +14,7 @@ namespace {
 // The Frobenius norm of the residual's factor after a RADI step, with the residual taken as semidefinite.
 class Objective {
  public:
-  Objective(const SmallRemainder& small, Index rank)
+  Objective(const ProjectedEquation& small, Index rank)
       : F_(to_complex(small.F)),
         E_(small.E.empty() ? ComplexMatrix::identity(small.F.rows()) : to_complex(small.E)),
         G_(to_complex(small.G)) {
@@ -64,12 +64,12 @@ class ResidualMinimizing : public ShiftStrategy {
  public:
   explicit ResidualMinimizing(Index window) : window_(window) {}
 
-  Complex next(const Remainder& remainder) override {
-    const SmallRemainder small = window_.project(remainder);
+  Complex next(const ResidualEquation& equation) override {
+    const ProjectedEquation small = window_.project(equation);
     const std::optional<Complex> start = hamiltonian_shift(small);
-    if (!start) return fallback_shift(*remainder.pencil, remainder.W);
-    const bool real = remainder.pencil->traits().symmetric && start->imag() == 0;
-    return shift_for(minimize(Objective(small, remainder.W.cols), *start, real));
+    if (!start) return fallback_shift(*equation.pencil, equation.W);
+    const bool real = equation.pencil->traits().symmetric && start->imag() == 0;
+    return shift_for(minimize(Objective(small, equation.W.cols), *start, real));
   }
 
   void observe(const View& Z, Index steps) override { window_.add(Z, steps); }

@@ -47,34 +47,34 @@ void SketchedSpace::observe(const View& Z, Index steps) {
   if (Z.cols == steps) {
     pending_.append(Z);
   } else {
-    pending_.append(Z * interest(Z.cols, steps));
+    pending_.append(Z * compression_matrix(Z.cols, steps));
   }
   steps_ += steps;
 }
 
-Matrix SketchedSpace::interest(Index cols, Index steps) {
+Matrix SketchedSpace::compression_matrix(Index cols, Index steps) {
   return kron(Matrix::identity(steps), combination(cols / steps));
 }
 
-SketchedSpace::Images SketchedSpace::extended(const Images& images, const Remainder& remainder,
+SketchedSpace::Images SketchedSpace::extended(const Images& images, const ResidualEquation& equation,
                                               const View& U) {
   const Block V = copy(U);
-  const Pencil& pencil = *remainder.pencil;
+  const Pencil& pencil = *equation.pencil;
   const Matrix EV =
       pencil.traits().identity_e ? sketch(V, sketch_rows) : sketch(pencil.apply_e(V), sketch_rows);
   return {hcat(images.A, sketch(pencil.apply_a(V), sketch_rows)), hcat(images.E, EV),
-          hcat(images.B, inner(remainder.B, V))};
+          hcat(images.B, inner(equation.B, V))};
 }
 
-SketchedRemainder SketchedSpace::project(const Remainder& remainder, bool whole) {
-  const Block w = remainder.W * combination(remainder.W.cols);
+SketchedEquation SketchedSpace::project(const ResidualEquation& equation, bool whole) {
+  const Block w = equation.W * combination(equation.W.cols);
   const Index lasting = images_.A.cols() + pending_.cols();
   if (steps_ == 0) {
-    pending_ = powers(*remainder.pencil, copy(w), 6);
+    pending_ = powers(*equation.pencil, copy(w), 6);
   } else {
     pending_.append(w);
   }
-  const Images all = extended(images_, remainder, pending_);
+  const Images all = extended(images_, equation, pending_);
   pending_.truncate(0);
   images_ = {last_columns(all.A.columns(0, lasting)), last_columns(all.E.columns(0, lasting)),
              last_columns(all.B.columns(0, lasting))};
@@ -83,8 +83,8 @@ SketchedRemainder SketchedSpace::project(const Remainder& remainder, bool whole)
   const Matrix T = reveal_rank(triangular_factor(all.E), 1e-9).T;
   const Matrix Q = all.E * T;
   const Matrix B = (all.B * T).t();
-  const Index r = whole ? remainder.W.cols : 0;
-  const Matrix wWK = sketch(join({w, remainder.W.columns(0, r), remainder.K}), sketch_rows);
+  const Index r = whole ? equation.W.cols : 0;
+  const Matrix wWK = sketch(join({w, equation.W.columns(0, r), equation.K}), sketch_rows);
   const Matrix coordinates = t_times(Q, wWK);
   const Matrix K = coordinates.columns(1 + r, B.cols());
   const Matrix image = all.A * T;

@@ -10,8 +10,8 @@
 
 namespace lrme {
 
-// A remainder on a basis U of the space, with orthonormal columns in E U.
-struct SketchedRemainder {
+// A equation on a basis U of the space, with orthonormal columns in E U.
+struct SketchedEquation {
   Matrix A, K;
   Matrix F;       // the closed loop A - K B', which maps U to about E U F
   Matrix defect;  // the sketch of what that leaves
@@ -24,20 +24,20 @@ class SketchedSpace {
  public:
   // As in ShiftStrategy.
   void observe(const View& Z, Index steps);
-  static Matrix interest(Index cols, Index steps);
+  static Matrix compression_matrix(Index cols, Index steps);
 
   // The steps that it has seen.
   [[nodiscard]] Index steps() const { return steps_; }
 
   // With `whole` off, W and the defect are left without columns, which saves time.
-  SketchedRemainder project(const Remainder& remainder, bool whole);
+  SketchedEquation project(const ResidualEquation& equation, bool whole);
 
  private:
   // Sketches of A U and E U, and B'U.
   struct Images {
     Matrix A, E, B;
   };
-  static Images extended(const Images& images, const Remainder& remainder, const View& U);
+  static Images extended(const Images& images, const ResidualEquation& equation, const View& U);
 
   Index steps_ = 0;
   Basis pending_;

@@ -38,20 +38,20 @@ StrategyPtr make_strategy(const Options& options) {
   return info->may_be_repeated && options.reuse_shifts ? repeating(std::move(strategy)) : std::move(strategy);
 }
 
-double step_cost(const Remainder& remainder, bool complex) {
-  const ShiftCost cost = remainder.pencil->cost(complex);
-  const auto n = static_cast<double>(remainder.pencil->layout().global);
-  const auto solved = static_cast<double>(remainder.W.cols + remainder.K.cols);
-  const auto added = static_cast<double>(remainder.W.cols * (complex ? 2 : 1));
+double step_cost(const ResidualEquation& equation, bool complex) {
+  const ShiftCost cost = equation.pencil->cost(complex);
+  const auto n = static_cast<double>(equation.pencil->layout().global);
+  const auto solved = static_cast<double>(equation.W.cols + equation.K.cols);
+  const auto added = static_cast<double>(equation.W.cols * (complex ? 2 : 1));
   // The passes over the solved and the added columns, in this step and when the result is verified.
   const double tall = nominal_seconds(12 * n * solved * added, 8 * n * (10 * solved + 30 * added));
   constexpr double small_matrices = 5e-5;
   return cost.solve + cost.solve_column * solved + tall + small_matrices;
 }
 
-std::vector<Complex> kept_shifts(const Pencil& pencil) {
+std::vector<Complex> cached_shifts(const Pencil& pencil) {
   std::vector<Complex> shifts;
-  for (const Shift shift : pencil.kept_shifts()) {
+  for (const Shift shift : pencil.cached_shifts()) {
     if (shift.a == 1.0 && shift.e.real() < 0 && shift.e.imag() >= 0) shifts.push_back(shift.e);
   }
   return shifts;

@@ -15,14 +15,14 @@ namespace lrme {
 // pencil. A discrete Riccati equation has that pencil too, R_inverse = inv(H), and for the `plant` (A, E) it
 // is
 //   F X F' - E X E' - F X B inv(H + B'X B) B'X F' + W diag(signs) W' = 0.
-struct Remainder {
+struct ResidualEquation {
   PencilPtr pencil;
   View W;
   Vector signs;
   View K;
   View B;
   Matrix R_inverse;
-  double excess = 1;  // the residual, as a multiple of the one at which the iteration stops
+  double over_target = 1;  // the residual, as a multiple of the one at which the iteration stops
   PencilPtr plant = nullptr;
   Matrix H = {};
 };
@@ -32,12 +32,14 @@ class ShiftStrategy {
   virtual ~ShiftStrategy() = default;
 
   // A shift with Re < 0 and Im >= 0. A complex one stands for a conjugate pair, and so for two steps.
-  virtual Complex next(const Remainder& remainder) = 0;
+  virtual Complex next(const ResidualEquation& equation) = 0;
 
   // Shows the columns that the last shift added, one block of equal width for each of its steps.
   virtual void observe(const View& /*Z*/, Index /*steps*/) {}
   // The M for which it is enough to show Z M, given the columns of Z.
-  [[nodiscard]] virtual Matrix interest(Index cols, Index /*steps*/) const { return Matrix::identity(cols); }
+  [[nodiscard]] virtual Matrix compression_matrix(Index cols, Index /*steps*/) const {
+    return Matrix::identity(cols);
+  }
 };
 
 using StrategyPtr = std::unique_ptr<ShiftStrategy>;
@@ -58,10 +60,10 @@ StrategyPtr listed_shifts(const Options& options);
 StrategyPtr repeating(StrategyPtr strategy);
 
 // The nominal seconds of using a shift once, when it is factorised already.
-double step_cost(const Remainder& remainder, bool complex);
+double step_cost(const ResidualEquation& equation, bool complex);
 
 // The shifts of this kind that need no new factorisation, the most recently used first.
-std::vector<Complex> kept_shifts(const Pencil& pencil);
+std::vector<Complex> cached_shifts(const Pencil& pencil);
 
 inline Index steps_of(Complex shift) { return shift.imag() == 0 ? 1 : 2; }
 

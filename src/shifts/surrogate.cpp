@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "equations/residual_equation.hpp"
 #include "runtime/error.hpp"
-#include "shifts/remainder.hpp"
 
 namespace lrme {
 namespace {
 
 // The eigenpairs of the closed loop F - X G that the small equation's solution X gives. The Hamiltonian's
 // vectors are its left ones. Where the quadratic term is slight, F's own pairs do as well for less.
-Eigen closed_loop_pairs(const SmallRemainder& small) {
+Eigen closed_loop_pairs(const ProjectedEquation& small) {
   Eigen open = eigen(small.F);
   const Index k = small.F.rows();
   const double slowest = std::abs(std::ranges::min(open.values, {}, [](Complex v) { return std::abs(v); }));
@@ -30,12 +30,12 @@ Modes expand(const Matrix& w, const Eigen& pairs) {
 
 }  // namespace
 
-Modes Surrogate::modes(const Remainder& remainder) {
-  const SketchedRemainder small = project(remainder, false);
+Modes Surrogate::modes(const ResidualEquation& equation) {
+  const SketchedEquation small = project(equation, false);
   if (!std::isnormal(frobenius_norm(small.w))) return {};
   try {
     return expand(small.w, closed_loop_pairs(
-                               small_remainder(remainder, {small.A, {}, small.K, small.B, small.w, {1}})));
+                               projected_equation(equation, {small.A, {}, small.K, small.B, small.w, {1}})));
   } catch (const Error& error) {
     if (error.status() != LRME_SINGULAR) throw;
     return {};  // the small matrix is defective

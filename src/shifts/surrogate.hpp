@@ -16,7 +16,7 @@ struct Modes {
 class Surrogate : public SketchedSpace {
  public:
   // The modes of the closed loop that the remaining equation leads to, with Re <= 0. There may be none.
-  Modes modes(const Remainder& remainder);
+  Modes modes(const ResidualEquation& equation);
 };
 
 }  // namespace lrme

@@ -24,19 +24,19 @@ double elliptic_dn(double t, double c) {
 
 // The number of distinct shifts is the one whose factorisations and steps together cost least. The damping
 // factor is largest at the ends of the interval.
-std::vector<Complex> choose(const Remainder& remainder, bool reuse) {
+std::vector<Complex> choose(const ResidualEquation& equation, bool reuse) {
   constexpr Index most_shifts = 100;
   const auto modulus = [](Complex value) { return std::abs(value); };
-  const auto [smallest, largest] = std::ranges::minmax(outer_ritz_values(remainder), {}, modulus);
-  const double step = step_cost(remainder, false);
-  const double factorization = remainder.pencil->cost(false).factorize;
+  const auto [smallest, largest] = std::ranges::minmax(outer_ritz_values(equation), {}, modulus);
+  const double step = step_cost(equation, false);
+  const double factorization = equation.pencil->cost(false).factorize;
   std::vector<Complex> best;
   double least_cost = infinity;
   for (Index count = 1; count <= most_shifts; ++count) {
     const std::vector<Complex> shifts = wachspress_points(modulus(smallest), modulus(largest), count);
     double gain = 0;
     for (const Complex shift : shifts) gain -= 2 * std::log(std::abs(damping(-modulus(smallest), shift)));
-    const double cycles = std::max(1.0, std::ceil(std::log(remainder.excess) / gain));
+    const double cycles = std::max(1.0, std::ceil(std::log(equation.over_target) / gain));
     const double cost = static_cast<double>(count) * (factorization + cycles * step);
     if (!reuse || cost < least_cost) {
       least_cost = cost;
@@ -59,7 +59,7 @@ std::vector<Complex> wachspress_points(double a, double b, Index count) {
 
 StrategyPtr wachspress_shifts(const Options& options) {
   return cyclic(
-      [reuse = options.reuse_shifts](const Remainder& remainder) { return choose(remainder, reuse); });
+      [reuse = options.reuse_shifts](const ResidualEquation& equation) { return choose(equation, reuse); });
 }
 
 }  // namespace lrme

@@ -2,22 +2,22 @@
 
 #include <cmath>
 
+#include "equations/residual_equation.hpp"
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/operations.hpp"
-#include "shifts/remainder.hpp"
 
 namespace lrme {
 
-SmallRemainder project(const Remainder& remainder, const View& columns) {
+ProjectedEquation project(const ResidualEquation& equation, const View& columns) {
   const Block Q = orthonormalize(columns);
-  auto [A, E] = project(*remainder.pencil, Q);
-  return small_remainder(remainder, {std::move(A), std::move(E), inner(Q, remainder.K), inner(Q, remainder.B),
-                                     inner(Q, remainder.W), remainder.signs});
+  auto [A, E] = project(*equation.pencil, Q);
+  return projected_equation(equation, {std::move(A), std::move(E), inner(Q, equation.K), inner(Q, equation.B),
+                                       inner(Q, equation.W), equation.signs});
 }
 
-Eigen stable_hamiltonian_pairs(const SmallRemainder& small) {
+Eigen stable_hamiltonian_pairs(const ProjectedEquation& small) {
   const auto& [F, E, G, H] = small;
   const Eigen all = eigen(vcat(hcat(F.t(), G), hcat(H, -F)), block_diagonal(E.t(), E));
   Eigen stable{{}, ComplexMatrix(all.vectors.rows(), 0)};
@@ -41,11 +41,11 @@ void Window::add(const View& Z, Index steps) {
   while (std::ssize(blocks_) > std::max(steps_, steps)) blocks_.pop_front();
 }
 
-SmallRemainder Window::project(const Remainder& remainder) const {
-  if (blocks_.empty()) return lrme::project(remainder, remainder.W);
-  Basis columns(remainder.W.layout);
+ProjectedEquation Window::project(const ResidualEquation& equation) const {
+  if (blocks_.empty()) return lrme::project(equation, equation.W);
+  Basis columns(equation.W.layout);
   for (const Block& block : blocks_) columns.append(block);
-  return lrme::project(remainder, columns);
+  return lrme::project(equation, columns);
 }
 
 }  // namespace lrme

@@ -2,7 +2,7 @@
 #include <cmath>
 
 #include "dense/decompositions.hpp"
-#include "dense/equations.hpp"
+#include "dense/equations/solvers.hpp"
 #include "support/reference.hpp"
 #include "support/testing.hpp"
 

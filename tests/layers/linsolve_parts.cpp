@@ -4,10 +4,10 @@
 #include <set>
 
 #include "layers/linsolve_matrices.hpp"
-#include "linsolve/dissection.hpp"
-#include "linsolve/kernels.hpp"
-#include "linsolve/ordering.hpp"
-#include "linsolve/sample.hpp"
+#include "linsolve/multifrontal/kernels.hpp"
+#include "linsolve/ordering/dissection.hpp"
+#include "linsolve/ordering/ordering.hpp"
+#include "linsolve/ordering/sample.hpp"
 #include "support/testing.hpp"
 
 using namespace lrme;

@@ -22,7 +22,7 @@ using namespace testing;
 
 namespace {
 
-Layout deal(Index n) {
+Layout distribute(Index n) {
   const Communicator world(MPI_Comm_c2f(MPI_COMM_WORLD));
   if (world.size() == 1) return Layout(n);
   const Index first_share = n / 3;
@@ -49,7 +49,7 @@ Sensitivity plain_sensitivity(const Layout& layout) {
 
 TEST(products_agree_with_dense_ones_in_both_storage_orders) {
   const Session session(2);
-  const Layout layout = deal(7001);
+  const Layout layout = distribute(7001);
   for (const Index k : {1, 3, 40}) {
     const Matrix X = random_matrix(7001, k, 1);
     const Matrix Y = random_matrix(7001, 5, 2);
@@ -68,7 +68,7 @@ TEST(products_agree_with_dense_ones_in_both_storage_orders) {
 
 TEST(a_sparse_operator_applies_its_matrix_and_the_transpose) {
   const Session session;
-  const Layout layout = deal(40);
+  const Layout layout = distribute(40);
   Matrix A = tridiagonal(40, 1, -3, 0.5);
   A(2, 37) = 7;
   assert_false(operator_of(layout, A).is_symmetric());
@@ -86,7 +86,7 @@ TEST(orthonormalizing_keeps_faint_directions_and_drops_dependent_ones) {
   const Session session;
   const Matrix G = random_matrix(3000, 3, 5);
   const Matrix X = G * Matrix{{1, 1, 0, 2, 0}, {0, 1e-9, 0, 0, 0}, {0, 0, 1e-30, 0, 0}};
-  const Matrix Q = gather(orthonormalize(scatter(deal(3000), X)));
+  const Matrix Q = gather(orthonormalize(scatter(distribute(3000), X)));
   assert_below(relative_difference(Q.t() * Q, Matrix::identity(3)), 1e-14);
   assert_below(relative_difference(Q * (Q.t() * G), G), 1e-6);
 }
@@ -95,14 +95,14 @@ TEST(a_sketch_keeps_the_norms_of_spread_and_of_concentrated_columns) {
   const Session session;
   Matrix X = (1 / std::sqrt(20000.0)) * random_matrix(20000, 30, 6);
   X.set_block(0, 0, vcat(Matrix::identity(15), Matrix(19985, 15)));
-  const Vector values = svd(sketch(scatter(deal(20000), X), 600)).values;
+  const Vector values = svd(sketch(scatter(distribute(20000), X), 600)).values;
   assert_below(values.front(), 1.5);
   assert_below(1 / values.back(), 2);
 }
 
 TEST(compression_keeps_columns_of_either_sign) {
   const Session session;
-  const Layout layout = deal(2);
+  const Layout layout = distribute(2);
   Factor X(layout);
   X.add(scatter(layout, Matrix::diagonal({1, std::sqrt(5.0)})), {1, -1});
   compress(X, plain_sensitivity(layout), 1e-12);
@@ -110,9 +110,9 @@ TEST(compression_keeps_columns_of_either_sign) {
   assert_below(relative_difference(outer(X), Matrix::diagonal({1, -5})), 1e-15);
 }
 
-TEST(compression_drops_what_the_allowance_covers) {
+TEST(compression_drops_what_the_tolerance_covers) {
   const Session session;
-  const Layout layout = deal(400);
+  const Layout layout = distribute(400);
   Vector scales;
   for (int j = 0; j < 12; ++j) scales.push_back(std::pow(0.1, j));
   const Matrix Z = scale_columns(qr(random_matrix(400, 12, 7)).Q, scales) * qr(random_matrix(12, 12, 8)).Q;
@@ -125,7 +125,7 @@ TEST(compression_drops_what_the_allowance_covers) {
 
 TEST(slepc_finds_the_eigenvalues_of_an_operator) {
   const Session session;
-  const Layout layout = deal(60);
+  const Layout layout = distribute(60);
   Matrix A = tridiagonal(60, 0, 0.5, 0.1);
   A.set_block(0, 0, Matrix{{1, 2}, {-2, 1}});
   const SparseOperator sparse = operator_of(layout, A);
@@ -138,7 +138,7 @@ TEST(slepc_finds_the_eigenvalues_of_an_operator) {
 
 TEST(the_ranks_of_a_machine_share_its_cores) {
   const Session session(1);
-  const Communicator ranks = deal(1).communicator;
+  const Communicator ranks = distribute(1).communicator;
   const Share share = share_of_machine(ranks);
   const int cores = static_cast<int>(std::thread::hardware_concurrency());
   assert_in_range(share.cores * ranks.size(), ranks.size(), std::max(cores, ranks.size()));

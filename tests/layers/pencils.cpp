@@ -5,14 +5,14 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"
-#include "pencil/descriptor.hpp"
 #include "pencil/matrix_free.hpp"
-#include "pencil/second_order.hpp"
 #include "runtime/random.hpp"
 #include "runtime/session.hpp"
 #include "sparse/matching.hpp"
 #include "support/reference.hpp"
 #include "support/testing.hpp"
+#include "system/descriptor.hpp"
+#include "system/second_order.hpp"
 
 using namespace lrme;
 using testing::random_matrix;
@@ -99,7 +99,7 @@ void check_conformance(const std::function<Specimen()>& make) {
   const Session session(1);
   const Specimen plain = make();
   const double root_half = std::sqrt(0.5);
-  const Specimen kept{keeping_factorizations(plain.pencil, 1e6), plain.A, plain.E};
+  const Specimen kept{with_factorization_cache(plain.pencil, 1e6), plain.A, plain.E};
   const Specimen continuous{cayley(kept.pencil), root_half * (plain.A - plain.E),
                             root_half * (plain.A + plain.E)};
   for (const Specimen& specimen :

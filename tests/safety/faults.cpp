@@ -228,8 +228,9 @@ TEST(memory_runs_out_while_a_symmetric_pencil_is_diagonalised) {
   const lrme::MatrixPair pencil{tridiagonal(4, 1, -3, 1), tridiagonal(4, 1, 4, 1)};
   exhaust(100, [&](const Shortage& shortage) {
     lrme_status status = LRME_OK;
-    const Index total = with_shortage(
-        shortage, [&] { status = lrme::guard([&] { lrme::schur_form(pencil, lrme::Route::quick); }); });
+    const Index total = with_shortage(shortage, [&] {
+      status = lrme::guard([&] { lrme::schur_form(pencil, lrme::SchurAlgorithm::standard); });
+    });
     expect_shortage(status);
     return total;
   });

@@ -1,0 +1,88 @@
+// The Lyapunov, Stein and Sylvester equations of equations.hpp.
+#include "dense/equations/iterate.hpp"
+#include "dense/equations/solvers.hpp"
+#include "dense/equations/sylvester.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+DenseIterate evaluate(const SylvesterOperator& op, const Matrix& W, Matrix X) {
+  Matrix residual = op.apply(X) + W;
+  const double rounding = op.rounding(X) + 4 * epsilon * frobenius_norm(W);
+  return {std::move(X), std::move(residual), rounding};
+}
+
+// Iterative refinement against the user's own matrices, for as long as it halves the residual.
+DenseIterate refine(const SylvesterOperator& op, const SylvesterInverse& inverse, const Matrix& W) {
+  constexpr int max_steps = 20;
+  DenseIterate best = evaluate(op, W, inverse.solve(W));
+  for (int step = 0; step < max_steps && !best.is_final(); ++step) {
+    DenseIterate next = evaluate(op, W, best.X + inverse.solve(best.residual));
+    const double ratio = next.error() / best.error();
+    if (ratio < 1) best = std::move(next);
+    if (!(ratio < 0.5)) break;
+  }
+  return best;
+}
+
+// Nothing where the operator is unstable or singular to working precision.
+std::optional<DenseIterate> attempt(const SylvesterOperator& op, const SylvesterInverse& inverse,
+                                    const Gap& gap, const Matrix& W) {
+  if (gap.width <= 0) return std::nullopt;
+  DenseIterate result = refine(op, inverse, W);
+  if (!is_finite(result.residual)) return std::nullopt;
+  // A multiple eigenvalue splits by far more than its error. Some part then turns unstable, but none need
+  // meet the other spectrum.
+  const double doubt = op.second ? 1e10 * gap.error : gap.error;
+  if (gap.width <= doubt && !inverse.is_regular(op)) return std::nullopt;
+  return result;
+}
+
+[[noreturn]] void refuse(const SylvesterOperator& op, const Gap& gap) {
+  if (op.second) {
+    fail(LRME_SINGULAR, "the spectra overlap: the eigenvalue ", gap.value, " of (A, E) and the eigenvalue ",
+         gap.value2, " of (A2, E2) add up to zero, to working precision");
+  }
+  const char* const precision = gap.width > 0 ? " to working precision" : "";
+  if (op.time == Time::continuous)
+    fail(LRME_UNSTABLE, "(A, E) is not stable", precision, ": it has the eigenvalue ", gap.value);
+  fail(LRME_UNSTABLE, "the spectral radius of (A, E) is not below 1", precision, ": it has the eigenvalue ",
+       gap.value);
+}
+
+Matrix solve_linear(const SylvesterOperator& op, const Matrix& W) {
+  require_invertible(op.first.E, "E");
+  if (op.second) require_invertible(op.second->E, "E2");
+  std::optional<DenseIterate> best;
+  Gap gap;
+  for (const SchurAlgorithm algorithm : {SchurAlgorithm::standard, SchurAlgorithm::generalized}) {
+    const SylvesterInverse inverse(op, algorithm);
+    gap = inverse.gap();
+    std::optional<DenseIterate> result = attempt(op, inverse, gap, W);
+    if (result && (!best || result->error() < best->error())) best = std::move(result);
+    if (best ? best->is_accurate()
+             : gap.width < -gap.error ||
+                   (inverts_safely(op.first.E) && (!op.second || inverts_safely(op.second->E))))
+      break;
+  }
+  if (!best) refuse(op, gap);
+  return std::move(best->X);
+}
+
+}  // namespace
+
+Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W) {
+  return solve_linear({Time::continuous, {A, E}, std::nullopt}, symmetric_part(W));
+}
+
+Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W) {
+  return solve_linear({Time::discrete, {A, E}, std::nullopt}, symmetric_part(W));
+}
+
+Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2,
+                       const Matrix& W) {
+  return solve_linear({Time::continuous, {A, E}, MatrixPair{A2.t(), E2.t()}}, W);
+}
+
+}  // namespace lrme

@@ -1,0 +1,53 @@
+// The interface of the sparse direct solvers: one analysis, and any number of factorisations alive at once.
+// A pencil must outlive its solvers, and a solver its factorisations.
+#pragma once
+
+#include <memory>
+
+#include "linsolve/ordering/elimination.hpp"
+
+namespace lrme {
+
+// What the pivots say about the backward error of solves.
+enum class Stability {
+  certain,   // it is at rounding level
+  likely,    // one accurate solve vouches for the next
+  doubtful,  // each solve must be checked
+};
+
+constexpr Stability stability_from_growth(double growth) {
+  return growth <= 100 ? Stability::likely : Stability::doubtful;
+}
+
+// The factors of one matrix M = a A + e E.
+class Factorization {
+ public:
+  virtual ~Factorization() = default;
+
+  // X = inv(op(M)) B for distinct blocks with `width` doubles in a row, which are complex if M is.
+  virtual void solve(const double* B, double* X, Index width, Op op) = 0;
+
+  [[nodiscard]] virtual bool is_positive_definite() const { return false; }
+  [[nodiscard]] virtual Stability stability() const { return Stability::doubtful; }
+};
+
+class DirectSolver {
+ public:
+  virtual ~DirectSolver() = default;
+
+  // Null if the solver finds no usable pivot.
+  [[nodiscard]] virtual std::unique_ptr<Factorization> factorize(Shift shift) = 0;
+  [[nodiscard]] virtual ShiftCost cost(bool complex) const = 0;
+};
+
+std::unique_ptr<DirectSolver> make_banded(const MergedPencil& pencil);
+std::unique_ptr<DirectSolver> make_multifrontal(const MergedPencil& pencil, const Pattern& graph,
+                                                const Elimination& tree);
+std::unique_ptr<DirectSolver> make_klu(const MergedPencil& pencil);
+// Given a tree without an order, MUMPS permutes large entries to the diagonal and finds an order of its own.
+std::unique_ptr<DirectSolver> make_mumps(const MergedPencil& pencil, const Elimination& tree);
+
+// The totals of a tree, without its order, for a pattern whose rows must be permuted to give it a diagonal.
+Elimination estimate_fill_after_matching(const Pattern& pattern);
+
+}  // namespace lrme

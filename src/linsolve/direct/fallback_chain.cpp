@@ -1,0 +1,101 @@
+#include "linsolve/direct/fallback_chain.hpp"
+
+#include <array>
+
+#include "linsolve/ordering/ordering.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+// Diagonals beside the main one: up to the first count the banded solver is the fastest.
+constexpr int narrow_band = 12;
+constexpr int widest_band = 128;
+// Multiplications for each entry of the factors, up to which KLU beats MUMPS.
+constexpr double little_fill = 25;
+// After this many failures a solver is not tried again.
+constexpr int most_failures = 2;
+
+// Whether more of the diagonal is missing than constraints can explain, so that rows and columns do not pair.
+bool is_scrambled(const MergedPencil& pencil) {
+  int missing = 0;
+  for (int i = 0; i < pencil.size(); ++i) missing += lacks_diagonal(pencil, i) ? 1 : 0;
+  return !pencil.symmetric && missing > pencil.size() / 2;
+}
+
+// The ordering libraries are serial. The first rank gets the order, and all get its totals.
+Elimination order_on_first_rank(const MergedPencil& pencil) {
+  const MergedPencil whole = gather_pattern(pencil);
+  Elimination tree;
+  if (whole.size() > 0) {
+    tree =
+        is_scrambled(whole) ? estimate_fill_after_matching(whole) : choose_ordering(whole, adjacency(whole));
+  }
+  std::array totals{tree.entries, tree.updates};
+  pencil.layout().communicator.sum(totals);
+  return {std::move(tree.order), {}, {}, totals[0], totals[1]};
+}
+
+}  // namespace
+
+FallbackChain::FallbackChain(MergedPencil pencil, const std::string& solver) : pencil_(std::move(pencil)) {
+  for (const std::string& name : choose(solver)) levels_.push_back({name});
+  this->solver(0);
+}
+
+std::vector<std::string> FallbackChain::choose(const std::string& solver) {
+  if (pencil_.halo) {
+    if (solver == "auto" || solver == "mumps") return {"mumps"};
+    fail(LRME_UNSUPPORTED, "linear-solver is ", solver,
+         ", which runs on one rank only; take mumps or iterative");
+  }
+  const Bandwidths widths = bandwidths(pencil_);
+  const int band = widths.lower + widths.upper;
+  require(solver != "banded" || band <= widest_band, "linear-solver is banded, but the pencil has ", band,
+          " diagonals beside the main one; the limit is ", widest_band);
+  if (solver == "multifrontal") tree_ = choose_ordering(pencil_, graph());
+  if (solver == "mumps") return {solver};
+  if (solver == "banded" || solver == "multifrontal" || solver == "klu") return {solver, "mumps"};
+  require(solver == "auto", "linear-solver is '", solver,
+          "'; it must be auto, banded, multifrontal, klu or mumps");
+
+  if (band <= narrow_band) return {"banded", "klu", "mumps"};
+  std::vector<std::string> names;
+  if (!tree().order.empty()) names.emplace_back("multifrontal");
+  if (tree().updates <= little_fill * tree().entries) names.emplace_back("klu");
+  names.emplace_back("mumps");
+  return names;
+}
+
+const Pattern& FallbackChain::graph() {
+  if (!graph_) graph_ = adjacency(pencil_);
+  return *graph_;
+}
+
+const Elimination& FallbackChain::tree() {
+  if (!tree_ && pencil_.halo) tree_ = order_on_first_rank(pencil_);
+  if (!tree_)
+    tree_ = is_scrambled(pencil_) ? estimate_fill_after_matching(pencil_) : choose_ordering(pencil_, graph());
+  return *tree_;
+}
+
+int FallbackChain::first() const {
+  int level = 0;
+  while (levels_[level].failures >= most_failures) ++level;
+  return level;
+}
+
+DirectSolver& FallbackChain::solver(int level) {
+  auto& [name, solver, failures] = levels_[level];
+  if (solver) return *solver;
+  const PhaseScope phase(Phase::analysis);
+  if (name == "banded") solver = make_banded(pencil_);
+  if (name == "multifrontal") solver = make_multifrontal(pencil_, graph(), tree());
+  if (name == "klu") solver = make_klu(pencil_);
+  if (name == "mumps") solver = make_mumps(pencil_, tree());
+  graph_.reset();
+  return *solver;
+}
+
+}  // namespace lrme

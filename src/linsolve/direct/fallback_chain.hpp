@@ -1,0 +1,46 @@
+// The direct solvers for one pencil, from the fastest to the most robust. Each is set up when first needed.
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "linsolve/direct/direct.hpp"
+
+namespace lrme {
+
+class FallbackChain {
+ public:
+  // `solver` is a value of the option linear-solver.
+  FallbackChain(MergedPencil pencil, const std::string& solver);
+  FallbackChain(const FallbackChain&) = delete;
+  FallbackChain& operator=(const FallbackChain&) = delete;
+
+  [[nodiscard]] const MergedPencil& pencil() const { return pencil_; }
+
+  // The level at which a new shift starts.
+  [[nodiscard]] int first() const;
+  [[nodiscard]] bool is_last(int level) const { return levels_[level].name == "mumps"; }
+  [[nodiscard]] const std::string& name(int level) const { return levels_[level].name; }
+  DirectSolver& solver(int level);
+
+  // Records that a level failed for a matrix that a later one solved.
+  void note_failure(int level) { ++levels_[level].failures; }
+
+ private:
+  struct Level {
+    std::string name;
+    std::unique_ptr<DirectSolver> solver{};
+    int failures = 0;
+  };
+
+  const Pattern& graph();
+  const Elimination& tree();
+  std::vector<std::string> choose(const std::string& solver);
+
+  MergedPencil pencil_;
+  std::optional<Pattern> graph_;
+  std::optional<Elimination> tree_;
+  std::vector<Level> levels_;
+};
+
+}  // namespace lrme

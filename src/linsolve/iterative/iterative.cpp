@@ -1,0 +1,228 @@
+// Shifted solves by a Krylov method and a preconditioner of PETSc's, for pencils whose factors are too large.
+#include <algorithm>
+#include <cmath>
+#include <optional>
+
+#include "linsolve/inner_tolerance.hpp"
+#include "linsolve/iterative/preconditioned.hpp"
+#include "linsolve/systems.hpp"
+#include "lowrank/blocks.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/words.hpp"
+
+namespace lrme {
+namespace {
+
+// The nominal passes over a shifted matrix in one iteration, and in setting up a preconditioner.
+constexpr double passes_per_iteration = 2.5;
+constexpr double passes_per_setup = 15;
+
+// One way to try a solve. The last insists on GMRES, and on a preconditioner that is made for this very
+// shift.
+struct Attempt {
+  std::string preconditioner;
+  PetscInt most_iterations;
+  bool last = false;
+};
+
+// Incomplete factors are cheap to make and suit all but the smallest shifts, where multigrid takes over.
+std::vector<Attempt> attempts_for(bool real_symmetric) {
+  const std::string chosen = chosen_preconditioner();
+  if (!chosen.empty()) return {{chosen, 1000}, {chosen, 1000, true}};
+  return {{real_symmetric ? "icc" : "ilu", 80}, {"gamg", 200}, {"ilu", 1000, true}};
+}
+
+// Multigrid takes the real matrix A - |s| E for a complex shift. For a definite pencil, the preconditioned
+// eigenvalues then lie on an arc that stays away from 0.
+Weights real_relative(Weights weights) {
+  if (!is_complex(weights)) return weights;
+  const bool quadratic = weights[2] != 0.0;
+  const double sign = weights[0].real() < 0 ? -1 : 1;
+  for (Complex& weight : weights)
+    weight = (quadratic || sign * weight.real() > 0 ? sign : -sign) * std::abs(weight);
+  return weights;
+}
+
+// Whether the preconditioner of one matrix serves the other: real weights may differ by a factor of 3.
+bool are_near(const Weights& x, const Weights& y) {
+  return is_complex(x) == is_complex(y) && std::ranges::equal(x, y, [](Complex u, Complex v) {
+           return u.real() * v.real() >= 0 &&
+                  std::abs(u - v) <= 2 * std::min(std::abs(u.real()), std::abs(v.real()));
+         });
+}
+
+// The pencil or its transpose, with the preconditioners that some solver still holds.
+class Family {
+ public:
+  Family(const SparseMatrices& matrices, Op op) : terms(matrices, op), symmetric_(matrices.symmetric) {}
+
+  std::shared_ptr<const Preconditioner> preconditioner(Weights weights, const Attempt& attempt) {
+    const std::string& type = attempt.preconditioner;
+    if (has_word("gamg hypre ml", type)) weights = real_relative(weights);
+    std::erase_if(made_, [](const Made& made) { return made.preconditioner.expired(); });
+    for (const Made& made : made_) {
+      auto held = made.preconditioner.lock();
+      if (held->type() == type && (attempt.last ? made.weights == weights : are_near(made.weights, weights)))
+        return held;
+    }
+    const PhaseScope phase(Phase::factorize);
+    const bool symmetric = symmetric_ && !is_complex(weights);
+    auto fresh = std::make_shared<const Preconditioner>(
+        chosen_preconditioner().empty() ? terms.combination(weights) : terms.combination_apart(weights),
+        type == "icc" && !symmetric ? "ilu" : type, symmetric);
+    count_factorization();
+    made_.push_back({weights, fresh});
+    return fresh;
+  }
+
+  Terms terms;
+
+ private:
+  struct Made {
+    Weights weights;
+    std::weak_ptr<const Preconditioner> preconditioner;
+  };
+
+  bool symmetric_;
+  std::vector<Made> made_;
+};
+
+// What the solvers of all shifts share.
+struct Shared {
+  Family& family(Op op) {
+    std::optional<Family>& family = families[op == Op::plain ? 0 : 1];
+    const PhaseScope phase(Phase::analysis);
+    if (!family) family.emplace(matrices, op);
+    return *family;
+  }
+
+  SparseMatrices matrices;
+  Fallback fallback;
+  std::unique_ptr<ShiftedSystem> direct = nullptr;  // once it has been fallen back on
+  std::array<std::optional<Family>, 2> families{};
+};
+
+double entries_of(const SparseMatrices& matrices) {
+  return static_cast<double>(std::max(matrices.A->entries(), matrices.E->entries()));
+}
+
+class IterativeSolver final : public ShiftedSolver {
+ public:
+  IterativeSolver(std::shared_ptr<Shared> shared, Shift shift)
+      : shared_(std::move(shared)),
+        shift_(shift),
+        real_symmetric_(shared_->matrices.symmetric && !shift.is_complex()),
+        attempts_(attempts_for(real_symmetric_)) {}
+
+  Block solve(const Block& B, Op op) override {
+    const PhaseScope phase(Phase::solve);
+    Block X(B.layout(), B.cols());
+    for (Index done = 0; !direct_; move_on()) {
+      done = solve_columns(B, shared_->matrices.symmetric ? Op::plain : op, done, X);
+      if (done == B.cols()) return X;
+    }
+    return direct_->solve(B, op);
+  }
+
+ private:
+  // The matrix is divided by this, so that its first weight is 1 or -1 and its diagonal is positive.
+  [[nodiscard]] std::pair<Complex, Weights> normalized(const Terms& terms) const {
+    Complex scale = shift_.a != 0.0 ? shift_.a : (shift_.e != 0.0 ? shift_.e : shift_.m);
+    const auto weights = [&] { return Weights{shift_.a / scale, shift_.e / scale, shift_.m / scale}; };
+    if (terms.trace(real_relative(weights())).real() < 0) scale = -scale;
+    return {scale, weights()};
+  }
+
+  // Goes on from the column `first`, and returns the one at which the present attempt fails.
+  Index solve_columns(const Block& B, Op op, Index first, Block& X) {
+    Family& family = shared_->family(op);
+    const auto [scale, weights] = normalized(family.terms);
+    const Attempt& attempt = attempts_.front();
+    std::shared_ptr<const Preconditioner>& preconditioner = preconditioners_[op == Op::plain ? 0 : 1];
+    if (!preconditioner) preconditioner = family.preconditioner(weights, attempt);
+    KrylovSolver krylov(
+        family.terms.current(weights), *preconditioner,
+        {real_symmetric_ ? KSPCG : KSPGMRES, inner_tolerance(), attempt.most_iterations, attempt.last});
+
+    const Index parts = shift_.is_complex() ? 2 : 1;
+    const Matrix unscale = interleaved((1.0 / scale) * ComplexMatrix::identity(1)).block(0, 0, parts, parts);
+    const Index width = is_complex(weights) ? 2 : 1;
+    Block x(B.layout(), width);
+    for (Index j = first; j < B.cols(); j += parts) {
+      const Block b = B.columns(j, parts) * unscale;
+      for (Index k = 0; k < parts; k += width) {
+        const bool converged = krylov.solve(copy(b.columns(k, width)), x);
+        count_inner_iterations(krylov.iterations());
+        const double entries = passes_per_iteration * entries_of(shared_->matrices) *
+                               static_cast<double>(krylov.iterations() * width * width);
+        count_work(2 * entries, 12 * entries);
+        if (!converged) {
+          failure_ = krylov.failure();
+          return j;
+        }
+        copy_to({X.data() + j + k, width, X.cols(), 1}, x);
+      }
+    }
+    return B.cols();
+  }
+
+  void move_on() {
+    preconditioners_ = {};
+    if (!attempts_.front().last && !(shared_->fallback && attempts_[1].last)) {
+      attempts_.erase(attempts_.begin());
+    } else if (shared_->fallback) {
+      if (!shared_->direct) shared_->direct = shared_->fallback();
+      direct_ = shared_->direct->factorize(shift_);
+    } else {
+      fail(LRME_DIVERGED, "the iterative solve with ", describe(shift_), " fails: ", failure_,
+           "; choose another preconditioner by petsc-options, or a direct linear-solver with enough "
+           "memory-limit");
+    }
+  }
+
+  std::shared_ptr<Shared> shared_;
+  Shift shift_;
+  bool real_symmetric_;
+  std::vector<Attempt> attempts_;                                         // the present one first
+  std::array<std::shared_ptr<const Preconditioner>, 2> preconditioners_;  // for each Op
+  std::string failure_;
+  std::unique_ptr<ShiftedSolver> direct_;
+};
+
+class IterativeSystem final : public ShiftedSystem {
+ public:
+  IterativeSystem(const SparseMatrices& matrices, Fallback fallback)
+      : shared_(std::make_shared<Shared>(Shared{matrices, std::move(fallback)})),
+        entries_(static_cast<double>(
+            matrices.layout.communicator.total(static_cast<Index>(entries_of(matrices))))) {}
+
+  std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
+    if (shared_->direct) return shared_->direct->factorize(shift);
+    return std::make_unique<IterativeSolver>(shared_, shift);
+  }
+
+  [[nodiscard]] ShiftCost cost(bool complex) const override {
+    if (shared_->direct) return shared_->direct->cost(complex);
+    constexpr double iterations = 12;
+    const double bytes = 12 * entries_ * (complex ? 4 : 1);
+    const double pass = nominal_seconds(0, bytes) + 1e-5;
+    return {passes_per_setup * pass, 2 * pass, iterations * passes_per_iteration * pass, 2 * bytes};
+  }
+  [[nodiscard]] std::string name() const override {
+    return shared_->direct ? shared_->direct->name() : "iterative";
+  }
+
+ private:
+  std::shared_ptr<Shared> shared_;
+  double entries_;
+};
+
+}  // namespace
+
+std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices, Fallback fallback) {
+  return std::make_unique<IterativeSystem>(matrices, std::move(fallback));
+}
+
+}  // namespace lrme

@@ -1,0 +1,109 @@
+#include "linsolve/ordering/ordering.hpp"
+
+#include <suitesparse/amd.h>
+
+#include <algorithm>
+#include <new>
+#include <numeric>
+
+#include "linsolve/ordering/dissection.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/threads.hpp"
+
+namespace lrme {
+namespace {
+
+std::vector<int> minimum_degree(const Pattern& graph) {
+  std::vector<int> order(graph.size());
+  const int no_edges = 0;
+  const int* columns = graph.columns.empty() ? &no_edges : graph.columns.data();
+  if (amd_order(graph.size(), graph.starts.data(), columns, order.data(), nullptr, nullptr) < AMD_OK) {
+    throw std::bad_alloc();
+  }
+  return order;
+}
+
+// Whether the band about the diagonal is so full that no other order can fill in much less.
+bool is_banded(const Pattern& graph) {
+  return Index{bandwidths(graph).upper} * graph.size() <= graph.entries();
+}
+
+// Whether most vertices have the neighbours of the vertex before them, moved on by one.
+bool is_stencil(const Pattern& graph) {
+  int repeats = 0;
+  for (int i = 1; i < graph.size(); ++i) {
+    repeats +=
+        std::ranges::equal(graph.row(i - 1), graph.row(i), [](int a, int b) { return a + 1 == b; }) ? 1 : 0;
+  }
+  return repeats > graph.size() / 2;
+}
+
+// From both ends of a band towards its middle, which gives two threads a half each.
+std::vector<int> towards_middle(int n) {
+  std::vector<int> order(n);
+  std::iota(order.begin(), order.end(), 0);
+  std::reverse(order.begin() + n / 2, order.end());
+  return order;
+}
+
+// Moves each unknown without a diagonal entry behind all its neighbours that have one. In a saddle-point
+// matrix with a definite block, no leading block is then singular unless the matrix is.
+std::vector<int> postpone_constraints(const Pattern& pencil, const Pattern& graph, std::vector<int> order) {
+  std::vector<bool> constraint(order.size());
+  for (int i = 0; i < graph.size(); ++i) constraint[i] = lacks_diagonal(pencil, i);
+  if (std::ranges::count(constraint, true) == 0) return order;
+  std::vector<int> key = inverse_permutation(order);
+  for (int i = 0; i < graph.size(); ++i) {
+    if (!constraint[i]) continue;
+    for (const int j : graph.row(i)) key[i] = constraint[j] ? key[i] : std::max(key[i], key[j]);
+  }
+  std::ranges::stable_sort(order, {}, [&](int i) { return std::pair<int, bool>(key[i], constraint[i]); });
+  return order;
+}
+
+// The time of a typical run of 8 factorisations and 50 solves, as far as the order decides it.
+double run_seconds(const Elimination& tree, bool symmetric) {
+  const double weight = symmetric ? 1 : 4;  // LU with mostly complex shifts
+  return 8 * nominal_seconds(weight * tree.updates, 0) +
+         50 * nominal_seconds(0, 8 * (1 + weight) * tree.entries);
+}
+
+// A dissection leaves about these shares of what minimum degree does.
+Elimination hoped_after(const Elimination& by_degree) {
+  return {{}, {}, {}, 0.7 * by_degree.entries, 0.35 * by_degree.updates};
+}
+
+}  // namespace
+
+Elimination hoped_from_dissection(const Pattern& graph) {
+  return hoped_after(eliminate(graph, minimum_degree(graph)));
+}
+
+Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
+  const auto evaluate = [&](std::vector<int> order) {
+    return eliminate(graph, postpone_constraints(pencil, graph, std::move(order)));
+  };
+  if (is_banded(graph)) return evaluate(towards_middle(graph.size()));
+
+  const auto seconds = [&](const Elimination& tree) { return run_seconds(tree, pencil.symmetric); };
+  Elimination best;
+  Elimination by_levels;
+  const bool stencil = is_stencil(graph);
+  parallel_for(stencil ? 2 : 1, [&](Index task) {
+    (task == 0 ? best : by_levels) = evaluate(task == 0 ? minimum_degree(graph) : level_dissection(graph));
+  });
+  // A dissection is serial, so its time counts twice.
+  const double hoped = seconds(hoped_after(best));
+  const auto repays = [&](double per_vertex, double per_edge) {
+    return hoped + 2 * (per_vertex * graph.size() + per_edge * graph.entries()) < seconds(best);
+  };
+  const auto consider = [&](Elimination other) {
+    if (seconds(other) < seconds(best)) best = std::move(other);
+  };
+  if (stencil) consider(std::move(by_levels));
+  if (!stencil && repays(1e-6, 1e-7)) consider(evaluate(level_dissection(graph)));
+  if (repays(7e-6, 4e-7)) consider(evaluate(metis_dissection(graph)));
+  return best;
+}
+
+}  // namespace lrme

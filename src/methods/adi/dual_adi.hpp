@@ -1,0 +1,50 @@
+// ADI for the Lyapunov equations of a pencil and of its transpose, with the same shifts, so that each
+// factorisation serves both. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations"
+// (2016), section 7.2.1.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "lowrank/factor_pair.hpp"
+#include "methods/adi/adi.hpp"
+
+namespace lrme {
+
+class DualAdi : public Iteration {
+ public:
+  // For the constant terms W W'. The options outlive it.
+  DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const Options& options);
+  DualAdi(const DualAdi&) = delete;
+  DualAdi& operator=(const DualAdi&) = delete;
+
+  Index step(Index steps_left, double over_target) override;
+  // The larger of the two, each relative to its constant term.
+  [[nodiscard]] double residual() const override;
+  [[nodiscard]] Index columns() const override;
+  [[nodiscard]] Index columns_per_step() const override;
+
+  [[nodiscard]] double residual(int side) const;
+  [[nodiscard]] ResidualEquation residual_equation(int side) const {
+    return sides_[side]->residual_equation();
+  }
+  [[nodiscard]] const Factor& factor(int side) const { return *X_[side]->factor(); }
+  // As the strategy chose them; a step may have moved one that was singular.
+  [[nodiscard]] const std::vector<Complex>& shifts() const { return shifts_; }
+
+ private:
+  class Role;
+
+  void hand_over();
+
+  const Options& options_;
+  Both<std::unique_ptr<FactorIterate>> X_;
+  Both<std::unique_ptr<Adi>> sides_;
+  Both<double> scales_{};
+  int leader_ = 0;  // the side that chooses the shifts
+  StrategyPtr strategy_;
+  std::vector<Complex> shifts_;
+  double over_target_ = 1;
+};
+
+}  // namespace lrme

@@ -1,0 +1,67 @@
+// What ADI and RADI share: each step takes a shift, solves with it, and adds columns to the iterate.
+#pragma once
+
+#include "dense/decompositions.hpp"
+#include "methods/method.hpp"
+
+namespace lrme {
+
+class ShiftedIteration : public Method {
+ public:
+  ShiftedIteration(StrategyPtr shifts, Iterate& X) : shifts_(std::move(shifts)), X_(X) {}
+
+  Index step(Index steps_left, double over_target) final;
+  [[nodiscard]] double residual() const final;
+  [[nodiscard]] Index columns() const override { return X_.columns(); }
+  [[nodiscard]] Index columns_per_step() const final {
+    return X_.factor() != nullptr ? residual_equation().W.cols : 0;
+  }
+
+ protected:
+  // The step with s, or the two with s and its conjugate. If it throws LRME_SINGULAR, nothing has changed.
+  virtual void advance(Complex s, ShiftedSolver& solver) = 0;
+
+  // Ends a step with Z = S T: X += Z diag(signs) Z' for the leading columns of Z, and state += E Z U. The
+  // state begins with the residual's factor.
+  void conclude(Complex s, const Block& S, const Matrix& T, const Vector& signs, Block& state,
+                const Matrix& U);
+  // The same for a method that updates its state by itself.
+  void collect(Complex s, const View& Z, const Vector& signs);
+
+ private:
+  StrategyPtr shifts_;
+  Iterate& X_;
+  mutable std::optional<double> residual_;
+  std::optional<Complex> postponed_;  // a pair for which there was no room
+};
+
+// The real form of a step. For V = inv(A + s E) W, the basis U = V for a real s, and U = [Re V, |s| Im V / Im
+// s] for a pair, satisfies A U + E U (Lambda x I) = W (e' x I). Unlike the usual form it does not cancel when
+// s is nearly real.
+class StepBasis {
+ public:
+  explicit StepBasis(Complex s);
+
+  // The first unit vector, of length 1 or 2.
+  [[nodiscard]] const Matrix& e() const { return e_; }
+  [[nodiscard]] const Matrix& Lambda() const { return Lambda_; }
+
+  // The real T with U = S T, where V = S C and S is stored as the solver returns it.
+  [[nodiscard]] Matrix coefficients(const ComplexMatrix& C) const;
+
+  // The Y with (Lambda x I)' Y + Y (Lambda x I) + M = 0.
+  [[nodiscard]] Matrix solve_lyapunov(const Matrix& M) const;
+
+ private:
+  Complex s_;
+  Matrix e_;
+  Matrix Lambda_;
+};
+
+// The Y with (Lambda1 x I)' Y + Y (Lambda2 x I) + M = 0. Throws LRME_SINGULAR.
+Matrix solve_step_equation(const Matrix& Lambda1, const Matrix& Lambda2, const Matrix& M);
+
+// The factor of inv(Y) for a symmetric Y. Throws LRME_SINGULAR.
+SignedFactor inverse_factor(const Matrix& Y);
+
+}  // namespace lrme

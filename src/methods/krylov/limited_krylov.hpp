@@ -1,0 +1,91 @@
+// A limited Gramian and the matrix function in its constant term, from one rational Krylov space: Kuerschner,
+// "Efficient low-rank solution of large-scale matrix equations" (2016), Algorithm 7.3.
+#pragma once
+
+#include <deque>
+#include <vector>
+
+#include "dense/equations/limited.hpp"
+#include "methods/iteration.hpp"
+#include "methods/krylov/search_space.hpp"
+#include "pencil/operations.hpp"
+#include "shifts/poles.hpp"
+
+namespace lrme {
+
+// The constant term F Q F' of a limited Gramian's equation, where F is W beside a multiple of G.
+struct LimitedConstant {
+  LimitedConstant() = default;
+  LimitedConstant(const View& W, const Vector& signs, const View& G, const Interval& interval);
+
+  Block F;
+  Matrix Q;
+};
+
+class LimitedKrylov : public Iteration {
+ public:
+  // X = V Y V' on the leading columns of the basis.
+  struct Approximation {
+    Matrix Y;
+    LimitedConstant constant;
+    double residual = infinity;  // for this constant term, and relative to it
+    double constant_error =
+        infinity;  // how much the constant term has changed with the last columns, likewise
+  };
+
+  // For the pencil and the constant term of a Lyapunov equation.
+  LimitedKrylov(const ResidualEquation& equation, Interval interval, bool reuse_poles);
+  LimitedKrylov(const LimitedKrylov&) = delete;
+  LimitedKrylov& operator=(const LimitedKrylov&) = delete;
+
+  Index step(Index steps_left, double over_target) override;
+  // Relative, since the constant term is not known beforehand.
+  [[nodiscard]] double residual() const override;
+  [[nodiscard]] Index columns() const override { return space_.basis().cols(); }
+  [[nodiscard]] Index columns_per_step() const override { return equation_.W.cols(); }
+  [[nodiscard]] ConvergenceMeasure convergence_measure() const override {
+    return {residual(), 0, is_exhausted() || is_exact()};
+  }
+
+  // Whether further columns have left nothing but rounding.
+  [[nodiscard]] bool is_exact() const { return rounded_ >= 3 || (rounded_ > 0 && is_exhausted()); }
+  [[nodiscard]] bool is_exhausted() const { return idle_ >= 3; }
+  [[nodiscard]] const Basis& basis() const { return space_.basis(); }
+  // The best one, with the latest columns taken into account.
+  const Approximation& result();
+
+ private:
+  Index expand(Index steps_left);
+  void choose_pole();
+  [[nodiscard]] Complex pole_for_horizon() const;
+  [[nodiscard]] double reach() const;
+  [[nodiscard]] Complex damped(Complex value) const;
+  [[nodiscard]] Block directions() const;
+  [[nodiscard]] bool evaluation_pays() const;
+  void evaluate();
+  void judge(const SmallGramian& small);
+
+  OwnedEquation equation_;
+  Interval interval_;
+  bool reuse_poles_;
+  PencilNorms norms_;
+  SearchSpace space_;
+  double target_ = 0;
+
+  std::vector<Complex> ritz_values_;
+  std::vector<Pole> poles_;       // those for a horizon before they were damped
+  std::deque<Complex> upcoming_;  // in the bands
+  Complex pole_ = 0;
+  Index uses_left_ = 0;
+  Index repeated_columns_ = 0;  // that this pole has just added
+  Index idle_ = 0;              // poles in a row that have added nothing
+
+  Approximation best_;
+  SignedBlock last_constant_;
+  double last_residual_ = infinity;
+  Index rounded_ = 0;  // evaluations in a row at rounding level and without progress
+  Index evaluated_columns_ = 0;
+  double evaluated_at_ = 0;  // in nominal seconds
+};
+
+}  // namespace lrme

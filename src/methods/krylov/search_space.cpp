@@ -1,0 +1,159 @@
+#include "methods/krylov/search_space.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+bool has_definite_e(Pencil& pencil) {
+  if (pencil.traits().identity_e) return true;
+  const auto E = pencil.traits().symmetric ? try_to_factorize(pencil, {0, 1}) : nullptr;
+  return E && E->is_positive_definite();
+}
+
+Vector square_roots(Vector values) {
+  for (double& value : values) value = std::sqrt(std::abs(value));
+  return values;
+}
+
+}  // namespace
+
+std::shared_ptr<ShiftedSolver> try_to_factorize(Pencil& pencil, Shift shift) {
+  try {
+    return pencil.factorize(shift);
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR && error.status() != LRME_UNSUPPORTED) throw;
+    return nullptr;
+  }
+}
+
+SearchSpace::SearchSpace(const OwnedEquation& equation, Kind kind)
+    : equation_(equation),
+      F_(equation.closed_loop()),
+      tests_with_e_(!has_definite_e(*equation.pencil)),
+      V_(F_->layout()),
+      small_{{},
+             Matrix(0, equation.B.cols),
+             equation.R_inverse,
+             Matrix(0, equation.W.cols()),
+             equation.signs,
+             kind == Kind::global ? equation.W.cols() : 1} {}
+
+Block SearchSpace::tested(const View& x, Op op) const { return tests_with_e_ ? F_->apply_e(x, op) : copy(x); }
+
+Matrix SearchSpace::coordinates(const View& U, const View& x) const {
+  const Index p = small_.group;
+  return p == 1 ? inner(U, x) : kron(block_traces(inner(U, x), p), Matrix::identity(p));
+}
+
+Block SearchSpace::normalized(const View& x, double least) const {
+  if (small_.group > 1) {
+    const double length = std::sqrt(coordinates(x, weighted(x))(0, 0));
+    return length > least ? x * ((1 / length) * Matrix::identity(x.cols)) : Block(x.layout, 0);
+  }
+  // x = U C, and U L is orthonormal in the space's own inner product.
+  const Block U = orthonormalize(x);
+  auto [weights, L] = symmetric_eigen(symmetric_part(inner(U, weighted(U))));
+  const double blurred = weights.empty() ? 0 : epsilon * weights.front();
+  std::erase_if(weights, [&](double weight) { return weight <= blurred; });
+  L = L.columns(0, std::ssize(weights));
+  const Svd parts = svd(scale_rows(t_times(L, inner(U, x)), square_roots(weights)));
+  const Index count = std::ranges::count_if(parts.values, [&](double value) { return value > least; });
+  return U * (scale_columns(L, reciprocals(square_roots(weights))) * parts.U.columns(0, count));
+}
+
+// Gram-Schmidt twice. What the second pass still shortens is rounding noise inside the space.
+Block SearchSpace::extend(const View& x) {
+  Block v = normalized(x, 0);
+  for (const double least : {1e-13, 0.5}) {
+    if (v.cols() == 0 || V_.cols() == 0) break;
+    add_product(v, V_, -coordinates(V_, weighted(v)));
+    v = normalized(v, least);
+  }
+  const Index k = V_.cols();
+  const Index p = v.cols();
+  if (p == 0) return v;
+  V_.append(v);
+  const Block Tv = tested(v, Op::plain);
+  const Matrix border =
+      coordinates(V_, join({tested(F_->apply_a(v), Op::transposed), F_->apply_a(Tv, Op::transposed)}));
+  small_.H = block_diagonal(small_.H, Matrix(p, p));
+  small_.H.set_block(k, 0, border.columns(p, p).t());
+  small_.H.set_block(0, k, border.columns(0, p));
+  small_.B = vcat(small_.B, inner(v, equation_.B));
+  small_.W = vcat(small_.W, coordinates(Tv, equation_.W));
+  return v;
+}
+
+bool SearchSpace::start_at_infinity() {
+  if (F_->traits().identity_e) return extend(equation_.W).cols() > 0;
+  const std::shared_ptr<ShiftedSolver> E = try_to_factorize(*equation_.pencil, {0, 1});
+  return E && extend(E->solve(equation_.W, Op::plain)).cols() > 0;
+}
+
+Block SearchSpace::shifted_residual(Complex t, double cut) const {
+  const ComplexMatrix y =
+      solve(to_complex(small_.H) + t * ComplexMatrix::identity(small_.H.rows()), to_complex(small_.W));
+  const Index p = y.cols();
+  const Matrix I = Matrix::identity(p);
+  const Matrix shift =
+      t.imag() == 0 ? t.real() * I : kron(Matrix{{t.real(), t.imag()}, {-t.imag(), t.real()}}, I);
+  const Block x = V_ * (t.imag() == 0 ? real(y) : hcat(real(y), imag(y)));
+  Block r = F_->apply_a(x);
+  add_e_product(r, *F_, x, shift);
+  add_product(r, equation_.W, -hcat(I, Matrix(p, x.cols() - p)));
+  const Svd parts = svd(triangular_factor(r));
+  const Index count =
+      std::ranges::count_if(parts.values, [&](double value) { return value > cut * parts.values[0]; });
+  return r * parts.V.columns(0, std::min(count, p));
+}
+
+Index SearchSpace::uses_of(Complex pole) const {
+  const bool complex = pole.imag() != 0;
+  const Index entries = V_.layout().global * V_.cols();
+  const Index flops = 16 * entries * equation_.W.cols() * steps_of(pole);
+  const double step = step_cost(equation_, complex) +
+                      nominal_seconds(static_cast<double>(flops), 48 * static_cast<double>(entries));
+  return std::clamp<Index>(std::lround(std::sqrt(equation_.pencil->cost(complex).factorize / step)), 1, 5);
+}
+
+Operator SearchSpace::lifted(const Matrix& Y) const {
+  return [V = V_.columns(0, Y.rows()), &Y](const View& x) { return V * (Y * inner(V, x)); };
+}
+
+// Dropping the eigenpair (value, u) changes the residual by about 2 |value| |H u|. What the inputs see of
+// those pairs stays, since the feedback may need it to stabilise.
+Factor SearchSpace::factor(const Matrix& Y, double negligible) && {
+  const Index k = Y.rows();
+  const auto [values, vectors] = symmetric_eigen(Y);
+  const Vector gains = column_norms(small_.closed_loop(Y).columns(0, k) * vectors);
+  const double noise = k > 0 ? epsilon * std::abs(values.front()) : 0;
+  Index rank = k;
+  for (double perturbation = 0; rank > 0; --rank) {
+    perturbation = std::hypot(perturbation, 2 * values[rank - 1] * gains[rank - 1]);
+    if (perturbation > negligible && std::abs(values[rank - 1]) > noise) break;
+  }
+  Factor X;
+  X.Z = std::move(V_);
+  X.Z.truncate(k);
+  const Matrix columns = scale_columns(vectors, square_roots(values));
+  Matrix dropped(k, 0);
+  for (Index i = 0; i < k; ++i) {
+    if (i < rank) X.signs.push_back(std::copysign(1.0, values[i]));
+    if (i >= rank && values[i] > noise) dropped = hcat(dropped, columns.columns(i, 1));
+  }
+  const Matrix BV = small_.B.block(0, 0, k, small_.B.cols()).t();
+  X.Z.transform(hcat(columns.columns(0, rank), seen_by_inputs(dropped, BV)));
+  X.signs.resize(X.rank(), 1.0);
+  return X;
+}
+
+}  // namespace lrme

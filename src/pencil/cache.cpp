@@ -1,0 +1,58 @@
+#include <algorithm>
+#include <list>
+
+#include "pencil/pencil.hpp"
+
+namespace lrme {
+namespace {
+
+class CachingPencil : public DerivedPencil {
+ public:
+  CachingPencil(const PencilPtr& base, double limit) : DerivedPencil(base), limit_(limit) {}
+
+  std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    const auto found = std::ranges::find_if(
+        cached_, [&](const Entry& entry) { return entry.shift.a == shift.a && entry.shift.e == shift.e; });
+    if (found != cached_.end()) {
+      cached_.splice(cached_.begin(), cached_, found);
+    } else {
+      const double bytes = cost(shift.is_complex()).bytes;
+      // The steps go back to a few recent shifts; more are entry only where that costs little.
+      constexpr double little = 0.8e9;
+      const double budget = std::min(limit_, std::max(little, 3 * cost(false).bytes));
+      while (!cached_.empty() && held() + bytes > budget) cached_.pop_back();
+      cached_.push_front({shift, base_->factorize(shift), bytes});
+    }
+    return cached_.front().solver;
+  }
+
+  [[nodiscard]] std::vector<Shift> cached_shifts() const override {
+    std::vector<Shift> shifts;
+    for (const Entry& entry : cached_) shifts.push_back(entry.shift);
+    return shifts;
+  }
+
+ private:
+  struct Entry {
+    Shift shift;
+    std::shared_ptr<ShiftedSolver> solver;
+    double bytes;
+  };
+
+  [[nodiscard]] double held() const {
+    double bytes = 0;
+    for (const Entry& entry : cached_) bytes += entry.bytes;
+    return bytes;
+  }
+
+  double limit_;
+  std::list<Entry> cached_;  // the most recently used first
+};
+
+}  // namespace
+
+PencilPtr with_factorization_cache(const PencilPtr& base, double bytes) {
+  return std::make_shared<CachingPencil>(base, bytes);
+}
+
+}  // namespace lrme

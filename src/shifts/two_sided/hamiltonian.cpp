@@ -1,0 +1,37 @@
+// The H-shifts of Benner, Kuerschner and Saak, "Low-rank Newton-ADI methods for large nonsymmetric algebraic
+// Riccati equations" (2016): from each half of the spectrum of the projected block matrix of the remaining
+// equation, the eigenvalue that carries most of the residual.
+#include <algorithm>
+
+#include "shifts/two_sided/surrogate.hpp"
+
+namespace lrme {
+namespace {
+
+Complex heaviest(const Modes& modes) {
+  const Vector weights = column_norms(vcat(real(modes.parts), imag(modes.parts)));
+  return shift_for(modes.values[std::ranges::max_element(weights) - weights.begin()]);
+}
+
+class HamiltonianPairs : public PairStrategy {
+ public:
+  ShiftPair next(const PairResidualEquation& equation) override {
+    const std::optional<Both<Modes>> modes = surrogate_.modes(equation);
+    if (!modes) return fallback_pair(equation);
+    return {heaviest((*modes)[equation.shared ? 0 : 1]), heaviest((*modes)[0])};
+  }
+
+  void observe(const Both<View>& U, Index steps) override { surrogate_.observe(U, steps); }
+  [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
+    return SketchedSpace::compression_matrix(cols, steps);
+  }
+
+ private:
+  PairSurrogate surrogate_;
+};
+
+}  // namespace
+
+PairStrategyPtr hamiltonian_pairs() { return std::make_unique<HamiltonianPairs>(); }
+
+}  // namespace lrme

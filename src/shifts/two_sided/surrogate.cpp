@@ -1,0 +1,78 @@
+#include "shifts/two_sided/surrogate.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "dense/equations/subspace.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// Adds the feedback of the small equation's solution to both closed loops, unless it is slight beside the
+// slowest eigenvalue.
+bool close_loops(Both<SketchedEquation>& small, double slowest) {
+  const Matrix G = times_t(small[1].B, small[0].B);
+  const Matrix W = times_t(small[0].W, small[1].W);
+  if (frobenius_norm(G * W) <= 0.1 * slowest * slowest) return false;
+  const std::optional<Matrix> X =
+      leftmost_solution({small[0].F, {}}, {small[1].F.t(), {}}, G, W, SchurAlgorithm::standard);
+  if (!X) return false;
+  small[0].F -= *X * G;
+  small[1].F -= (G * *X).t();
+  return true;
+}
+
+struct RitzModes {
+  Modes modes;
+  Vector defects;
+};
+
+RitzModes expand(const SketchedEquation& small) {
+  auto [values, vectors] = eigen(small.F);
+  const ComplexMatrix weights = solve(vectors, to_complex((1 / frobenius_norm(small.w)) * small.w));
+  Vector defects = column_norms(vcat(small.defect * real(vectors), small.defect * imag(vectors)));
+  return {{std::move(values),
+           vectors * ComplexMatrix::diagonal({weights.data(), weights.data() + weights.size()})},
+          std::move(defects)};
+}
+
+double rightmost(const Modes& modes) {
+  return std::ranges::max(modes.values, {}, [](Complex value) { return value.real(); }).real();
+}
+
+// Ritz values of a nonnormal pencil stray. One that strays among the other side's mirror images would seem to
+// make the equation singular, so it is mirrored unless it is an eigenvalue for certain.
+void mirror_strays(RitzModes& side) {
+  for (std::size_t i = 0; i < side.defects.size(); ++i) {
+    Complex& value = side.modes.values[i];
+    if (value.real() > 0 && side.defects[i] > 0.01 * value.real()) value.real(-value.real());
+  }
+}
+
+}  // namespace
+
+void PairSurrogate::observe(const Both<View>& U, Index steps) {
+  for (const int side : both_sides) spaces_[side].observe(U[side], steps);
+}
+
+std::optional<Both<Modes>> PairSurrogate::modes(const PairResidualEquation& equation) {
+  const bool quadratic = equation.sides[0].B.cols > 0;
+  Both<SketchedEquation> small{spaces_[0].project(equation.sides[0], true),
+                               spaces_[1].project(equation.sides[1], true)};
+  if (!std::isnormal(frobenius_norm(small[0].w)) || !std::isnormal(frobenius_norm(small[1].w)))
+    return std::nullopt;
+  try {
+    Both<RitzModes> ritz{expand(small[0]), expand(small[1])};
+    const double gap = -rightmost(ritz[0].modes) - rightmost(ritz[1].modes);
+    if (quadratic && close_loops(small, std::max(gap / 2, 0.0))) ritz = {expand(small[0]), expand(small[1])};
+    if (rightmost(ritz[0].modes) + rightmost(ritz[1].modes) >= 0) std::ranges::for_each(ritz, mirror_strays);
+    return Both<Modes>{std::move(ritz[0].modes), std::move(ritz[1].modes)};
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+    return std::nullopt;  // a small matrix is defective
+  }
+}
+
+}  // namespace lrme

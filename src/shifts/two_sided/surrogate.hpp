@@ -1,0 +1,22 @@
+// A small model of the remaining two-sided equation, on which pairs of shifts can be tried at no cost.
+#pragma once
+
+#include <optional>
+
+#include "shifts/surrogate.hpp"
+#include "shifts/two_sided/strategy.hpp"
+
+namespace lrme {
+
+class PairSurrogate {
+ public:
+  void observe(const Both<View>& U, Index steps);
+
+  // The modes of the two closed loops that the remaining equation leads to, if the small model has them.
+  std::optional<Both<Modes>> modes(const PairResidualEquation& equation);
+
+ private:
+  Both<SketchedSpace> spaces_;
+};
+
+}  // namespace lrme

@@ -1,0 +1,184 @@
+#include "system/inputs.hpp"
+
+#include <algorithm>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/rows.hpp"
+#include "runtime/error.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/words.hpp"
+#include "system/inverse.hpp"
+#include "system/partition.hpp"
+#include "system/second_order.hpp"
+
+namespace lrme {
+namespace {
+
+[[noreturn]] void refuse_singular_m() {
+  fail(LRME_UNSUPPORTED, "M is singular, but a second-order model needs an invertible one; with massless ",
+       "unknowns, give it as a descriptor system A, E");
+}
+
+}  // namespace
+
+std::string Inputs::Shape::described() const { return text(name, " is ", rows, " x ", cols); }
+
+void Inputs::set(const std::string& name, const Array* matrix, bool whole) {
+  std::set<std::string> named{name};
+  if (matrix != nullptr) {
+    matrices_.insert_or_assign(name, whole ? *matrix : matrix->fetched());
+  } else {
+    matrices_.erase(name);
+  }
+  whole_.erase(name);
+  if (whole && matrix != nullptr) whole_.merge(named);
+  if (has_word("A E A2 E2", name)) analyzed_.erase(name.substr(1));
+  if (name == "M" || (has_word("D K", name) && !has("A"))) analyzed_.erase("");
+}
+
+void Inputs::set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks) {
+  if (callbacks) {
+    callbacks_.insert_or_assign(suffix, *callbacks);
+  } else {
+    callbacks_.erase(suffix);
+  }
+  analyzed_.erase(suffix);
+}
+
+const Array& Inputs::get(const std::string& name) const {
+  require(has(name), "the matrix ", name, " is missing");
+  return matrices_.at(name);
+}
+
+bool Inputs::is_second_order(const std::string& suffix) const {
+  return suffix.empty() && !has("A") && !callbacks_.contains("") && (has("M") || has("K"));
+}
+
+std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::string& like) const {
+  const Shape matrix = shape(name);
+  const Shape other = shape(like);
+  require(other.rows == other.cols && other.rows > 0, other.described(),
+          " but should be square and not empty");
+  require(matrix.rows == other.rows && matrix.cols == other.cols, matrix.described(), " but ",
+          other.described(), "; they should have the same size");
+  return own_part(name, layout_of(like), Op::plain).to_csr();
+}
+
+Realization Inputs::analyze(const std::string& suffix, Time time, const LinearSolverSettings& solver) const {
+  const std::string a = "A" + suffix;
+  const std::string e = "E" + suffix;
+  if (callbacks_.contains(suffix)) {
+    require(!has(a) && !has(e), has(a) ? a : e, " is given both as a matrix and by callbacks");
+    require(ranks_.any(callbacks_.at(suffix).size > 0), "the pencil ", a, " has no rows on any rank");
+    return {matrix_free_pencil(callbacks_.at(suffix), ranks_)};
+  }
+  if (is_second_order(suffix)) {
+    require(!has("E"),
+            "E is given with M or K but without A; the damping of a second-order model is named D");
+    const auto M = square("M", "K");
+    const Layout layout = layout_of("K");
+    if (is_descriptor(layout, *M)) refuse_singular_m();
+    const auto D =
+        has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
+    return second_order_system(layout, M, D, square("K", "K"), solver);
+  }
+  const auto A = square(a, a);
+  require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");
+  const auto E = has(e) ? square(e, a) : nullptr;
+  const Layout layout = layout_of(a);
+  if (E && is_descriptor(layout, *E)) return descriptor_system(layout, *A, *E, time, solver);
+  return {sparse_pencil(layout, A, E, solver)};
+}
+
+Realization Inputs::model(const Options& options, Time time, const std::string& suffix) {
+  const LinearSolverSettings solver{options.linear_solver, options.memory_bytes() / 2};
+  if (!analyzed_.contains(suffix) || analyzed_.at(suffix).solver != solver) {
+    analyzed_.insert_or_assign(suffix, Analyzed{analyze(suffix, time, solver), solver});
+  }
+  Realization model = analyzed_.at(suffix).model;
+  if (has("U" + suffix) || has("V" + suffix)) {
+    Block U = tall("U" + suffix, model.model_layout());
+    Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
+    model = plus_low_rank(model, std::move(U), std::move(V));
+  }
+  model.pencil = with_factorization_cache(model.pencil, options.memory_bytes() / (has("A2") ? 8 : 4));
+  return model;
+}
+
+void Inputs::check_mass_matrices() const {
+  for (const auto& [suffix, analyzed] : analyzed_) {
+    const auto& [model, solver] = analyzed;
+    if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
+    if (model.pencil->linear_solver() == "iterative") continue;
+    const bool second_order = is_second_order(suffix);
+    if (invert_e(*mass_pencil(ranks_, *get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
+    if (second_order) refuse_singular_m();
+    refuse_singular_e("it has no row or column of zeros");
+  }
+}
+
+// In a second-order model a matrix may be given for half of the state: B and U are then forces, and C and V
+// read positions.
+Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index width) const {
+  if (!is_second_order() || layout.global != 2 * second_order_size()) return exactly(name, layout, op, width);
+  if (name == "C" && (has("Cp") || has("Cv"))) return second_order_output(layout, width);
+  const Layout half(layout.local / 2, layout.communicator);
+  const Shape given = shape(name, op);
+  if ((op == Op::plain ? given.rows : given.cols) == layout.global || !has_word("B U C V", name)) {
+    return exactly(name, layout, op, width);
+  }
+  const Block X = exactly(name, half, op, width);
+  return has_word("B U", name) ? stack(layout, {zeros(half, X.cols()), X}) : stack(layout, {X});
+}
+
+// [Cp Cv]'.
+Block Inputs::second_order_output(const Layout& layout, Index width) const {
+  require(!has("C"), "C is given together with Cp or Cv; give the position output as Cp");
+  const Layout half(layout.local / 2, layout.communicator);
+  const Index outputs = width < 0 ? shape(has("Cp") ? "Cp" : "Cv", Op::transposed).rows : width;
+  const auto part = [&](const char* name) {
+    return has(name) ? exactly(name, half, Op::transposed, outputs) : zeros(half, outputs);
+  };
+  return stack(layout, {part("Cp"), part("Cv")});
+}
+
+Block Inputs::exactly(const std::string& name, const Layout& layout, Op op, Index width) const {
+  const Shape matrix = shape(name, op);
+  const bool plain = op == Op::plain;
+  const Index along = plain ? matrix.rows : matrix.cols;
+  const Index across = plain ? matrix.cols : matrix.rows;
+  require(along == layout.global, matrix.described(), " but should have ", layout.global,
+          plain ? " rows" : " columns", ", one for each unknown",
+          across == layout.global ? "; transpose it" : "");
+  require(width < 0 || across == width, matrix.described(), " but should have ", width,
+          plain ? " columns" : " rows");
+  // It becomes dense, and a step holds a dozen blocks of its width.
+  require_room(16.0 * sizeof(double) * static_cast<double>(along) * static_cast<double>(across),
+               text(matrix.described(), ", so a solve"));
+  if (ranks_.size() == 1 || !whole_.contains(name) || along != 2 * second_order_size()) {
+    return to_block(layout, own_part(name, layout, op), op);
+  }
+  // A rank's states are its positions and then its velocities.
+  const Layout half(layout.local / 2, ranks_);
+  return stack(layout, {to_block(half, own_part(name, half, op), op),
+                        to_block(half, own_part(name, half, op, half.global), op)});
+}
+
+Matrix Inputs::weight(const std::string& name, Index size, const std::string& reason) const {
+  if (!has(name)) return Matrix::identity(size);
+  const Array given = small(name);
+  require(given.rows() == size && given.cols() == size, Shape{name, given.rows(), given.cols()}.described(),
+          " but should be ", size, " x ", size, ", ", reason);
+  const Matrix M = given.to_matrix();
+  const double rounding = 1e-13 * frobenius_norm(M);
+  for (Index j = 0; j < size; ++j) {
+    for (Index i = 0; i < j; ++i) {
+      if (std::abs(M(i, j) - M(j, i)) <= rounding) continue;
+      fail(LRME_INVALID_INPUT, name, " should be symmetric, but its entry (", i + 1, ", ", j + 1, ") is ",
+           M(i, j), " and differs from (", j + 1, ", ", i + 1, ") by ", std::abs(M(i, j) - M(j, i)));
+    }
+  }
+  return symmetric_part(M);
+}
+
+}  // namespace lrme

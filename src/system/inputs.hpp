@@ -1,0 +1,91 @@
+// The matrices that a user has given to an equation, checked against each other as they are taken out.
+#pragma once
+
+#include <initializer_list>
+#include <map>
+#include <optional>
+#include <set>
+#include <string>
+
+#include "lowrank/block.hpp"
+#include "pencil/matrix_free.hpp"
+#include "runtime/options.hpp"
+#include "sparse/array.hpp"
+#include "system/descriptor.hpp"
+
+namespace lrme {
+
+class Inputs {
+ public:
+  // A null matrix takes it away. Unless it is whole, it has this rank's own rows or columns.
+  void set(const std::string& name, const Array* matrix, bool whole = false);
+  void set_ranks(const Communicator& ranks);
+  [[nodiscard]] const Communicator& ranks() const { return ranks_; }
+  // Callbacks in place of A and E with this suffix, or none.
+  void set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks);
+  [[nodiscard]] bool has(const std::string& name) const { return matrices_.contains(name); }
+  [[nodiscard]] bool is_second_order(const std::string& suffix = "") const;
+  // Refuses a matrix that is missing.
+  [[nodiscard]] const Array& get(const std::string& name) const;
+
+  // Comes before what follows, all of which is collective. It reads and deals the whole sparse matrices.
+  void distribute();
+
+  // The model (A + U V', E) with this suffix, whatever its structure, ready to keep factorisations. Its
+  // analysis serves later solves too, until one of its sparse matrices changes.
+  [[nodiscard]] Realization model(const Options& options, Time time, const std::string& suffix = "");
+
+  // A matrix with a row for each of the model's, or with Op::transposed one with a column for each. It must
+  // have `width` in the other direction, unless that is negative.
+  [[nodiscard]] Block tall(const std::string& name, const Layout& layout, Op op = Op::plain,
+                           Index width = -1) const;
+
+  // A matrix that is the same on all ranks.
+  [[nodiscard]] Array small(const std::string& name) const;
+  // A symmetric weight; the identity if it is missing. `reason` says where the size comes from.
+  [[nodiscard]] Matrix weight(const std::string& name, Index size, const std::string& reason) const;
+
+  // Refuses a singular E or M that no row of zeros has given away. That takes a factorisation, and so is left
+  // until a solve has failed.
+  void check_mass_matrices() const;
+
+  // The order of M, D and K; 0 for a model of first order.
+  [[nodiscard]] Index second_order_size() const;
+  [[nodiscard]] bool holds_factorizations() const;
+  void forget_analyses() { analyzed_.clear(); }
+
+ private:
+  // Of all ranks' parts together.
+  struct Shape {
+    [[nodiscard]] std::string described() const;
+
+    std::string name;
+    Index rows, cols;
+  };
+
+  struct Analyzed {
+    Realization model;
+    LinearSolverSettings solver;
+  };
+
+  [[nodiscard]] std::string inventory() const;
+  void distribute_squares(std::initializer_list<std::string> names);
+  // The matrix is distributed by rows, or with Op::transposed by columns. `offset` skips some of a whole
+  // one's.
+  [[nodiscard]] Shape shape(const std::string& name, Op op = Op::plain) const;
+  [[nodiscard]] Array own_part(const std::string& name, const Layout& layout, Op op, Index offset = 0) const;
+  [[nodiscard]] Layout layout_of(const std::string& name) const { return Layout(get(name).rows(), ranks_); }
+  [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
+  [[nodiscard]] Realization analyze(const std::string& suffix, Time time,
+                                    const LinearSolverSettings& solver) const;
+  [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
+  [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
+
+  Communicator ranks_;
+  std::map<std::string, Array> matrices_;
+  std::set<std::string> whole_;
+  std::map<std::string, Callbacks> callbacks_;  // by suffix,
+  std::map<std::string, Analyzed> analyzed_;    // like these
+};
+
+}  // namespace lrme

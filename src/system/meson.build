@@ -1,0 +1,10 @@
+sources += files(
+  'descriptor.cpp',
+  'distribution.cpp',
+  'inputs.cpp',
+  'inverse.cpp',
+  'partition.cpp',
+  'projector.cpp',
+  'realization.cpp',
+  'second_order.cpp',
+)

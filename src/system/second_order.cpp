@@ -1,0 +1,203 @@
+#include "system/second_order.hpp"
+
+#include <algorithm>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/rows.hpp"
+#include "lowrank/slabs.hpp"
+#include "lowrank/sparse_operator.hpp"
+#include "runtime/error.hpp"
+#include "runtime/simd.hpp"
+
+namespace lrme {
+namespace {
+
+// A multiple of a block without gaps between its rows. A factor that is not real needs a complex block.
+struct Term {
+  Complex factor;
+  View X;
+};
+
+LRME_VECTORIZED void add_multiple(Complex factor, const double* x, double* y, Index count) {
+  const double re = factor.real();
+  const double im = factor.imag();
+  if (im == 0) {
+    for (Index k = 0; k < count; ++k) y[k] += re * x[k];
+    return;
+  }
+  for (Index k = 0; k < count; k += 2) {
+    const double x_re = x[k];
+    const double x_im = x[k + 1];
+    y[k] += re * x_re - im * x_im;
+    y[k + 1] += re * x_im + im * x_re;
+  }
+}
+
+// Writes the sum to the rows from `first` on, in one pass.
+void set_sum(Block& Y, Index first, std::initializer_list<Term> terms) {
+  const Index cols = Y.cols();
+  const Index count = std::ssize(terms);
+  for_strips(terms.begin()->X.layout.local, {4 * count * cols, (count + 1) * cols},
+             [&](Index, Index i, Index rows) {
+               std::fill_n(Y.row(first + i), rows * cols, 0.0);
+               for (const Term& term : terms)
+                 add_multiple(term.factor, term.X.data + i * cols, Y.row(first + i), rows * cols);
+             });
+}
+
+Block sum(std::initializer_list<Term> terms) {
+  Block Y(terms.begin()->X.layout, terms.begin()->X.cols);
+  set_sum(Y, 0, terms);
+  return Y;
+}
+
+struct Structure {
+  Structure(const Layout& rows, std::shared_ptr<const Csr> mass, std::shared_ptr<const Csr> damping,
+            std::shared_ptr<const Csr> stiffness)
+      : layout(rows), M(rows, std::move(mass)), D(rows, std::move(damping)), K(rows, std::move(stiffness)) {}
+
+  [[nodiscard]] bool is_symmetric() const { return M.is_symmetric() && D.is_symmetric() && K.is_symmetric(); }
+  [[nodiscard]] View upper(const View& X) const { return rows_of(X, 0, layout); }
+  [[nodiscard]] View lower(const View& X) const { return rows_of(X, layout.local, layout); }
+
+  Layout layout;
+  SparseOperator M, D, K;
+};
+
+// Half of the solution comes from P = a^2 K - a e D + e^2 M, and the other half from one block row, after a
+// division by a or e. The larger of the two keeps the backward error small.
+class SecondOrderSolver : public ShiftedSolver {
+ public:
+  SecondOrderSolver(std::shared_ptr<const Structure> structure, Shift shift, ShiftedSystem& system)
+      : structure_(std::move(structure)),
+        a_(shift.a),
+        e_(shift.e),
+        P_(system.factorize({a_ * a_, -a_ * e_, e_ * e_})) {}
+
+  Block solve(const Block& B, Op op) override {
+    Block X(B.layout(), B.cols());
+    const View f = structure_->upper(B);
+    const View g = structure_->lower(B);
+    if (op == Op::plain) {
+      solve_plain(f, g, X);
+    } else {
+      solve_transposed(f, g, X);
+    }
+    return X;
+  }
+
+ private:
+  // e x + a y = f,  -a K x + (e M - a D) y = g
+  void solve_plain(const View& f, const View& g, Block& X) {
+    const auto& [layout, M, D, K] = *structure_;
+    constexpr Op op = Op::plain;
+    if (std::abs(e_) >= std::abs(a_)) {
+      const Block y = P_->solve(sum({{e_, g}, {a_, K.apply(f, op)}}), op);
+      set_sum(X, 0, {{1.0 / e_, f}, {-a_ / e_, y}});
+      set_rows(X, layout.local, y);
+    } else {
+      const Block x = P_->solve(sum({{e_, M.apply(f, op)}, {-a_, D.apply(f, op)}, {-a_, g}}), op);
+      set_rows(X, 0, x);
+      set_sum(X, layout.local, {{1.0 / a_, f}, {-e_ / a_, x}});
+    }
+  }
+
+  // e x - a K'y = f,  a x + (e M - a D)'y = g
+  void solve_transposed(const View& f, const View& g, Block& X) {
+    const auto& [layout, M, D, K] = *structure_;
+    constexpr Op op = Op::transposed;
+    const Block y = P_->solve(sum({{e_, g}, {-a_, f}}), op);
+    if (std::abs(e_) >= std::abs(a_)) {
+      set_sum(X, 0, {{1.0 / e_, f}, {a_ / e_, K.apply(y, op)}});
+    } else {
+      set_sum(X, 0, {{1.0 / a_, g}, {-e_ / a_, M.apply(y, op)}, {1.0, D.apply(y, op)}});
+    }
+    set_rows(X, layout.local, y);
+  }
+
+  std::shared_ptr<const Structure> structure_;
+  Complex a_;
+  Complex e_;
+  std::unique_ptr<ShiftedSolver> P_;
+};
+
+class SecondOrderPencil : public Pencil {
+ public:
+  SecondOrderPencil(std::shared_ptr<const Structure> structure, LinearSolverSettings solver)
+      : Pencil({Layout(2 * structure->layout.local, structure->layout.communicator)}),
+        structure_(std::move(structure)),
+        entries_of_k_(layout().communicator.total(structure_->K.rows()->entries())),
+        solver_(std::move(solver)) {}
+
+  [[nodiscard]] Block apply_a(const View& X, Op op) const override {
+    const auto& [half, M, D, K] = *structure_;
+    const View x = structure_->upper(X);
+    const View y = structure_->lower(X);
+    Block Y(layout(), X.cols);
+    if (op == Op::plain) {
+      set_rows(Y, 0, y);
+      set_sum(Y, half.local, {{-1.0, K.apply(x, op)}, {-1.0, D.apply(y, op)}});
+    } else {
+      set_rows(Y, 0, K.apply(y, op), -1);
+      set_sum(Y, half.local, {{1.0, copy(x)}, {-1.0, D.apply(y, op)}});
+    }
+    return Y;
+  }
+
+  [[nodiscard]] Block apply_e(const View& X, Op op) const override {
+    return stack(layout(), {structure_->upper(X), structure_->M.apply(structure_->lower(X), op)});
+  }
+
+  std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    return std::make_shared<SecondOrderSolver>(structure_, shift, system());
+  }
+
+  // A solve also takes up to two sparse products, and about ten passes over half a column.
+  ShiftCost cost(bool complex) override {
+    ShiftCost cost = system().cost(complex);
+    const auto doubles = static_cast<double>((complex ? 2 : 1) * structure_->layout.global);
+    const auto entries = static_cast<double>(entries_of_k_);
+    cost.solve_column += nominal_seconds((complex ? 8 : 4) * entries, 10 * sizeof(double) * doubles);
+    return cost;
+  }
+
+  [[nodiscard]] std::string linear_solver() const override { return system_ ? system_->name() : ""; }
+
+  // With symmetric positive definite K, D and M, every motion loses energy.
+  bool is_dissipative() {
+    if (!structure_->is_symmetric()) return false;
+    try {
+      return std::ranges::all_of(std::initializer_list<Shift>{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
+                                 [&](Shift one) { return system().factorize(one)->is_positive_definite(); });
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR) throw;
+      return false;
+    }
+  }
+
+ private:
+  ShiftedSystem& system() {
+    if (!system_) {
+      const auto& [half, M, D, K] = *structure_;
+      system_ = analyze({half, K.rows(), D.rows(), structure_->is_symmetric(), M.rows()}, solver_);
+    }
+    return *system_;
+  }
+
+  std::shared_ptr<const Structure> structure_;
+  Index entries_of_k_;
+  LinearSolverSettings solver_;
+  std::unique_ptr<ShiftedSystem> system_;
+};
+
+}  // namespace
+
+Realization second_order_system(const Layout& layout, std::shared_ptr<const Csr> M,
+                                std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K,
+                                const LinearSolverSettings& linear_solver) {
+  const auto pencil = std::make_shared<SecondOrderPencil>(
+      std::make_shared<const Structure>(layout, std::move(M), std::move(D), std::move(K)), linear_solver);
+  return {.pencil = pencil, .proves_stable = [pencil] { return pencil->is_dissipative(); }};
+}
+
+}  // namespace lrme
