@@ -1,6 +1,5 @@
 linsolve_sources = files(
   'choice.cpp',
-  'inner_tolerance.cpp',
   'direct/banded.cpp',
   'direct/checked_solver.cpp',
   'direct/fallback_chain.cpp',

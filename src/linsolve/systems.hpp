@@ -9,8 +9,8 @@
 
 namespace lrme {
 
-// `solver` is auto, or the name of a direct solver.
-std::unique_ptr<ShiftedSystem> direct_system(const SparseMatrices& matrices, const std::string& solver);
+// `solver` is automatic, or a direct solver.
+std::unique_ptr<ShiftedSystem> direct_system(const SparseMatrices& matrices, LinearSolver solver);
 
 // Makes the system that takes over where the Krylov methods fail. Without one, a solve then throws
 // LRME_DIVERGED.

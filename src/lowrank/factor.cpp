@@ -36,6 +36,7 @@ Index columns_to_keep(const Matrix& tested, const Sensitivity& sensitivity, doub
   return 0;
 }
 
+// A heuristic. A poorer sketch costs columns, not accuracy.
 Index sketch_rows(Index rank) { return 2 * rank + 256; }
 
 }  // namespace

@@ -34,7 +34,7 @@ Both<Matrix> halves(const Matrix& M) {
   return {M.block(0, 0, half, M.cols()), M.block(half, 0, half, M.cols())};
 }
 
-Matrix gauged_sum(const Matrix& left, const Matrix& right) {
+Matrix tested_sum(const Matrix& left, const Matrix& right) {
   const auto [L1, L2] = halves(left);
   const auto [R1, R2] = halves(right);
   return times_t(L1, R2) + times_t(L2, R1);
@@ -82,7 +82,8 @@ double product_norm(const View& U, const View& V, const Both<Matrix>& grams) {
   // Gram matrices hold half the digits, which is too few where the columns cancel.
   double parts = 0;
   for (Index j = 0; j < U.cols; ++j) parts += std::sqrt(G(j, j)) * std::sqrt(H(j, j));
-  return quick >= 1e-6 * parts ? quick : norm(times_t(triangular_factor(U), triangular_factor(V)));
+  constexpr double least_share = 1e-6;  // derived: its square is about 5000 units of rounding
+  return quick >= least_share * parts ? quick : norm(times_t(triangular_factor(U), triangular_factor(V)));
 }
 
 Both<Block> minimal_pair(const View& U, const View& V) {
@@ -92,7 +93,7 @@ Both<Block> minimal_pair(const View& U, const View& V) {
   return {U * T1, V * T2};
 }
 
-// The directions come from sketches, and the test_vectors measure what their projector changes.
+// The directions come from sketches, and the test vectors measure what their projector changes.
 void compress(FactorPair& X, const Both<Block>& test_vectors, double tolerance) {
   const PhaseScope phase(Phase::compress);
   Both<Matrix> R;
@@ -104,10 +105,10 @@ void compress(FactorPair& X, const Both<Block>& test_vectors, double tolerance) 
   const Both<Matrix> T = principal_directions(R[0], R[1], noise_of(R[0], R[1]));
   const Matrix left = tested[0] * T[0];
   const Matrix right = tested[1] * T[1];
-  Matrix change = gauged_sum(tested[0], tested[1]);
+  Matrix change = tested_sum(tested[0], tested[1]);
   Index keep = 0;
   for (; keep < left.cols() && frobenius_norm(change) > tolerance; ++keep)
-    change -= gauged_sum(left.columns(keep, 1), right.columns(keep, 1));
+    change -= tested_sum(left.columns(keep, 1), right.columns(keep, 1));
   if (keep == X.rank() || frobenius_norm(change) > tolerance) return;
   for (const int side : both_sides) X.Z[side].transform(T[side].columns(0, keep));
 }

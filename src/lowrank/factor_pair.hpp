@@ -60,7 +60,7 @@ double product_norm(const View& U, const View& V, const Both<Matrix>& grams);
 // U V' in as few columns as rounding allows, and with factors of equal norm.
 Both<Block> minimal_pair(const View& U, const View& V);
 
-// Drops the directions of least weight. With the halves [L1 L2] and [R1 R2] of the test_vectors, the change D
+// Drops the directions of least weight. With the halves [L1 L2] and [R1 R2] of the test vectors, the change D
 // of X keeps the Frobenius norm of L1'D R2 + L2'D R1 within the tolerance. Collective.
 void compress(FactorPair& X, const Both<Block>& test_vectors, double tolerance);
 

@@ -1,4 +1,4 @@
-// Where a method's columns go.
+// The iterate X, to which a method adds columns.
 #pragma once
 
 #include <memory>
@@ -12,7 +12,7 @@ namespace lrme {
 class Iterate;
 using IteratePtr = std::unique_ptr<Iterate>;
 
-// By itself it lets them go, for runs that are made for their residual alone.
+// The base class discards the columns, for runs of which only the residual is wanted.
 class Iterate {
  public:
   virtual ~Iterate() = default;
@@ -26,7 +26,8 @@ class Iterate {
   [[nodiscard]] virtual Factor* factor() { return nullptr; }
   [[nodiscard]] Index columns() { return factor() != nullptr ? factor()->rank() : 0; }
 
-  // X = 0 of the same kind, and X += weight times such an iterate, for a positive weight. That uses it up.
+  // X = 0 of the same kind, and X += weight times such an iterate, for a positive weight. The added iterate
+  // is consumed.
   [[nodiscard]] virtual IteratePtr blank() const { return std::make_unique<Iterate>(); }
   virtual void absorb(Iterate& /*other*/, double /*weight*/) {}
 };

@@ -11,7 +11,8 @@
 namespace lrme {
 namespace {
 
-// Reduces strip after strip, then the slabs' factors, then the ranks'.
+// Reduces strip after strip, then the slabs' factors, then the ranks'. This is TSQR: Demmel, Grigori, Hoemmen
+// and Langou, "Communication-optimal parallel and sequential QR and LU factorizations" (2012).
 Matrix householder_factor(const View& X) {
   const Index k = X.cols;
   std::vector<Matrix> partial(slab_count(X.layout.local), Matrix(k, k));
@@ -34,7 +35,7 @@ Matrix householder_factor(const View& X) {
 
 Matrix triangular_factor(const View& X) {
   // Cholesky's factor of X'X costs less, and is as good while the columns are far from dependent.
-  constexpr double well_conditioned = 0.1;
+  constexpr double well_conditioned = 0.1;  // derived: squaring such a condition costs one digit more
   const Matrix gram = inner(X, X);
   const std::optional<Matrix> L = is_finite(gram) ? cholesky(gram) : std::nullopt;
   if (L && reveal_rank(L->t(), well_conditioned).T.cols() == X.cols) return L->t();
@@ -54,9 +55,9 @@ RevealedRank reveal_rank(const Matrix& triangular, double tolerance) {
 }
 
 Block orthonormalize(const View& X) {
-  constexpr double blurred = 1e-12;
-  const Block Q = X * reveal_rank(triangular_factor(X), blurred).T;
-  return Q * reveal_rank(triangular_factor(Q), blurred).T;
+  constexpr double rank_tolerance = 1e-12;  // a heuristic
+  const Block Q = X * reveal_rank(triangular_factor(X), rank_tolerance).T;
+  return Q * reveal_rank(triangular_factor(Q), rank_tolerance).T;
 }
 
 double norm(const View& X) {

@@ -16,7 +16,8 @@ namespace lrme {
 namespace {
 
 // Each row of X is added to one row in each of three bands of the sketch. With fewer bands, two rows that
-// carry all the weight of their columns would too often cancel.
+// carry all the weight of their columns would too often cancel. This is the block construction of Kane and
+// Nelson, "Sparser Johnson-Lindenstrauss transforms" (2014).
 constexpr int bands = 3;
 constexpr int bits_per_band = 21;
 constexpr Index group = 4;

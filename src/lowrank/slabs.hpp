@@ -34,7 +34,7 @@ void for_strips(Index rows, RowWork work, const Visitor& visit, Index strip = us
   const auto flops = static_cast<double>(rows * work.flops);
   const auto bytes = static_cast<double>(rows * work.doubles) * sizeof(double);
   count_work(flops, bytes);
-  constexpr double worth_threads = 1e-4;
+  constexpr double worth_threads = 1e-4;  // nominal seconds; a heuristic
   if (nominal_seconds(flops, bytes) > worth_threads) {
     parallel_for(slabs, run);
   } else {

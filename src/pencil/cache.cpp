@@ -1,6 +1,7 @@
 #include <algorithm>
 #include <list>
 
+#include "linsolve/cost_model.hpp"
 #include "pencil/pencil.hpp"
 
 namespace lrme {
@@ -17,9 +18,9 @@ class CachingPencil : public DerivedPencil {
       cached_.splice(cached_.begin(), cached_, found);
     } else {
       const double bytes = cost(shift.is_complex()).bytes;
-      // The steps go back to a few recent shifts; more are entry only where that costs little.
-      constexpr double little = 0.8e9;
-      const double budget = std::min(limit_, std::max(little, 3 * cost(false).bytes));
+      // The steps return only to a few recent shifts, so more are cached only where they are small.
+      const double wanted = cost_model::cached_factorizations * cost(false).bytes;
+      const double budget = std::min(limit_, std::max(cost_model::small_cache_bytes, wanted));
       while (!cached_.empty() && held() + bytes > budget) cached_.pop_back();
       cached_.push_front({shift, base_->factorize(shift), bytes});
     }

@@ -14,7 +14,7 @@ constexpr double root_half = std::numbers::sqrt2 / 2;
 class ScalingSolver : public ShiftedSolver {
  public:
   explicit ScalingSolver(double diagonal) : diagonal_(diagonal) {}
-  Block solve(const Block& B, Op /*op*/) override {
+  Block solve(const Block& B, Op /*op*/, double /*tolerance*/) override {
     return B * ((1 / diagonal_) * Matrix::identity(B.cols()));
   }
 

@@ -52,7 +52,8 @@ class Columns {
   Vector values_;
 };
 
-// Runs call(cols, input, output). A callback is not blamed for the overflow of an iteration that diverges.
+// Runs call(cols, input, output). An output that is not finite is the callback's failure, unless the input is
+// near overflow.
 template <class Call>
 Block exchange(const std::string& name, const View& X, bool complex, const Call& call) {
   if (X.cols == 0) return {X.layout, 0};
@@ -63,18 +64,19 @@ Block exchange(const std::string& name, const View& X, bool complex, const Call&
     const int code = call(input.cols(), input.data(), output.data());
     if (code != 0) fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has failed with the code ", code);
   });
-  if (ranks.any(!output.is_below(infinity)) && !ranks.any(!input.is_below(1e150))) {
+  constexpr double near_overflow = 1e150;  // derived: about the square root of the largest double
+  if (ranks.any(!output.is_below(infinity)) && !ranks.any(!input.is_below(near_overflow))) {
     fail(LRME_CALLBACK_FAILED, "the callback for ", name, " has given a value that is not finite");
   }
   return output.to_block(X.layout);
 }
 
 // What the user's solve keeps for one shift. On several ranks, releasing it may be collective.
-struct Kept {
-  explicit Kept(const Callbacks& owner) : callbacks(owner) {}
-  Kept(const Kept&) = delete;
-  Kept& operator=(const Kept&) = delete;
-  ~Kept() {
+struct ShiftData {
+  explicit ShiftData(const Callbacks& owner) : callbacks(owner) {}
+  ShiftData(const ShiftData&) = delete;
+  ShiftData& operator=(const ShiftData&) = delete;
+  ~ShiftData() {
     if (pointer != nullptr && callbacks.release != nullptr) callbacks.release(pointer, callbacks.context);
   }
 
@@ -91,18 +93,18 @@ class CallbackSolver : public ShiftedSolver {
         scale_(shift.a == 0.0 ? shift.e : shift.a),
         a_(shift.a == 0.0 ? 0 : 1),
         e_(shift.a == 0.0 ? 1.0 : shift.e / shift.a),
-        kept_(std::make_shared<Kept>(callbacks)) {
+        data_(std::make_shared<ShiftData>(callbacks)) {
     count_factorization();
-    adopt(ranks, kept_);
+    adopt(ranks, data_);
   }
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double /*tolerance*/) override {
     const PhaseScope phase(Phase::solve);
     const std::string matrix = a_ == 0 ? "E" : text("A + s E with s = ", e_);
     Block X =
         exchange("solves with " + matrix, B, e_.imag() != 0, [&](Index cols, const double* b, double* x) {
           const int code = callbacks_.solve(a_, e_.real(), e_.imag(), op == Op::plain ? 0 : 1, cols, b, x,
-                                            &kept_->pointer, callbacks_.context);
+                                            &data_->pointer, callbacks_.context);
           if (code == LRME_SINGULAR)
             fail(LRME_SINGULAR, "the callback finds the matrix ", matrix, " singular");
           return code;
@@ -116,7 +118,7 @@ class CallbackSolver : public ShiftedSolver {
   Complex scale_;
   double a_;
   Complex e_;
-  std::shared_ptr<Kept> kept_;
+  std::shared_ptr<ShiftData> data_;
 };
 
 class MatrixFreePencil : public Pencil {
@@ -134,8 +136,8 @@ class MatrixFreePencil : public Pencil {
     return std::make_shared<CallbackSolver>(callbacks_, shift, layout().communicator);
   }
 
-  // Nothing is known of the user's solver. This is a sparse factorisation for a mesh in the plane, or without
-  // anything to release, a solver that starts afresh at every call.
+  // Nothing is known of the user's solver. This heuristic stands for a sparse factorisation for a mesh in the
+  // plane, or without anything to release, a solver that starts afresh at every call.
   ShiftCost cost(bool complex) override {
     const double bytes = (complex ? 2e3 : 1e3) * static_cast<double>(layout().global);
     const double pass = nominal_seconds(0, bytes);
@@ -143,7 +145,7 @@ class MatrixFreePencil : public Pencil {
     return {.factorize = 20 * pass, .solve_column = pass, .bytes = bytes};
   }
 
-  [[nodiscard]] std::string linear_solver() const override { return "callback"; }
+  [[nodiscard]] LinearSolver linear_solver() const override { return LinearSolver::callback; }
 
  private:
   [[nodiscard]] Block apply(lrme_product product, const char* name, const View& X, Op op) const {

@@ -18,8 +18,8 @@ double rough_norm(const Block& x, const Apply& apply) {
 
 }  // namespace
 
-Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op) {
-  return shift.is_complex() ? solver.solve(complexify(B), op) : solver.solve(B, op);
+Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op, double tolerance) {
+  return shift.is_complex() ? solver.solve(complexify(B), op, tolerance) : solver.solve(B, op, tolerance);
 }
 
 Matrix multiplier(Complex factor, Shift shift, Index cols) {

@@ -7,7 +7,8 @@
 namespace lrme {
 
 // The solve for a real right-hand side. The result is complex if the solver's shift is.
-Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op = Op::plain);
+Block solve_real(ShiftedSolver& solver, Shift shift, const Block& B, Op op = Op::plain,
+                 double tolerance = full_accuracy);
 
 // The matrix that multiplies a block by a number. The block is complex if the shift is.
 Matrix multiplier(Complex factor, Shift shift, Index cols);

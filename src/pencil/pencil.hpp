@@ -33,8 +33,8 @@ class Pencil {
   [[nodiscard]] virtual ShiftCost cost(bool complex) = 0;
   // The shifts for which factorize has nothing left to do.
   [[nodiscard]] virtual std::vector<Shift> cached_shifts() const { return {}; }
-  // The name of the sparse solver; empty until one is needed.
-  [[nodiscard]] virtual std::string linear_solver() const = 0;
+  // The sparse solver; none until one is needed.
+  [[nodiscard]] virtual LinearSolver linear_solver() const = 0;
 
  private:
   Traits traits_;
@@ -55,7 +55,7 @@ class DerivedPencil : public Pencil {
   }
   [[nodiscard]] ShiftCost cost(bool complex) override { return base_->cost(complex); }
   [[nodiscard]] std::vector<Shift> cached_shifts() const override { return base_->cached_shifts(); }
-  [[nodiscard]] std::string linear_solver() const override { return base_->linear_solver(); }
+  [[nodiscard]] LinearSolver linear_solver() const override { return base_->linear_solver(); }
 
  protected:
   PencilPtr base_;

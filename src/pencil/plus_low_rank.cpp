@@ -24,14 +24,14 @@ class WoodburySolver : public ShiftedSolver {
   WoodburySolver(std::shared_ptr<ShiftedSolver> base, std::shared_ptr<const Update> update, Shift shift)
       : base_(std::move(base)), update_(std::move(update)), shift_(shift) {}
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double tolerance) override {
     std::optional<Correction>& correction = corrections_[op == Op::plain ? 0 : 1];
     if (!correction) {
-      Block N = solve_real(*base_, shift_, update_->left(op), op);
+      Block N = solve_real(*base_, shift_, update_->left(op), op, tolerance);
       ComplexMatrix capacitance = ComplexMatrix::identity(update_->U.cols()) + coupling(N, op);
       correction = {std::move(N), std::move(capacitance)};
     }
-    Block Y = base_->solve(B, op);
+    Block Y = base_->solve(B, op, tolerance);
     const ComplexMatrix T = -lrme::solve(correction->capacitance, coupling(Y, op));
     add_product(Y, correction->N, shift_.is_complex() ? interleaved(T) : real(T));
     return Y;

@@ -29,7 +29,7 @@ class SingleFrequencySolver : public ShiftedSolver {
     if (shift.is_complex()) minus_ = part(-w);
   }
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double tolerance) override {
     const auto [u, v] = Halves(B, half_);
     const Matrix I = Matrix::identity(B.cols());
     // Transposing the real form conjugates the pencil.
@@ -37,12 +37,13 @@ class SingleFrequencySolver : public ShiftedSolver {
     if (!minus_) {
       const Matrix re = kron(I, Matrix{{1, 0}});
       const Matrix im = kron(I, Matrix{{0, sign}});
-      const Block x = plus_->solve(join({u, v}) * vcat(re, im), op);
+      const Block x = plus_->solve(join({u, v}) * vcat(re, im), op, tolerance);
       return stack(B.layout(), {x * re.t(), x * im.t()});
     }
     const Matrix i = multiplier({0, sign}, shift_, B.cols());
     const Block b = join({u, v});
-    const Block x = join({plus_->solve(b * vcat(I, i), op), minus_->solve(b * vcat(I, -i), op)});
+    const Block x =
+        join({plus_->solve(b * vcat(I, i), op, tolerance), minus_->solve(b * vcat(I, -i), op, tolerance)});
     return stack(B.layout(), {x * (0.5 * vcat(I, I)), x * (0.5 * vcat(-i, i))});
   }
 

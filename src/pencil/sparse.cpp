@@ -16,17 +16,19 @@ std::shared_ptr<const Csr> identity_rows(const Layout& layout) {
 class SparsePencil : public Pencil {
  public:
   SparsePencil(const Layout& layout, std::unique_ptr<SparseOperator> A, std::unique_ptr<SparseOperator> E,
-               LinearSolverSettings solver)
+               const LinearSolverSettings& solver)
       : Pencil({layout, !E, A->is_symmetric() && (!E || E->is_symmetric())}),
         A_(std::move(A)),
         E_(std::move(E)),
-        solver_(std::move(solver)) {}
+        solver_(solver) {}
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override { return A_->apply(X, op); }
   [[nodiscard]] Block apply_e(const View& X, Op op) const override { return E_ ? E_->apply(X, op) : copy(X); }
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override { return system().factorize(shift); }
   ShiftCost cost(bool complex) override { return system().cost(complex); }
-  [[nodiscard]] std::string linear_solver() const override { return system_ ? system_->name() : ""; }
+  [[nodiscard]] LinearSolver linear_solver() const override {
+    return system_ ? system_->kind() : LinearSolver::none;
+  }
 
  private:
   ShiftedSystem& system() {

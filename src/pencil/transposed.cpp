@@ -6,7 +6,9 @@ namespace {
 class TransposedSolver : public ShiftedSolver {
  public:
   explicit TransposedSolver(std::shared_ptr<ShiftedSolver> base) : base_(std::move(base)) {}
-  Block solve(const Block& B, Op op) override { return base_->solve(B, flip(op)); }
+  Block solve(const Block& B, Op op, double tolerance) override {
+    return base_->solve(B, flip(op), tolerance);
+  }
 
  private:
   std::shared_ptr<ShiftedSolver> base_;

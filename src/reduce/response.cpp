@@ -58,7 +58,7 @@ Result solve_response(Inputs& inputs, const Options& options, const Monitor& mon
   result.message =
       text("the response is known at ", done, " of ", options.frequencies.size(), " frequencies");
   result.add("method", "direct");
-  result.add("linear_solver", system.pencil().linear_solver());
+  result.add("linear_solver", std::string(name_of(system.pencil().linear_solver())));
   result.add("steps", done);
   result.add_output("frequencies",
                     as_column({options.frequencies.begin(), options.frequencies.begin() + done}));

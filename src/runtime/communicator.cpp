@@ -13,8 +13,8 @@ namespace {
 // Unwinds the ranks that have not failed. It is no Error, so that nothing recovers from it on the way.
 struct Abandoned {};
 
-// What the ranks have come for: a sum, by the number of its values, or one of these.
-enum Purpose : Index { meeting = -1, maximum = -2, scan = -3, ending = -4 };
+// The operation that a rank is in: a sum, by the number of its values, or one of these.
+enum Purpose : Index { waiting = -1, maximum = -2, scan = -3, ending = -4 };
 
 // The reduction with which every collective operation starts. A short sum needs no other.
 struct StatusReduction {
@@ -37,7 +37,7 @@ void add_up(const Communicator& ranks, StatusReduction& status) {
   add_up(ranks, &status, sizeof status / sizeof(double));
 }
 
-void call_roll(const Communicator& ranks, Index purpose, std::span<double> values = {}) {
+void reduce_status(const Communicator& ranks, Index purpose, std::span<double> values = {}) {
   const auto tag = static_cast<double>(purpose % 65521);  // its sums of squares are exact
   StatusReduction status{0, tag, tag * tag};
   std::ranges::copy(values, status.values.begin());
@@ -51,8 +51,8 @@ void call_roll(const Communicator& ranks, Index purpose, std::span<double> value
 }
 
 // Of fixed size, so that a failed allocation can be reported.
-struct Verdict {
-  bool operator==(const Verdict&) const = default;
+struct Outcome {
+  bool operator==(const Outcome&) const = default;
 
   lrme_status status = LRME_OK;
   std::array<char, 4096> message{};
@@ -63,12 +63,12 @@ int least(const Communicator& ranks, int value) {
   return value;
 }
 
-[[noreturn]] void throw_first(const Communicator& ranks, const Verdict& own) {
+[[noreturn]] void throw_first(const Communicator& ranks, const Outcome& own) {
   const int first = least(ranks, own.status != LRME_OK ? ranks.rank() : ranks.size());
-  Verdict verdict = own;
-  check_mpi(MPI_Bcast(&verdict, sizeof verdict, MPI_BYTE, first, mpi_comm(ranks)));
-  const bool unanimous = least(ranks, verdict == own ? 1 : 0) == 1;
-  fail(verdict.status, unanimous ? "" : text("on rank ", first, ": "), verdict.message.data());
+  Outcome outcome = own;
+  check_mpi(MPI_Bcast(&outcome, sizeof outcome, MPI_BYTE, first, mpi_comm(ranks)));
+  const bool unanimous = least(ranks, outcome == own ? 1 : 0) == 1;
+  fail(outcome.status, unanimous ? "" : text("on rank ", first, ": "), outcome.message.data());
 }
 
 }  // namespace
@@ -81,7 +81,7 @@ Communicator::Communicator(int handle) : handle_(handle) {
 void Communicator::sum(std::span<double> values) const {
   if (size_ == 1) return;
   const bool is_short = values.size() <= std::tuple_size_v<decltype(StatusReduction::values)>;
-  call_roll(*this, std::ssize(values), is_short ? values : std::span<double>());
+  reduce_status(*this, std::ssize(values), is_short ? values : std::span<double>());
   if (!is_short) add_up(*this, values.data(), values.size());
 }
 
@@ -95,31 +95,31 @@ bool Communicator::any(bool condition) const { return total(condition ? 1 : 0) >
 
 double Communicator::max(double value) const {
   if (size_ == 1) return value;
-  call_roll(*this, maximum);
+  reduce_status(*this, maximum);
   check_mpi(MPI_Allreduce(MPI_IN_PLACE, &value, 1, MPI_DOUBLE, MPI_MAX, mpi_comm(*this)));
   return value;
 }
 
 Index Communicator::sum_before(Index value) const {
   if (size_ == 1) return 0;
-  call_roll(*this, scan);
+  reduce_status(*this, scan);
   Index through = 0;
   check_mpi(MPI_Scan(&value, &through, 1, MPI_INT64_T, MPI_SUM, mpi_comm(*this)));
   return through - value;
 }
 
 void Communicator::barrier() const {
-  if (size_ > 1) call_roll(*this, meeting);
+  if (size_ > 1) reduce_status(*this, waiting);
 }
 
-// The status calls before and after the body keep all ranks inside the same call of this function.
+// The status reductions before and after the body keep all ranks inside the same call of this function.
 void Communicator::together(const std::function<void()>& body) const {
   if (size_ == 1) return body();
   barrier();
-  Verdict own;
+  Outcome own;
   try {
     body();
-    return call_roll(*this, ending);
+    return reduce_status(*this, ending);
   } catch (const Abandoned&) {
     own.status = LRME_OK;
   } catch (...) {

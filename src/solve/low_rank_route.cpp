@@ -40,7 +40,7 @@ class LowRankRoute : private Course {
     } else if (stop == Stop::reached && residual > std::max(options.tol, 1e-6) && !problem.is_riccati) {
       guard_.answer_instability();  // an eigenvalue on the axis, to rounding, lets the recurrence converge
     }
-    if (!witness && (problem.is_riccati || problem.pencil->linear_solver() == "iterative")) refine(solution);
+    if (!witness && (problem.is_riccati || is_inexact(problem.pencil->linear_solver()))) refine(solution);
     return solution.run.stop == Stop::step_limit || solution.run.stop == Stop::column_limit ||
            status_of(solution.run, options) != LRME_NOT_CONVERGED;
   }

@@ -55,12 +55,12 @@ lrme_status status_of(const Run& run, const Options& options) {
   return LRME_NOT_CONVERGED;
 }
 
-Result result_of(const Run& run, const Options& options, const std::string& linear_solver, Index rank) {
+Result result_of(const Run& run, const Options& options, LinearSolver linear_solver, Index rank) {
   Result result;
   result.status = status_of(run, options);
-  result.message = message_for(result.status, run, options, linear_solver == "iterative");
+  result.message = message_for(result.status, run, options, is_inexact(linear_solver));
   result.add("method", run.method);
-  result.add("linear_solver", linear_solver.empty() ? "none" : linear_solver);
+  result.add("linear_solver", std::string(name_of(linear_solver)));
   result.add("residual", run.accuracy.residual);
   result.add("tol", options.tol);
   result.add("backward_error", run.accuracy.backward_error);

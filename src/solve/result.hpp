@@ -63,6 +63,6 @@ struct Run {
 lrme_status status_of(const Run& run, const Options& options);
 
 // A result with the status, the message and the fields that all equations share, but for the timings.
-Result result_of(const Run& run, const Options& options, const std::string& linear_solver, Index rank);
+Result result_of(const Run& run, const Options& options, LinearSolver linear_solver, Index rank);
 
 }  // namespace lrme

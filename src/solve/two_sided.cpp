@@ -112,7 +112,7 @@ Result result_for(const PairProblem& problem, const Options& options, const Moni
          "start in K0 and K20");
   }
   const Index rank = solution.X ? solution.X->rank() : 0;
-  const std::string solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
+  const LinearSolver solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
   Result result = result_of(solution.run, options, solver, rank);
   if (solution.X) {
     result.add_rows("Z", problem.models[0].lift(std::move(solution.X->Z[0])).release());

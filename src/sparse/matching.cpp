@@ -1,4 +1,5 @@
-// The assignment problem with the costs -log |a_ij|, by shortest augmenting paths.
+// The assignment problem with the costs -log |a_ij|, by shortest augmenting paths: Duff and Koster, "On
+// algorithms for permuting large entries to the diagonal of a sparse matrix" (2001).
 #include "sparse/matching.hpp"
 
 #include <algorithm>

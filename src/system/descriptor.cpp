@@ -57,9 +57,10 @@ class Descriptor : public Coordinates {
   }
 
   // `solver` is that of the whole matrix, or null where a = 0.
-  [[nodiscard]] Block solve(ShiftedSolver* solver, Shift shift, const Block& B, Op op) const {
+  [[nodiscard]] Block solve(ShiftedSolver* solver, Shift shift, const Block& B, Op op,
+                            double tolerance) const {
     if (solver == nullptr) return inverse_e_->solve(B, op) * multiplier(1.0 / shift.e, shift, B.cols());
-    Block X = copy(rows_of(solver->solve(stack(model_layout(), {B}), op), 0, states()));
+    Block X = copy(rows_of(solver->solve(stack(model_layout(), {B}), op, tolerance), 0, states()));
     const Matrix selection = projector_ ? projector_->unbalanced(B, op) : Matrix();
     if (selection.empty()) return X;
 
@@ -180,9 +181,9 @@ class StateSolver : public ShiftedSolver {
   StateSolver(std::shared_ptr<const Descriptor> model, Shift shift)
       : model_(std::move(model)), shift_(shift) {}
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double tolerance) override {
     if (!whole_ && shift_.a != 0.0) whole_ = model_->whole()->factorize(shift_);
-    return model_->solve(whole_.get(), shift_, B, op);
+    return model_->solve(whole_.get(), shift_, B, op, tolerance);
   }
   [[nodiscard]] bool is_positive_definite() const override { return model_->is_positive_definite(shift_); }
 

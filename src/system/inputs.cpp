@@ -91,7 +91,7 @@ Realization Inputs::analyze(const std::string& suffix, Time time, const LinearSo
 }
 
 Realization Inputs::model(const Options& options, Time time, const std::string& suffix) {
-  const LinearSolverSettings solver{options.linear_solver, options.memory_bytes() / 2};
+  const LinearSolverSettings solver{linear_solver_named(options.linear_solver), options.memory_bytes() / 2};
   if (!analyzed_.contains(suffix) || analyzed_.at(suffix).solver != solver) {
     analyzed_.insert_or_assign(suffix, Analyzed{analyze(suffix, time, solver), solver});
   }
@@ -109,7 +109,7 @@ void Inputs::check_mass_matrices() const {
   for (const auto& [suffix, analyzed] : analyzed_) {
     const auto& [model, solver] = analyzed;
     if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
-    if (model.pencil->linear_solver() == "iterative") continue;
+    if (is_inexact(model.pencil->linear_solver())) continue;
     const bool second_order = is_second_order(suffix);
     if (invert_e(*mass_pencil(ranks_, *get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
     if (second_order) refuse_singular_m();

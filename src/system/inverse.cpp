@@ -12,7 +12,7 @@ PencilPtr mass_pencil(const Communicator& ranks, Csr E, const LinearSolverSettin
   // These matrices are often saddle points or indefinite, and a failed iteration would not prove them
   // singular.
   LinearSolverSettings solver = linear_solver;
-  if (solver.name == "iterative") solver.name = "auto";
+  if (is_inexact(solver.kind)) solver.kind = LinearSolver::automatic;
   return sparse_pencil(layout,
                        std::make_shared<const Csr>(csr_from_triplets(layout.local, layout.global, {})),
                        std::make_shared<const Csr>(std::move(E)), solver);

@@ -74,39 +74,39 @@ class SecondOrderSolver : public ShiftedSolver {
         e_(shift.e),
         P_(system.factorize({a_ * a_, -a_ * e_, e_ * e_})) {}
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double tolerance) override {
     Block X(B.layout(), B.cols());
     const View f = structure_->upper(B);
     const View g = structure_->lower(B);
     if (op == Op::plain) {
-      solve_plain(f, g, X);
+      solve_plain(f, g, tolerance, X);
     } else {
-      solve_transposed(f, g, X);
+      solve_transposed(f, g, tolerance, X);
     }
     return X;
   }
 
  private:
   // e x + a y = f,  -a K x + (e M - a D) y = g
-  void solve_plain(const View& f, const View& g, Block& X) {
+  void solve_plain(const View& f, const View& g, double tolerance, Block& X) {
     const auto& [layout, M, D, K] = *structure_;
     constexpr Op op = Op::plain;
     if (std::abs(e_) >= std::abs(a_)) {
-      const Block y = P_->solve(sum({{e_, g}, {a_, K.apply(f, op)}}), op);
+      const Block y = P_->solve(sum({{e_, g}, {a_, K.apply(f, op)}}), op, tolerance);
       set_sum(X, 0, {{1.0 / e_, f}, {-a_ / e_, y}});
       set_rows(X, layout.local, y);
     } else {
-      const Block x = P_->solve(sum({{e_, M.apply(f, op)}, {-a_, D.apply(f, op)}, {-a_, g}}), op);
+      const Block x = P_->solve(sum({{e_, M.apply(f, op)}, {-a_, D.apply(f, op)}, {-a_, g}}), op, tolerance);
       set_rows(X, 0, x);
       set_sum(X, layout.local, {{1.0 / a_, f}, {-e_ / a_, x}});
     }
   }
 
   // e x - a K'y = f,  a x + (e M - a D)'y = g
-  void solve_transposed(const View& f, const View& g, Block& X) {
+  void solve_transposed(const View& f, const View& g, double tolerance, Block& X) {
     const auto& [layout, M, D, K] = *structure_;
     constexpr Op op = Op::transposed;
-    const Block y = P_->solve(sum({{e_, g}, {-a_, f}}), op);
+    const Block y = P_->solve(sum({{e_, g}, {-a_, f}}), op, tolerance);
     if (std::abs(e_) >= std::abs(a_)) {
       set_sum(X, 0, {{1.0 / e_, f}, {a_ / e_, K.apply(y, op)}});
     } else {
@@ -123,11 +123,11 @@ class SecondOrderSolver : public ShiftedSolver {
 
 class SecondOrderPencil : public Pencil {
  public:
-  SecondOrderPencil(std::shared_ptr<const Structure> structure, LinearSolverSettings solver)
+  SecondOrderPencil(std::shared_ptr<const Structure> structure, const LinearSolverSettings& solver)
       : Pencil({Layout(2 * structure->layout.local, structure->layout.communicator)}),
         structure_(std::move(structure)),
         entries_of_k_(layout().communicator.total(structure_->K.rows()->entries())),
-        solver_(std::move(solver)) {}
+        solver_(solver) {}
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override {
     const auto& [half, M, D, K] = *structure_;
@@ -161,7 +161,9 @@ class SecondOrderPencil : public Pencil {
     return cost;
   }
 
-  [[nodiscard]] std::string linear_solver() const override { return system_ ? system_->name() : ""; }
+  [[nodiscard]] LinearSolver linear_solver() const override {
+    return system_ ? system_->kind() : LinearSolver::none;
+  }
 
   // With symmetric positive definite K, D and M, every motion loses energy.
   bool is_dissipative() {

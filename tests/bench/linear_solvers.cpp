@@ -68,13 +68,14 @@ void run(const std::vector<std::string>& arguments) {
   if (arguments.size() > 4) solvers.assign(arguments.begin() + 4, arguments.end());
   for (const std::string& solver : solvers) {
     std::unique_ptr<ShiftedSystem> system;
-    const double analysis = least_milliseconds(1, [&] { system = analyze(matrices, {solver}); });
-    std::printf("%s, %s: analysis %.1f ms\n", arguments[0].c_str(), system->name().c_str(), analysis);
-    const std::string chosen = system->name();
+    const double analysis =
+        least_milliseconds(1, [&] { system = analyze(matrices, {linear_solver_named(solver)}); });
+    std::printf("%s, %s: analysis %.1f ms\n", arguments[0].c_str(), name_of(system->kind()), analysis);
+    const LinearSolver chosen = system->kind();
     for (const Complex e : {Complex(shift, 0), Complex(shift, shift)}) {
       time_shift(*system, matrices.layout, {1, e}, std::stol(arguments[2]));
     }
-    if (system->name() != chosen) std::printf("  handed over to %s\n", system->name().c_str());
+    if (system->kind() != chosen) std::printf("  handed over to %s\n", name_of(system->kind()));
   }
 }
 

@@ -45,7 +45,7 @@ void expect_conformance(const SparseMatrices& matrices, Pivoting pivoting = Pivo
   const Shift complex{{1, 0.25}, {shift, 2 * shift}};
   for (const std::string& name : solvers_for(matrices)) {
     const Ledger ledger;
-    auto system = analyze(matrices, {name});
+    auto system = analyze(matrices, {linear_solver_named(name)});
     const auto real_solver = system->factorize(real);
     const auto complex_solver = system->factorize(complex);
     system.reset();
@@ -63,8 +63,9 @@ void expect_singular(const SparseMatrices& matrices, Shift shift) {
   for (const std::string& name : solvers_for(matrices)) {
     lrme_status status{};
     try {
-      static_cast<void>(
-          analyze(matrices, {name})->factorize(shift)->solve(random_block(matrices.A->rows, 2), Op::plain));
+      static_cast<void>(analyze(matrices, {linear_solver_named(name)})
+                            ->factorize(shift)
+                            ->solve(random_block(matrices.A->rows, 2), Op::plain));
     } catch (const Error& error) {
       status = error.status();
       assert_contains(error.what(), "singular");
@@ -194,7 +195,7 @@ TEST(blocks_of_every_width) {
   const SparseMatrices matrices = pencil(144, grid(12, 2, 0.5), diagonal(144));
   for (const std::string& name : solvers_for(matrices)) {
     for (const Shift shift : {Shift{1, -1}, Shift{1, {-1, 2}}}) {
-      const auto solver = analyze(matrices, {name})->factorize(shift);
+      const auto solver = analyze(matrices, {linear_solver_named(name)})->factorize(shift);
       for (Index columns = 0; columns <= 35; ++columns) expect_accurate(matrices, *solver, shift, columns);
     }
   }
@@ -224,15 +225,17 @@ TEST(definiteness_is_claimed_only_where_it_holds) {
   const SparseMatrices symmetric = pencil(400, grid(20, 2, 0), diagonal(400));
   const SparseMatrices convective = pencil(400, grid(20, 2, 0.1), diagonal(400));
   for (const char* name : {"banded", "multifrontal", "mumps"}) {
-    const auto system = analyze(symmetric, {name});
+    const auto system = analyze(symmetric, {linear_solver_named(name)});
     assert_true(system->factorize({-1, -0.04})->is_positive_definite());
     assert_true(system->factorize({0, 1})->is_positive_definite());
     assert_false(system->factorize({-1, -0.05})->is_positive_definite());
     assert_false(system->factorize({1, -1})->is_positive_definite());
     assert_false(system->factorize({-1, {1, 1}})->is_positive_definite());
-    assert_false(analyze(convective, {name})->factorize({-1, 1})->is_positive_definite());
     assert_false(
-        analyze(pencil(2, {{0, 1, 1}, {1, 0, 1}}, {}), {name})->factorize({1, 0})->is_positive_definite());
+        analyze(convective, {linear_solver_named(name)})->factorize({-1, 1})->is_positive_definite());
+    assert_false(analyze(pencil(2, {{0, 1, 1}, {1, 0, 1}}, {}), {linear_solver_named(name)})
+                     ->factorize({1, 0})
+                     ->is_positive_definite());
   }
 }
 
@@ -273,7 +276,7 @@ TEST(a_pencil_that_keeps_failing_stays_with_a_robust_solver) {
   const SparseMatrices matrices = pencil(50, diagonal(50, 1, 1) + diagonal(50, -1, -1), diagonal(50));
   const auto system = analyze(matrices, {});
   for (const char* expected : {"banded", "banded", "klu"}) {
-    assert_string_equal(system->name().c_str(), expected);
+    assert_string_equal(name_of(system->kind()), expected);
     expect_accurate(matrices, *system->factorize({1, 0}), {1, 0}, 2);
   }
   assert_int_equal(ledger.factorizations, 5);
@@ -297,7 +300,7 @@ TEST(localised_right_hand_sides_leave_no_denormal_numbers) {
   std::fill_n(B.data(), 1000, 0.0);
   B.data()[0] = 1;
   for (const std::string& name : solvers_for(matrices)) {
-    const Block X = analyze(matrices, {name})->factorize({1, -4})->solve(B, Op::plain);
+    const Block X = analyze(matrices, {linear_solver_named(name)})->factorize({1, -4})->solve(B, Op::plain);
     assert_below(backward_error(matrices, {1, -4}, Op::plain, B, X), 1e-15);
     assert_true(
         std::none_of(X.data(), X.row(1000), [](double x) { return std::fpclassify(x) == FP_SUBNORMAL; }));
@@ -331,7 +334,7 @@ TEST(a_band_that_is_too_wide_is_refused) {
   const Session session;
   std::string message;
   try {
-    static_cast<void>(analyze(pencil(200, diagonal(200, 1, 150), diagonal(200)), {"banded"}));
+    static_cast<void>(analyze(pencil(200, diagonal(200, 1, 150), diagonal(200)), {LinearSolver::banded}));
   } catch (const Error& error) {
     message = error.what();
   }

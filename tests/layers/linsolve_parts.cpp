@@ -148,5 +148,6 @@ TEST(a_piece_of_a_large_mesh_bounds_the_cost_of_its_factorization) {
   assert_below(least.bytes, whole.bytes);
   assert_below(whole.bytes, 4 * least.bytes);
   assert_below(least.factorize, whole.factorize);
-  assert_contains(analyze(plate, {"auto", 0.9 * least.bytes})->name(), "iterative");
+  assert_true(analyze(plate, {LinearSolver::automatic, 0.9 * least.bytes})->kind() ==
+              LinearSolver::iterative);
 }

@@ -1,5 +1,5 @@
-// L D U for a narrow band, without pivoting. Two threads eliminate from the two ends towards the middle, and
-// a solve reads and writes the rows of its blocks in sequence.
+// L D U for a narrow band, without pivoting. Two threads eliminate from the two ends towards the middle (a
+// twisted factorisation), and a solve reads and writes the rows of its blocks in sequence.
 #include <algorithm>
 #include <array>
 #include <numeric>
@@ -109,7 +109,8 @@ void for_both_ends(Index doubles, const std::function<void(Index)>& task) {
     const FlushDenormals flush;
     task(end);
   };
-  if (doubles > 50000) return parallel_for(2, run);
+  constexpr Index worth_a_thread = 50000;  // a heuristic
+  if (doubles > worth_a_thread) return parallel_for(2, run);
   run(0);
   run(1);
 }
@@ -162,7 +163,7 @@ class BandFactors final : public Factorization {
 
   [[nodiscard]] Stability stability() const override {
     const double growth = overflowed_ ? infinity : std::max(ends_[0].growth, ends_[1].growth);
-    return growth <= 4 ? Stability::certain : stability_from_growth(growth);
+    return growth <= cost_model::stable_band_growth ? Stability::certain : stability_from_growth(growth);
   }
 
  private:
@@ -188,13 +189,7 @@ class Banded final : public DirectSolver {
   }
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
-    const double n = pencil_.size();
-    const double size = complex ? 2 : 1;
-    const double doubles = size * n * (widths_.lower + 1 + widths_.upper);
-    return {.factorize = 3e-8 * n + 1.4e-8 * doubles + 1e-9 * size * n * widths_.lower * widths_.upper,
-            .solve = 1e-8 * n + 2e-9 * doubles,
-            .solve_column = size * (3e-9 * n + 1e-10 * doubles),
-            .bytes = sizeof(double) * (doubles + n)};
+    return cost_model::banded(pencil_.size(), widths_.lower, widths_.upper, complex ? 2 : 1);
   }
 
  private:

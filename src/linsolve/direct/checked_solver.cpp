@@ -1,11 +1,13 @@
-// Keeps the direct solvers honest: checks their solves, refines them, and hands over to the next solver where
-// that fails.
+// The direct solvers with a check of the backward error, iterative refinement in working precision (Skeel,
+// "Iterative refinement implies numerical stability for Gaussian elimination", 1980), and a fallback to the
+// next solver where that fails.
 #include "linsolve/shifted.hpp"
 
 #include <algorithm>
 #include <array>
 #include <map>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/direct/fallback_chain.hpp"
 #include "linsolve/direct/ksp.hpp"
 #include "linsolve/systems.hpp"
@@ -15,14 +17,11 @@
 namespace lrme {
 namespace {
 
-// Backward errors: refinement aims for the first, and a result above the second is refused.
-constexpr double wanted_error = 32 * epsilon;
-constexpr double tolerated_error = 1024 * epsilon;
-constexpr int most_refinements = 5;
+using cost_model::wanted_backward_error;
 
 // What the solvers of all shifts share.
 struct Analysis {
-  Analysis(const SparseMatrices& matrices, const std::string& solver) : chain(merge(matrices), solver) {}
+  Analysis(const SparseMatrices& matrices, LinearSolver solver) : chain(merge(matrices), solver) {}
 
   FallbackChain chain;
   std::map<Index, BlockKsp> ksps;  // by width
@@ -40,12 +39,12 @@ class CheckedSolver final : public ShiftedSolver {
         chain_(analysis_->chain),
         shift_(shift),
         level_(chain_.first()),
-        blameless_(level_) {
+        uncounted_(level_) {
     factorize();
-    while (!factors_) hand_over();
+    while (!factors_) fall_back();
   }
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double /*tolerance*/) override {
     if (B.layout().local != chain_.pencil().size() || (shift_.is_complex() && B.cols() % 2 != 0)) {
       throw std::logic_error("the right-hand side does not fit the shifted matrix");
     }
@@ -54,9 +53,9 @@ class CheckedSolver final : public ShiftedSolver {
     if (B.cols() == 0) return X;
     while (!factors_ || !solve_accurately(B, X, op)) {
       if (!is_finite(B)) fail(LRME_SINGULAR, "a right-hand side for ", describe(shift_), " is not finite");
-      hand_over();
+      fall_back();
     }
-    while (blameless_ < level_) chain_.note_failure(blameless_++);
+    while (uncounted_ < level_) chain_.note_failure(uncounted_++);
     return X;
   }
 
@@ -73,7 +72,7 @@ class CheckedSolver final : public ShiftedSolver {
     count_factorization();
   }
 
-  void hand_over() {
+  void fall_back() {
     if (chain_.is_last(level_)) fail_singular();
     ++level_;
     factorize();
@@ -89,15 +88,17 @@ class CheckedSolver final : public ShiftedSolver {
     if (stability == Stability::certain || (stability == Stability::likely && passed)) return true;
     SolveAccuracy accuracy = measure_accuracy(M, B, X);
     // An error of zero comes from a zero right-hand side as well, which shows nothing.
-    passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_error;
+    passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_backward_error;
     double before = infinity;
-    for (int step = 0; step < most_refinements; ++step) {
-      if (accuracy.backward_error <= wanted_error || accuracy.backward_error >= before / 4) break;
+    for (int step = 0; step < cost_model::most_refinements; ++step) {
+      if (accuracy.backward_error <= wanted_backward_error ||
+          accuracy.backward_error >= before / cost_model::least_refinement_gain)
+        break;
       before = accuracy.backward_error;
       ksp.refine(B, X);
       accuracy = measure_accuracy(M, B, X);
     }
-    if (accuracy.backward_error > tolerated_error) return false;
+    if (accuracy.backward_error > cost_model::tolerated_backward_error) return false;
     if (accuracy.shows_singularity) fail_singular();
     return true;
   }
@@ -110,7 +111,7 @@ class CheckedSolver final : public ShiftedSolver {
   FallbackChain& chain_;
   Shift shift_;
   int level_;
-  int blameless_;  // the levels from here on are not blamed until the matrix has proved regular
+  int uncounted_;  // failures from this level on count only once the matrix has proved regular
   std::unique_ptr<Factorization> factors_;
   std::array<bool, 2> passed_{};  // for each Op: whether the latest checked solve needed no refinement
 };
@@ -125,7 +126,7 @@ class DirectSystem final : public ShiftedSystem {
   [[nodiscard]] ShiftCost cost(bool complex) const override {
     return analysis_->chain.solver(analysis_->chain.first()).cost(complex);
   }
-  [[nodiscard]] std::string name() const override { return analysis_->chain.name(analysis_->chain.first()); }
+  [[nodiscard]] LinearSolver kind() const override { return analysis_->chain.kind(analysis_->chain.first()); }
 
  private:
   std::shared_ptr<Analysis> analysis_;
@@ -133,7 +134,7 @@ class DirectSystem final : public ShiftedSystem {
 
 }  // namespace
 
-std::unique_ptr<ShiftedSystem> direct_system(const SparseMatrices& matrices, const std::string& solver) {
+std::unique_ptr<ShiftedSystem> direct_system(const SparseMatrices& matrices, LinearSolver solver) {
   require(matrices.layout.global > 0, "A has no rows");
   const PhaseScope phase(Phase::analysis);
   return std::make_unique<DirectSystem>(std::make_shared<Analysis>(matrices, solver));

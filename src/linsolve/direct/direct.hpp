@@ -4,6 +4,7 @@
 
 #include <memory>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/elimination.hpp"
 
 namespace lrme {
@@ -11,12 +12,12 @@ namespace lrme {
 // What the pivots say about the backward error of solves.
 enum class Stability {
   certain,   // it is at rounding level
-  likely,    // one accurate solve vouches for the next
+  likely,    // after one accurate solve, the others need no check
   doubtful,  // each solve must be checked
 };
 
 constexpr Stability stability_from_growth(double growth) {
-  return growth <= 100 ? Stability::likely : Stability::doubtful;
+  return growth <= cost_model::moderate_growth ? Stability::likely : Stability::doubtful;
 }
 
 // The factors of one matrix M = a A + e E.

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/ordering.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -9,13 +10,7 @@
 namespace lrme {
 namespace {
 
-// Diagonals beside the main one: up to the first count the banded solver is the fastest.
-constexpr int narrow_band = 12;
-constexpr int widest_band = 128;
-// Multiplications for each entry of the factors, up to which KLU beats MUMPS.
-constexpr double little_fill = 25;
-// After this many failures a solver is not tried again.
-constexpr int most_failures = 2;
+using enum LinearSolver;
 
 // Whether more of the diagonal is missing than constraints can explain, so that rows and columns do not pair.
 bool is_scrambled(const MergedPencil& pencil) {
@@ -39,33 +34,31 @@ Elimination order_on_first_rank(const MergedPencil& pencil) {
 
 }  // namespace
 
-FallbackChain::FallbackChain(MergedPencil pencil, const std::string& solver) : pencil_(std::move(pencil)) {
-  for (const std::string& name : choose(solver)) levels_.push_back({name});
+FallbackChain::FallbackChain(MergedPencil pencil, LinearSolver solver) : pencil_(std::move(pencil)) {
+  for (const LinearSolver kind : choose(solver)) levels_.push_back({kind});
   this->solver(0);
 }
 
-std::vector<std::string> FallbackChain::choose(const std::string& solver) {
+std::vector<LinearSolver> FallbackChain::choose(LinearSolver solver) {
   if (pencil_.halo) {
-    if (solver == "auto" || solver == "mumps") return {"mumps"};
-    fail(LRME_UNSUPPORTED, "linear-solver is ", solver,
+    if (solver == automatic || solver == mumps) return {mumps};
+    fail(LRME_UNSUPPORTED, "linear-solver is ", name_of(solver),
          ", which runs on one rank only; take mumps or iterative");
   }
   const Bandwidths widths = bandwidths(pencil_);
   const int band = widths.lower + widths.upper;
-  require(solver != "banded" || band <= widest_band, "linear-solver is banded, but the pencil has ", band,
-          " diagonals beside the main one; the limit is ", widest_band);
-  if (solver == "multifrontal") tree_ = choose_ordering(pencil_, graph());
-  if (solver == "mumps") return {solver};
-  if (solver == "banded" || solver == "multifrontal" || solver == "klu") return {solver, "mumps"};
-  require(solver == "auto", "linear-solver is '", solver,
-          "'; it must be auto, banded, multifrontal, klu or mumps");
+  require(solver != banded || band <= cost_model::widest_band, "linear-solver is banded, but the pencil has ",
+          band, " diagonals beside the main one; the limit is ", cost_model::widest_band);
+  if (solver == multifrontal) tree_ = choose_ordering(pencil_, graph());
+  if (solver == mumps) return {solver};
+  if (solver == banded || solver == multifrontal || solver == klu) return {solver, mumps};
 
-  if (band <= narrow_band) return {"banded", "klu", "mumps"};
-  std::vector<std::string> names;
-  if (!tree().order.empty()) names.emplace_back("multifrontal");
-  if (tree().updates <= little_fill * tree().entries) names.emplace_back("klu");
-  names.emplace_back("mumps");
-  return names;
+  if (band <= cost_model::narrow_band) return {banded, klu, mumps};
+  std::vector<LinearSolver> chain;
+  if (!tree().order.empty()) chain.push_back(multifrontal);
+  if (tree().updates <= cost_model::little_fill * tree().entries) chain.push_back(klu);
+  chain.push_back(mumps);
+  return chain;
 }
 
 const Pattern& FallbackChain::graph() {
@@ -82,18 +75,18 @@ const Elimination& FallbackChain::tree() {
 
 int FallbackChain::first() const {
   int level = 0;
-  while (levels_[level].failures >= most_failures) ++level;
+  while (levels_[level].failures >= cost_model::most_failures) ++level;
   return level;
 }
 
 DirectSolver& FallbackChain::solver(int level) {
-  auto& [name, solver, failures] = levels_[level];
+  auto& [kind, solver, failures] = levels_[level];
   if (solver) return *solver;
   const PhaseScope phase(Phase::analysis);
-  if (name == "banded") solver = make_banded(pencil_);
-  if (name == "multifrontal") solver = make_multifrontal(pencil_, graph(), tree());
-  if (name == "klu") solver = make_klu(pencil_);
-  if (name == "mumps") solver = make_mumps(pencil_, tree());
+  if (kind == banded) solver = make_banded(pencil_);
+  if (kind == multifrontal) solver = make_multifrontal(pencil_, graph(), tree());
+  if (kind == klu) solver = make_klu(pencil_);
+  if (kind == mumps) solver = make_mumps(pencil_, tree());
   graph_.reset();
   return *solver;
 }

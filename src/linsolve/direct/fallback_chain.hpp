@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <string>
 
 #include "linsolve/direct/direct.hpp"
 
@@ -10,8 +9,8 @@ namespace lrme {
 
 class FallbackChain {
  public:
-  // `solver` is a value of the option linear-solver.
-  FallbackChain(MergedPencil pencil, const std::string& solver);
+  // It starts with `solver`, unless that is automatic.
+  FallbackChain(MergedPencil pencil, LinearSolver solver);
   FallbackChain(const FallbackChain&) = delete;
   FallbackChain& operator=(const FallbackChain&) = delete;
 
@@ -19,8 +18,8 @@ class FallbackChain {
 
   // The level at which a new shift starts.
   [[nodiscard]] int first() const;
-  [[nodiscard]] bool is_last(int level) const { return levels_[level].name == "mumps"; }
-  [[nodiscard]] const std::string& name(int level) const { return levels_[level].name; }
+  [[nodiscard]] bool is_last(int level) const { return levels_[level].kind == LinearSolver::mumps; }
+  [[nodiscard]] LinearSolver kind(int level) const { return levels_[level].kind; }
   DirectSolver& solver(int level);
 
   // Records that a level failed for a matrix that a later one solved.
@@ -28,14 +27,14 @@ class FallbackChain {
 
  private:
   struct Level {
-    std::string name;
+    LinearSolver kind;
     std::unique_ptr<DirectSolver> solver{};
     int failures = 0;
   };
 
   const Pattern& graph();
   const Elimination& tree();
-  std::vector<std::string> choose(const std::string& solver);
+  std::vector<LinearSolver> choose(LinearSolver solver);
 
   MergedPencil pencil_;
   std::optional<Pattern> graph_;

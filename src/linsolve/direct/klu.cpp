@@ -1,5 +1,6 @@
 // KLU pivots freely and has no fronts, which suits networks and other matrices that hardly fill in. It reads
-// compressed columns, so what it factorises here is the transpose.
+// compressed columns, so what it factorises here is the transpose. Davis and Palamadai Natarajan,
+// "Algorithm 907: KLU, a direct sparse solver for circuit simulation problems" (2010).
 #include <suitesparse/klu.h>
 
 #include <algorithm>
@@ -97,13 +98,8 @@ class Klu final : public DirectSolver {
   }
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
-    const double n = pencil_.size();
-    const double size = complex ? 2 : 1;
-    const double entries = symbolic_.entries();
-    return {.factorize = 2e-7 * n + 3e-8 * size * entries + 1e-9 * size * symbolic_.analysis->est_flops,
-            .solve = 3e-8 * n + 5e-9 * size * entries,
-            .solve_column = size * (1e-8 * n + 1e-9 * entries),
-            .bytes = (4 + 8 * size) * entries + 100 * n};
+    return cost_model::klu(pencil_.size(), symbolic_.entries(), symbolic_.analysis->est_flops,
+                           complex ? 2 : 1);
   }
 
  private:

@@ -1,5 +1,6 @@
 // MUMPS delays unstable pivots to later fronts, so it copes with every regular matrix. On several ranks the
-// matrix, its factors, the right-hand sides and the solutions are all distributed.
+// matrix, its factors, the right-hand sides and the solutions are all distributed. Amestoy, Duff, L'Excellent
+// and Koster, "A fully asynchronous multifrontal solver using distributed dynamic scheduling" (2001).
 #include <algorithm>
 #include <numeric>
 #include <optional>
@@ -32,7 +33,7 @@ struct Structure {
 template <class T>
 using Instances = std::vector<std::weak_ptr<MumpsInstance<T>>>;
 
-// A distributed analysis does not look at the values, so an instance that a shift has left serves the next.
+// A distributed analysis does not look at the values, so an idle instance serves the next shift.
 template <class T>
 std::shared_ptr<MumpsInstance<T>> instance_for(const Structure& s, Instances<T>& earlier) {
   const Communicator& ranks = s.layout.communicator;
@@ -118,8 +119,9 @@ class MumpsFactors final : public Factorization {
   static auto as_entries(void* values) { return static_cast<decltype(MumpsInstance<T>::id.a)>(values); }
 
   [[nodiscard]] bool is_distributed() const { return structure_.layout.communicator.size() > 1; }
-  // Threaded BLAS pays only on large fronts.
-  [[nodiscard]] bool is_large() const { return structure_.updates > 200 * structure_.entries; }
+  [[nodiscard]] bool is_large() const {
+    return structure_.updates > cost_model::threaded_blas_fill * structure_.entries;
+  }
 
   void count_share(double flops, double bytes) const {
     const double ranks = structure_.layout.communicator.size();
@@ -196,14 +198,8 @@ class Mumps final : public DirectSolver {
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
     const Structure& s = structure_;
-    const auto n = static_cast<double>(s.layout.global);
-    const double size = complex ? 2 : 1;
-    const double flops = (s.symmetric ? 1 : 2) * size * size * s.updates;
-    const double touched = (s.symmetric ? 2 : 1) * size * s.entries;
-    return {.factorize = 3e-4 + 3.5e-6 * n + nominal_seconds(1.4 * flops, 200 * size * s.entries),
-            .solve = 1e-4 + 1e-6 * n + nominal_seconds(0, 8 * touched),
-            .solve_column = 1e-7 * size * n + nominal_seconds(2 * size * touched, 0),
-            .bytes = 12 * size * s.entries + 200.0 * n};
+    return cost_model::mumps(static_cast<double>(s.layout.global), s.entries, s.updates, s.symmetric,
+                             complex ? 2 : 1);
   }
 
  private:

@@ -87,11 +87,12 @@ SolveAccuracy measure_as(const ShiftedMatrix& M, const Block& B, const Block& X)
   });
   if (halo != nullptr && !works_by_rows(M)) halo->add_back(storage.data() + n * width, storage.data(), width);
   double largest_x = 0;
+  constexpr double product_rounding = 16 * epsilon;  // a heuristic: the relative error of a row of M x
   bool b_vanishes = true;
   for (const RowSums<T>& row : rows) {
     const bool is_finite = std::isfinite(magnitude(row.x) + magnitude(row.residual));
     largest_x = is_finite ? std::max(largest_x, magnitude(row.x)) : infinity;
-    b_vanishes = b_vanishes && row.b <= 16 * epsilon * row.terms;
+    b_vanishes = b_vanishes && row.b <= product_rounding * row.terms;
   }
   const Communicator& ranks = B.layout().communicator;
   largest_x = ranks.max(largest_x);

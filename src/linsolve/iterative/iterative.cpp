@@ -3,7 +3,7 @@
 #include <cmath>
 #include <optional>
 
-#include "linsolve/inner_tolerance.hpp"
+#include "linsolve/cost_model.hpp"
 #include "linsolve/iterative/preconditioned.hpp"
 #include "linsolve/systems.hpp"
 #include "lowrank/blocks.hpp"
@@ -15,12 +15,10 @@
 namespace lrme {
 namespace {
 
-// The nominal passes over a shifted matrix in one iteration, and in setting up a preconditioner.
-constexpr double passes_per_iteration = 2.5;
-constexpr double passes_per_setup = 15;
+using cost_model::bytes_per_entry;
+using cost_model::passes_per_iteration;
 
-// One way to try a solve. The last insists on GMRES, and on a preconditioner that is made for this very
-// shift.
+// One way to try a solve. The last takes GMRES, and a preconditioner that no other shift shares.
 struct Attempt {
   std::string preconditioner;
   PetscInt most_iterations;
@@ -30,8 +28,11 @@ struct Attempt {
 // Incomplete factors are cheap to make and suit all but the smallest shifts, where multigrid takes over.
 std::vector<Attempt> attempts_for(bool real_symmetric) {
   const std::string chosen = chosen_preconditioner();
-  if (!chosen.empty()) return {{chosen, 1000}, {chosen, 1000, true}};
-  return {{real_symmetric ? "icc" : "ilu", 80}, {"gamg", 200}, {"ilu", 1000, true}};
+  if (!chosen.empty())
+    return {{chosen, cost_model::most_iterations}, {chosen, cost_model::most_iterations, true}};
+  return {{real_symmetric ? "icc" : "ilu", cost_model::incomplete_iterations},
+          {"gamg", cost_model::multigrid_iterations},
+          {"ilu", cost_model::most_iterations, true}};
 }
 
 // Multigrid takes the real matrix A - |s| E for a complex shift. For a definite pencil, the preconditioned
@@ -45,11 +46,12 @@ Weights real_relative(Weights weights) {
   return weights;
 }
 
-// Whether the preconditioner of one matrix serves the other: real weights may differ by a factor of 3.
+// Whether the preconditioner of one matrix serves the other.
 bool are_near(const Weights& x, const Weights& y) {
   return is_complex(x) == is_complex(y) && std::ranges::equal(x, y, [](Complex u, Complex v) {
            return u.real() * v.real() >= 0 &&
-                  std::abs(u - v) <= 2 * std::min(std::abs(u.real()), std::abs(v.real()));
+                  std::abs(u - v) <= (cost_model::preconditioner_range - 1) *
+                                         std::min(std::abs(u.real()), std::abs(v.real()));
          });
 }
 
@@ -100,7 +102,7 @@ struct Shared {
 
   SparseMatrices matrices;
   Fallback fallback;
-  std::unique_ptr<ShiftedSystem> direct = nullptr;  // once it has been fallen back on
+  std::unique_ptr<ShiftedSystem> direct = nullptr;  // made by the fallback, when first needed
   std::array<std::optional<Family>, 2> families{};
 };
 
@@ -116,11 +118,11 @@ class IterativeSolver final : public ShiftedSolver {
         real_symmetric_(shared_->matrices.symmetric && !shift.is_complex()),
         attempts_(attempts_for(real_symmetric_)) {}
 
-  Block solve(const Block& B, Op op) override {
+  Block solve(const Block& B, Op op, double tolerance) override {
     const PhaseScope phase(Phase::solve);
     Block X(B.layout(), B.cols());
     for (Index done = 0; !direct_; move_on()) {
-      done = solve_columns(B, shared_->matrices.symmetric ? Op::plain : op, done, X);
+      done = solve_columns(B, shared_->matrices.symmetric ? Op::plain : op, tolerance, done, X);
       if (done == B.cols()) return X;
     }
     return direct_->solve(B, op);
@@ -136,7 +138,7 @@ class IterativeSolver final : public ShiftedSolver {
   }
 
   // Goes on from the column `first`, and returns the one at which the present attempt fails.
-  Index solve_columns(const Block& B, Op op, Index first, Block& X) {
+  Index solve_columns(const Block& B, Op op, double tolerance, Index first, Block& X) {
     Family& family = shared_->family(op);
     const auto [scale, weights] = normalized(family.terms);
     const Attempt& attempt = attempts_.front();
@@ -144,7 +146,7 @@ class IterativeSolver final : public ShiftedSolver {
     if (!preconditioner) preconditioner = family.preconditioner(weights, attempt);
     KrylovSolver krylov(
         family.terms.current(weights), *preconditioner,
-        {real_symmetric_ ? KSPCG : KSPGMRES, inner_tolerance(), attempt.most_iterations, attempt.last});
+        {real_symmetric_ ? KSPCG : KSPGMRES, tolerance, attempt.most_iterations, attempt.last});
 
     const Index parts = shift_.is_complex() ? 2 : 1;
     const Matrix unscale = interleaved((1.0 / scale) * ComplexMatrix::identity(1)).block(0, 0, parts, parts);
@@ -157,7 +159,7 @@ class IterativeSolver final : public ShiftedSolver {
         count_inner_iterations(krylov.iterations());
         const double entries = passes_per_iteration * entries_of(shared_->matrices) *
                                static_cast<double>(krylov.iterations() * width * width);
-        count_work(2 * entries, 12 * entries);
+        count_work(2 * entries, bytes_per_entry * entries);
         if (!converged) {
           failure_ = krylov.failure();
           return j;
@@ -205,13 +207,13 @@ class IterativeSystem final : public ShiftedSystem {
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
     if (shared_->direct) return shared_->direct->cost(complex);
-    constexpr double iterations = 12;
-    const double bytes = 12 * entries_ * (complex ? 4 : 1);
+    const double bytes = bytes_per_entry * entries_ * (complex ? 4 : 1);
     const double pass = nominal_seconds(0, bytes) + 1e-5;
-    return {passes_per_setup * pass, 2 * pass, iterations * passes_per_iteration * pass, 2 * bytes};
+    return {cost_model::passes_per_setup * pass, 2 * pass,
+            cost_model::iterations_per_solve * passes_per_iteration * pass, 2 * bytes};
   }
-  [[nodiscard]] std::string name() const override {
-    return shared_->direct ? shared_->direct->name() : "iterative";
+  [[nodiscard]] LinearSolver kind() const override {
+    return shared_->direct ? shared_->direct->kind() : LinearSolver::iterative;
   }
 
  private:

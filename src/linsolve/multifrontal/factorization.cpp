@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <mutex>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/multifrontal/multifrontal.hpp"
 #include "runtime/ledger.hpp"
 
@@ -178,14 +179,8 @@ FrontFactors factorize_as(const FrontTree& tree, const Schedule& schedule, Shift
 }  // namespace
 
 double factorization_seconds(const Front& front, bool symmetric, bool complex) {
-  const double k = front.pivots;
-  const double m = front.border;
-  const double size = complex ? 2 : 1;
-  const double half = symmetric ? 0.5 : 1;
-  const double panel = std::min(front.pivots, panel_size);
-  const double products = half * k * (m * m + k * m + k * k / 3) + k * panel * (m + k / 2 + panel);
-  const double moved = half * ((k + m) * (k + m) + 3 * k * (k + 2 * m));
-  return 4e-7 + 1e-7 * k + nominal_seconds(2 * size * size * products, 12 * size * moved);
+  return cost_model::front_factorization_seconds(
+      front.pivots, front.border, std::min(front.pivots, panel_size), symmetric, complex ? 2 : 1);
 }
 
 Schedule schedule_factorization(const FrontTree& tree, bool complex, int threads) {

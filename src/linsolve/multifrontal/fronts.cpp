@@ -10,7 +10,9 @@ namespace lrme {
 namespace {
 
 // For each step, the last step of its front. Steps with the same structure form a front, and a front joins
-// its parent if the zeros that this stores cost less than a front of its own.
+// its parent if the zeros that this stores cost less than a front of its own: Ashcraft and Grimes, "The
+// influence of relaxed supernode partitions on the multifrontal method" (1989). Both allowances for zeros are
+// heuristics.
 std::vector<int> amalgamate(const Elimination& tree) {
   constexpr double zeros_per_front = 32;
   constexpr double zeros_per_border_row = 1;

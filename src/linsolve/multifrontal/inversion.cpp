@@ -15,7 +15,8 @@ template <class T>
 int choose_pivot(Rows F, int order, int p) {
   const auto size = [&](int i, int j) { return magnitude(reinterpret_cast<const T*>(F[i])[j]); };
   int best = p;
-  double largest = 4 * size(p, p);
+  constexpr double diagonal_preference = 4;  // a heuristic
+  double largest = diagonal_preference * size(p, p);
   for (int i = p + 1; i < order; ++i) {
     if (size(i, p) <= largest) continue;
     largest = size(i, p);

@@ -60,7 +60,9 @@ class MultifrontalFactors final : public Factorization {
     const Pivots& pivots = factors_.pivots;
     const bool definite =
         plan_.tree.symmetric && !factors_.complex && (pivots.all_positive || pivots.all_negative);
-    return definite && pivots.growth <= 16 ? Stability::certain : stability_from_growth(pivots.growth);
+    return definite && pivots.growth <= cost_model::stable_definite_growth
+               ? Stability::certain
+               : stability_from_growth(pivots.growth);
   }
 
  private:
@@ -90,7 +92,7 @@ class Multifrontal final : public DirectSolver {
     const FrontTree& tree = plan_.tree;
     const int parts = complex ? 2 : 1;
     ShiftCost cost{.bytes = sizeof(double) * parts * plan_.stored()};
-    cost.factorize = 6e-10 * cost.bytes;  // the system clears fresh pages
+    cost.factorize = cost_model::fresh_page_seconds_per_byte * cost.bytes;
     for (const Front& front : std::span(tree.fronts).first(tree.count())) {
       const double fixed = substitution_seconds(front, complex, 0);
       cost.factorize += factorization_seconds(front, tree.symmetric, complex);

@@ -5,6 +5,9 @@
 //
 // Rows are exchanged only while F11 is inverted, so the analysis holds for every shift, and everything else
 // is a matrix product. A symmetric matrix has F21 G = U', which makes this L D L' with the blocks F11 in D.
+//
+// Duff and Reid, "The multifrontal solution of indefinite sparse symmetric linear equations" (1983). Unlike
+// theirs, this one delays no pivot to a later front.
 #pragma once
 
 #include <optional>

@@ -20,7 +20,8 @@ Schedule::Schedule(const FrontTree& tree, const std::function<Demand(const Front
     subtree_seconds[s] += demands[s].seconds;
     if (tree.fronts[s].parent >= 0) subtree_seconds[tree.fronts[s].parent] += subtree_seconds[s];
   }
-  // Smaller subtrees balance better, but leave more fronts at the top, where threads gain less.
+  // Smaller subtrees balance better, but leave more fronts at the top, where threads gain less. The factors
+  // of this search and of predict_seconds are tuned on the solver benchmark (see cost_model.hpp).
   constexpr double worth_threads = 3e-4;
   double best_limit = infinity;
   double best_seconds = total;

@@ -9,6 +9,7 @@
 #include <array>
 #include <numeric>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/multifrontal/multifrontal.hpp"
 
 namespace lrme {
@@ -161,12 +162,8 @@ class Substitution {
 }  // namespace
 
 double substitution_seconds(const Front& front, bool complex, Index width) {
-  const double k = front.pivots;
-  const double size = complex ? 2 : 1;
-  const double entries = k * (k + 2.0 * front.border);
-
-  const double per_column = 2 * size * entries / 38e9 + 2e-9 * k + 3e-10 * front.border;
-  return 3e-7 + 1e-9 * size * entries + static_cast<double>(width) * per_column;
+  return cost_model::front_substitution_seconds(front.pivots, front.border, static_cast<double>(width),
+                                                complex ? 2 : 1);
 }
 
 Schedule schedule_substitution(const FrontTree& tree, int threads) {

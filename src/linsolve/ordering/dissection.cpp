@@ -38,6 +38,7 @@ class Dissection {
     double merit = 0;
   };
 
+  // These two, and the ratios in cut, are tuned on the solver benchmark (see cost_model.hpp).
   static constexpr int smallest_part = 4;
   static constexpr int most_roots = 8;
   static constexpr int removed = std::numeric_limits<int>::max();
@@ -96,10 +97,11 @@ class Dissection {
   // Searches again from the far end of the part. Where vertices have diagonal neighbours, that end is broad
   // and the levels are curved shells; the largest parts then try more roots, which may give flatter ones.
   void cut(Part part) {
-    const bool choosy = graph_.entries() / 7 > graph_.size() && part.end - part.begin > graph_.size() / 12;
+    const bool tries_more =
+        graph_.entries() / 7 > graph_.size() && part.end - part.begin > graph_.size() / 12;
     const int breadth = part.end - levels_[levels_.size() - 2];
     std::vector<int> roots{queue_[part.end - 1]};
-    for (int k = 1; choosy && k < std::min(breadth / 8, most_roots); ++k) {
+    for (int k = 1; tries_more && k < std::min(breadth / 8, most_roots); ++k) {
       roots.push_back(queue_[part.end - 1 - random_bits(k, part.begin) % breadth]);
     }
     Cut best;

@@ -10,7 +10,8 @@ namespace lrme {
 // differences its diagonal cuts fill in less.
 std::vector<int> level_dissection(const Pattern& graph);
 
-// Better on irregular meshes. Only one thread of the process may call it at a time.
+// Better on irregular meshes: Karypis and Kumar, "A fast and high quality multilevel scheme for partitioning
+// irregular graphs" (1998). Only one thread of the process may call it at a time.
 std::vector<int> metis_dissection(const Pattern& graph);
 
 }  // namespace lrme

@@ -6,6 +6,7 @@
 #include <new>
 #include <numeric>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/dissection.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/threads.hpp"
@@ -13,6 +14,7 @@
 namespace lrme {
 namespace {
 
+// Amestoy, Davis and Duff, "An approximate minimum degree ordering algorithm" (1996).
 std::vector<int> minimum_degree(const Pattern& graph) {
   std::vector<int> order(graph.size());
   const int no_edges = 0;
@@ -61,22 +63,26 @@ std::vector<int> postpone_constraints(const Pattern& pencil, const Pattern& grap
   return order;
 }
 
-// The time of a typical run of 8 factorisations and 50 solves, as far as the order decides it.
+// The time of a typical run, as far as the order decides it.
 double run_seconds(const Elimination& tree, bool symmetric) {
   const double weight = symmetric ? 1 : 4;  // LU with mostly complex shifts
-  return 8 * nominal_seconds(weight * tree.updates, 0) +
-         50 * nominal_seconds(0, 8 * (1 + weight) * tree.entries);
+  return cost_model::factorizations_per_run * nominal_seconds(weight * tree.updates, 0) +
+         cost_model::solves_per_run * nominal_seconds(0, 8 * (1 + weight) * tree.entries);
 }
 
-// A dissection leaves about these shares of what minimum degree does.
-Elimination hoped_after(const Elimination& by_degree) {
-  return {{}, {}, {}, 0.7 * by_degree.entries, 0.35 * by_degree.updates};
+// The totals that are expected of a dissection.
+Elimination expected_after(const Elimination& by_degree) {
+  return {{},
+          {},
+          {},
+          cost_model::dissection_entries * by_degree.entries,
+          cost_model::dissection_updates * by_degree.updates};
 }
 
 }  // namespace
 
-Elimination hoped_from_dissection(const Pattern& graph) {
-  return hoped_after(eliminate(graph, minimum_degree(graph)));
+Elimination expected_from_dissection(const Pattern& graph) {
+  return expected_after(eliminate(graph, minimum_degree(graph)));
 }
 
 Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
@@ -93,16 +99,16 @@ Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
     (task == 0 ? best : by_levels) = evaluate(task == 0 ? minimum_degree(graph) : level_dissection(graph));
   });
   // A dissection is serial, so its time counts twice.
-  const double hoped = seconds(hoped_after(best));
-  const auto repays = [&](double per_vertex, double per_edge) {
-    return hoped + 2 * (per_vertex * graph.size() + per_edge * graph.entries()) < seconds(best);
+  const double expected = seconds(expected_after(best));
+  const auto repays = [&](cost_model::OrderingSeconds time) {
+    return expected + 2 * (time.per_vertex * graph.size() + time.per_edge * graph.entries()) < seconds(best);
   };
   const auto consider = [&](Elimination other) {
     if (seconds(other) < seconds(best)) best = std::move(other);
   };
   if (stencil) consider(std::move(by_levels));
-  if (!stencil && repays(1e-6, 1e-7)) consider(evaluate(level_dissection(graph)));
-  if (repays(7e-6, 4e-7)) consider(evaluate(metis_dissection(graph)));
+  if (!stencil && repays(cost_model::level_dissection_seconds)) consider(evaluate(level_dissection(graph)));
+  if (repays(cost_model::metis_seconds)) consider(evaluate(metis_dissection(graph)));
   return best;
 }
 

@@ -5,10 +5,11 @@
 
 namespace lrme {
 
-// Tries orderings from the cheapest up, while the factorisations promise to repay the next one's time.
+// Tries orderings from the cheapest up, while the predicted saving in the factorisations exceeds the next
+// one's time.
 Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph);
 
 // The totals that a good dissection would leave, from those of minimum degree.
-Elimination hoped_from_dissection(const Pattern& graph);
+Elimination expected_from_dissection(const Pattern& graph);
 
 }  // namespace lrme

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 
+#include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/ordering.hpp"
 #include "lowrank/halo.hpp"
 #include "runtime/ledger.hpp"
@@ -10,11 +11,9 @@
 namespace lrme {
 namespace {
 
-constexpr Index sample_size = 200000;
-
 // The pattern of A among the unknowns that a breadth-first search reaches first.
 MergedPencil compact_piece(const Csr& A, const Layout& layout) {
-  const Index size = std::min(sample_size, layout.local);
+  const Index size = std::min(cost_model::sample_size, layout.local);
   std::vector<int> place(layout.local, -1);
   std::vector<Index> reached;
   const auto reach = [&](Index i) {
@@ -42,12 +41,12 @@ MergedPencil compact_piece(const Csr& A, const Layout& layout) {
 // The fill and the arithmetic for each unknown grow with the size of a mesh.
 ShiftCost least_direct_cost(const SparseMatrices& matrices, bool complex) {
   const Layout& layout = matrices.layout;
-  if (layout.global < 3 * sample_size) return {};
+  if (layout.global < cost_model::least_size_to_sample) return {};
   const PhaseScope phase(Phase::analysis);
   const MergedPencil piece = compact_piece(*matrices.A, layout);
-  const Elimination hope = piece.size() > 0 ? hoped_from_dissection(adjacency(piece)) : Elimination();
+  const Elimination expected = piece.size() > 0 ? expected_from_dissection(adjacency(piece)) : Elimination();
   const double share = static_cast<double>(layout.local) / std::max(piece.size(), 1);
-  std::array totals{share * hope.entries, share * hope.updates};
+  std::array totals{share * expected.entries, share * expected.updates};
   layout.communicator.sum(totals);
   const double sides = matrices.symmetric ? 1 : 2;
   const double parts = complex ? 2 : 1;

@@ -1,7 +1,6 @@
 #include "methods/adi/adi.hpp"
 
 #include "lowrank/products.hpp"
-#include "pencil/operations.hpp"
 
 namespace lrme {
 
@@ -10,7 +9,7 @@ void Adi::advance(Complex s, ShiftedSolver& solver) {
   const Matrix I = Matrix::identity(W_.cols());
 
   // V = inv(A + s E) W
-  const Block V = solve_real(solver, {1, s}, W_);
+  const Block V = solve_for_step(solver, s, W_);
 
   // Lambda'Y + Y Lambda + e e' = 0,  inv(Y) = F F',  Z = U (F x I) = V T
   const Matrix F = inverse_factor(basis.solve_lyapunov(times_t(basis.e(), basis.e()))).F;

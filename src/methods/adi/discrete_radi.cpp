@@ -5,7 +5,6 @@
 
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"
-#include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -90,7 +89,7 @@ class DiscreteRadi : public ShiftedIteration {
     const Index m = equation_.B.cols;
 
     // S = [L, N] = inv(Ac + s Ec) [W, K], and for the closed loop V = L + c N inv(I - c B'N) B'L = S C
-    const Block S = solve_real(solver, {1, s}, state_);
+    const Block S = solve_for_step(solver, s, state_);
     const Matrix BS = inner(equation_.B, S);
     const ComplexMatrix G = std::sqrt(0.5) * (1.0 + s) * (s.imag() == 0 ? to_complex(BS) : deinterleaved(BS));
     const ComplexMatrix C =

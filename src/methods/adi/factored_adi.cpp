@@ -3,7 +3,6 @@
 #include <algorithm>
 #include <cmath>
 
-#include "linsolve/inner_tolerance.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sweep.hpp"
 #include "methods/adi/shifted_iteration.hpp"
@@ -45,7 +44,7 @@ Index FactoredAdi::step(Index steps_left, double over_target) {
   postponed_.reset();
 
   const PhaseScope phase(Phase::update);
-  const InnerTolerance inexact(over_target);
+  inner_tolerance_ = inner_tolerance(over_target);
   retry_if_singular([&] { advance(s); },
                     [&] {
                       s = {1.05 * s[0], (shared_ ? 1.05 : 1.03) * s[1]};
@@ -67,7 +66,7 @@ FactoredAdi::Extension FactoredAdi::extend(int side, Complex s, Index steps) con
   const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, s});
 
   // S = [L, N] = inv(A + s E) [W, K],  V = inv(A - K B' + s E) W = L + N inv(I - B'N) B'L = S C
-  Block S = solve_real(*solver, {1, s}, states_[side]);
+  Block S = solve_real(*solver, {1, s}, states_[side], Op::plain, inner_tolerance_);
   const Matrix BS = inner(B, S);
   const ComplexMatrix G = s.imag() == 0 ? to_complex(BS) : deinterleaved(BS);
   const ComplexMatrix capacitance = ComplexMatrix::identity(p) - G.columns(r_, p);
@@ -77,7 +76,8 @@ FactoredAdi::Extension FactoredAdi::extend(int side, Complex s, Index steps) con
 
   // A real shift, twice: U = [V, -|s| inv(A - K B' + s E) E V]
   const double rho = s != 0.0 ? std::abs(s) : 1;
-  const Block L = solver->solve(p == 0 ? pencil.apply_e(S) : pencil.apply_e(S * T), Op::plain);
+  const Block L =
+      solver->solve(p == 0 ? pencil.apply_e(S) : pencil.apply_e(S * T), Op::plain, inner_tolerance_);
   const Matrix BL = inner(B, L);
   const Matrix second = vcat(vcat(Matrix(r_, r_), solve(real(capacitance), BL)), Matrix::identity(r_));
   const Matrix both = hcat(vcat(T, Matrix(r_, r_)), -rho * second);

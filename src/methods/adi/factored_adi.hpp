@@ -53,7 +53,8 @@ class FactoredAdi : public Iteration {
   Both<Block> states_;  // [W, K], which one solve takes together
   Both<Matrix> grams_;  // W'W
   double residual_;
-  std::optional<ShiftPair> postponed_;  // a double step for which there was no room
+  double inner_tolerance_ = full_accuracy;  // of the present step
+  std::optional<ShiftPair> postponed_;      // a double step for which there was no room
 };
 
 }  // namespace lrme

@@ -48,7 +48,7 @@ class Ilrsi : public ShiftedIteration {
     const StepBasis basis(s);
     const Matrix I = Matrix::identity(left_.W.cols());
     const Block U =
-        solve_real(*F_->factorize({1, s}), {1, s}, linear_residual_) * basis.coefficients(to_complex(I));
+        solve_for_step(*F_->factorize({1, s}), s, linear_residual_) * basis.coefficients(to_complex(I));
     const Matrix g = solve(basis.solve_lyapunov(times_t(basis.e(), basis.e())), basis.e());
     std::vector<Step> steps = steps_;
     steps.push_back({basis.Lambda(), kron(basis.e().t(), I), kron(g, I), inner(left_.B, U), {}});

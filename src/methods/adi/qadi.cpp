@@ -5,7 +5,6 @@
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"
 #include "methods/makers.hpp"
-#include "pencil/operations.hpp"
 
 namespace lrme {
 namespace {
@@ -52,7 +51,7 @@ class Qadi : public ShiftedIteration {
 
     // N = [the first ADI step on W, Z after the step's Cayley factor]
     Factor& X = *own_.factor();
-    const Block S = solve_real(*F_->factorize({1, s}), {1, s}, join({equation_.W, F_->apply_e(X.Z)}));
+    const Block S = solve_for_step(*F_->factorize({1, s}), s, join({equation_.W, F_->apply_e(X.Z)}));
     const View V = S.columns(0, steps_of(s) * equation_.W.cols());
     const View VZ = S.columns(V.cols, S.cols() - V.cols);
     Block moved = VZ * at.of(Matrix::identity(VZ.cols), j.t(), j);

@@ -1,7 +1,6 @@
 #include "methods/adi/radi.hpp"
 
 #include "lowrank/products.hpp"
-#include "pencil/operations.hpp"
 
 namespace lrme {
 
@@ -22,7 +21,7 @@ void Radi::advance(Complex s, ShiftedSolver& solver) {
   const Matrix ee = times_t(basis.e(), basis.e());
 
   // S = [L, N] = inv(A + s E) [W, K],  V = inv(A - K B' + s E) W = L + N inv(I - B'N) B'L = S C
-  const Block S = solve_real(solver, {1, s}, state_);
+  const Block S = solve_for_step(solver, s, state_);
   const Matrix BS = inner(B_, S);
   const ComplexMatrix G = s.imag() == 0 ? to_complex(BS) : deinterleaved(BS);
   const ComplexMatrix C =

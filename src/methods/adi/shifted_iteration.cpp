@@ -1,9 +1,9 @@
 #include "methods/adi/shifted_iteration.hpp"
 
-#include "linsolve/inner_tolerance.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"
+#include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -18,11 +18,15 @@ Index ShiftedIteration::step(Index steps_left, double over_target) {
   }
   if (steps_of(*postponed_) > steps_left) return 0;
   const PhaseScope phase(Phase::update);
-  const InnerTolerance inexact(over_target);
+  inner_tolerance_ = inner_tolerance(over_target);
   const Complex taken = with_regular_shift(*std::exchange(postponed_, std::nullopt), [&](Complex s) {
     advance(s, *left.pencil->factorize({1, s}));
   });
   return steps_of(taken);
+}
+
+Block ShiftedIteration::solve_for_step(ShiftedSolver& solver, Complex s, const Block& B) const {
+  return solve_real(solver, {1, s}, B, Op::plain, inner_tolerance_);
 }
 
 double ShiftedIteration::residual() const {

@@ -20,6 +20,8 @@ class ShiftedIteration : public Method {
  protected:
   // The step with s, or the two with s and its conjugate. If it throws LRME_SINGULAR, nothing has changed.
   virtual void advance(Complex s, ShiftedSolver& solver) = 0;
+  // inv(A + s E) B for a real B, as accurately as the present step needs.
+  [[nodiscard]] Block solve_for_step(ShiftedSolver& solver, Complex s, const Block& B) const;
 
   // Ends a step with Z = S T: X += Z diag(signs) Z' for the leading columns of Z, and state += E Z U. The
   // state begins with the residual's factor.
@@ -31,6 +33,7 @@ class ShiftedIteration : public Method {
  private:
   StrategyPtr shifts_;
   Iterate& X_;
+  double inner_tolerance_ = full_accuracy;
   mutable std::optional<double> residual_;
   std::optional<Complex> postponed_;  // a pair for which there was no room
 };

@@ -23,9 +23,9 @@ class SplitSolver : public ShiftedSolver {
   SplitSolver(Pencil& F, Shift shift)
       : layout_(F.layout()), first_(F.factorize(shift)), second_(F.factorize({-shift.a, shift.e})) {}
 
-  Block solve(const Block& B, Op op) override {
-    return stacked(first_->solve(copy(half(B, layout_, 0)), flip(op)),
-                   second_->solve(copy(half(B, layout_, 1)), op), B.layout());
+  Block solve(const Block& B, Op op, double tolerance) override {
+    return stacked(first_->solve(copy(half(B, layout_, 0)), flip(op), tolerance),
+                   second_->solve(copy(half(B, layout_, 1)), op, tolerance), B.layout());
   }
 
  private:
