@@ -1,6 +1,4 @@
 // The C interface: the life of an equation.
-#include "solve/equation.hpp"
-
 #include <algorithm>
 #include <array>
 #include <charconv>
@@ -11,16 +9,16 @@
 #include "api/boundary.hpp"
 #include "api/solution.hpp"
 #include "io/import.hpp"
-#include "reduce/tasks.hpp"
 #include "runtime/collective.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
-#include "solve/ranks.hpp"
+#include "tasks/ranks.hpp"
+#include "tasks/task.hpp"
 
 using namespace lrme;
 
 struct lrme_equation {
-  const EquationInfo* info;
+  const TaskInfo* info;
   Inputs inputs = {};
   Options options = {};
   Monitor monitor = {};
@@ -29,10 +27,6 @@ struct lrme_equation {
 namespace {
 
 lrme_status create_equation(const char* name, lrme_equation** equation) {
-  return create(equation, "equation", [&] { return lrme_equation{&equation_info(name)}; });
-}
-
-lrme_status create_task(const char* name, lrme_equation** equation) {
   return create(equation, "equation", [&] { return lrme_equation{&task_info(name)}; });
 }
 
@@ -40,12 +34,12 @@ lrme_status solve(std::string_view name, lrme_equation* equation, lrme_solution*
   std::unique_ptr<lrme_solution> made;
   const auto call = [&] {
     not_null(solution, "solution");
-    const EquationInfo& info = *equation->info;
+    const TaskInfo& info = *equation->info;
     require(name == info.name, "lrme_", name, "_solve was given an equation from lrme_", info.name,
             "_create");
     // Copies, since the monitor may set options or another monitor.
     made = std::make_unique<lrme_solution>(lrme_solution{
-        solve_equation(info, equation->inputs, Options(equation->options), Monitor(equation->monitor))});
+        solve_task(info, equation->inputs, Options(equation->options), Monitor(equation->monitor))});
   };
   give(solution, nullptr);
   const lrme_status status = guard([&] {
@@ -59,7 +53,7 @@ lrme_status solve(std::string_view name, lrme_equation* equation, lrme_solution*
 
 lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix, bool whole) {
   return guard([&] {
-    const EquationInfo& info = *not_null(equation, "equation")->info;
+    const TaskInfo& info = *not_null(equation, "equation")->info;
     std::string names;
     for (const MatrixInfo& known : info.matrices) {
       if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
@@ -121,19 +115,19 @@ lrme_status lrme_cross_solve(lrme_equation* equation, lrme_solution** solution) 
 }
 void lrme_cross_destroy(lrme_equation* equation) { destroy(equation); }
 
-lrme_status lrme_reduce_create(lrme_equation** equation) { return create_task("reduce", equation); }
+lrme_status lrme_reduce_create(lrme_equation** equation) { return create_equation("reduce", equation); }
 lrme_status lrme_reduce_solve(lrme_equation* equation, lrme_solution** solution) {
   return solve("reduce", equation, solution);
 }
 void lrme_reduce_destroy(lrme_equation* equation) { destroy(equation); }
 
-lrme_status lrme_response_create(lrme_equation** equation) { return create_task("response", equation); }
+lrme_status lrme_response_create(lrme_equation** equation) { return create_equation("response", equation); }
 lrme_status lrme_response_solve(lrme_equation* equation, lrme_solution** solution) {
   return solve("response", equation, solution);
 }
 void lrme_response_destroy(lrme_equation* equation) { destroy(equation); }
 
-lrme_status lrme_h2_create(lrme_equation** equation) { return create_task("h2", equation); }
+lrme_status lrme_h2_create(lrme_equation** equation) { return create_equation("h2", equation); }
 lrme_status lrme_h2_solve(lrme_equation* equation, lrme_solution** solution) {
   return solve("h2", equation, solution);
 }
@@ -158,7 +152,7 @@ lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n
                             lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
                             void* context) {
   return guard([&] {
-    const EquationInfo& info = *not_null(equation, "equation")->info;
+    const TaskInfo& info = *not_null(equation, "equation")->info;
     const std::string_view wanted = not_null(name, "name");
     require(wanted.starts_with('A') && std::ranges::count(info.matrices, wanted, &MatrixInfo::name) == 1,
             info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "solve/result.hpp"
+#include "tasks/result.hpp"
 
 struct lrme_solution {
   lrme::Result result;

@@ -60,6 +60,10 @@ struct SignedFactor {
 // Factors a symmetric X to its numerical rank. Entry (i, j) is reproduced to rounding relative to the scale
 // of row i and column j, so a badly scaled X keeps its small part. A semidefinite X gets only +1.
 SignedFactor signed_factor(const Matrix& X);
+// From the eigenvalues of a symmetric X, the largest moduli first. It drops those up to `negligible` or the
+// rounding of the largest, and with Signs::positive the negative ones.
+enum class Signs { both, positive };
+SignedFactor factor_of(const Matrix& X, double negligible = 0, Signs wanted = Signs::both);
 // The inverse of a symmetric X. If X is singular to rounding, a symmetric Y of the same rank with X Y X = X.
 Matrix symmetric_inverse(const Matrix& X);
 

@@ -74,6 +74,19 @@ SignedFactor signed_factor(const Matrix& X) {
   return result;
 }
 
+SignedFactor factor_of(const Matrix& X, double negligible, Signs wanted) {
+  const auto [values, vectors] = symmetric_eigen(X);
+  SignedFactor factor{Matrix(X.rows(), X.rows()), {}};
+  for (Index j = 0; j < X.rows(); ++j) {
+    if (std::abs(values[j]) <= std::max(negligible, epsilon * std::abs(values.front()))) break;
+    if (wanted == Signs::positive && values[j] < 0) continue;
+    factor.F.set_block(0, std::ssize(factor.signs), std::sqrt(std::abs(values[j])) * vectors.columns(j, 1));
+    factor.signs.push_back(std::copysign(1.0, values[j]));
+  }
+  factor.F = factor.F.columns(0, std::ssize(factor.signs));
+  return factor;
+}
+
 // With X = F diag(signs) F' and a left inverse G of F, Y = G' diag(signs) G.
 Matrix symmetric_inverse(const Matrix& X) {
   const auto [F, signs] = signed_factor(X);

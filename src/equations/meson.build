@@ -6,5 +6,6 @@ sources += files(
   'problem.cpp',
   'residual.cpp',
   'residual_equation.cpp',
+  'residual_operator.cpp',
   'states.cpp',
 )

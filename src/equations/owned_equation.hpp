@@ -2,6 +2,7 @@
 #pragma once
 
 #include "equations/residual_equation.hpp"
+#include "equations/residual_operator.hpp"
 #include "lowrank/factor.hpp"
 #include "lowrank/krylov.hpp"
 
@@ -34,10 +35,6 @@ struct OwnedEquation {
 
 // The 2-norm of the residual at a symmetric X, most accurate near `threshold`.
 double residual_norm(const ResidualEquation& equation, const Operator& X, double threshold);
-
-// A symmetric M of low rank, less its eigenvalues below `negligible` or rounding. It is found from products
-// with random blocks, and takes only two if its rank is at most the expected one.
-SignedBlock principal_part(const Operator& M, const Layout& layout, Index expected_rank, double negligible);
 
 // The principal part of the residual at X, and the feedback there.
 OwnedEquation residual_equation_at(const ResidualEquation& equation, const Operator& X, double negligible);

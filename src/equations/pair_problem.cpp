@@ -33,12 +33,12 @@ double mean_eigenvalue(const Pencil& pencil) {
   return trace(inner(Ex, pencil.apply_a(x))) / trace(inner(Ex, Ex));
 }
 
-void set_pencils(PairProblem& problem, Inputs& inputs, const Options& options) {
-  const Realization first = inputs.model(options, Time::continuous);
+void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& settings) {
+  const Realization first = inputs.model(settings);
   const bool mirrored = repeats_first_side(inputs, Op::transposed);
   problem.shared = mirrored || repeats_first_side(inputs, Op::plain);
   const Realization second =
-      mirrored ? first : transposed(problem.shared ? first : inputs.model(options, Time::continuous, "2"));
+      mirrored ? first : transposed(problem.shared ? first : inputs.model(settings, "2"));
   problem.models = {first, second};
   problem.sign = mean_eigenvalue(*first.pencil) + mean_eigenvalue(*second.pencil) > 0 ? -1 : 1;
   for (const int side : both_sides) {
@@ -80,6 +80,12 @@ void add_constant(PairProblem& problem, const Both<const char*>& names) {
 
 }  // namespace
 
+double PairProblem::scale() const {
+  if (constant_norm > 0) return constant_norm;
+  const double start = initial_K ? product_norm((*initial_K)[0], (*initial_K)[1]) : 0;
+  return start > 0 ? start : 1;
+}
+
 Both<Block> PairProblem::feedbacks(const FactorPair& X) const {
   return {pencils[0]->apply_e(X.times(0, B[1])), pencils[1]->apply_e(X.times(1, B[0]))};
 }
@@ -88,10 +94,10 @@ PencilPtr PairProblem::closed_loop(int side, const View& K) const {
   return minus_low_rank(pencils[side], K, B[side]);
 }
 
-PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati) {
+PairProblem pair_problem(Inputs& inputs, const ModelSettings& settings, bool is_riccati) {
   PairProblem problem;
   problem.is_riccati = is_riccati;
-  set_pencils(problem, inputs, options);
+  set_pencils(problem, inputs, settings);
   problem.F = tall_pair(inputs, problem, {"F", "G"}, Op::plain);
   problem.B = is_riccati ? tall_pair(inputs, problem, {"Q", "P"}, Op::transposed)
                          : Both<Block>{Block(problem.layouts()[0], 0), Block(problem.layouts()[1], 0)};
@@ -104,8 +110,8 @@ PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati
   return problem;
 }
 
-PairProblem cross_problem(Inputs& inputs, const Options& options, Time time) {
-  const Realization model = inputs.model(options, time);
+PairProblem cross_problem(Inputs& inputs, const ModelSettings& settings) {
+  const Realization model = inputs.model(settings);
   Block B = inputs.tall("B", model.model_layout());
   Block C = inputs.tall("C", model.model_layout(), Op::transposed);
   require(B.cols() == C.cols(), "a cross Gramian needs as many inputs as outputs, but B has ", B.cols(),
@@ -117,7 +123,7 @@ PairProblem cross_problem(Inputs& inputs, const Options& options, Time time) {
                on_states(problem.models[1], std::move(C), "C")};
   for (const int side : both_sides) {
     const PencilPtr& pencil = problem.models[side].pencil;
-    problem.pencils[side] = time == Time::discrete ? cayley(pencil) : pencil;
+    problem.pencils[side] = settings.time == Time::discrete ? cayley(pencil) : pencil;
     problem.B[side] = Block(pencil->layout(), 0);
   }
   add_constant(problem, {"B", "C"});

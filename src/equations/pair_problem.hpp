@@ -12,6 +12,9 @@ namespace lrme {
 struct PairProblem {
   [[nodiscard]] Both<Layout> layouts() const { return {pencils[0]->layout(), pencils[1]->layout()}; }
   [[nodiscard]] Index size(int side) const { return pencils[side]->layout().global; }
+  // To which residuals are relative: the constant term, or where that is zero the quadratic term of the
+  // start.
+  [[nodiscard]] double scale() const;
   [[nodiscard]] Both<Block> feedbacks(const FactorPair& X) const;
   [[nodiscard]] PencilPtr closed_loop(int side, const View& K) const;
 
@@ -29,8 +32,8 @@ struct PairProblem {
   double constant_norm = 0;
 };
 
-PairProblem pair_problem(Inputs& inputs, const Options& options, bool is_riccati);
+PairProblem pair_problem(Inputs& inputs, const ModelSettings& settings, bool is_riccati);
 // A X E + E X A + B C = 0. For the Cayley pencil that is A X A - E X E + B C = 0.
-PairProblem cross_problem(Inputs& inputs, const Options& options, Time time);
+PairProblem cross_problem(Inputs& inputs, const ModelSettings& settings);
 
 }  // namespace lrme

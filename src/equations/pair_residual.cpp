@@ -1,7 +1,5 @@
 #include "equations/pair_residual.hpp"
 
-#include <cmath>
-
 #include "lowrank/krylov.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
@@ -13,67 +11,54 @@ namespace {
 
 Block probes(const PairProblem& problem) { return random_block(problem.layouts()[1], 3, 1); }
 
-// [A'x, E'x].
-Block arguments_for(const Pencil& pencil, const View& x) {
-  return join({pencil.apply_a(x, Op::transposed), pencil.apply_e(x, Op::transposed)});
+ResidualOperator residual_operator(const PairProblem& problem, const Both<Block>& K) {
+  const auto side = [&](int i) {
+    return ResidualOperator::Side{problem.pencils[i], problem.F[i], K[i], problem.B[i]};
+  };
+  return {{side(0), side(1)}, Matrix::identity(problem.F[0].cols()), Time::continuous, problem.constant_norm};
 }
 
-// The residual times x on side 0, or its transpose on side 1, given the products with arguments_for x.
-Block residual_times(const PairProblem& problem, int side, const Both<Block>& K, const View& x,
-                     const View& products) {
-  Block y = problem.pencils[side]->apply_a(products.columns(x.cols, x.cols));
-  add(y, 1, problem.pencils[side]->apply_e(products.columns(0, x.cols)));
-  add_product(y, problem.F[side], inner(problem.F[1 - side], x));
-  add_product(y, K[side], -inner(K[1 - side], x));
-  return y;
-}
-
-// Each term's norm is taken as the product of its factors' norms, which is the scale of its rounding errors.
-Accuracy accuracy_of(const PairProblem& problem, double residual_norm, double X_norm, const Both<Block>& K) {
-  const Both<PencilNorms> norms{estimate_norms(*problem.pencils[0]), estimate_norms(*problem.pencils[1])};
-  double terms = 0;
-  for (const int side : both_sides)
-    terms += (norms[side].A + norm(K[side]) * norm(problem.B[side]) / 2) * X_norm * norms[1 - side].E;
-  return Accuracy::of(residual_norm, problem.constant_norm, terms);
+Both<Operator> products_with(const FactorPair& X) {
+  return {[&X](const View& x) { return X.times(0, x); }, [&X](const View& x) { return X.times(1, x); }};
 }
 
 }  // namespace
 
 Accuracy measure(const PairProblem& problem, const FactorPair& X, const Both<Block>& K, double tol) {
-  const PhaseScope phase(Phase::verify);
-  // Each pass over the factors also takes a step of the power method for |X|.
-  Block power = random_block(problem.layouts()[1], 1, 2);
-  double X_norm = 0;
-  const auto residual = [&](int side) -> Operator {
-    return [&, side](const View& x) {
-      const Block unit = power * Matrix{{1 / std::max(norm(power), 1e-300)}};
-      const Block products = X.times(side, join({arguments_for(*problem.pencils[1 - side], x), unit}));
-      power = copy(products.columns(2 * x.cols, 1));
-      X_norm = norm(power);
-      return residual_times(problem, side, K, x, products);
-    };
-  };
-  const double residual_norm =
-      estimate_norm(residual(0), residual(1), probes(problem), tol * problem.constant_norm);
-  return accuracy_of(problem, residual_norm, X_norm, K);
+  return residual_operator(problem, K).measure(products_with(X), probes(problem), tol);
+}
+
+// The eigenvectors of R R' span the range of R.
+Both<Block> residual_factors(const PairProblem& problem, const FactorPair& X, const Both<Block>& K,
+                             double negligible) {
+  const ResidualOperator R = residual_operator(problem, K);
+  const Both<Operator> products = products_with(X);
+  const Operator plain = R.at(products[0], 0);
+  const Operator transposed = R.at(products[1], 1);
+  const Block Q =
+      orthonormalize(principal_part([&](const View& x) { return plain(transposed(x)); }, problem.layouts()[0],
+                                    2 * problem.constant[0].cols(), negligible * negligible)
+                         .W);
+  return minimal_pair(Q, transposed(Q));
 }
 
 // A change D of X changes the residual by F0 D E1' + E0 D F1' to first order, for the closed loops F. Random
-// test_vectors estimate its Frobenius norm; the margin covers their error.
+// test vectors estimate its Frobenius norm; the margin covers their error.
 void shrink(const PairProblem& problem, FactorPair& X, const Both<View>& K, double tolerance) {
   const PhaseScope phase(Phase::compress);
   constexpr Index count = 8;
   constexpr double margin = 3;
   const auto test_vectors = [&](int side) {
-    return arguments_for(*problem.closed_loop(side, K[side]), random_block(K[side].layout, count, 6 + side));
+    return residual_arguments(*problem.closed_loop(side, K[side]),
+                              random_block(K[side].layout, count, 6 + side));
   };
   compress(X, {test_vectors(0), test_vectors(1)}, tolerance * problem.constant_norm * count / margin);
 }
 
-PairIterate empty_iterate(const PairProblem& problem, const Options& options) {
-  if (!options.feedback_only) return PairIterate(problem.layouts());
-  return PairIterate(Both<Block>{join({problem.B[1], arguments_for(*problem.pencils[1], probes(problem))}),
-                                 copy(problem.B[0])});
+PairIterate empty_iterate(const PairProblem& problem, bool feedback_only) {
+  if (!feedback_only) return PairIterate(problem.layouts());
+  return PairIterate(Both<Block>{
+      join({problem.B[1], residual_arguments(*problem.pencils[1], probes(problem))}), copy(problem.B[0])});
 }
 
 Both<Block> feedbacks(const PairProblem& problem, PairIterate& X) {
@@ -86,12 +71,9 @@ Both<Block> feedbacks(const PairProblem& problem, PairIterate& X) {
 
 Accuracy measure(const PairProblem& problem, const PairIterate& X, const Both<Block>& K,
                  const Both<View>& W) {
-  const PhaseScope phase(Phase::verify);
   const Block x = probes(problem);
-  Block drift = residual_times(problem, 0, K, x, X.product(0).columns(problem.B[0].cols(), 2 * x.cols()));
-  add_product(drift, W[0], -inner(W[1], x));
-  const double drift_norm = norm(drift) / std::sqrt(static_cast<double>(x.cols()));
-  return accuracy_of(problem, product_norm(W[0], W[1]) + drift_norm, X.largest_term(), K);
+  return residual_operator(problem, K)
+      .measure_sketch(x, X.product(0).columns(problem.B[0].cols(), 2 * x.cols()), W, X.largest_term());
 }
 
 }  // namespace lrme

@@ -23,11 +23,10 @@ constexpr Side output_side{"C", Op::transposed, "a row for each row of C"};
 
 // The pencil and the constant term, with the model's rows. With C' in the constant term the pencil is
 // transposed.
-Problem linear_part(Inputs& inputs, const Options& options, const Side& side, Time time) {
+Problem linear_part(Inputs& inputs, const ModelSettings& settings, const Side& side) {
   Problem problem;
-  problem.is_discrete = time == Time::discrete;
-  problem.model =
-      side.op == Op::plain ? inputs.model(options, time) : transposed(inputs.model(options, time));
+  problem.time = settings.time;
+  problem.model = side.op == Op::plain ? inputs.model(settings) : transposed(inputs.model(settings));
   problem.pencil = problem.model.pencil;
   const Layout& rows = problem.model.model_layout();
   problem.F = inputs.tall(side.name, rows, side.op);
@@ -39,22 +38,12 @@ Problem linear_part(Inputs& inputs, const Options& options, const Side& side, Ti
 
 bool is_zero(const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; }
 
-// All but inv(R) and the constant term.
-Problem quadratic_part(Inputs& inputs, const Options& options, Time time) {
-  Problem problem = linear_part(inputs, options, options.transpose ? input_side : output_side, time);
-  const Side& side = options.transpose ? output_side : input_side;
-  problem.is_riccati = true;
-  problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
-  problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
-  if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
-  restrict_to_states(problem);
-  return problem;
-}
-
 }  // namespace
 
+bool Problem::has_definite_weights() const { return are_positive(constant.signs) && cholesky(R).has_value(); }
+
 Block Problem::feedback(const View& XB) const {
-  if (is_discrete) {
+  if (is_discrete()) {
     Block N = pencil->apply_a(XB);
     if (S.cols() > 0) add(N, 1, S);
     // With cheap control H is ill conditioned, and its inverse would lose twice the digits that its factor
@@ -70,24 +59,24 @@ Block Problem::feedback(const View& XB) const {
   return K;
 }
 
-Matrix Problem::weight(const View& XB) const { return is_discrete ? R + symmetric_part(inner(B, XB)) : R; }
+Matrix Problem::weight(const View& XB) const { return is_discrete() ? R + symmetric_part(inner(B, XB)) : R; }
 
-PencilPtr Problem::open_loop() const { return is_discrete ? cayley(pencil) : pencil; }
+PencilPtr Problem::open_loop() const { return is_discrete() ? cayley(pencil) : pencil; }
 
 PencilPtr Problem::closed_loop(const View& K) const {
   const PencilPtr closed = minus_low_rank(pencil, K, B);
-  return is_discrete ? cayley(closed) : closed;
+  return is_discrete() ? cayley(closed) : closed;
 }
 
 bool Problem::is_proven_stable() const {
-  return is_definite(*open_loop()) || (!is_discrete && model.proves_stable && model.proves_stable());
+  return is_definite(*open_loop()) || (!is_discrete() && model.proves_stable && model.proves_stable());
 }
 
-Complex Problem::eigenvalue(Complex value) const { return is_discrete ? to_disc(value) : value; }
+Complex Problem::eigenvalue(Complex value) const { return is_discrete() ? to_disc(value) : value; }
 
 ResidualEquation Problem::residual_equation(const View& W, const Vector& signs, const View& K,
                                             const Matrix& H) const {
-  if (is_discrete && is_riccati) return {open_loop(), W, signs, K, B, symmetric_inverse(H), 1, pencil, H};
+  if (is_discrete() && is_riccati) return {open_loop(), W, signs, K, B, symmetric_inverse(H), 1, pencil, H};
   return {open_loop(), W, signs, K, B, R_inverse};
 }
 
@@ -103,42 +92,52 @@ void add_constant(Problem& problem) {
           "the constant term is too small for double precision; scale it up");
 }
 
-Problem gramian_problem(Inputs& inputs, const Options& options, Time time) {
-  Problem problem = linear_part(inputs, options, options.transpose ? output_side : input_side, time);
+Problem gramian_problem(Inputs& inputs, const ModelSettings& settings) {
+  Problem problem = linear_part(inputs, settings, settings.transpose ? output_side : input_side);
   restrict_to_states(problem);
   add_constant(problem);
   return problem;
 }
 
-Problem with_constant(const Problem& problem, Block F, Matrix Q) {
-  Problem other;
-  other.is_discrete = problem.is_discrete;
-  other.pencil = problem.pencil;
-  other.model = problem.model;
-  other.B = Block(F.layout(), 0);
-  other.S = Block(F.layout(), 0);
-  other.F = std::move(F);
-  other.Q = std::move(Q);
-  add_constant(other);
-  return other;
-}
-
-Problem riccati_problem(Inputs& inputs, const Options& options) {
-  Problem problem = quadratic_part(inputs, options, Time::continuous);
-  require(problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
+Problem riccati_problem(Inputs& inputs, const ModelSettings& settings) {
+  Problem problem = linear_part(inputs, settings, settings.transpose ? input_side : output_side);
+  const Side& side = settings.transpose ? output_side : input_side;
+  problem.is_riccati = true;
+  problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
+  problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
+  if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
+  restrict_to_states(problem);
+  require(problem.is_discrete() || problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
           "R is singular but should be invertible");
-  problem.R_inverse = symmetric_part(inverse(problem.R));
+  problem.R_inverse =
+      problem.is_discrete() ? symmetric_inverse(problem.R) : symmetric_part(inverse(problem.R));
   add_constant(problem);
   return problem;
 }
 
-Problem stein_problem(Inputs& inputs, const Options& options) {
-  return gramian_problem(inputs, options, Time::discrete);
+Problem with_constant(const Problem& problem, Block F, Matrix Q) {
+  return linear_problem(problem.model, problem.time, std::move(F), std::move(Q));
 }
 
-Problem dare_problem(Inputs& inputs, const Options& options) {
-  Problem problem = quadratic_part(inputs, options, Time::discrete);
-  problem.R_inverse = symmetric_inverse(problem.R);
+Problem gramian_problem(const System& system, int side) {
+  const Block& F = system.port(side);
+  return linear_problem(side == controllability ? system.model : transposed(system.model), system.time,
+                        copy(F), Matrix::identity(F.cols()));
+}
+
+Both<Problem> gramian_problems(const System& system) {
+  return {gramian_problem(system, controllability), gramian_problem(system, observability)};
+}
+
+Problem linear_problem(const Realization& model, Time time, Block F, Matrix Q) {
+  Problem problem;
+  problem.time = time;
+  problem.model = model;
+  problem.pencil = model.pencil;
+  problem.B = Block(F.layout(), 0);
+  problem.S = Block(F.layout(), 0);
+  problem.F = std::move(F);
+  problem.Q = std::move(Q);
   add_constant(problem);
   return problem;
 }

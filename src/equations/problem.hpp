@@ -5,15 +5,18 @@
 //   A X A' - E X E' - K H K' + F Q F' = 0,   K = (A X B + S) inv(H),   H = R + B'X B.
 #pragma once
 
+#include "equations/residual_equation.hpp"
 #include "lowrank/factor.hpp"
 #include "pencil/operations.hpp"
-#include "shifts/strategy.hpp"
-#include "system/inputs.hpp"
+#include "system/system.hpp"
 
 namespace lrme {
 
 struct Problem {
   [[nodiscard]] const Layout& layout() const { return pencil->layout(); }
+  [[nodiscard]] bool is_discrete() const { return time == Time::discrete; }
+  // Whether the constant term is semidefinite and R is definite, so that the solution is semidefinite.
+  [[nodiscard]] bool has_definite_weights() const;
   // K, given X B.
   [[nodiscard]] Block feedback(const View& XB) const;
   // The matrix between K and K' in the equation, given X B.
@@ -31,7 +34,7 @@ struct Problem {
                                                    const Matrix& H) const;
 
   bool is_riccati = false;
-  bool is_discrete = false;
+  Time time = Time::continuous;
   PencilPtr pencil;
   Block F;
   Matrix Q;
@@ -52,11 +55,16 @@ struct Problem {
 // Computes the constant term from F, Q, S and inv(R).
 void add_constant(Problem& problem);
 
-Problem gramian_problem(Inputs& inputs, const Options& options, Time time = Time::continuous);
-// The Lyapunov or Stein equation of the same pencil with the constant term F Q F'.
+// The Lyapunov or Stein equation, and the continuous or discrete Riccati equation, of the user's matrices.
+Problem gramian_problem(Inputs& inputs, const ModelSettings& settings);
+Problem riccati_problem(Inputs& inputs, const ModelSettings& settings);
+
+// The Lyapunov or Stein equation with the constant term F Q F', in the states of a model or of a problem.
+Problem linear_problem(const Realization& model, Time time, Block F, Matrix Q);
 Problem with_constant(const Problem& problem, Block F, Matrix Q);
-Problem riccati_problem(Inputs& inputs, const Options& options);
-Problem stein_problem(Inputs& inputs, const Options& options);
-Problem dare_problem(Inputs& inputs, const Options& options);
+
+// That of one side of a system. The sides share their factorisations.
+Problem gramian_problem(const System& system, int side);
+Both<Problem> gramian_problems(const System& system);
 
 }  // namespace lrme

@@ -3,9 +3,8 @@
 #pragma once
 
 #include "equations/problem.hpp"
-#include "lowrank/krylov.hpp"
-#include "methods/adi/shifted_iteration.hpp"
-#include "solve/result.hpp"
+#include "equations/residual_operator.hpp"
+#include "lowrank/iterate.hpp"
 
 namespace lrme {
 

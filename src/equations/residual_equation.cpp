@@ -10,14 +10,14 @@
 namespace lrme {
 
 PencilPtr closed_loop(const ResidualEquation& equation, const View& K) {
-  if (equation.plant) return cayley(minus_low_rank(equation.plant, K, equation.B));
+  if (equation.is_discrete_riccati()) return cayley(minus_low_rank(equation.plant, K, equation.B));
   return minus_low_rank(equation.pencil, K, equation.B);
 }
 
 // K += E X B inv(R), or in discrete time H += B'X B and K += (A - K B') X B inv(H).
 Feedback feedback_after(const ResidualEquation& equation, const View& XB) {
   Feedback next{copy(equation.K), equation.H};
-  if (!equation.plant) {
+  if (!equation.is_discrete_riccati()) {
     add_e_product(next.K, *equation.pencil, XB, equation.R_inverse);
     return next;
   }
@@ -32,7 +32,8 @@ Feedback feedback_after(const ResidualEquation& equation, const View& XB) {
 ProjectedEquation projected_equation(const ResidualEquation& equation, const Projections& projections) {
   const auto& [A, E, K, B, W, signs] = projections;
   const Matrix constant = times_t(scale_columns(W, signs), W);
-  if (!equation.plant) return {A - times_t(K, B), E, times_t(B * equation.R_inverse, B), constant};
+  if (!equation.is_discrete_riccati())
+    return {A - times_t(K, B), E, times_t(B * equation.R_inverse, B), constant};
 
   // The feedback changes both matrices of a Cayley pencil. Its second one is divided out.
   const Matrix I = Matrix::identity(A.rows());

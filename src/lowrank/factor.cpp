@@ -75,15 +75,8 @@ SignedBlock signed_block(const View& F, const Matrix& M) {
   for (Index j = 0; j < M.cols(); ++j) {
     for (Index i = 0; i < M.rows(); ++i) parts += std::abs(M(i, j)) * lengths[i] * lengths[j];
   }
-  const auto [values, vectors] = symmetric_eigen(symmetric_part(times_t(R * M, R)));
-  Vector roots;
-  Vector signs;
-  for (const double value : values) {
-    if (std::abs(value) <= 4 * epsilon * parts) break;
-    roots.push_back(std::sqrt(std::abs(value)));
-    signs.push_back(std::copysign(1.0, value));
-  }
-  return {F * (T * scale_columns(vectors.columns(0, std::ssize(roots)), roots)), signs};
+  const auto [small, signs] = factor_of(symmetric_part(times_t(R * M, R)), 4 * epsilon * parts);
+  return {F * (T * small), signs};
 }
 
 Matrix seen_by_inputs(const Matrix& V, const Matrix& BZ) { return V * qr((BZ * V).t()).Q; }

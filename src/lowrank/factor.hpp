@@ -1,12 +1,15 @@
 // A symmetric matrix of low rank, and its compression.
 #pragma once
 
+#include <algorithm>
 #include <functional>
 
 #include "dense/matrix.hpp"
 #include "lowrank/blocks.hpp"
 
 namespace lrme {
+
+inline bool are_positive(const Vector& signs) { return std::ranges::count(signs, -1.0) == 0; }
 
 // X = Z diag(signs) Z', with signs of +1 and -1.
 struct Factor {
@@ -29,6 +32,12 @@ struct Factor {
   Basis Z;
   Vector signs;
 };
+
+inline Factor copy(const Factor& X) {
+  Factor other(X.Z.layout());
+  other.add(X.Z, X.signs);
+  return other;
+}
 
 // The same form for a few columns that are worked on, such as a residual.
 struct SignedBlock {

@@ -7,7 +7,8 @@ namespace lrme {
 
 Stop StoppingCriterion::run(Iteration& iteration, double target, Index most_columns) {
   if (best_ == infinity) rebase(iteration);
-  while (iteration.residual() > target * scale_) {
+  const auto has_reached = [&] { return iteration.residual() <= target * scale_ || iteration.is_exact(); };
+  while (iteration.residual() > target * scale_ && !iteration.is_exact()) {
     const Index width = iteration.columns_per_step();
     const Index room = width > 0 ? (most_columns - iteration.columns()) / width : max_steps_;
     const Index steps_left = max_steps_ - steps_;
@@ -16,7 +17,7 @@ Stop StoppingCriterion::run(Iteration& iteration, double target, Index most_colu
     if (taken == 0) return steps_left <= room ? Stop::step_limit : Stop::column_limit;
     steps_ += taken;
     const std::optional<Stop> stop = record(iteration);
-    if (stop == Stop::interrupted || (stop && !(iteration.residual() <= target * scale_))) return *stop;
+    if (stop == Stop::interrupted || (stop && !has_reached())) return *stop;
   }
   return Stop::reached;
 }

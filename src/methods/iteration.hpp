@@ -31,6 +31,8 @@ class Iteration {
     bool stuck = false;  // further steps would change nothing
   };
   [[nodiscard]] virtual ConvergenceMeasure convergence_measure() const { return {residual()}; }
+  // Whether nothing but rounding is left, which ends the iteration like its target.
+  [[nodiscard]] virtual bool is_exact() const { return false; }
 };
 
 // Sees the steps so far, the relative residual and the columns, and returns true to stop.
@@ -56,6 +58,7 @@ class StoppingCriterion {
   // called again to go on.
   Stop run(Iteration& iteration, double target, Index most_columns);
 
+  [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] Index steps() const { return steps_; }
   [[nodiscard]] Index stages() const { return stages_; }
   // The most columns that the iteration has held.

@@ -1,7 +1,8 @@
-// The methods that are known by their row in method.cpp alone.
+// The methods that are known by their row in registry.cpp alone.
 #pragma once
 
 #include "methods/method.hpp"
+#include "methods/pair_method.hpp"
 
 namespace lrme {
 
@@ -15,5 +16,8 @@ MethodPtr trksm(const Start& start);
 MethodPtr ilrsi(const Start& start);
 MethodPtr qadi(const Start& start);
 MethodPtr invariant(const Start& start);
+
+PairMethodPtr pair_newton(const PairStart& start);
+PairMethodPtr pair_newton_galerkin(const PairStart& start);
 
 }  // namespace lrme

@@ -1,6 +1,7 @@
 sources += files(
   'iteration.cpp',
   'method.cpp',
+  'registry.cpp',
   'sparse_dense.cpp',
   'adi/adi.cpp',
   'adi/adi_projection.cpp',
@@ -21,4 +22,5 @@ sources += files(
   'krylov/small_equation.cpp',
   'newton/line_search.cpp',
   'newton/newton.cpp',
+  'newton/pair_newton.cpp',
 )

@@ -1,11 +1,11 @@
 // A method solves a ResidualEquation, adds what it finds to an iterate, and leaves a smaller
 // ResidualEquation. So any method can go on from an initial solution, from a stabilised closed loop, or where
-// another one has stopped. A method is one file, and one row in method.cpp.
+// another one has stopped. A method is one file, and one row in registry.cpp.
 #pragma once
 
 #include <functional>
 #include <memory>
-#include <string_view>
+#include <string>
 #include <vector>
 
 #include "lowrank/iterate.hpp"
@@ -14,19 +14,20 @@
 
 namespace lrme {
 
-// The options, the iterate and the equation's B outlive the method. It copies the rest, and leaves all other
+// The iterate and the equation's B outlive the method. It copies the rest, and leaves all other
 // work to its first step.
 struct Start {
   ResidualEquation equation;
-  const Options& options;
+  ShiftSettings shifts;
   Iterate& X;
   View probe = {};     // columns to take through the closed loop's damping factors, for a method that can
   View feedback = {};  // a stabilising one for the first step, for a method that can
+  bool limited_rank = false;  // the user limits the columns
 };
 
 class Method : public Iteration {
  public:
-  // What is left once the method has settled. It holds until the next step.
+  // What is left once the method is finalised. It holds until the next step.
   [[nodiscard]] virtual ResidualEquation residual_equation() const = 0;
 
   // Most methods add each step's columns to the iterate at once, and return false. One that revises its
@@ -43,23 +44,6 @@ class Method : public Iteration {
 };
 
 using MethodPtr = std::unique_ptr<Method>;
-
-struct MethodInfo {
-  [[nodiscard]] bool can(std::string_view ability) const;
-
-  const char* name;
-  MethodPtr (*make)(const Start&);
-  // Separated by spaces: the equations; feedback-only; K0, for an initial feedback; strategy and list, for
-  // shifts.
-  const char* abilities;
-  const char* successor = nullptr;  // the method to which auto turns when this one fails
-  Index copies = 1;                 // its memory, as a multiple of its columns
-};
-
-const MethodInfo& method_info(std::string_view name);
-
-// The method that the options name. For auto it is the one to try first. Refuses one that lacks an ability.
-const MethodInfo& choose_method(const Options& options, bool is_riccati);
 
 // Takes a step, and while that is singular moves its shifts aside and tries again, a few times.
 void retry_if_singular(const std::function<void()>& step, const std::function<void()>& move_aside,

@@ -26,9 +26,9 @@ class ScalingSolver : public ShiftedSolver {
 class CayleyPencil : public DerivedPencil {
  public:
   CayleyPencil(const PencilPtr& base, double sign)
-      : DerivedPencil(base, {base->layout(), false, base->traits().symmetric}), sign_(sign) {}
+      : DerivedPencil(base, {base->layout(), false, base->traits().symmetric, Time::discrete}), sign_(sign) {}
 
-  [[nodiscard]] PencilPtr opposite() const { return std::make_shared<CayleyPencil>(base_, -sign_); }
+  [[nodiscard]] PencilPtr opposite() const override { return std::make_shared<CayleyPencil>(base_, -sign_); }
 
   [[nodiscard]] Block apply_a(const View& X, Op op) const override { return combine(X, op, -1); }
   [[nodiscard]] Block apply_e(const View& X, Op op) const override { return combine(X, op, 1); }
@@ -86,15 +86,10 @@ class CayleyPencil : public DerivedPencil {
 
 PencilPtr cayley(const PencilPtr& base) { return std::make_shared<CayleyPencil>(base, 1); }
 
-PencilPtr opposite_cayley(const Pencil& pencil) {
-  const auto* transformed = dynamic_cast<const CayleyPencil*>(&pencil);
-  return transformed != nullptr ? transformed->opposite() : nullptr;
-}
-
 Complex within_reach(const Pencil& pencil, Complex s) {
   constexpr double radius = 1 - 1e-11;
   const Complex z = to_disc(s);
-  if (dynamic_cast<const CayleyPencil*>(&pencil) == nullptr || std::abs(z) <= radius + 4 * epsilon) return s;
+  if (pencil.traits().time == Time::continuous || std::abs(z) <= radius + 4 * epsilon) return s;
   return to_half_plane(radius / std::abs(z) * z);
 }
 

@@ -1,9 +1,11 @@
 #include "pencil/operations.hpp"
 
+#include <cmath>
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
@@ -54,13 +56,24 @@ PencilNorms estimate_norms(const Pencil& pencil) {
 
 bool is_definite(Pencil& pencil) {
   if (!pencil.traits().symmetric) return false;
-  try {
+  const auto compute = [&] {
     return pencil.factorize({-1, 0})->is_positive_definite() &&
            (pencil.traits().identity_e || pencil.factorize({0, 1})->is_positive_definite());
-  } catch (const Error& error) {
-    if (error.status() != LRME_SINGULAR) throw;
-    return false;
+  };
+  return unless_singular(compute).value_or(false);
+}
+
+std::vector<Complex> cached_shifts(const Pencil& pencil) {
+  std::vector<Complex> shifts;
+  for (const Shift shift : pencil.cached_shifts()) {
+    if (shift.a == 1.0 && shift.e.real() < 0 && shift.e.imag() >= 0) shifts.push_back(shift.e);
   }
+  return shifts;
+}
+
+Complex fallback_shift(const Pencil& pencil, const View& W) {
+  const double size = norm(pencil.apply_a(W)) / norm(pencil.apply_e(W));
+  return std::isnormal(size) ? -size : -1;
 }
 
 }  // namespace lrme

@@ -33,4 +33,11 @@ PencilNorms estimate_norms(const Pencil& pencil);
 // Whether factorisations prove that -A and E are symmetric and positive definite. Such a pencil is stable.
 bool is_definite(Pencil& pencil);
 
+// The shifts s of A + s E, with Re < 0 and Im >= 0, that need no new factorisation, the most recently used
+// first.
+std::vector<Complex> cached_shifts(const Pencil& pencil);
+
+// A real shift of the size of the pencil's action on W, for when nothing better is known.
+Complex fallback_shift(const Pencil& pencil, const View& W);
+
 }  // namespace lrme

@@ -8,6 +8,7 @@
 
 #include "linsolve/shifted.hpp"
 #include "lowrank/block.hpp"
+#include "runtime/time.hpp"
 
 namespace lrme {
 
@@ -16,7 +17,8 @@ class Pencil {
   struct Traits {
     Layout layout;
     bool identity_e = false;
-    bool symmetric = false;  // both A and E
+    bool symmetric = false;        // both A and E
+    Time time = Time::continuous;  // discrete for the Cayley transform of a pencil in discrete time
   };
 
   explicit Pencil(const Traits& traits) : traits_(traits) {}
@@ -35,6 +37,9 @@ class Pencil {
   [[nodiscard]] virtual std::vector<Shift> cached_shifts() const { return {}; }
   // The sparse solver; none until one is needed.
   [[nodiscard]] virtual LinearSolver linear_solver() const = 0;
+  // For the Cayley transform of (A, E), that of (-A, E), which shows the eigenvalue -1 at 0 and not at
+  // infinity. Otherwise null.
+  [[nodiscard]] virtual std::shared_ptr<Pencil> opposite() const { return nullptr; }
 
  private:
   Traits traits_;

@@ -6,18 +6,16 @@
 #include <set>
 
 #include "dense/decompositions.hpp"
-#include "reduce/response.hpp"
-#include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
 
-// A row for each band. A single frequency is a band of no width.
-Matrix bands_of(const Options& options) {
-  if (!options.frequency.empty()) return {{options.frequency[0], options.frequency[0]}};
-  Matrix edges(2, std::ssize(options.band) / 2);
-  std::ranges::copy(options.band, edges.data());
+Matrix bands_of(const GramianLimits& limits) {
+  if (!limits.frequency.empty()) return {{limits.frequency[0], limits.frequency[0]}};
+  Matrix edges(2, std::ssize(limits.band) / 2);
+  std::ranges::copy(limits.band, edges.data());
   return edges.t();
 }
 
@@ -86,35 +84,24 @@ TransferFunction transfer_function(const SecondOrderModel& model) {
   };
 }
 
-void add_comparison(Result& result, const System& system, const TransferFunction& reduced,
-                    std::span<const Complex> poles, const Options& options, const Monitor& monitor) {
+Comparison compare(const System& system, const TransferFunction& reduced, std::span<const Complex> poles,
+                   const Vector& frequencies, const GramianLimits& limits, const Monitor& monitor) {
   const PhaseScope phase(Phase::verify);
-  const Matrix bands = bands_of(options);
-  const Vector& given = options.frequencies;
-  Matrix rows(0, 4);
-  double worst = 0;
-  for (const double w :
-       given.empty() ? frequencies_for(system, poles, bands) : std::set(given.begin(), given.end())) {
-    if (result.status == LRME_INTERRUPTED) break;
-    try {
-      const ComplexMatrix H = frequency_response(system, {w}).front();
-      const ComplexMatrix Hr = reduced(system.time == Time::discrete ? std::polar(1.0, w) : Complex(0, w));
-      const double error = gain(H - Hr);
-      rows = vcat(rows, Matrix{{w, gain(H), gain(Hr), error}});
-      if (is_wanted(w, bands)) worst = std::max(worst, error);
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;  // a pole has no value to show
+  Comparison found{Matrix(0, 4), bands_of(limits)};
+  for (const double w : frequencies.empty() ? frequencies_for(system, poles, found.bands)
+                                            : std::set(frequencies.begin(), frequencies.end())) {
+    const Complex s = system.time == Time::discrete ? std::polar(1.0, w) : Complex(0, w);
+    const std::optional<ComplexMatrix> H = frequency_response(system, w);
+    const std::optional<ComplexMatrix> Hr = unless_singular([&] { return reduced(s); });
+    if (H && Hr) {  // a pole has no value to show
+      const double error = gain(*H - *Hr);
+      found.samples = vcat(found.samples, Matrix{{w, gain(*H), gain(*Hr), error}});
+      if (is_wanted(w, found.bands)) found.worst = std::max(found.worst, error);
     }
-    if (monitor && monitor(rows.rows(), 0, 0)) {
-      result.status = LRME_INTERRUPTED;
-      result.message += "; the comparison was asked to stop";
-    }
+    found.interrupted = monitor && monitor(found.samples.rows(), 0, 0);
+    if (found.interrupted) break;
   }
-  Index column = 0;
-  for (const char* name : {"frequencies", "gain", "reduced_gain", "error_gain"})
-    result.add(name, Array(rows.columns(column++, 1)));
-  result.add("sampled_error", worst);
-  result.add("band", Array(bands));
+  return found;
 }
 
 }  // namespace lrme

@@ -1,11 +1,10 @@
-// The frequency responses of a model and of its reduction, side by side: the option compare.
+// The frequency responses of a model and of its reduction, side by side.
 #pragma once
 
 #include <functional>
 #include <span>
 
 #include "reduce/second_order.hpp"
-#include "solve/result.hpp"
 
 namespace lrme {
 
@@ -15,9 +14,16 @@ using TransferFunction = std::function<ComplexMatrix(Complex s)>;
 TransferFunction transfer_function(const ReducedModel& model);
 TransferFunction transfer_function(const SecondOrderModel& model);
 
-// Adds the fields frequencies, gain, reduced_gain, error_gain, sampled_error and band. Unless the options
-// give the frequencies, they follow the reduced model's poles. The monitor can cut the samples short.
-void add_comparison(Result& result, const System& system, const TransferFunction& reduced,
-                    std::span<const Complex> poles, const Options& options, const Monitor& monitor);
+struct Comparison {
+  Matrix
+      samples;   // a row for each: the frequency, and the gains of the model, the reduced model and the error
+  Matrix bands;  // a row for each; a single frequency is a band of no width
+  double worst = 0;  // of the errors within them
+  bool interrupted = false;
+};
+
+// Unless frequencies are given, they follow the reduced model's poles. The monitor can cut the samples short.
+Comparison compare(const System& system, const TransferFunction& reduced, std::span<const Complex> poles,
+                   const Vector& frequencies, const GramianLimits& limits, const Monitor& monitor);
 
 }  // namespace lrme

@@ -3,23 +3,22 @@
 #include "equations/residual.hpp"
 #include "reduce/gramians.hpp"
 #include "runtime/ledger.hpp"
+#include "solve/verdict.hpp"
 
 namespace lrme {
 namespace {
 
 class DenseGramians : public Gramians {
  public:
-  DenseGramians(const Both<Problem>& problems, const Options& options)
-      : problems_(problems), options_(options) {}
+  DenseGramians(const Both<Problem>& problems, const SolveSettings& settings)
+      : problems_(problems), settings_(settings) {}
 
   // The equations' own dense route names what is wrong with a model, and copes with an ill-conditioned E.
   Reached solve(double /*tol*/) override {
     if (factor_directly()) return {};
-    Options exact = options_;
-    exact.compress = "never";
-    fallback_ =
-        solved_gramians([=, this](int side, double) { return solve_densely(problems_[side], exact); });
-    return fallback_->solve(options_.tol);
+    fallback_ = solved_gramians(
+        [this](int side, double tol) { return solve_densely(problems_[side], settings_.refining(tol)); });
+    return fallback_->solve(settings_.limits.tol);
   }
 
   [[nodiscard]] View factor(int side) const override {
@@ -38,14 +37,15 @@ class DenseGramians : public Gramians {
       const Problem& problem = problems_[side];
       X_[side] = Factor(problem.layout());
       X_[side].add(scatter(problem.layout(), (*factors)[side]), Vector((*factors)[side].cols(), 1.0));
-      run_ = joined(run_, {.method = "dense",
-                           .accuracy = measure(problem, X_[side], problem.B, problem.B, options_.tol)});
+      run_ =
+          joined(run_, {.method = "dense",
+                        .accuracy = measure(problem, X_[side], problem.B, problem.B, settings_.limits.tol)});
     }
-    return status_of(run_, options_) != LRME_NOT_CONVERGED;
+    return !has_failed(run_, settings_.limits.tol);
   }
 
   const Both<Problem>& problems_;
-  const Options& options_;
+  SolveSettings settings_;
   Both<Factor> X_;
   Run run_{"dense"};
   GramiansPtr fallback_;
@@ -53,8 +53,8 @@ class DenseGramians : public Gramians {
 
 }  // namespace
 
-GramiansPtr dense_gramians(const Both<Problem>& problems, const Options& options) {
-  return std::make_unique<DenseGramians>(problems, options);
+GramiansPtr dense_gramians(const Both<Problem>& problems, const SolveSettings& settings) {
+  return std::make_unique<DenseGramians>(problems, settings);
 }
 
 }  // namespace lrme

@@ -1,8 +1,5 @@
 // Gramians from the dual ADI iteration. Its factors only grow, so a refinement goes on where it stopped.
-#include <algorithm>
 #include <cmath>
-#include <utility>
-#include <vector>
 
 #include "equations/residual.hpp"
 #include "lowrank/products.hpp"
@@ -12,32 +9,24 @@
 #include "reduce/gramians.hpp"
 #include "runtime/error.hpp"
 #include "runtime/random.hpp"
-#include "solve/budget.hpp"
+#include "solve/driver.hpp"
 #include "solve/stability.hpp"
 
 namespace lrme {
 namespace {
 
-class DualGramians : public Gramians {
+class DualGramians : public Gramians, private Driver {
  public:
-  DualGramians(const Both<Problem>& problems, const Options& options, const Monitor& monitor,
-               bool dense_is_next)
-      : problems_(problems),
-        options_(options),
-        dense_is_next_(dense_is_next),
+  DualGramians(const Both<Problem>& problems, const Plan& plan, const SolveSettings& given)
+      : Driver(plan, given, 1),
+        problems_(problems),
         adi_({problems[0].open_loop(), problems[1].open_loop()},
-             {problems[0].constant.W, problems[1].constant.W}, options),
-        progress_(1, options.max_steps, monitor) {}
+             {problems[0].constant.W, problems[1].constant.W}, given.shifts, given.limits.tol) {}
 
+  // Hankel values go on settling where the true residual has long met rounding, so the target has no floor.
   Reached solve(double tol) override {
-    do {
-      stop_ = progress_.run(adi_, 0.8 * tol, column_limit());  // the margin leaves room for rounding
-      if (stop_ == Stop::growing || stop_ == Stop::stalled ||
-          (stop_ == Stop::step_limit && !options_.is_given("max-steps"))) {
-        require_stable(adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
-      }
-    } while (stop_ == Stop::growing);
-    if (stop_ == Stop::overflow && !has_dense_successor()) fail(LRME_DIVERGED, "the iteration diverges");
+    stop_ = iterate(budget::target_margin * tol);
+    if (stop_ == Stop::overflow && !plan().fallback(stop_)) fail(LRME_DIVERGED, "the iteration diverges");
     return {stop_, adi_.residual()};
   }
 
@@ -62,63 +51,50 @@ class DualGramians : public Gramians {
     const Matrix products = inner(Zo, join({W, pencil.apply_e(Zx)}));
 
     const auto [GA, GE] = adi_projection(adi_.shifts(), ZC.t(), products.columns(0, W.cols));
-    Matrix G = problems_[0].is_discrete ? std::sqrt(0.5) * (GE - GA) : GE;
+    Matrix G = problems_[0].is_discrete() ? std::sqrt(0.5) * (GE - GA) : GE;
     const double drift = frobenius_norm(G * x - products.columns(W.cols, 1));
     if (!(drift <= adi_.residual() * frobenius_norm(G))) return Gramians::hankel_matrix(pencil);
-    known_ = {problems_[0].is_discrete ? std::sqrt(0.5) * (GE + GA) : GA, drift};
+    known_ = {problems_[0].is_discrete() ? std::sqrt(0.5) * (GE + GA) : GA, drift};
     return G;
   }
 
   [[nodiscard]] KnownProduct known_product() const override { return known_; }
 
-  [[nodiscard]] Run verify() override {
-    Run run{"adi", stop_, progress_.steps(), progress_.history()};
-    for (const int side : both_sides) {
-      const Problem& problem = problems_[side];
-      const Accuracy accuracy =
-          measure(problem, adi_.factor(side), problem.B, adi_.residual_equation(side).W, options_.tol);
-      // An eigenvalue on the axis, to rounding, lets the recurrence converge.
-      if (stop_ == Stop::reached && accuracy.residual > std::max(2 * adi_.residual(), 1e-6))
-        require_stable(side);
-      run = joined(std::move(run), {.method = "adi", .accuracy = accuracy});
-    }
-    return run;
-  }
+  [[nodiscard]] Run verify() override { return conclude(stop_); }
 
  private:
-  // Beyond n columns the factors are larger than the Gramians, which is harmless while they are small.
-  [[nodiscard]] Index column_limit() const {
-    constexpr Index harmless = 2000;
-    const Index n = problems_[0].layout().global;
-    return most_columns(options_, 2 * n, dense_is_next_ ? n : std::max(n, harmless));
+  Iteration& iteration() override { return adi_; }
+  [[nodiscard]] const MethodInfo& method() const override { return first_method(solves::lyap); }
+  [[nodiscard]] Footprint footprint() const override { return {Footprint::Kind::growing}; }
+
+  Diagnosis diagnose(Stop stop) override {
+    for (const int side : both_sides) {
+      const bool is_behind = side == (adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
+      if (stop == Stop::overflow || (stop != Stop::reached && !is_behind)) continue;
+      const ResidualEquation left = adi_.residual_equation(side);
+      require_stable(left.pencil, left.W);
+    }
+    return Diagnosis::none;
   }
 
-  [[nodiscard]] bool has_dense_successor() const {
-    return dense_is_next_ && problems_[0].layout().global <= moderate_size;
-  }
-
-  void require_stable(int side) const {
-    const ResidualEquation left = adi_.residual_equation(side);
-    const std::vector<UnstableMode> modes = find_unstable_modes(left.pencil, left.W);
-    if (modes.empty() || !recurs(left.pencil, modes.front())) return;
-    fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ",
-         problems_[side].eigenvalue(modes.front().value));
+  Accuracy measure() override {
+    const auto of = [&](int side) {
+      return lrme::measure(problems_[side], adi_.factor(side), problems_[side].B,
+                           adi_.residual_equation(side).W, settings().limits.tol);
+    };
+    return worse_of(of(0), of(1));
   }
 
   const Both<Problem>& problems_;
-  const Options& options_;
-  bool dense_is_next_;
   DualAdi adi_;
-  StoppingCriterion progress_;
   Stop stop_ = Stop::reached;
   KnownProduct known_;
 };
 
 }  // namespace
 
-GramiansPtr dual_gramians(const Both<Problem>& problems, const Options& options, const Monitor& monitor,
-                          bool dense_is_next) {
-  return std::make_unique<DualGramians>(problems, options, monitor, dense_is_next);
+GramiansPtr dual_gramians(const Both<Problem>& problems, const Plan& plan, const SolveSettings& settings) {
+  return std::make_unique<DualGramians>(problems, plan, settings);
 }
 
 }  // namespace lrme

@@ -4,8 +4,7 @@
 #include <functional>
 #include <memory>
 
-#include "reduce/system.hpp"
-#include "solve/routes.hpp"
+#include "solve/symmetric/routes.hpp"
 
 namespace lrme {
 
@@ -37,32 +36,25 @@ class Gramians {
   [[nodiscard]] virtual KnownProduct known_product() const { return {}; }
   // How the method has run, with the worse of the two recomputed residuals.
   [[nodiscard]] virtual Run verify() = 0;
-  // Of two Riccati solutions: whether both are shown to be the stabilising ones.
-  [[nodiscard]] virtual bool closed_loops_verified() const { return false; }
 
   [[nodiscard]] Index rank() const;
 };
 
 using GramiansPtr = std::unique_ptr<Gramians>;
 
-// Of two Lyapunov or Stein equations with semidefinite constant terms, by the route that suits them. The
-// options and the monitor outlive the result, here and below.
-GramiansPtr lyapunov_gramians(Both<Problem> problems, const Options& options, const Monitor& monitor);
+// Of two Lyapunov or Stein equations with semidefinite constant terms, by the routes of their plan.
+GramiansPtr lyapunov_gramians(Both<Problem> problems, const SolveSettings& settings);
 
 // Of any solver, which is called anew for each tolerance. An indefinite solution gives its positive part.
 using SideSolver = std::function<Solution(int side, double tol)>;
 GramiansPtr solved_gramians(SideSolver solver);
 
 // The routes of lyapunov_gramians. Their problems outlive them.
-GramiansPtr dual_gramians(const Both<Problem>& problems, const Options& options, const Monitor& monitor,
-                          bool dense_is_next);
-GramiansPtr dense_gramians(const Both<Problem>& problems, const Options& options);
+GramiansPtr dual_gramians(const Both<Problem>& problems, const Plan& plan, const SolveSettings& settings);
+GramiansPtr dense_gramians(const Both<Problem>& problems, const SolveSettings& settings);
 
 // Y'E Z.
 Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z);
-
-// One run that stands for those of both sides, with the steps of the longer.
-Run joined(Run first, const Run& second);
 
 // The tolerance of the round after one that has `reached` this: the one that is wanted, or a smaller one.
 double next_tolerance(double wanted, const Reached& reached);

@@ -5,8 +5,6 @@
 #include "lowrank/products.hpp"
 #include "reduce/truncation.hpp"
 #include "runtime/error.hpp"
-#include "runtime/words.hpp"
-#include "solve/equation.hpp"
 
 namespace lrme {
 namespace {
@@ -15,7 +13,7 @@ namespace {
 Problem lqg_problem(const System& system, int side) {
   const Block& F = system.port(side);
   const Matrix D = side == observability ? system.D : system.D.t();
-  Problem problem = gramian_problem(system, side, F, Matrix::identity(F.cols()));
+  Problem problem = gramian_problem(system, side);
   problem.is_riccati = true;
   problem.B = copy(system.port(1 - side));
   problem.R = Matrix::identity(D.cols()) + symmetric_part(t_times(D, D));
@@ -27,16 +25,14 @@ Problem lqg_problem(const System& system, int side) {
 
 }  // namespace
 
-Balancing lqg_balancing(const System& system, const Options& options, const Monitor& monitor) {
+Balancing lqg_balancing(const System& system, const SolveSettings& settings) {
   const bool discrete = system.time == Time::discrete;
-  if (!has_word(equation_info(discrete ? "dare" : "care").methods, options.method))
-    fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve the Riccati equations of lqg");
-  const auto solver = [&, discrete](int side, double tol) {
-    Options chosen = discrete ? for_cayley_pencil(options, "newton") : options;
-    chosen.tol = tol;
-    chosen.compress = "never";
+  if (settings.method != nullptr && !settings.method->solves(discrete ? solves::dare : solves::care))
+    fail(LRME_UNSUPPORTED, "the method ", settings.method->name,
+         " does not solve the Riccati equations of lqg");
+  const auto solver = [&system, settings](int side, double tol) {
     try {
-      return solve_problem(lqg_problem(system, side), chosen, monitor);
+      return solve_problem(lqg_problem(system, side), settings.refining(tol));
     } catch (const Error& error) {
       if (error.status() != LRME_NOT_STABILIZABLE || side == observability) throw;
       fail(error.status(), "the plant is not detectable; for its transpose, ", error.what());

@@ -7,11 +7,7 @@ sources += files(
   'limited.cpp',
   'lqg.cpp',
   'projection.cpp',
-  'reduce.cpp',
-  'response.cpp',
   'second_order.cpp',
   'solved_gramians.cpp',
-  'system.cpp',
-  'tasks.cpp',
   'truncation.cpp',
 )

@@ -27,11 +27,11 @@ class Halves {
 
 class SecondOrderGramians : public Gramians {
  public:
-  SecondOrderGramians(const System& system, GramiansPtr first_order, std::string_view variant)
+  SecondOrderGramians(const System& system, GramiansPtr first_order, Both<bool> takes_velocity)
       : system_(system),
         halves_(system),
         first_order_(std::move(first_order)),
-        takes_velocity_{variant[0] == 'v', variant[1] == 'v'} {}
+        takes_velocity_(takes_velocity) {}
 
   Reached solve(double tol) override {
     const Reached reached = first_order_->solve(tol);
@@ -44,7 +44,6 @@ class SecondOrderGramians : public Gramians {
 
   [[nodiscard]] View factor(int side) const override { return Z_[side]; }
   [[nodiscard]] Run verify() override { return first_order_->verify(); }
-  [[nodiscard]] bool closed_loops_verified() const override { return first_order_->closed_loops_verified(); }
 
  private:
   // The lower half of the transposed model's state is the position of M'w'' + D'w' + K'w = Cp'y. Where only
@@ -82,8 +81,8 @@ bool has_second_order_form(const System& system) {
   return norm(defect) == 0 && norm(halves.upper(system.B)) == 0;
 }
 
-Balancing second_order_balancing(const System& system, Balancing first_order, std::string_view variant) {
-  return {std::make_unique<SecondOrderGramians>(system, std::move(first_order.gramians), variant)};
+Balancing second_order_balancing(const System& system, Balancing first_order, Both<bool> takes_velocity) {
+  return {std::make_unique<SecondOrderGramians>(system, std::move(first_order.gramians), takes_velocity)};
 }
 
 SecondOrderModel second_order_model(const System& system, const ReducedModel& projected) {

@@ -2,8 +2,6 @@
 // Saak, "An improved numerical method for balanced truncation for symmetric second-order systems" (2013).
 #pragma once
 
-#include <string_view>
-
 #include "reduce/truncation.hpp"
 
 namespace lrme {
@@ -19,9 +17,9 @@ struct SecondOrderModel {
 // Whether the inputs are forces, and the second half of the state is the derivative of the first.
 bool has_second_order_form(const System& system);
 
-// Balances the positions (p) or velocities (v) of the model with those of its adjoint, as the two letters of
-// the variant say. That has no bound, and need not keep stability.
-Balancing second_order_balancing(const System& system, Balancing first_order, std::string_view variant);
+// Balances the positions or the velocities of the model with those of its adjoint. That has no bound, and
+// need not keep stability.
+Balancing second_order_balancing(const System& system, Balancing first_order, Both<bool> takes_velocity);
 
 // From the projection of that balancing.
 SecondOrderModel second_order_model(const System& system, const ReducedModel& projected);

@@ -1,5 +1,4 @@
 // Gramians from a solver that takes one side at a time.
-#include <cmath>
 #include <optional>
 #include <utility>
 
@@ -15,13 +14,9 @@ Basis positive_part(Factor X) {
   if (X.is_semidefinite()) return std::move(X.Z);
   const Matrix R = triangular_factor(X.Z);
   const Matrix SRt = scale_rows(R.t(), X.signs);
-  const auto [values, V] = symmetric_eigen(symmetric_part(R * SRt));
-  Matrix kept(V.rows(), 0);
-  for (Index j = 0; j < V.cols(); ++j) {
-    if (values[j] > epsilon * std::abs(values.front()))
-      kept = hcat(kept, (1 / std::sqrt(values[j])) * V.columns(j, 1));
-  }
-  X.Z.transform(SRt * kept);
+  const Matrix F = factor_of(symmetric_part(R * SRt), 0, Signs::positive).F;
+  const Vector inverse_roots = reciprocals(column_norms(F));
+  X.Z.transform(SRt * scale_columns(scale_columns(F, inverse_roots), inverse_roots));
   return std::move(X.Z);
 }
 
@@ -41,21 +36,18 @@ class SolvedGramians : public Gramians {
       return {run.stop, 0};
     }
     Z_ = {positive_part(std::move(*first.X)), positive_part(std::move(*second.X))};
-    verified_ = first.closed_loop_verified && second.closed_loop_verified;
-    const bool is_final = run.method == "dense" || run.accuracy.residual > tol;
+    const bool is_final = run.is_direct || run.accuracy.residual > tol;
     run_ = std::move(run);
     return {run_->stop, is_final ? 0 : run_->accuracy.residual};
   }
 
   [[nodiscard]] View factor(int side) const override { return Z_[side]; }
   [[nodiscard]] Run verify() override { return run_.value(); }
-  [[nodiscard]] bool closed_loops_verified() const override { return verified_; }
 
  private:
   SideSolver solver_;
   Both<Basis> Z_;
   std::optional<Run> run_;
-  bool verified_ = false;
 };
 
 }  // namespace

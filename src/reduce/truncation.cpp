@@ -1,32 +1,35 @@
 // The bound of the theory holds for exact Gramians. Inexact ones give Hankel values that are too small, so
-// the bound here also has the `doubt`: by how much the values changed while the residuals last fell at
-// least tenfold. That misses a slow mode which the residuals hardly feel, but the steady state shows it.
+// the bound here also has an estimate of their error: by how much the values changed while the residuals last
+// fell at least tenfold. That misses a slow mode which the residuals hardly feel, but the steady state shows
+// it.
 #include "reduce/truncation.hpp"
 
 #include <algorithm>
 #include <cmath>
 
-#include "reduce/response.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
 namespace {
 
-// The share of the bound that may be doubt.
-constexpr double tolerated_doubt = 0.1;
-// The bound of a symmetric model is attained in the steady state, so a measured error needs some room.
+// Tuned. The share of the bound that the error of the Hankel values may have.
+constexpr double tolerated_share = 0.1;
+// The bound of a symmetric model is attained in the steady state, so a measured error needs some room. Tuned.
 constexpr double room = 1.001;
 
 class Truncation {
  public:
-  Truncation(const System& system, const Balancing& balancing, const Options& options)
-      : system_(system), balancing_(balancing), gramians_(*balancing.gramians), options_(options) {}
+  Truncation(const System& system, const Balancing& balancing, const ReductionSettings& reduction, double tol)
+      : system_(system),
+        balancing_(balancing),
+        gramians_(*balancing.gramians),
+        settings_(reduction),
+        tol_(tol) {}
 
   Reduction run() && {
-    double tol =
-        options_.hankel_tol > 0 ? 0.1 : std::min(options_.tol * (balancing_.error_of ? 100 : 1), 0.5);
-    for (;; tol = next_tolerance(options_.hankel_tol > 0 ? tol / 10 : tol / 100, reached_)) {
+    double tol = settings_.hankel_tol > 0 ? 0.1 : std::min(tol_ * (balancing_.error_of ? 100 : 1), 0.5);
+    for (;; tol = next_tolerance(settings_.hankel_tol > 0 ? tol / 10 : tol / 100, reached_)) {
       take_round(tol);
       const bool is_last = !reached_.can_go_on();
       if (!is_last && !(has_converged() && supports_order())) continue;
@@ -36,7 +39,6 @@ class Truncation {
     }
     result_.run = gramians_.verify();
     result_.rank = gramians_.rank();
-    result_.closed_loops_verified = gramians_.closed_loops_verified();
     conclude();
     return std::move(result_);
   }
@@ -68,65 +70,67 @@ class Truncation {
   // What it adds to the bound.
   [[nodiscard]] double rounding() const { return 50 * error_of(noise()); }
 
-  [[nodiscard]] double doubt() const {
+  [[nodiscard]] double hankel_error() const {
     double sum = 0;
     for (Index i = 0; i < std::ssize(previous_); ++i)
       sum += std::abs(error_of(value(i)) - error_of(previous_[i]));
     return sum;
   }
-  [[nodiscard]] bool has_settled() const { return rounds_ > 1 && doubt() <= rounding(); }
+  [[nodiscard]] bool has_settled() const { return rounds_ > 1 && hankel_error() <= rounding(); }
 
   [[nodiscard]] double estimate(Index order) const {
-    double sum = rounding() + (balancing_.error_of ? doubt() : 0);
+    double sum = rounding() + (balancing_.error_of ? hankel_error() : 0);
     for (Index i = std::ssize(hankel_.values) - 1; i >= order; --i) sum += error_of(value(i));
     return sum;
   }
 
   // A cut between equal values can cost the model its stability.
   [[nodiscard]] Index choose_order() const {
-    if (options_.order > 0) return std::min(options_.order, rank());
+    if (settings_.order > 0) return std::min(settings_.order, rank());
     Index order = std::min<Index>(1, rank());
     while (order < rank() &&
-           (estimate(order) > options_.error || value(order) > (1 - 1e-8) * value(order - 1)))
+           (estimate(order) > settings_.error || value(order) > (1 - 1e-8) * value(order - 1)))
       ++order;
     return order;
   }
 
   // By the residuals, or by the values that stay.
   [[nodiscard]] bool has_converged() const {
-    if (options_.hankel_tol == 0) return reached_.residual <= options_.tol;
+    if (settings_.hankel_tol == 0) return reached_.residual <= tol_;
     double change = 0;
     for (Index i = 0; i < order_; ++i) change = std::max(change, std::abs(value(i) - previous_[i]));
-    return rounds_ > 1 && change <= options_.hankel_tol * value(0);
+    return rounds_ > 1 && change <= settings_.hankel_tol * value(0);
   }
 
   [[nodiscard]] bool supports_order() const {
     if (has_settled()) return true;
-    if (options_.order > rank()) return false;
+    if (settings_.order > rank()) return false;
     if (!balancing_.error_of)
       return 100 * reached_.residual * value(0) <= value(std::max<Index>(order_ - 1, 0));
     return rounds_ > 1 &&
-           doubt() <= tolerated_doubt * (options_.order > 0 ? estimate(order_) : options_.error);
+           hankel_error() <= tolerated_share * (settings_.order > 0 ? estimate(order_) : settings_.error);
   }
 
   void require_rank() const {
-    require(options_.order <= rank(), "the order is ", options_.order, ", but the numerical rank is ", rank(),
+    require(settings_.order <= rank(), "the order is ", settings_.order, ", but the numerical rank is ",
+            rank(),
             ": the other Hankel singular values are zero to rounding, so ask for an order of at most that");
   }
 
   void form_model() {
     const PhaseScope phase(Phase::compress);
-    result_.model = project(system_, gramians_, hankel_, order_, options_.bases);
+    result_.model = project(system_, gramians_, hankel_, order_, settings_.bases);
     is_stable_ = are_stable(eigenvalues(result_.model.A), system_.time);
     measured_ = balancing_.bounds_response && is_stable_ ? steady_state_error() : 0;
   }
 
   [[nodiscard]] double steady_state_error() {
     const PhaseScope phase(Phase::verify);
-    if (!steady_state_) steady_state_ = real(frequency_response(system_, {0}).front());
+    if (!steady_state_) steady_state_ = frequency_response(system_, 0);
+    if (!steady_state_) return 0;
     const auto& [A, B, C, D, TL, TR] = result_.model;
     const double s = system_.time == Time::discrete ? 1 : 0;
-    return norm(*steady_state_ - D - C * solve(s * Matrix::identity(A.rows()) - A, B));
+    return norm(real(*steady_state_) - D - C * solve(s * Matrix::identity(A.rows()) - A, B));
   }
 
   [[nodiscard]] bool keeps_promises() const {
@@ -134,41 +138,33 @@ class Truncation {
            measured_ <= room * estimate(order_);
   }
 
-  void complain(lrme_status status, std::string complaint) {
-    result_.status = status;
-    result_.complaint = std::move(complaint);
-  }
-
   void conclude() {
     double bound = std::max(estimate(order_), room * measured_);
     if (measured_ > room * estimate(order_)) bound = 2 * measured_;
-    const bool too_large = options_.order == 0 && std::max(estimate(order_), measured_) > options_.error;
-    if (options_.order == 0 && !too_large) bound = std::min(bound, options_.error);
+    const bool too_large = settings_.order == 0 && std::max(estimate(order_), measured_) > settings_.error;
+    if (settings_.order == 0 && !too_large) bound = std::min(bound, settings_.error);
     const bool has_lost_stability = balancing_.keeps_stability && !is_stable_;
     if (balancing_.error_of && !has_lost_stability) result_.error_bound = bound;
 
-    if (reached_.stop != Stop::reached) {
-      result_.error_bound.reset();
-      complain(LRME_NOT_CONVERGED, "its Gramians are not as accurate as it needs");
-    } else if (has_lost_stability) {
-      complain(LRME_NOT_CONVERGED,
-               text("the last Hankel value that stays, ", value(order_ - 1), ", is too near to the next, ",
-                    value(order_), ", or to rounding; take another order"));
-    } else if (too_large) {
-      complain(LRME_ROUNDING_LIMITED, text("double precision does not reach the error ", options_.error));
-    }
+    TruncationEvidence& evidence = result_.evidence;
+    if (settings_.hankel_tol > 0) evidence.settled_to = settings_.hankel_tol;
+    evidence.has_accurate_gramians = reached_.stop == Stop::reached;
+    if (!evidence.has_accurate_gramians) result_.error_bound.reset();
+    if (has_lost_stability) evidence.unstable_cut = {value(order_ - 1), value(order_)};
+    if (too_large) evidence.missed_error = settings_.error;
   }
 
   const System& system_;
   const Balancing& balancing_;
   Gramians& gramians_;
-  const Options& options_;
+  const ReductionSettings& settings_;
+  double tol_;
   Index rounds_ = 0;
   Reached reached_;
   Svd hankel_;
   Index order_ = 0;
   Vector previous_;  // the Hankel values of the round before
-  std::optional<Matrix> steady_state_;
+  std::optional<ComplexMatrix> steady_state_;
   double measured_ = 0;  // the reduced model's error there
   bool is_stable_ = false;
   Reduction result_;
@@ -176,13 +172,14 @@ class Truncation {
 
 }  // namespace
 
-Reduction truncate(const System& system, const Balancing& balancing, const Options& options) {
-  return Truncation(system, balancing, options).run();
+Reduction truncate(const System& system, const Balancing& balancing, const ReductionSettings& reduction,
+                   double tol) {
+  return Truncation(system, balancing, reduction, tol).run();
 }
 
-Balancing plain_balancing(const System& system, const Options& options, const Monitor& monitor) {
-  return {lyapunov_gramians(gramian_problems(system), options, monitor),
-          [](double value) { return 2 * value; }, true, true};
+Balancing plain_balancing(const System& system, const SolveSettings& settings) {
+  return {lyapunov_gramians(gramian_problems(system), settings), [](double value) { return 2 * value; }, true,
+          true};
 }
 
 }  // namespace lrme

@@ -3,11 +3,21 @@
 
 #include <functional>
 #include <optional>
-#include <string>
 
 #include "reduce/projection.hpp"
+#include "solve/limited/limited.hpp"
+#include "solve/verdict.hpp"
 
 namespace lrme {
+
+struct ReductionSettings {
+  Index order = 0;  // one of these two is positive
+  double error = 0;
+  double hankel_tol = 0;  // stop by the change of the Hankel values, and not by the residuals
+  bool lqg = false;
+  bool bases = false;
+  GramianLimits limits;
+};
 
 // A kind of truncation: its Gramians, and what its theory promises for exact ones.
 struct Balancing {
@@ -24,19 +34,19 @@ struct Reduction {
   std::optional<double> error_bound;
   Run run;
   Index rank = 0;
-  bool closed_loops_verified = false;
-  // What has become of the order, the bound and the stability, whatever the residuals are.
-  lrme_status status = LRME_OK;
-  std::string complaint;
+  TruncationEvidence evidence;
 };
 
-// To the option order or error. Without a bound, twice the sum of the dropped values stands for the error.
-Reduction truncate(const System& system, const Balancing& balancing, const Options& options);
+// To the order or the error that is asked for. Without a bound, twice the sum of the dropped values stands
+// for the error.
+Reduction truncate(const System& system, const Balancing& balancing, const ReductionSettings& reduction,
+                   double tol);
 
-// Lyapunov balancing, and that of the two Riccati equations of LQG control.
-Balancing plain_balancing(const System& system, const Options& options, const Monitor& monitor);
-Balancing lqg_balancing(const System& system, const Options& options, const Monitor& monitor);
-// That of the options band, horizon and frequency.
-Balancing limited_balancing(const System& system, const Options& options, const Monitor& monitor);
+// Lyapunov balancing, and that of the two Riccati equations of LQG control. The system outlives each.
+Balancing plain_balancing(const System& system, const SolveSettings& settings);
+Balancing lqg_balancing(const System& system, const SolveSettings& settings);
+// That of limited Gramians.
+Balancing limited_balancing(const System& system, const ReductionSettings& reduction,
+                            const SolveSettings& settings);
 
 }  // namespace lrme

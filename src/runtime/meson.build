@@ -5,8 +5,6 @@ sources += files(
   'error.cpp',
   'ledger.cpp',
   'memory.cpp',
-  'option_table.cpp',
-  'options.cpp',
   'petsc.cpp',
   'petsc_options.cpp',
   'session.cpp',

@@ -7,6 +7,8 @@
 #include "lowrank/krylov.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
+#include "spectrum/arnoldi.hpp"
 
 namespace lrme {
 namespace {
@@ -28,12 +30,8 @@ class Cyclic : public ShiftStrategy {
 };
 
 std::shared_ptr<ShiftedSolver> factorize_alone(Pencil& pencil, Shift shift, const char* matrix) {
-  try {
-    return pencil.factorize(shift);
-  } catch (const Error& error) {
-    if (error.status() != LRME_SINGULAR) throw;
-    fail(LRME_SINGULAR, matrix, " is singular, and these shifts need its inverse; the shifts auto do not");
-  }
+  if (const auto solver = unless_singular([&] { return pencil.factorize(shift); })) return *solver;
+  fail(LRME_SINGULAR, matrix, " is singular, and these shifts need its inverse; the shifts auto do not");
 }
 
 }  // namespace
@@ -63,11 +61,11 @@ std::vector<Complex> outer_ritz_values(const ResidualEquation& equation) {
   return shifts;
 }
 
-StrategyPtr listed_shifts(const Options& options) {
-  for (const Complex shift : options.shifts.list) {
+StrategyPtr listed_shifts(const ShiftSettings& settings) {
+  for (const Complex shift : settings.list) {
     require(shift.real() < 0, "the shift ", shift, " should have a negative real part");
   }
-  return cyclic([list = options.shifts.list](const ResidualEquation&) { return list; });
+  return cyclic([list = settings.list](const ResidualEquation&) { return list; });
 }
 
 }  // namespace lrme

@@ -43,8 +43,8 @@ std::optional<Complex> hamiltonian_shift(const ProjectedEquation& small) {
   return largest > 0 ? std::optional(shift_for(best)) : std::nullopt;
 }
 
-StrategyPtr hamiltonian_shifts(const Options& options) {
-  return std::make_unique<Hamiltonian>(options.shift_window > 0 ? options.shift_window : 6);
+StrategyPtr hamiltonian_shifts(const ShiftSettings& settings) {
+  return std::make_unique<Hamiltonian>(settings.window > 0 ? settings.window : 6);
 }
 
 }  // namespace lrme

@@ -6,6 +6,7 @@ sources += files(
   'planned.cpp',
   'poles.cpp',
   'projection.cpp',
+  'registry.cpp',
   'repeating.cpp',
   'residual_min.cpp',
   'sketched_space.cpp',

@@ -29,6 +29,6 @@ std::vector<Complex> choose(const ResidualEquation& equation) {
 
 }  // namespace
 
-StrategyPtr penzl_shifts(const Options& /*options*/) { return cyclic(choose); }
+StrategyPtr penzl_shifts(const ShiftSettings& /*settings*/) { return cyclic(choose); }
 
 }  // namespace lrme

@@ -152,8 +152,8 @@ class Planned : public ShiftStrategy {
 
 }  // namespace
 
-StrategyPtr planned_shifts(const Options& options) {
-  return with_fallback(std::make_unique<Planned>(options.reuse_shifts), hamiltonian_shifts(options));
+StrategyPtr planned_shifts(const ShiftSettings& settings) {
+  return with_fallback(std::make_unique<Planned>(settings.reuse), hamiltonian_shifts(settings));
 }
 
 }  // namespace lrme

@@ -42,10 +42,12 @@ class Projection : public ShiftStrategy {
 
 }  // namespace
 
-StrategyPtr projection_shifts(const Options& options) {
-  return std::make_unique<Projection>(options.shift_window > 0 ? options.shift_window : 2);
+StrategyPtr projection_shifts(const ShiftSettings& settings) {
+  return std::make_unique<Projection>(settings.window > 0 ? settings.window : 2);
 }
 
-StrategyPtr residual_projection_shifts(const Options& /*options*/) { return std::make_unique<Projection>(0); }
+StrategyPtr residual_projection_shifts(const ShiftSettings& /*settings*/) {
+  return std::make_unique<Projection>(0);
+}
 
 }  // namespace lrme

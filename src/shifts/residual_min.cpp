@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 #include "shifts/hamiltonian.hpp"
 
 namespace lrme {
@@ -25,14 +26,12 @@ class Objective {
   }
 
   double operator()(Complex s) const {
-    try {
+    const auto compute = [&] {
       const ComplexMatrix V = solve(F_ + s * E_, W_);
       const ComplexMatrix I = ComplexMatrix::identity(W_.cols());
       return frobenius_norm(W_ - Complex(2 * s.real()) * (E_ * V) * solve(I + adjoint(V) * (G_ * V), I));
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;
-      return infinity;
-    }
+    };
+    return unless_singular(compute).value_or(infinity);
   }
 
  private:
@@ -80,8 +79,8 @@ class ResidualMinimizing : public ShiftStrategy {
 
 }  // namespace
 
-StrategyPtr residual_minimizing_shifts(const Options& options) {
-  return std::make_unique<ResidualMinimizing>(options.shift_window > 0 ? options.shift_window : 6);
+StrategyPtr residual_minimizing_shifts(const ShiftSettings& settings) {
+  return std::make_unique<ResidualMinimizing>(settings.window > 0 ? settings.window : 6);
 }
 
 }  // namespace lrme

@@ -1,42 +1,11 @@
 #include "shifts/strategy.hpp"
 
 #include <algorithm>
-#include <array>
 #include <cmath>
 
-#include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
-namespace {
-
-struct StrategyInfo {
-  std::string_view name;
-  StrategyPtr (*make)(const Options&);
-  bool may_be_repeated;
-};
-
-constexpr std::array strategies = std::to_array<StrategyInfo>({
-    {"auto", planned_shifts, false},
-    {"projection", projection_shifts, true},
-    {"residual-projection", residual_projection_shifts, true},
-    {"residual-min", residual_minimizing_shifts, true},
-    {"hamiltonian", hamiltonian_shifts, true},
-    {"penzl", penzl_shifts, true},
-    {"wachspress", wachspress_shifts, false},
-    {"list", listed_shifts, false},
-});
-
-}  // namespace
-
-StrategyPtr make_strategy(const Options& options) {
-  const auto* info = std::ranges::find(strategies, options.shifts.strategy, &StrategyInfo::name);
-  if (info == strategies.end()) {
-    fail(LRME_UNSUPPORTED, "the shifts '", options.shifts.strategy, "' do not suit this equation");
-  }
-  StrategyPtr strategy = info->make(options);
-  return info->may_be_repeated && options.reuse_shifts ? repeating(std::move(strategy)) : std::move(strategy);
-}
 
 double step_cost(const ResidualEquation& equation, bool complex) {
   const ShiftCost cost = equation.pencil->cost(complex);
@@ -47,14 +16,6 @@ double step_cost(const ResidualEquation& equation, bool complex) {
   const double tall = nominal_seconds(12 * n * solved * added, 8 * n * (10 * solved + 30 * added));
   constexpr double small_matrices = 5e-5;
   return cost.solve + cost.solve_column * solved + tall + small_matrices;
-}
-
-std::vector<Complex> cached_shifts(const Pencil& pencil) {
-  std::vector<Complex> shifts;
-  for (const Shift shift : pencil.cached_shifts()) {
-    if (shift.a == 1.0 && shift.e.real() < 0 && shift.e.imag() >= 0) shifts.push_back(shift.e);
-  }
-  return shifts;
 }
 
 Complex shift_for(Complex eigenvalue) {

@@ -1,30 +1,22 @@
-// How the shifts of ADI and RADI are chosen. A strategy is one file, and one row in strategy.cpp.
+// How the shifts of ADI and RADI are chosen. A strategy is one file, and one row in registry.cpp.
 #pragma once
 
 #include <memory>
+#include <vector>
 
-#include "dense/matrix.hpp"
-#include "pencil/pencil.hpp"
-#include "runtime/options.hpp"
+#include "equations/residual_equation.hpp"
 
 namespace lrme {
 
-// The equation for what is still missing from the solution, with F = A - K B':
-//   F X E' + E X F' - E X B inv(R) B' X E' + W diag(signs) W' = 0.
-// K and B have no columns in a Lyapunov equation. A Stein equation is the Lyapunov equation of a Cayley
-// pencil. A discrete Riccati equation has that pencil too, R_inverse = inv(H), and for the `plant` (A, E) it
-// is
-//   F X F' - E X E' - F X B inv(H + B'X B) B'X F' + W diag(signs) W' = 0.
-struct ResidualEquation {
-  PencilPtr pencil;
-  View W;
-  Vector signs;
-  View K;
-  View B;
-  Matrix R_inverse;
-  double over_target = 1;  // the residual, as a multiple of the one at which the iteration stops
-  PencilPtr plant = nullptr;
-  Matrix H = {};
+struct StrategyInfo;
+
+struct ShiftSettings {
+  [[nodiscard]] bool is_automatic() const { return strategy == nullptr && list.empty(); }
+
+  const StrategyInfo* strategy = nullptr;  // a row of the registry, if the user has named one
+  std::vector<Complex> list = {};  // the user's own, in the left half plane; a conjugate pair stands once
+  bool reuse = true;               // use each factorisation for as many steps as pays
+  Index window = 0;                // the steps on which a strategy projects; 0 leaves it to the strategy
 };
 
 class ShiftStrategy {
@@ -44,26 +36,23 @@ class ShiftStrategy {
 
 using StrategyPtr = std::unique_ptr<ShiftStrategy>;
 
-// The strategy that the options name.
-StrategyPtr make_strategy(const Options& options);
+// The strategy that the settings ask for.
+StrategyPtr make_strategy(const ShiftSettings& settings);
 
-StrategyPtr planned_shifts(const Options& options);
-StrategyPtr projection_shifts(const Options& options);
-StrategyPtr residual_projection_shifts(const Options& options);
-StrategyPtr residual_minimizing_shifts(const Options& options);
-StrategyPtr hamiltonian_shifts(const Options& options);
-StrategyPtr penzl_shifts(const Options& options);
-StrategyPtr wachspress_shifts(const Options& options);
-StrategyPtr listed_shifts(const Options& options);
+StrategyPtr planned_shifts(const ShiftSettings& settings);
+StrategyPtr projection_shifts(const ShiftSettings& settings);
+StrategyPtr residual_projection_shifts(const ShiftSettings& settings);
+StrategyPtr residual_minimizing_shifts(const ShiftSettings& settings);
+StrategyPtr hamiltonian_shifts(const ShiftSettings& settings);
+StrategyPtr penzl_shifts(const ShiftSettings& settings);
+StrategyPtr wachspress_shifts(const ShiftSettings& settings);
+StrategyPtr listed_shifts(const ShiftSettings& settings);
 
 // Repeats each shift of another strategy for as long as that pays.
 StrategyPtr repeating(StrategyPtr strategy);
 
 // The nominal seconds of using a shift once, when it is factorised already.
 double step_cost(const ResidualEquation& equation, bool complex);
-
-// The shifts of this kind that need no new factorisation, the most recently used first.
-std::vector<Complex> cached_shifts(const Pencil& pencil);
 
 inline Index steps_of(Complex shift) { return shift.imag() == 0 ? 1 : 2; }
 

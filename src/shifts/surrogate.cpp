@@ -5,6 +5,8 @@
 
 #include "equations/residual_equation.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
+#include "shifts/window.hpp"
 
 namespace lrme {
 namespace {
@@ -33,13 +35,12 @@ Modes expand(const Matrix& w, const Eigen& pairs) {
 Modes Surrogate::modes(const ResidualEquation& equation) {
   const SketchedEquation small = project(equation, false);
   if (!std::isnormal(frobenius_norm(small.w))) return {};
-  try {
+  // A defective small matrix has no modes.
+  const auto compute = [&] {
     return expand(small.w, closed_loop_pairs(
                                projected_equation(equation, {small.A, {}, small.K, small.B, small.w, {1}})));
-  } catch (const Error& error) {
-    if (error.status() != LRME_SINGULAR) throw;
-    return {};  // the small matrix is defective
-  }
+  };
+  return unless_singular(compute).value_or(Modes{});
 }
 
 }  // namespace lrme

@@ -57,9 +57,9 @@ std::vector<Complex> wachspress_points(double a, double b, Index count) {
   return shifts;
 }
 
-StrategyPtr wachspress_shifts(const Options& options) {
+StrategyPtr wachspress_shifts(const ShiftSettings& settings) {
   return cyclic(
-      [reuse = options.reuse_shifts](const ResidualEquation& equation) { return choose(equation, reuse); });
+      [reuse = settings.reuse](const ResidualEquation& equation) { return choose(equation, reuse); });
 }
 
 }  // namespace lrme

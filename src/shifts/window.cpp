@@ -30,11 +30,6 @@ Eigen stable_hamiltonian_pairs(const ProjectedEquation& small) {
   return stable;
 }
 
-Complex fallback_shift(const Pencil& pencil, const View& W) {
-  const double size = norm(pencil.apply_a(W)) / norm(pencil.apply_e(W));
-  return std::isnormal(size) ? -size : -1;
-}
-
 void Window::add(const View& Z, Index steps) {
   const Index width = Z.cols / steps;
   for (Index step = 0; step < steps; ++step) blocks_.push_back(copy(Z.columns(step * width, width)));

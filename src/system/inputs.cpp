@@ -90,10 +90,12 @@ Realization Inputs::analyze(const std::string& suffix, Time time, const LinearSo
   return {sparse_pencil(layout, A, E, solver)};
 }
 
-Realization Inputs::model(const Options& options, Time time, const std::string& suffix) {
-  const LinearSolverSettings solver{linear_solver_named(options.linear_solver), options.memory_bytes() / 2};
-  if (!analyzed_.contains(suffix) || analyzed_.at(suffix).solver != solver) {
-    analyzed_.insert_or_assign(suffix, Analyzed{analyze(suffix, time, solver), solver});
+Realization Inputs::model(const ModelSettings& settings, const std::string& suffix) {
+  const LinearSolverSettings& solver = settings.linear_solver;
+  const auto known = analyzed_.find(suffix);
+  if (known == analyzed_.end() || known->second.solver != solver || known->second.time != settings.time) {
+    analyzed_.insert_or_assign(suffix,
+                               Analyzed{analyze(suffix, settings.time, solver), solver, settings.time});
   }
   Realization model = analyzed_.at(suffix).model;
   if (has("U" + suffix) || has("V" + suffix)) {
@@ -101,13 +103,13 @@ Realization Inputs::model(const Options& options, Time time, const std::string& 
     Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
     model = plus_low_rank(model, std::move(U), std::move(V));
   }
-  model.pencil = with_factorization_cache(model.pencil, options.memory_bytes() / (has("A2") ? 8 : 4));
+  model.pencil = with_factorization_cache(model.pencil, solver.memory / (has("A2") ? 4 : 2));
   return model;
 }
 
 void Inputs::check_mass_matrices() const {
   for (const auto& [suffix, analyzed] : analyzed_) {
-    const auto& [model, solver] = analyzed;
+    const auto& [model, solver, time] = analyzed;
     if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
     if (is_inexact(model.pencil->linear_solver())) continue;
     const bool second_order = is_second_order(suffix);

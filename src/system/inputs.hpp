@@ -9,11 +9,17 @@
 
 #include "lowrank/block.hpp"
 #include "pencil/matrix_free.hpp"
-#include "runtime/options.hpp"
 #include "sparse/array.hpp"
 #include "system/descriptor.hpp"
 
 namespace lrme {
+
+// How the matrices are read as a model.
+struct ModelSettings {
+  LinearSolverSettings linear_solver;
+  Time time = Time::continuous;
+  bool transpose = false;  // A and E are transposed, and B and C' change places
+};
 
 class Inputs {
  public:
@@ -28,12 +34,13 @@ class Inputs {
   // Refuses a matrix that is missing.
   [[nodiscard]] const Array& get(const std::string& name) const;
 
-  // Comes before what follows, all of which is collective. It reads and deals the whole sparse matrices.
+  // Comes before what follows, all of which is collective. It reads and distributes the whole sparse
+  // matrices.
   void distribute();
 
   // The model (A + U V', E) with this suffix, whatever its structure, ready to keep factorisations. Its
   // analysis serves later solves too, until one of its sparse matrices changes.
-  [[nodiscard]] Realization model(const Options& options, Time time, const std::string& suffix = "");
+  [[nodiscard]] Realization model(const ModelSettings& settings, const std::string& suffix = "");
 
   // A matrix with a row for each of the model's, or with Op::transposed one with a column for each. It must
   // have `width` in the other direction, unless that is negative.
@@ -66,6 +73,7 @@ class Inputs {
   struct Analyzed {
     Realization model;
     LinearSolverSettings solver;
+    Time time;
   };
 
   [[nodiscard]] std::string inventory() const;

@@ -4,6 +4,7 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 
@@ -27,15 +28,13 @@ std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil) {
     add(y, -1, x);
     return norm(y) < 1e-3;
   };
-  try {
+  const auto compute = [&] {
     std::shared_ptr<ShiftedSolver> solver = pencil.factorize({0, 1});
     const bool regular = is_x(solver->solve(pencil.apply_e(x), Op::plain)) ||
                          is_x(pencil.apply_e(solver->solve(x, Op::plain)));
     return regular ? solver : nullptr;
-  } catch (const Error& error) {
-    if (error.status() != LRME_SINGULAR) throw;
-    return nullptr;
-  }
+  };
+  return unless_singular(compute).value_or(nullptr);
 }
 
 }  // namespace lrme

@@ -7,4 +7,5 @@ sources += files(
   'projector.cpp',
   'realization.cpp',
   'second_order.cpp',
+  'system.cpp',
 )

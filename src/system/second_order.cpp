@@ -8,6 +8,7 @@
 #include "lowrank/sparse_operator.hpp"
 #include "runtime/error.hpp"
 #include "runtime/simd.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
@@ -168,13 +169,11 @@ class SecondOrderPencil : public Pencil {
   // With symmetric positive definite K, D and M, every motion loses energy.
   bool is_dissipative() {
     if (!structure_->is_symmetric()) return false;
-    try {
+    const auto compute = [&] {
       return std::ranges::all_of(std::initializer_list<Shift>{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
                                  [&](Shift one) { return system().factorize(one)->is_positive_definite(); });
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;
-      return false;
-    }
+    };
+    return unless_singular(compute).value_or(false);
   }
 
  private:

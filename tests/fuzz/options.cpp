@@ -1,6 +1,6 @@
 // For libFuzzer: lines of NAME=VALUE go to the option parser. It accepts a value in range, or refuses it and
 // changes nothing.
-#include "runtime/options.hpp"
+#include "tasks/options.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,10 +9,16 @@
 #include <string>
 #include <vector>
 
+#include "methods/registry.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "shifts/registry.hpp"
 
 using namespace lrme;
+
+// The registries would bring in the whole library, and the parser needs only some choices.
+std::string lrme::method_names(Equations /*equations*/) { return "auto dense newton-galerkin"; }
+std::string lrme::strategy_names() { return "auto penzl residual-min"; }
 
 namespace {
 
@@ -26,6 +32,9 @@ bool is_valid(const OptionInfo& option, double number) {
 }
 bool is_valid(const OptionInfo& option, Index integer) {
   return is_valid(option, static_cast<double>(integer));
+}
+bool is_valid(const OptionInfo& option, std::optional<Index> limit) {
+  return limit && is_valid(option, *limit);
 }
 bool is_valid(const OptionInfo& option, const std::string& choice) {
   return *option.choices == '\0' || has_word(option.choices, choice);
@@ -64,8 +73,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     }
     for (const OptionInfo& option : option_table()) {
       const auto check = [&](auto member) {
-        expect(refused ? options.*member == before.*member
-                       : !options.is_given(option.name) || is_valid(option, options.*member));
+        expect(options.*member == before.*member || (!refused && is_valid(option, options.*member)));
       };
       std::visit(check, option.member);
     }

@@ -14,6 +14,7 @@
 #include "lowrank/sparse_operator.hpp"
 #include "runtime/collective.hpp"
 #include "runtime/session.hpp"
+#include "spectrum/arnoldi.hpp"
 #include "support/reference.hpp"
 #include "support/testing.hpp"
 

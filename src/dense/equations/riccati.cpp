@@ -6,6 +6,7 @@
 #include "dense/equations/solvers.hpp"
 #include "dense/equations/subspace.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
@@ -120,13 +121,11 @@ class Riccati {
   }
 
   [[nodiscard]] std::optional<DenseIterate> attempt(SchurAlgorithm algorithm) const {
-    try {
+    const auto compute = [&] {
       const std::optional<Matrix> X = subspace_solution(algorithm);
       return X ? refine(evaluate(symmetric_part(*X)), algorithm) : std::nullopt;
-    } catch (const Error& error) {
-      if (error.status() != LRME_SINGULAR) throw;
-      return std::nullopt;
-    }
+    };
+    return unless_singular(compute).value_or(std::nullopt);
   }
 
   // With cheap control the rounding errors of B inv(R) B' swamp A. They stay apart in bases where U'B and

@@ -7,6 +7,7 @@
 #include "dense/decompositions.hpp"
 #include "dense/sign.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
@@ -28,7 +29,7 @@ double size_of(const Matrix& A) {
 std::optional<Matrix> leftmost_graph(const MatrixPair& pencil, Index k, const Matrix& E,
                                      SchurAlgorithm algorithm) {
   constexpr Index least_order_for_sign = 100;
-  try {
+  const auto compute = [&]() -> std::optional<Matrix> {
     if (algorithm == SchurAlgorithm::standard && pencil.A.rows() >= least_order_for_sign) {
       const std::optional<Matrix> XE = stable_graph(divide(pencil.E, pencil.A), k);
       if (XE) return divide(E.t(), XE->t()).t();
@@ -43,10 +44,8 @@ std::optional<Matrix> leftmost_graph(const MatrixPair& pencil, Index k, const Ma
     if (!move_to_front(form, chosen)) return std::nullopt;
     const Matrix top = form.right.block(0, 0, k, k);
     return solve((E.empty() ? top : E * top).t(), form.right.block(k, 0, n - k, k).t()).t();
-  } catch (const Error& error) {
-    if (error.status() != LRME_SINGULAR) throw;
-    return std::nullopt;
-  }
+  };
+  return unless_singular(compute).value_or(std::nullopt);
 }
 
 // An orthonormal basis of what the columns of A leave out.

@@ -56,7 +56,7 @@ Step small_step(Complex s, const Matrix& BU, const Matrix& H, const Vector& sign
 class DiscreteRadi : public ShiftedIteration {
  public:
   explicit DiscreteRadi(const Start& start)
-      : ShiftedIteration(make_strategy(start.options), start.X),
+      : ShiftedIteration(make_strategy(start.shifts), start.X),
         equation_(start.equation),
         q_(start.probe.cols),
         state_(join({equation_.W, start.probe, equation_.K})) {

@@ -47,8 +47,9 @@ class DualAdi::Role : public ShiftStrategy {
   int side_;
 };
 
-DualAdi::DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const Options& options)
-    : options_(options), strategy_(make_strategy(options)) {
+DualAdi::DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const ShiftSettings& settings,
+                 double tol)
+    : settings_(settings), tol_(tol), strategy_(make_strategy(settings)) {
   for (const int side : both_sides) {
     X_[side] = std::make_unique<FactorIterate>(W[side].layout);
     sides_[side] = std::make_unique<Adi>(pencils[side], SignedBlock{copy(W[side]), Vector(W[side].cols, 1.0)},
@@ -64,7 +65,7 @@ Index DualAdi::step(Index steps_left, double over_target) {
   // A stop short of the tolerance is only a pause, and a refinement may go beyond it: iterative solves must
   // leave room for that.
   constexpr double refinement = 1000;
-  over_target_ = std::max(over_target, residual() / options_.tol);
+  over_target_ = std::max(over_target, residual() / tol_);
   const Index taken = sides_[leader_]->step(steps_left, refinement * over_target_);
   if (taken > 0 && scales_[1 - leader_] > 0) sides_[1 - leader_]->step(taken, refinement * over_target_);
   return taken;
@@ -75,7 +76,7 @@ void DualAdi::hand_over() {
   constexpr Index memory = 32;
   const PhaseScope phase(Phase::shifts);
   leader_ = 1 - leader_;
-  strategy_ = make_strategy(options_);
+  strategy_ = make_strategy(settings_);
   const Basis& Z = factor(leader_).Z;
   const Index width = sides_[leader_]->columns_per_step();
   for (Index first = std::max<Index>(Z.cols() - memory * width, 0); first < Z.cols(); first += width)

@@ -13,8 +13,8 @@ namespace lrme {
 
 class DualAdi : public Iteration {
  public:
-  // For the constant terms W W'. The options outlive it.
-  DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const Options& options);
+  // For the constant terms W W'. `tol` is the residual that is wanted in the end.
+  DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const ShiftSettings& settings, double tol);
   DualAdi(const DualAdi&) = delete;
   DualAdi& operator=(const DualAdi&) = delete;
 
@@ -37,7 +37,8 @@ class DualAdi : public Iteration {
 
   void hand_over();
 
-  const Options& options_;
+  ShiftSettings settings_;
+  double tol_;
   Both<std::unique_ptr<FactorIterate>> X_;
   Both<std::unique_ptr<Adi>> sides_;
   Both<double> scales_{};

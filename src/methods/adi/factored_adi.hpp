@@ -3,12 +3,11 @@
 // exactly on the new columns and updates both feedbacks, as RADI does for a symmetric equation.
 #pragma once
 
-#include "methods/iteration.hpp"
-#include "shifts/two_sided/strategy.hpp"
+#include "methods/pair_method.hpp"
 
 namespace lrme {
 
-class FactoredAdi : public Iteration {
+class FactoredAdi : public PairMethod {
  public:
   struct Side {
     PencilPtr pencil;
@@ -23,7 +22,7 @@ class FactoredAdi : public Iteration {
   [[nodiscard]] Index columns() const override { return X_.factors() ? X_.factors()->rank() : 0; }
   [[nodiscard]] Index columns_per_step() const override { return X_.factors() ? r_ : 0; }
 
-  [[nodiscard]] View W(int side) const { return states_[side].columns(0, r_); }
+  [[nodiscard]] View W(int side) const override { return states_[side].columns(0, r_); }
   [[nodiscard]] View K(int side) const { return states_[side].columns(r_, B_[side].cols); }
 
  private:

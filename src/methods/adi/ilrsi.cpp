@@ -16,9 +16,7 @@ namespace {
 class Ilrsi : public ShiftedIteration {
  public:
   explicit Ilrsi(const Start& start)
-      : ShiftedIteration(make_strategy(start.options), start.X),
-        left_(start.equation),
-        U_(left_.W.layout()) {}
+      : ShiftedIteration(make_strategy(start.shifts), start.X), left_(start.equation), U_(left_.W.layout()) {}
 
   [[nodiscard]] ResidualEquation residual_equation() const override { return left_; }
 

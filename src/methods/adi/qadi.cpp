@@ -24,7 +24,7 @@ struct Resolvent {
 class Qadi : public ShiftedIteration {
  public:
   explicit Qadi(const Start& start)
-      : ShiftedIteration(make_strategy(start.options), own_),
+      : ShiftedIteration(make_strategy(start.shifts), own_),
         equation_(start.equation),
         left_(start.equation),
         F_(equation_.closed_loop()),

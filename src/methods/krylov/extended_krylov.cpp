@@ -10,7 +10,7 @@ namespace {
 class ExtendedKrylov : public Galerkin {
  public:
   ExtendedKrylov(const Start& start, SearchSpace::Kind kind)
-      : Galerkin(start, kind), name_(start.options.method) {}
+      : Galerkin(start, kind), name_(kind == SearchSpace::Kind::global ? "geksm" : "eksm") {}
 
   [[nodiscard]] Index columns_per_step() const override { return 2 * equation().W.cols(); }
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "equations/owned_equation.hpp"
+#include "spectrum/arnoldi.hpp"
 
 namespace lrme {
 

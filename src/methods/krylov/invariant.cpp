@@ -22,7 +22,7 @@ class Invariant : public Method {
       : left_(start.equation),
         X_(start.X),
         residual_(left_.residual()),
-        targets_(hamiltonian_shifts(start.options)) {}
+        targets_(hamiltonian_shifts(start.shifts)) {}
 
   Index step(Index steps_left, double /*over_target*/) override {
     if (pairs_.empty()) search();

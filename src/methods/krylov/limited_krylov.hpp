@@ -44,11 +44,11 @@ class LimitedKrylov : public Iteration {
   [[nodiscard]] Index columns() const override { return space_.basis().cols(); }
   [[nodiscard]] Index columns_per_step() const override { return equation_.W.cols(); }
   [[nodiscard]] ConvergenceMeasure convergence_measure() const override {
-    return {residual(), 0, is_exhausted() || is_exact()};
+    return {residual(), 0, is_exhausted()};
   }
 
   // Whether further columns have left nothing but rounding.
-  [[nodiscard]] bool is_exact() const { return rounded_ >= 3 || (rounded_ > 0 && is_exhausted()); }
+  [[nodiscard]] bool is_exact() const override { return rounded_ >= 3 || (rounded_ > 0 && is_exhausted()); }
   [[nodiscard]] bool is_exhausted() const { return idle_ >= 3; }
   [[nodiscard]] const Basis& basis() const { return space_.basis(); }
   // The best one, with the latest columns taken into account.

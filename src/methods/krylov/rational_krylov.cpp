@@ -16,8 +16,8 @@ class RationalKrylov : public Galerkin {
   RationalKrylov(const Start& start, double cut)
       : Galerkin(start, SearchSpace::Kind::block),
         cut_(cut),
-        reuse_(start.options.reuse_shifts),
-        listed_(start.options.shifts.list.empty() ? nullptr : listed_shifts(start.options)) {}
+        reuse_(start.shifts.reuse),
+        listed_(start.shifts.list.empty() ? nullptr : listed_shifts(start.shifts)) {}
 
   [[nodiscard]] Index columns_per_step() const override { return equation().W.cols(); }
 

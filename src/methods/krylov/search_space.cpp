@@ -9,6 +9,7 @@
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "shifts/strategy.hpp"
 
 namespace lrme {
 namespace {

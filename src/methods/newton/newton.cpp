@@ -43,7 +43,8 @@ class Newton : public Method {
  public:
   Newton(const Start& start, Variant variant)
       : equation_(start.equation),
-        options_(start.options),
+        shifts_(start.shifts),
+        limited_rank_(start.limited_rank),
         variant_(variant),
         R_(signed_factor(equation_.plant ? equation_.H : inverse(equation_.R_inverse))),
         first_residual_(equation_.residual()),
@@ -70,7 +71,7 @@ class Newton : public Method {
   [[nodiscard]] Index columns() const override {
     const Index trial = adi_ ? adi_->columns() : 0;
     // A line search can join both, which must not break a limit that the user has set.
-    const bool joined = variant_ == Variant::inexact && options_.max_rank > 0;
+    const bool joined = variant_ == Variant::inexact && limited_rank_;
     return result_.columns() + (joined ? trial + X_->columns() : std::max(trial, X_->columns()));
   }
   [[nodiscard]] Index columns_per_step() const override {
@@ -116,7 +117,7 @@ class Newton : public Method {
     adi_.emplace(at.closed_loop(),
                  norm(L) > 0 ? with_quadratic_term(equation_, L, R_, 1)
                              : SignedBlock{copy(equation_.W), equation_.signs},
-                 make_strategy(options_), *trial_);
+                 make_strategy(shifts_), *trial_);
     trial_residual_ = infinity;
     ++stage_;
   }
@@ -170,7 +171,8 @@ class Newton : public Method {
   }
 
   OwnedEquation equation_;
-  const Options& options_;
+  ShiftSettings shifts_;
+  bool limited_rank_;
   Variant variant_;
   SignedFactor R_;
   double first_residual_;

@@ -11,8 +11,8 @@ namespace {
 // these are the A-B shifts of Benner, Kuerschner and Saak.
 class Independent : public PairStrategy {
  public:
-  explicit Independent(const Options& options)
-      : strategies_{make_strategy(options), make_strategy(options)} {}
+  explicit Independent(const ShiftSettings& settings)
+      : strategies_{make_strategy(settings), make_strategy(settings)} {}
 
   ShiftPair next(const PairResidualEquation& equation) override {
     const Complex first = strategies_[0]->next(equation.sides[0]);
@@ -32,13 +32,8 @@ class Independent : public PairStrategy {
 
 }  // namespace
 
-PairStrategyPtr make_pair_strategy(const Options& options) {
-  const std::string& name = options.shifts.strategy;
-  if (name == "auto" || name == "residual-min") return planned_pairs(name == "auto" && options.reuse_shifts);
-  if (name == "hamiltonian") return hamiltonian_pairs();
-  if (name == "penzl") return penzl_pairs();
-  if (name == "wachspress") return wachspress_pairs();
-  return std::make_unique<Independent>(options);
+PairStrategyPtr independent_pairs(const ShiftSettings& settings) {
+  return std::make_unique<Independent>(settings);
 }
 
 Complex damping(int side, Complex eigenvalue, const ShiftPair& s) {

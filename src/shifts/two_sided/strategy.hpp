@@ -34,11 +34,13 @@ class PairStrategy {
 
 using PairStrategyPtr = std::unique_ptr<PairStrategy>;
 
-// The strategy that the options name.
-PairStrategyPtr make_pair_strategy(const Options& options);
+// The strategy that the settings ask for.
+PairStrategyPtr make_pair_strategy(const ShiftSettings& settings);
 
 // With `weigh_costs` off, the pair that reduces the residual most in the next step.
 PairStrategyPtr planned_pairs(bool weigh_costs);
+// Each side has the strategy of one pencil.
+PairStrategyPtr independent_pairs(const ShiftSettings& settings);
 PairStrategyPtr hamiltonian_pairs();
 PairStrategyPtr penzl_pairs();
 PairStrategyPtr wachspress_pairs();

@@ -6,6 +6,7 @@
 #include "dense/decompositions.hpp"
 #include "dense/equations/subspace.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
@@ -63,16 +64,15 @@ std::optional<Both<Modes>> PairSurrogate::modes(const PairResidualEquation& equa
                                spaces_[1].project(equation.sides[1], true)};
   if (!std::isnormal(frobenius_norm(small[0].w)) || !std::isnormal(frobenius_norm(small[1].w)))
     return std::nullopt;
-  try {
+  // A defective small matrix has no modes.
+  const auto compute = [&] {
     Both<RitzModes> ritz{expand(small[0]), expand(small[1])};
     const double gap = -rightmost(ritz[0].modes) - rightmost(ritz[1].modes);
     if (quadratic && close_loops(small, std::max(gap / 2, 0.0))) ritz = {expand(small[0]), expand(small[1])};
     if (rightmost(ritz[0].modes) + rightmost(ritz[1].modes) >= 0) std::ranges::for_each(ritz, mirror_strays);
     return Both<Modes>{std::move(ritz[0].modes), std::move(ritz[1].modes)};
-  } catch (const Error& error) {
-    if (error.status() != LRME_SINGULAR) throw;
-    return std::nullopt;  // a small matrix is defective
-  }
+  };
+  return unless_singular(compute);
 }
 
 }  // namespace lrme

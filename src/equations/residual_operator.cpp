@@ -1,0 +1,105 @@
+#include "equations/residual_operator.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
+#include "runtime/ledger.hpp"
+
+namespace lrme {
+namespace {
+
+// Each term's norm is taken as the product of its factors' norms, which is the scale of its rounding errors.
+Accuracy accuracy_of(const ResidualOperator& R, double residual_norm, double X_norm) {
+  if (residual_norm == 0) return {};
+  Both<PencilNorms> norms{estimate_norms(*R.sides[0].pencil)};
+  norms[1] = R.sides[1].pencil == R.sides[0].pencil ? norms[0] : estimate_norms(*R.sides[1].pencil);
+  const bool discrete = R.time == Time::discrete;
+  double terms = R.constant_norm;
+  for (const int i : both_sides) {
+    const ResidualOperator::Side& side = R.sides[i];
+    const double AX = norms[1 - i].A * X_norm;
+    const double EX = norms[1 - i].E * X_norm;
+    terms += discrete ? (norms[i].A * AX + norms[i].E * EX) / 2 : norms[i].A * EX;
+    terms += norm(side.K) * ((discrete ? AX : EX) * norm(side.B) + (side.S.cols > 0 ? norm(side.S) : 0)) / 2;
+  }
+  return {residual_norm / (R.constant_norm > 0 ? R.constant_norm : terms), residual_norm / terms};
+}
+
+// The eigenpairs of M on the span of Q that are not negligible. What rounding does to the products shows as a
+// lack of symmetry.
+SignedBlock part_on(const Operator& M, const Block& Q, double negligible) {
+  const Matrix small = inner(Q, M(Q));
+  const double noise = 2 * norm(small - small.t());
+  const auto [F, signs] =
+      factor_of(symmetric_part(small), std::max({negligible, noise, 8 * epsilon * norm(small)}));
+  return {Q * F, signs};
+}
+
+}  // namespace
+
+Block residual_arguments(const Pencil& pencil, const View& x) {
+  return join({pencil.apply_a(x, Op::transposed), pencil.apply_e(x, Op::transposed)});
+}
+
+Block ResidualOperator::from_products(int side, const View& x, const View& products) const {
+  const Side& own = sides[side];
+  const Side& other = sides[1 - side];
+  const bool discrete = time == Time::discrete;
+  const View XAx = products.columns(0, x.cols);
+  const View XEx = products.columns(x.cols, x.cols);
+  const View& under_A = discrete ? XAx : XEx;
+  Block y = own.pencil->apply_a(under_A);
+  add(y, discrete ? -1 : 1, own.pencil->apply_e(discrete ? XEx : XAx));
+  add_product(y, own.F, Q * inner(other.F, x));
+  Matrix RKx = inner(own.B, under_A);
+  if (other.S.cols > 0) RKx += inner(other.S, x);
+  add_product(y, own.K, -RKx);
+  return y;
+}
+
+Operator ResidualOperator::at(Operator X, int side) const {
+  return [this, X = std::move(X), side](const View& x) {
+    return from_products(side, x, X(residual_arguments(*sides[1 - side].pencil, x)));
+  };
+}
+
+Accuracy ResidualOperator::measure(const Both<Operator>& X, const View& start, double tol) const {
+  const PhaseScope phase(Phase::verify);
+  // Each pass over the factors also takes a step of the power method for |X|.
+  Block power = random_block(start.layout, 1, 2);
+  double X_norm = 0;
+  const auto with_power_step = [&](int side) {
+    return [&, side](const View& arguments) {
+      const Block products = X[side](join({arguments, power * Matrix{{1 / std::max(norm(power), 1e-300)}}}));
+      power = copy(products.columns(arguments.cols, 1));
+      X_norm = norm(power);
+      return copy(products.columns(0, arguments.cols));
+    };
+  };
+  const double residual_norm =
+      estimate_norm(at(with_power_step(0), 0), at(with_power_step(1), 1), start, tol * constant_norm);
+  return accuracy_of(*this, residual_norm, X_norm);
+}
+
+Accuracy ResidualOperator::measure_sketch(const View& x, const View& products, const Both<View>& W,
+                                          double X_norm) const {
+  const PhaseScope phase(Phase::verify);
+  Block drift = from_products(0, x, products);
+  add_product(drift, W[0], -inner(W[1], x));
+  const double drift_norm = norm(drift) / std::sqrt(static_cast<double>(x.cols));
+  return accuracy_of(*this, product_norm(W[0], W[1]) + drift_norm, X_norm);
+}
+
+SignedBlock principal_part(const Operator& M, const Layout& layout, Index expected_rank, double negligible) {
+  constexpr Index spare = 4;
+  for (Index width = expected_rank + spare;; width *= 2) {
+    SignedBlock part = part_on(M, orthonormalize(M(random_block(layout, width, 5))), negligible);
+    if (part.W.cols() + spare <= width) return part;
+  }
+}
+
+}  // namespace lrme

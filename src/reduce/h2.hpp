@@ -1,0 +1,18 @@
+// The H2 norm |C Zc|_F of a system without its feedthrough.
+#pragma once
+
+#include "solve/run.hpp"
+#include "solve/settings.hpp"
+#include "system/system.hpp"
+
+namespace lrme {
+
+struct H2Norm {
+  double value;
+  Run run;
+  Index rank;
+};
+
+H2Norm h2_norm(const System& system, const SolveSettings& settings);
+
+}  // namespace lrme

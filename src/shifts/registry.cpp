@@ -1,0 +1,40 @@
+#include "shifts/registry.hpp"
+
+#include <array>
+
+namespace lrme {
+
+std::span<const StrategyInfo> strategy_table() {
+  static constexpr std::array table = std::to_array<StrategyInfo>({
+      {"projection", projection_shifts, true},
+      {"residual-projection", residual_projection_shifts, true},
+      {"residual-min", residual_minimizing_shifts, true, [] { return planned_pairs(false); }},
+      {"hamiltonian", hamiltonian_shifts, true, hamiltonian_pairs},
+      {"penzl", penzl_shifts, true, penzl_pairs},
+      {"wachspress", wachspress_shifts, false, wachspress_pairs},
+  });
+  return table;
+}
+
+std::string strategy_names() {
+  std::string names = "auto";
+  for (const StrategyInfo& strategy : strategy_table()) names.append(" ").append(strategy.name);
+  return names;
+}
+
+StrategyPtr make_strategy(const ShiftSettings& settings) {
+  if (settings.is_automatic()) return planned_shifts(settings);
+  if (settings.strategy == nullptr) return listed_shifts(settings);
+  StrategyPtr strategy = settings.strategy->make(settings);
+  return settings.strategy->may_be_repeated && settings.reuse ? repeating(std::move(strategy))
+                                                              : std::move(strategy);
+}
+
+PairStrategyPtr make_pair_strategy(const ShiftSettings& settings) {
+  if (settings.is_automatic()) return planned_pairs(settings.reuse);
+  if (settings.strategy != nullptr && settings.strategy->make_pair != nullptr)
+    return settings.strategy->make_pair();
+  return independent_pairs(settings);
+}
+
+}  // namespace lrme

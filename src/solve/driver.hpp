@@ -1,0 +1,91 @@
+// The one outer loop. It runs an iteration, answers whatever stops it, and measures what it leaves. An
+// equation supplies the hooks, and decides nothing about when they are called.
+#pragma once
+
+#include <limits>
+
+#include "solve/budget.hpp"
+#include "solve/plan.hpp"
+
+namespace lrme {
+
+class Driver {
+ public:
+  virtual ~Driver() = default;
+  Driver(const Driver&) = delete;
+  Driver& operator=(const Driver&) = delete;
+
+  // Iterates and concludes until the recomputed residual meets `tol`, or nothing more can be done. It may be
+  // called again with a smaller one. A run that gives way to the dense route is not measured.
+  Run solve(double tol);
+
+  // Its two parts. The first steps until the recurrence's relative residual is at most `target`. The second
+  // brings the iterate into its final form and measures it.
+  Stop iterate(double target);
+  Run conclude(Stop stop);
+
+ protected:
+  enum class Diagnosis { none, mended, hopeless };
+
+  // Residuals are relative to `scale`.
+  Driver(const Plan& plan, const SolveSettings& settings, double scale);
+
+  virtual Iteration& iteration() = 0;
+  [[nodiscard]] virtual const MethodInfo& method() const = 0;
+  [[nodiscard]] virtual Footprint footprint() const {
+    return {Footprint::Kind::compressible, method().copies};
+  }
+
+  // Looks for the cause of a residual that grows or does not fall; with Stop::reached, of a true residual far
+  // above the recurrence's. It throws the refusal that it has evidence for.
+  virtual Diagnosis diagnose(Stop stop) = 0;
+  // Brings the iterate up to date with the method, and checks the closed loop of one that has converged.
+  virtual ClosedLoop finalize(Stop /*stop*/) { return ClosedLoop::none; }
+  // The true residual. By default, for an iterate that is not kept, it is the recurrence's.
+  virtual Accuracy measure();
+
+  // For a compressible iterate. The tolerance is the change of the relative residual.
+  virtual void compress(double /*tolerance*/) {}
+  [[nodiscard]] virtual double compression_seconds() { return 0; }
+  virtual void keep_leading(Index /*columns*/) {}
+
+  // Starts the method anew on the true residual, if it can.
+  virtual bool restart() { return false; }
+  // Whether another method can take over, and letting it do so.
+  [[nodiscard]] virtual bool has_successor() const { return false; }
+  virtual void hand_over() {}
+
+  [[nodiscard]] const Plan& plan() const { return plan_; }
+  [[nodiscard]] const SolveSettings& settings() const { return settings_; }
+  [[nodiscard]] StoppingCriterion& criterion() { return criterion_; }
+
+ private:
+  Run attempt();
+  Stop advance(double target);
+  [[nodiscard]] Index column_limit();
+  bool make_room();
+  void compress_and_rebase(double tolerance);
+  [[nodiscard]] Run unmeasured(Stop stop) const;
+
+  Plan plan_;
+  SolveSettings settings_;
+  StoppingCriterion criterion_;
+  Index compressions_ = 0;
+  Index checkpoint_ = std::numeric_limits<Index>::max();  // the columns at which to compress on the way
+};
+
+// The end of a route that has measured a whole solution: it takes a compressed copy if that still meets the
+// tolerance. Compression rounds every entry anew, which a solution on the edge cannot afford.
+template <class Solution>
+Solution finish_direct(Solution whole, const SolveSettings& settings,
+                       const std::function<Solution(const Solution&, double tolerance)>& compressed) {
+  const double tol = settings.limits.tol;
+  if (settings.feedback_only) whole.X.reset();
+  if (!whole.X || settings.compress == Compression::never ||
+      !budget::leaves_room(tol, whole.run.accuracy.residual))
+    return whole;
+  Solution smaller = compressed(whole, budget::direct_tolerance(tol));
+  return std::move(smaller.run.accuracy.residual <= tol ? smaller : whole);
+}
+
+}  // namespace lrme

@@ -1,0 +1,102 @@
+#include <algorithm>
+
+#include "dense/decompositions.hpp"
+#include "dense/equations/solvers.hpp"
+#include "equations/residual.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+#include "solve/driver.hpp"
+#include "solve/symmetric/routes.hpp"
+
+namespace lrme {
+namespace {
+
+// In the basis V, or in the problem's own if V is empty. The first columns of a V span F and S.
+Matrix dense_solution(const Problem& problem, const Matrix& V = {}, double R_factor = 1) {
+  const auto rotated = [&](const Matrix& M) { return V.empty() || M.empty() ? M : t_times(V, M); };
+  const auto leading = [&](const Block& X) {
+    Matrix M = rotated(gather(X));
+    const Index k = problem.F.cols() + problem.S.cols();
+    if (k < V.rows()) M.set_block(k, 0, Matrix(M.rows() - k, M.cols()));
+    return M;
+  };
+  const auto [A, E] = to_dense(*problem.pencil);
+  const Matrix F = leading(problem.F);
+  const Matrix W = symmetric_part(times_t(F * problem.Q, F));
+  if (!problem.is_riccati) return (problem.is_discrete() ? dense_stein : dense_lyapunov)(A, E, W);
+  const auto dense_riccati = problem.is_discrete() ? dense_dare : dense_care;
+  return dense_riccati(rotated(rotated(A).t()), rotated(rotated(E).t()), rotated(gather(problem.B)), W,
+                       R_factor * problem.R, leading(problem.S));
+}
+
+// With definite weights, the price of the inputs has no say in whether there is a solution.
+bool is_solvable_at_a_price(const Problem& problem, double R_factor) {
+  try {
+    return problem.has_definite_weights() && is_finite(dense_solution(problem, {}, R_factor));
+  } catch (const Error& error) {
+    if (error.status() != LRME_NO_SOLUTION) throw;
+    return false;
+  }
+}
+
+// With cheap control and fewer outputs than inputs, the rounding errors of F Q F' outweigh R where the
+// outputs see nothing. In a basis that begins with F there are none. In discrete time they come back in R +
+// B'X B.
+Factor dense_factor(const Problem& problem) {
+  const Index n = problem.layout().global;
+  try {
+    return {problem.layout(), dense_solution(problem)};
+  } catch (const Error& error) {
+    if (error.status() != LRME_NO_SOLUTION || problem.F.cols() >= std::min(n, problem.B.cols())) throw;
+    if (problem.is_discrete()) {
+      const Matrix BF = inner(problem.B, problem.F);
+      const double gain = norm(problem.R_inverse * times_t(BF * problem.Q, BF));
+      if (gain < 1e12 && !is_solvable_at_a_price(problem, std::max(gain, 1e6))) throw;
+      fail(LRME_SINGULAR, "control is so cheap that R is lost in the rounding errors of R + B'X B; raise R");
+    }
+  }
+  const Matrix V = qr(hcat(gather(join({problem.F, problem.S})), Matrix(n, n))).Q;
+  const auto [F, signs] = signed_factor(dense_solution(problem, V));
+  Factor X(problem.layout());
+  X.add(scatter(problem.layout(), V * F), signs);
+  return X;
+}
+
+Factor positive_columns(const Factor& X) {
+  Factor part(X.Z.layout());
+  for (Index j = 0; j < X.rank(); ++j) {
+    if (X.signs[j] > 0) part.add(X.Z.columns(j, 1), {1});
+  }
+  return part;
+}
+
+}  // namespace
+
+Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
+  const PhaseScope phase(Phase::dense);
+  const double tol = settings.limits.tol;
+  const auto measured = [&](Factor X) {
+    Block K = problem.feedback(X.times(problem.B));
+    const Run run{.method = "dense",
+                  .accuracy = measure(problem, X, K, K.columns(0, 0), tol),
+                  .closed_loop = problem.is_riccati ? ClosedLoop::verified : ClosedLoop::none,
+                  .is_direct = true};
+    return Solution{run, std::move(X), std::move(K)};
+  };
+  Solution whole = measured(dense_factor(problem));
+
+  // Definite weights give a semidefinite X, whose negative columns are rounding errors.
+  if (!settings.feedback_only && !whole.X->is_semidefinite() && problem.has_definite_weights()) {
+    const double residual = whole.run.accuracy.residual;
+    Solution part = measured(positive_columns(*whole.X));
+    if (part.run.accuracy.residual <= (residual <= tol ? tol : 4 * residual)) whole = std::move(part);
+  }
+  return finish_direct<Solution>(std::move(whole), settings, [&](const Solution& solution, double tolerance) {
+    Factor smaller = copy(*solution.X);
+    compress(smaller, sensitivity(problem, solution.K), tolerance * problem.constant_norm);
+    return measured(std::move(smaller));
+  });
+}
+
+}  // namespace lrme

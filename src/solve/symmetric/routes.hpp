@@ -1,0 +1,28 @@
+// The routes of the four equations with a symmetric solution.
+#pragma once
+
+#include <optional>
+
+#include "equations/guess.hpp"
+#include "solve/plan.hpp"
+
+namespace lrme {
+
+struct Solution {
+  Run run;
+  std::optional<Factor> X = {};  // missing for feedback-only
+  Block K = {};
+};
+
+// By the routes of its plan.
+Solution solve_problem(const Problem& problem, const SolveSettings& settings, const Guess& guess = {});
+
+RouteFacts facts_of(const Problem& problem);
+// Its kind, in the terms of the registry of methods.
+Equations kind_of(const Problem& problem);
+
+Solution solve_densely(const Problem& problem, const SolveSettings& settings);
+Solution solve_in_low_rank(const Problem& problem, const Plan& plan, const SolveSettings& settings,
+                           const Guess& guess);
+
+}  // namespace lrme

@@ -1,0 +1,53 @@
+#include "solve/two_sided/routes.hpp"
+
+#include "dense/equations/solvers.hpp"
+#include "pencil/operations.hpp"
+#include "runtime/error.hpp"
+#include "solve/budget.hpp"
+#include "solve/stability.hpp"
+#include "solve/verdict.hpp"
+
+namespace lrme {
+
+PairSolution solve_problem(const PairProblem& problem, const SolveSettings& settings) {
+  SolveSettings chosen = settings;
+  if (problem.initial_K) {
+    if (chosen.method == nullptr) chosen.method = &method_from_feedback(solves::nare);
+    require(chosen.method->has(ability::initial_feedback), "the method ", chosen.method->name,
+            " takes no start; K0 and K20 need newton or newton-galerkin");
+  }
+  const Plan plan = plan_for({RouteFacts::Shape::two_sided,
+                              {problem.size(0), problem.size(1)},
+                              problem.constant[0].cols(),
+                              problem.is_riccati,
+                              problem.layouts()[0].communicator.size()},
+                             chosen);
+  auto solution = take_routes<PairSolution>(plan, [&](Route route) {
+    if (route == Route::low_rank) return solve_in_low_rank(problem, plan, chosen);
+    return route == Route::dense ? solve_densely(problem, chosen) : solve_sparse_dense(problem, chosen);
+  });
+  if (solution.run.closed_loop == ClosedLoop::wrong && !problem.initial_K)
+    refuse_wrong_solution(solution.run);
+  return solution;
+}
+
+void require_stable_model(const PairProblem& problem, Index max_steps) {
+  const PhaseScope phase(Phase::verify);
+  const Realization& model = problem.models[0];
+  const PencilPtr& pencil = problem.pencils[0];
+  const bool discrete = pencil->traits().time == Time::discrete;
+  const Index n = problem.size(0);
+  if (n <= budget::small_size) {
+    const auto [A, E] = to_dense(*model.pencil);
+    (discrete ? dense_stein : dense_lyapunov)(A, E, Matrix(n, n));
+    return;
+  }
+  if (is_definite(*pencil) || (!discrete && model.proves_stable && model.proves_stable())) return;
+  require_stable(pencil, max_steps);
+}
+
+void refuse_overlap(const PairProblem& problem, const Overlap& overlap) {
+  refuse_overlap({{problem.sign * overlap.values[0], problem.sign * overlap.values[1]}, overlap.exact});
+}
+
+}  // namespace lrme

@@ -1,0 +1,103 @@
+#include "solve/verdict.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "runtime/error.hpp"
+#include "solve/budget.hpp"
+
+namespace lrme {
+namespace {
+
+std::string reason_for(const Run& run, bool inexact) {
+  switch (run.stop) {
+    case Stop::reached:
+      return inexact ? "the iterative solves are not accurate enough"
+                     : "the method has lost accuracy to rounding";
+    case Stop::step_limit: return "the option max-steps allows no more";
+    case Stop::column_limit: return "the options max-rank and memory-limit allow no more columns";
+    case Stop::stalled: return "the iteration has stalled";
+    case Stop::growing:
+    case Stop::overflow: return "the iteration diverges";
+    case Stop::interrupted: return "the solve was asked to stop";
+  }
+  return {};
+}
+
+// A badly scaled problem has a small backward error long before it is solved. So rounding is blamed only when
+// the method itself has nothing left to do.
+lrme_status status_of(const Run& run, double tol) {
+  if (run.stop == Stop::interrupted) return LRME_INTERRUPTED;
+  if (run.accuracy.residual <= tol) return LRME_CONVERGED;
+  if (!std::isfinite(run.accuracy.residual)) return LRME_NOT_CONVERGED;
+  if (run.stop == Stop::reached && run.accuracy.backward_error <= budget::rounding_level)
+    return LRME_ROUNDING_LIMITED;
+  return LRME_NOT_CONVERGED;
+}
+
+}  // namespace
+
+bool has_failed(const Run& run, double tol) { return status_of(run, tol) == LRME_NOT_CONVERGED; }
+
+Verdict judge(const Run& run, double tol, LinearSolver solver) {
+  const lrme_status status = status_of(run, tol);
+  const std::string residual = text("the residual is ", run.accuracy.residual);
+  if (status == LRME_CONVERGED) return {status, text(residual, ", within the tolerance ", tol)};
+  if (status == LRME_ROUNDING_LIMITED) {
+    return {status, text(residual, ", above the tolerance ", tol, ", but the backward error is ",
+                         run.accuracy.backward_error, ": double precision gives no more")};
+  }
+  return {status, text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ",
+                       reason_for(run, is_inexact(solver)))};
+}
+
+Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, LinearSolver solver) {
+  Verdict verdict = judge(run, tol, solver);
+  if (truncation.settled_to && run.stop == Stop::reached) {
+    verdict = {LRME_CONVERGED, text("the Hankel values have settled to ", *truncation.settled_to,
+                                    ", and the residual is ", run.accuracy.residual)};
+  }
+  const auto worse = [&](lrme_status status, const std::string& reason) {
+    return Verdict{std::max(verdict.status, status), reason + "; " + verdict.message};
+  };
+  if (!truncation.has_accurate_gramians)
+    return worse(LRME_NOT_CONVERGED, "its Gramians are not as accurate as it needs");
+  if (const auto& cut = truncation.unstable_cut) {
+    return worse(LRME_NOT_CONVERGED,
+                 text("the last Hankel value that stays, ", (*cut)[0], ", is too near to the next, ",
+                      (*cut)[1], ", or to rounding; take another order"));
+  }
+  if (truncation.missed_error)
+    return worse(LRME_ROUNDING_LIMITED,
+                 text("double precision does not reach the error ", *truncation.missed_error));
+  return verdict;
+}
+
+void refuse_unstable(Complex eigenvalue) {
+  fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ", eigenvalue);
+}
+
+void refuse_unstabilizable(Complex eigenvalue) {
+  fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: no feedback moves its eigenvalue ", eigenvalue);
+}
+
+void refuse_marginal_closed_loop(Complex eigenvalue, Time time) {
+  fail(LRME_NO_SOLUTION, "there is no stabilising solution: the closed loop keeps the eigenvalue ",
+       eigenvalue, time == Time::discrete ? " on the unit circle" : " on the imaginary axis");
+}
+
+void refuse_overlap(const Overlap& overlap) {
+  const auto [first, second] = overlap.values;
+  fail(LRME_SINGULAR, "the spectra overlap: the eigenvalue ", first, " of (A, E) and the eigenvalue ", second,
+       " of (A2, E2) add up to ",
+       overlap.exact ? "zero, to working precision"
+                     : text("only ", std::abs(first + second), ", and no shifts separate them"));
+}
+
+void refuse_wrong_solution(const Run& run) {
+  fail(LRME_NO_SOLUTION, "the method ", run.method,
+       " has found a solution whose closed loops have eigenvalues in the wrong half plane; give a start in "
+       "K0 and K20");
+}
+
+}  // namespace lrme

@@ -1,0 +1,6 @@
+sources += files(
+  'arnoldi.cpp',
+  'overlap.cpp',
+  'ritz.cpp',
+  'unstable_modes.cpp',
+)

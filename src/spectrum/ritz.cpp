@@ -1,0 +1,52 @@
+#include "spectrum/ritz.hpp"
+
+#include <cmath>
+
+#include "dense/decompositions.hpp"
+#include "lowrank/blocks.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+
+namespace lrme {
+
+std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q) {
+  const Index k = Q.cols();
+  const Matrix R = triangular_factor(join({pencil.apply_e(Q), pencil.apply_a(Q)}));
+  const auto [values, vectors] = eigen(R.block(0, k, k, k), R.block(0, 0, k, k));
+  std::vector<RitzPair> pairs;
+  for (Index i = 0; i < k; ++i) {
+    if (!std::isfinite(std::abs(values[i])) || values[i].imag() < 0) continue;
+    const ComplexMatrix y = vectors.columns(i, 1);
+    const ComplexMatrix Ex = to_complex(R.columns(0, k)) * y;
+    const double residual = frobenius_norm(to_complex(R.columns(k, k)) * y - values[i] * Ex);
+    pairs.push_back(
+        {values[i], values[i].imag() == 0 ? real(y) : hcat(real(y), imag(y)), residual, frobenius_norm(Ex)});
+  }
+  return pairs;
+}
+
+// The solve is refined once, since that with a closed loop of high gain loses digits.
+Block ShiftInvert::operator()(const View& x) const {
+  Block b = shift_.is_complex() ? complexify(pencil_.apply_e(x)) : pencil_.apply_e(x);
+  Block y = solver_->solve(b, Op::plain);
+  add(b, -1, pencil_.apply_a(y));
+  add_product(b, pencil_.apply_e(y), multiplier(-shift_.e, shift_, y.cols()));
+  add(y, 1, solver_->solve(b, Op::plain));
+  return y;
+}
+
+std::vector<RitzPair> ritz_pairs_near(Pencil& pencil, Complex s, const View& x, Index dimension) {
+  const ShiftInvert invert(pencil, s);
+  Block Q(pencil.layout(), 0);
+  for (Block latest = copy(x); Q.cols() < dimension && latest.cols() > 0;) {
+    latest = invert(latest.columns(0, 1));
+    Block wider = orthonormalize(join({Q, latest}));
+    if (wider.cols() == Q.cols()) break;
+    add_product(latest, Q, -inner(Q, latest));
+    latest = orthonormalize(latest);
+    Q = std::move(wider);
+  }
+  return Q.cols() > 0 ? ritz_pairs(pencil, Q) : std::vector<RitzPair>{};
+}
+
+}  // namespace lrme

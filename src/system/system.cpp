@@ -1,0 +1,54 @@
+#include "system/system.hpp"
+
+#include "dense/decompositions.hpp"
+#include "lowrank/products.hpp"
+#include "pencil/operations.hpp"
+#include "runtime/singular.hpp"
+
+namespace lrme {
+namespace {
+
+// Files often hold a missing feedthrough as 0 or as an empty matrix.
+Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count) {
+  if (!inputs.has("D") || inputs.is_second_order()) return {outputs, input_count};
+  const Array D = inputs.small("D");
+  if (D.rows() * D.cols() <= 1 && frobenius_norm(D.to_matrix()) == 0) return {outputs, input_count};
+  require(D.rows() == outputs && D.cols() == input_count, "D is ", D.rows(), " x ", D.cols(),
+          " but should be ", outputs, " x ", input_count,
+          ", with a row for each row of C and a column for each column of B");
+  return D.to_matrix();
+}
+
+}  // namespace
+
+System system_of(Inputs& inputs, const ModelSettings& settings) {
+  const Time time = settings.time;
+  require(time == Time::continuous || !inputs.is_second_order(),
+          "the option discrete does not apply to a second-order model");
+  Realization model = inputs.model(settings);
+  Port input = model.input(inputs.tall("B", model.model_layout()));
+  Block C = inputs.tall("C", model.model_layout(), Op::transposed);
+  Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + feedthrough(C, input);
+  Port output = model.output(std::move(C));
+  return {time, std::move(model), std::move(input.B), std::move(output.B), std::move(D)};
+}
+
+// D - C inv(A - s E) B, by a solve with the narrower of B and C'.
+std::optional<ComplexMatrix> frequency_response(const System& system, double frequency) {
+  const Complex s = system.time == Time::discrete ? std::polar(1.0, frequency) : Complex(0, frequency);
+  const Shift shift{1, -s};
+  const bool plain = system.B.cols() <= system.C.cols();
+  const Block& solved = plain ? system.B : system.C;
+  if (solved.cols() == 0) return to_complex(system.D);
+  return unless_singular([&] {
+    const Block X =
+        solve_real(*system.pencil().factorize(shift), shift, solved, plain ? Op::plain : Op::transposed);
+    const Matrix product = inner(plain ? system.C : system.B, X);
+    const ComplexMatrix G = shift.is_complex() ? deinterleaved(product) : to_complex(product);
+    return to_complex(system.D) - (plain ? G : G.t());
+  });
+}
+
+double gain(const ComplexMatrix& H) { return norm(interleaved(H)); }
+
+}  // namespace lrme

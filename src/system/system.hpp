@@ -1,0 +1,36 @@
+// A model with its inputs and outputs, in the states of its realization:  E x' = A x + B u,  y = C x + D u.
+#pragma once
+
+#include <optional>
+
+#include "lowrank/factor_pair.hpp"
+#include "system/inputs.hpp"
+
+namespace lrme {
+
+// The sides of a pair of Gramians.
+constexpr int controllability = 0;
+constexpr int observability = 1;
+
+struct System {
+  [[nodiscard]] Pencil& pencil() const { return *model.pencil; }
+  // B, or C' on the side of observability.
+  [[nodiscard]] const Block& port(int side) const { return side == controllability ? B : C; }
+
+  Time time = Time::continuous;
+  Realization model;
+  Block B;
+  Block C;   // transposed
+  Matrix D;  // the model's own, and what its algebraic equations add
+};
+
+System system_of(Inputs& inputs, const ModelSettings& settings);
+
+// The transfer function H(s) = C inv(s E - A) B + D at s = i w, or in discrete time at s = exp(i w). It takes
+// one sparse factorisation. There is none at a pole.
+std::optional<ComplexMatrix> frequency_response(const System& system, double frequency);
+
+// The largest singular value.
+double gain(const ComplexMatrix& H);
+
+}  // namespace lrme

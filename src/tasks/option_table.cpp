@@ -1,0 +1,93 @@
+#include <array>
+
+#include "runtime/error.hpp"
+#include "shifts/registry.hpp"
+#include "solve/settings.hpp"
+#include "tasks/options.hpp"
+
+namespace lrme {
+
+std::span<const OptionInfo> option_table() {
+  constexpr const char* equations = "lyap care stein dare sylv nare cross";
+  constexpr const char* all = "lyap care stein dare sylv nare cross reduce h2";  // that iterate
+  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce h2 response";
+  constexpr const char* symmetric = "lyap care stein dare";
+  constexpr const char* riccati = "care dare nare";
+  constexpr const char* gramians = "lyap stein reduce";
+  static const std::string methods = method_names(~Equations{0});
+  static const std::string strategies = strategy_names();
+  static const std::string max_steps = text(default_max_steps);
+  static const std::array table = std::to_array<OptionInfo>({
+      {"tol", &Options::tol, "1e-10", all,
+       "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
+      {"method", &Options::method, "auto", all,
+       "The method. auto takes a dense one where low rank does not pay, and another where the first stalls.",
+       methods.c_str()},
+      {"shifts", &Options::shifts, "auto", all,
+       "How shifts are chosen, or a list such as -1,-2+3i,-2-3i, which is used in turn. In discrete time "
+       "they lie inside the unit circle.",
+       strategies.c_str()},
+      {"reuse-shifts", &Options::reuse_shifts, "true", all,
+       "Use each factorisation for as many steps as pays. Off, a strategy runs as it was published."},
+      {"shift-window", &Options::shift_window, "0", all,
+       "On how many of the last steps a strategy projects; 0 takes 2 for projection, and 6 for the others."},
+      {"max-steps", &Options::max_steps, max_steps.c_str(), all,
+       "The most steps. A conjugate pair of shifts is two.", "", 1},
+      {"max-rank", &Options::max_rank, "0", all, "The most columns of a factor; 0 sets no limit."},
+      {"transpose", &Options::transpose, "false", symmetric,
+       "Solve the dual equation: A and E are transposed, and B and C' change places."},
+      {"feedback-only", &Options::feedback_only, "false", riccati,
+       "Compute the feedback alone, in memory that does not grow with the steps."},
+      {"compress", &Options::compress, "auto", equations,
+       "Drop the columns that the tolerance does not need. auto does so where it adds little time.",
+       "auto always never"},
+      {"threads", &Options::threads, "0", solving, "The number of threads; 0 takes one for each core.", "", 0,
+       1024},
+      {"memory-limit", &Options::memory_limit, "0", solving,
+       "The memory for factors and factorisations, in GB; 0 takes three quarters of the machine's."},
+      {"linear-solver", &Options::linear_solver, "auto", solving,
+       "The solver for the shifted matrices. auto takes a direct one, unless its factors would not fit or "
+       "take far longer.",
+       "auto banded multifrontal klu mumps iterative"},
+      {"petsc-options", &Options::petsc_options, "", solving,
+       "PETSc options for the iterative solver, such as -ksp_type bcgs -pc_type ilu."},
+      {"discrete", &Options::discrete, "false", "cross reduce h2 response",
+       "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
+      {"order", &Options::order, "0", "reduce",
+       "The order of the reduced model; 0 leaves it to the option error."},
+      {"error", &Options::error, "0", "reduce",
+       "Take the lowest order whose error bound is at most this. It is absolute, not relative."},
+      {"hankel-tol", &Options::hankel_tol, "0", "reduce",
+       "Stop when the Hankel values that stay change by less than this, relative to the largest, and not by "
+       "the residuals; 0 stops by the residuals.",
+       "", 0, 1},
+      {"variant", &Options::variant, "auto", "reduce",
+       "The form to which a second-order model is reduced. The four that keep M, D and K balance its "
+       "positions (p) or velocities (v) with those of its adjoint. auto is pp with the option order, and "
+       "first-order with error, lqg or preserve-stability.",
+       "auto first-order pp pv vp vv"},
+      {"lqg", &Options::lqg, "false", "reduce",
+       "Balance the two Riccati solutions of LQG control, which an unstable model has too."},
+      {"bases", &Options::bases, "false", "reduce", "Also return the bases TL and TR of the projection."},
+      {"frequencies", &Options::frequencies, "", "response reduce",
+       "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
+       "they are angles, up to pi. For reduce they are those of compare, and turn it on.",
+       "", -infinity},
+      {"compare", &Options::compare, "false", "reduce",
+       "Also sample the frequency responses of the full and the reduced model, and their difference."},
+      {"band", &Options::band, "none", gramians,
+       "Limit the Gramians to the angular frequencies from W1 to W2, given as W1,W2, or to several such "
+       "bands. The last may end at inf."},
+      {"horizon", &Options::horizon, "inf", gramians,
+       "Limit the Gramians to the times from 0 to this one, or to this many steps."},
+      {"frequency", &Options::frequency, "none", gramians,
+       "Concentrate the Gramians at the one angular frequency W, given as W or as W,RADIUS. A smaller radius "
+       "concentrates them more."},
+      {"preserve-stability", &Options::preserve_stability, "false", gramians,
+       "With band or horizon, take the modified Gramians, whose truncation is stable and has an error "
+       "bound."},
+  });
+  return table;
+}
+
+}  // namespace lrme

@@ -1,0 +1,41 @@
+#include "tasks/result.hpp"
+
+#include <algorithm>
+
+namespace lrme {
+
+void Result::add(std::string name, Value value) { fields.emplace_back(std::move(name), std::move(value)); }
+
+Result result_of(const Run& run, Verdict verdict, double tol, LinearSolver linear_solver, Index rank) {
+  Result result;
+  result.status = verdict.status;
+  result.message = std::move(verdict.message);
+  result.add("method", run.method);
+  result.add("linear_solver", std::string(name_of(linear_solver)));
+  result.add("residual", run.accuracy.residual);
+  result.add("tol", tol);
+  result.add("backward_error", run.accuracy.backward_error);
+  result.add("rank", rank);
+  result.add("steps", run.steps);
+  if (run.newton_steps > 0) result.add("newton_steps", run.newton_steps);
+  if (run.dimension > 0) result.add("dimension", run.dimension);
+  result.add("history", Array(run.history));
+  return result;
+}
+
+Result result_of(const Run& run, double tol, LinearSolver linear_solver, Index rank) {
+  return result_of(run, judge(run, tol, linear_solver), tol, linear_solver, rank);
+}
+
+void add_closed_loop(Result& result, const Run& run) {
+  if (run.closed_loop == ClosedLoop::none) return;
+  result.add("closed_loop", run.closed_loop == ClosedLoop::verified ? "verified" : "unverified");
+}
+
+Array as_column(const Vector& values) {
+  Matrix column(std::ssize(values), 1);
+  std::ranges::copy(values, column.data());
+  return Array(column);
+}
+
+}  // namespace lrme

@@ -1,0 +1,58 @@
+// The four equations with a symmetric solution.
+#include "solve/limited/limited.hpp"
+#include "tasks/settings.hpp"
+#include "tasks/task.hpp"
+
+namespace lrme {
+namespace {
+
+// With the model's own rows.
+Result symmetric_result(const Problem& problem, Solution solution, const Options& options) {
+  auto& [run, X, K] = solution;
+  Result result = result_of(run, options.tol, problem.pencil->linear_solver(), X ? X->rank() : 0);
+  if (X) {
+    const Array Z = problem.model.lift(std::move(X->Z)).release();
+    result.add_rows("Z", Z);
+    result.add_output("D", Array(Matrix::diagonal(X->signs)));
+    if (X->is_semidefinite()) result.add("L", Z);
+  }
+  if (problem.is_riccati)
+    result.add_rows("K", to_array(problem.model.pad(std::move(K)), Op::transposed), Op::transposed);
+  add_closed_loop(result, run);
+  return result;
+}
+
+Result solve_gramian(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
+  const Problem problem = gramian_problem(inputs, model_settings(options, time));
+  const SolveSettings settings = solve_settings(options, time, monitor);
+  const GramianLimits limits = gramian_limits(options);
+  return symmetric_result(
+      problem, limits.any() ? solve_limited(problem, limits, settings) : solve_problem(problem, settings),
+      options);
+}
+
+Result solve_riccati(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
+  const Problem problem = riccati_problem(inputs, model_settings(options, time));
+  const SolveSettings settings = solve_settings(options, time, monitor);
+  return symmetric_result(problem, solve_problem(problem, settings, initial_guess(inputs, problem)), options);
+}
+
+}  // namespace
+
+Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_gramian(inputs, options, monitor, Time::continuous);
+}
+
+Result solve_stein(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_gramian(inputs, options, monitor, Time::discrete);
+}
+
+Result solve_care(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_riccati(inputs, options, monitor, Time::continuous);
+}
+
+Result solve_dare(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_riccati(inputs, options, monitor, Time::discrete);
+}
+
+}  // namespace lrme

@@ -1,0 +1,120 @@
+// The tasks, and the matrices that each takes.
+#include <algorithm>
+
+#include "runtime/error.hpp"
+#include "runtime/words.hpp"
+#include "tasks/task.hpp"
+
+namespace lrme {
+namespace {
+
+std::vector<MatrixInfo> with_pencil(std::initializer_list<MatrixInfo> others) {
+  std::vector<MatrixInfo> matrices{
+      {"A", "The system matrix, n x n."},
+      {"E", "The mass matrix, n x n; the identity if it is missing."},
+      {"U", "With V, a term of low rank: the system matrix is A + U V'. n x k."},
+      {"V", "See U. n x k."},
+      {"M", "In place of A and E: the mass matrix of M q'' + D q' + K q = B u, whose state is [q; q']."},
+      {"D", "Its damping matrix; zero if it is missing. Beside A it is not used."},
+      {"K", "Its stiffness matrix."},
+      {"Cp", "In place of C: its output is Cp q + Cv q', and one of the two may be missing."},
+      {"Cv", "See Cp."},
+  };
+  matrices.insert(matrices.end(), others);
+  return matrices;
+}
+
+std::vector<MatrixInfo> gramian_matrices() {
+  return with_pencil({
+      {"B", "The input matrix, n x m."},
+      {"C", "The output matrix, p x n, which takes the place of B' with the option transpose."},
+      {"Q", "The symmetric weight of the constant term; the identity if it is missing.", true},
+  });
+}
+
+std::vector<MatrixInfo> cross_matrices() {
+  return with_pencil({{"B", "The input matrix, n x m."}, {"C", "The output matrix, m x n."}});
+}
+
+std::vector<MatrixInfo> riccati_matrices() {
+  return with_pencil({
+      {"B", "The input matrix, n x m."},
+      {"C", "The output matrix, p x n."},
+      {"Q", "The symmetric output weight, p x p; the identity if it is missing.", true},
+      {"R", "The symmetric input weight, m x m; the identity if it is missing.", true},
+      {"S", "The cross weight, n x m; zero if it is missing.", true},
+      {"K0", "An initial feedback that stabilises the plant, m x n.", true},
+      {"Z0", "The factor of an initial solution Z0 D0 Z0', n x k.", true},
+      {"D0", "Its symmetric middle factor, k x k; the identity if it is missing.", true},
+  });
+}
+
+std::vector<MatrixInfo> two_sided_matrices(std::initializer_list<MatrixInfo> others) {
+  std::vector<MatrixInfo> matrices{
+      {"A", "The system matrix on the left, n x n."},
+      {"E", "The mass matrix on the left, n x n; the identity if it is missing."},
+      {"U", "With V, a term of low rank: the system matrix on the left is A + U V'. n x k."},
+      {"V", "See U. n x k."},
+      {"A2", "The system matrix on the right, m x m."},
+      {"E2", "The mass matrix on the right, m x m; the identity if it is missing."},
+      {"U2", "With V2, a term of low rank: the system matrix on the right is A2 + U2 V2'. m x k."},
+      {"V2", "See U2. m x k."},
+      {"F", "The left factor of the constant term F G', n x r."},
+      {"G", "Its right factor, m x r."},
+  };
+  matrices.insert(matrices.end(), others);
+  return matrices;
+}
+
+std::vector<MatrixInfo> nare_matrices() {
+  return two_sided_matrices({
+      {"P", "The left factor of the quadratic coefficient P Q', m x p."},
+      {"Q", "Its right factor, n x p."},
+      {"K0", "With K20, a start X0 for Newton's method: E X0 P, n x p.", true},
+      {"K20", "See K0: E2' X0' Q, m x p.", true},
+  });
+}
+
+// Those of a Lyapunov equation, with both B and C, and with a feedthrough.
+std::vector<MatrixInfo> system_matrices() {
+  std::vector<MatrixInfo> matrices = gramian_matrices();
+  std::erase_if(matrices, [](const MatrixInfo& matrix) { return matrix.is_weight; });
+  for (MatrixInfo& matrix : matrices) {
+    const std::string_view name = matrix.name;
+    if (name == "C") matrix.description = "The output matrix, p x n.";
+    if (name == "D")
+      matrix.description =
+          "Beside M the damping matrix, and beside A the feedthrough; zero if it is missing.";
+  }
+  return matrices;
+}
+
+}  // namespace
+
+std::span<const TaskInfo> task_table() {
+  using namespace solves;
+  static const std::vector<TaskInfo> table{
+      {"lyap", lyap, gramian_matrices(), solve_lyap},
+      {"care", care, riccati_matrices(), solve_care},
+      {"stein", stein, gramian_matrices(), solve_stein},
+      {"dare", dare, riccati_matrices(), solve_dare},
+      {"sylv", sylv, two_sided_matrices({}), solve_sylv},
+      {"nare", nare, nare_matrices(), solve_nare},
+      {"cross", cross, cross_matrices(), solve_cross},
+      {"reduce", lyap | stein | care | dare, system_matrices(), solve_reduce},
+      {"response", 0, system_matrices(), solve_response},
+      {"h2", lyap | stein, system_matrices(), solve_h2},
+  };
+  return table;
+}
+
+const TaskInfo& task_info(std::string_view name) {
+  std::string names;
+  for (const TaskInfo& task : task_table()) {
+    if (name == task.name) return task;
+    names += text(task.name, " ");
+  }
+  fail(LRME_INVALID_INPUT, "there is no kind '", name, "'; take ", alternatives(names));
+}
+
+}  // namespace lrme

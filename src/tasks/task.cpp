@@ -1,0 +1,72 @@
+#include "tasks/task.hpp"
+
+#include <array>
+#include <numeric>
+
+#include "runtime/error.hpp"
+#include "runtime/ledger.hpp"
+#include "runtime/memory.hpp"
+#include "runtime/session.hpp"
+#include "runtime/words.hpp"
+#include "tasks/ranks.hpp"
+
+namespace lrme {
+namespace {
+
+// Whatever a singular E has led to, it is the cause that the user should hear of.
+Result solve_or_explain(const TaskInfo& task, Inputs& inputs, const Options& options,
+                        const Monitor& monitor) {
+  Result result;
+  try {
+    result = task.solve(inputs, options, monitor);
+  } catch (const Error& error) {
+    // On several ranks, a library's failure may be this rank's alone.
+    const bool numerical = error.status() == LRME_RUNTIME_ERROR && inputs.ranks().size() == 1;
+    if (error.status() < LRME_INVALID_INPUT || numerical) inputs.check_mass_matrices();
+    throw;
+  }
+  if (result.status == LRME_NOT_CONVERGED || result.status == LRME_ROUNDING_LIMITED)
+    inputs.check_mass_matrices();
+  return result;
+}
+
+Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& options,
+                        const Monitor& monitor) {
+  const std::string methods = method_names(task.equations);
+  if (!has_word(methods, options.method)) {
+    fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", task.name, "; take ",
+         alternatives(methods));
+  }
+  const Session session(static_cast<int>(options.threads), options.petsc_options);
+  const MemoryLimit limit(options.memory_bytes());
+  inputs.distribute();
+  Ledger ledger(inputs.ranks());
+  Result result = solve_or_explain(task, inputs, options, monitor);
+  ledger.switch_to(Phase::setup);
+
+  result.fields.insert(result.fields.begin(),
+                       {{"status", status_name(result.status)}, {"message", result.message}});
+  result.add("factorizations", ledger.factorizations);
+  if (ledger.inner_iterations > 0) result.add("inner_iterations", ledger.inner_iterations);
+  if (const std::string unused = unused_petsc_options(); !unused.empty())
+    result.add("unused_options", unused);
+  result.add("seconds", std::accumulate(ledger.seconds.begin(), ledger.seconds.end(), 0.0));
+  for (std::size_t i = 0; i < phase_names.size(); ++i)
+    result.add(text("seconds_", phase_names[i]), ledger.seconds[i]);
+  std::array work{ledger.flops, ledger.bytes};
+  inputs.ranks().sum(work);
+  result.add("flops", work[0]);
+  result.add("bytes", work[1]);
+  return result;
+}
+
+}  // namespace
+
+Result solve_task(const TaskInfo& task, Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_on_ranks(task.name, inputs, options, monitor,
+                        [&](const Options& common, const Monitor& watch) {
+                          return solve_in_session(task, inputs, common, watch);
+                        });
+}
+
+}  // namespace lrme

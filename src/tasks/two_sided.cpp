@@ -1,0 +1,51 @@
+// The Sylvester and the nonsymmetric Riccati equation, and the cross Gramian as the Sylvester equation of a
+// pencil with itself.
+#include "lowrank/products.hpp"
+#include "runtime/error.hpp"
+#include "solve/two_sided/routes.hpp"
+#include "tasks/settings.hpp"
+#include "tasks/task.hpp"
+
+namespace lrme {
+namespace {
+
+Result solve_two_sided(const PairProblem& problem, const Options& options, const Monitor& monitor) {
+  auto [run, X, K] = solve_problem(problem, solve_settings(options, Time::continuous, monitor));
+  const Index rank = X ? X->rank() : 0;
+  const LinearSolver solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
+  Result result = result_of(run, options.tol, solver, rank);
+  if (X) {
+    result.add_rows("Z", problem.models[0].lift(std::move(X->Z[0])).release());
+    result.add_output("D", Array(Matrix::diagonal(Vector(rank, problem.sign))));
+    result.add_rows("Y", problem.models[1].lift(std::move(X->Z[1])).release());
+  }
+  if (problem.is_riccati) {
+    const Matrix sign = problem.sign * Matrix::identity(problem.B[0].cols());
+    result.add_rows("K", to_array(problem.models[0].pad(K[0] * sign)));
+    result.add_rows("K2", to_array(problem.models[1].pad(K[1] * sign)));
+  }
+  add_closed_loop(result, run);
+  return result;
+}
+
+}  // namespace
+
+Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_two_sided(pair_problem(inputs, model_settings(options, Time::continuous), false), options,
+                         monitor);
+}
+
+Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return solve_two_sided(pair_problem(inputs, model_settings(options, Time::continuous), true), options,
+                         monitor);
+}
+
+Result solve_cross(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  if (options.discrete && !options.shifts.list.empty())
+    fail(LRME_UNSUPPORTED, "the discrete cross Gramian takes no list of shifts");
+  const PairProblem problem = cross_problem(inputs, model_settings(options, time_of(options)));
+  require_stable_model(problem, options.max_steps.value_or(default_max_steps));
+  return solve_two_sided(problem, options, monitor);
+}
+
+}  // namespace lrme
