@@ -7,8 +7,8 @@ namespace cli {
 namespace {
 
 constexpr const char* out_help =
-    "a MAT file if PATH ends in .mat, a folder of PETSc binary files if it ends in .petsc, and otherwise a "
-    "folder of Matrix Market files";
+    "a MAT or NumPy file if PATH ends in .mat or .npz, a folder of PETSc binary files if it ends in .petsc, "
+    "and otherwise a folder of Matrix Market files";
 
 // Empty past the last option.
 std::string option_property(std::int64_t index, const char* property) {
@@ -64,7 +64,8 @@ void add_option(CLI::App& app, std::int64_t index, Request& request) {
 void add_command(CLI::App& lrme, const Command& command, Request& request) {
   CLI::App& app = *lrme.add_subcommand(command.name, command.description);
   app.add_option("MODEL", request.model,
-                 wrapped("A MAT file, a folder of A.mtx, E.mtx, ..., or the stem of NAME.A, NAME.E, ...; it "
+                 wrapped("A MAT or NumPy file, a folder or an archive of A.mtx, E.mtx, ..., or the stem of "
+                         "NAME.A, NAME.E, ...; it "
                          "may be left out where flags give the matrices"))
       ->type_name("");
   app.add_option("--out", request.out, wrapped(std::string("Write the result: ") + out_help))

@@ -60,7 +60,7 @@ std::string obstacle(const fs::path& out, bool is_file) {
   const bool exists = fs::exists(target);
   if (exists && is_file && !fs::is_regular_file(target)) return "it exists and is not a regular file";
   if (exists && !is_file && !fs::is_directory(target)) {
-    return "it exists and is not a folder; the name of a MAT file ends in .mat";
+    return "it exists and is not a folder; the name of a file ends in .mat or .npz";
   }
   if (exists && access(target.c_str(), W_OK) != 0) return std::strerror(errno);
 
@@ -141,7 +141,9 @@ std::string describe_sources(const Request& request) {
 }
 
 void check_output(const Request& request) {
-  if (request.out) check_place(request, "--out", *request.out, has_extension(*request.out, ".mat"));
+  if (request.out)
+    check_place(request, "--out", *request.out,
+                has_extension(*request.out, ".mat") || has_extension(*request.out, ".npz"));
   if (!request.plot) return;
   const std::string& plot = *request.plot;
   require(has_extension(plot, ".svg"), "the name of --plot should end in .svg, but is '" + plot + "'");

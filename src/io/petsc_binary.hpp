@@ -4,14 +4,15 @@
 #include <string>
 #include <string_view>
 
-#include "sparse/array.hpp"
+#include "io/input.hpp"
 
 namespace lrme {
 
 bool is_petsc_binary(std::string_view head);
 
-// The file's matrix or vector, deferred: an excerpt reads only its own rows. The file stays open.
-Array read_petsc_binary(const std::string& path);
+// The file's matrix or vector of this number, from 1. It is deferred: an excerpt reads only its own rows. The
+// file stays open.
+Array read_petsc_binary(InputFile input, const std::string& path, Index number);
 
 // As a sparse matrix with 32-bit indices.
 void write_petsc_binary(const Array& array, const std::string& path);

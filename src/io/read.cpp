@@ -1,11 +1,10 @@
-// Finds a model's files, and tells their format by their content.
+// Finds a model's files.
 #include <filesystem>
 
 #include "io/folder.hpp"
-#include "io/mat.hpp"
-#include "io/matrix_market.hpp"
+#include "io/formats.hpp"
 #include "io/model.hpp"
-#include "io/petsc_binary.hpp"
+#include "io/names.hpp"
 
 namespace lrme {
 namespace {
@@ -16,58 +15,33 @@ InputFile open_file(const std::string& path) {
   return in_context(path, [&] { return InputFile(path); });
 }
 
-// Version 4 has no mark of its own, and a PETSc binary file may look like it.
-bool is_mat(const InputFile& file) { return mat_version(file.head()) && !is_petsc_binary(file.head()); }
-
-// Removes the suffix, in either letter case, and says whether it was there.
-bool strip(std::string& name, std::string_view suffix) {
-  if (!lower_case(name).ends_with(suffix)) return false;
-  name.resize(name.size() - suffix.size());
-  return true;
-}
-
-Catalog::Entry file_entry(const std::string& name, const fs::path& file) {
-  return {name, file, [file] { return read_matrix(file, ""); }};
-}
-
-// STEM.A, STEM.E, ..., each perhaps followed by .mtx and .gz.
-Catalog read_stem(const fs::path& stem) {
-  const std::string prefix = stem.filename().string() + ".";
+Catalog catalog_of_files(const fs::path& source, const fs::path& folder,
+                         const std::vector<NamedFile>& files) {
   std::vector<Catalog::Entry> entries;
-  std::error_code no_folder;
-  for (const std::string& file : file_names(stem.parent_path(), no_folder)) {
-    if (!file.starts_with(prefix)) continue;
-    std::string name = file.substr(prefix.size());
-    strip(name, ".gz");
-    if (strip(name, ".mtx") || strip(name, ".petsc") || name.size() <= 2)
-      entries.push_back(file_entry(name, stem.parent_path() / file));
+  for (const NamedFile& one : files) {
+    const fs::path file = folder / one.file;
+    std::error_code unknown;
+    if (!fs::is_directory(file, unknown))
+      entries.push_back({one.name, file, [file] { return read_matrix(file, ""); }, one.is_matrix});
   }
-  require(!entries.empty(), stem.string(), ": there is no such file or folder, and no file such as ",
-          stem.string(), ".A");
-  return {stem, std::move(entries)};
+  return {source, std::move(entries)};
 }
 
-// A.mtx, E.mtx, ..., each perhaps followed by .gz, or A.petsc, ...; or else the files of the folder's only
-// stem.
+Catalog read_stem(const fs::path& stem) {
+  std::error_code no_folder;
+  const std::vector<NamedFile> files =
+      files_of_stem(stem.filename(), file_names(stem.parent_path(), no_folder));
+  require(!files.empty(), stem.string(), ": there is no such file or folder, and no file such as ",
+          stem.string(), ".A");
+  return catalog_of_files(stem, stem.parent_path(), files);
+}
+
 Catalog read_folder(const fs::path& folder) {
   std::error_code error;
-  std::vector<Catalog::Entry> entries;
-  std::vector<std::string> stems;
-  for (const std::string& file : file_names(folder, error)) {
-    std::string name = file;
-    strip(name, ".gz");
-    const bool is_matrix = strip(name, ".mtx") || strip(name, ".petsc");
-    if (file.starts_with('.')) continue;
-    if (strip(name, ".a")) {
-      stems.push_back(name);
-    } else if (is_matrix && name.find('.') == std::string::npos) {
-      entries.push_back(file_entry(name, folder / file));
-    }
-  }
+  const std::vector<NamedFile> files = files_of_folder(file_names(folder, error));
   require(!error, folder.string(), ": cannot read the folder: ", error.message());
-  if (entries.empty() && stems.size() == 1) return read_stem(folder / stems.front());
-  require(!entries.empty(), folder.string(), ": the folder has no Matrix Market files such as A.mtx");
-  return {folder, std::move(entries)};
+  require(!files.empty(), folder.string(), ": the folder has no matrix files such as A.mtx");
+  return catalog_of_files(folder, folder, files);
 }
 
 }  // namespace
@@ -80,18 +54,15 @@ Catalog read_model(const std::string& path) {
   if (type == fs::file_type::not_found) return read_stem(path);
   InputFile file = open_file(path);
   require(!file.head().empty(), path, ": the file is empty");
-  require(is_mat(file), path, ": this is not a MAT file; a model is a MAT file (in Octave, save -v7), ",
-          "a folder of A.mtx, E.mtx, ..., or the stem of NAME.A, NAME.E, ...");
-  return read_mat(std::move(file), path);
+  Content content = read_content(std::move(file), path, "");
+  if (auto* catalog = std::get_if<Catalog>(&content)) return std::move(*catalog);
+  return {path,
+          {{matrix_name(fs::path(path).filename()), path, [content] { return std::get<Array>(content); }}}};
 }
 
 Array read_matrix(const std::string& path, const std::string& variable) {
   require(!path.empty(), "the path of the matrix is empty");
-  InputFile file = open_file(path);
-  if (is_mat(file)) return read_mat(std::move(file), path).get(variable);
-  require(variable.empty(), path, ": this is not a MAT file, so it has no variable '", variable, "'");
-  if (is_petsc_binary(file.head())) return read_petsc_binary(path);
-  return in_context(path, [&] { return read_matrix_market(std::move(file)); });
+  return read_one(open_file(path), path, variable);
 }
 
 }  // namespace lrme

@@ -7,10 +7,11 @@
 #include <filesystem>
 
 #include "io/folder.hpp"
-#include "io/mat.hpp"
-#include "io/matrix_market.hpp"
+#include "io/mat/mat.hpp"
 #include "io/model.hpp"
+#include "io/numpy.hpp"
 #include "io/petsc_binary.hpp"
+#include "io/text/matrix_market.hpp"
 
 namespace lrme {
 namespace {
@@ -57,9 +58,9 @@ void finish(const fs::path& file, const fs::path& target) {
   fs::permissions(file, fs::status(target).permissions(), unsupported);
 }
 
-void write_file(const NamedArrays& matrices, const fs::path& target) {
+void write_file(const NamedArrays& matrices, const fs::path& target, bool is_mat) {
   const MatVersion version = mat_version_for(matrices);
-  if (version == MatVersion::v73) {
+  if (is_mat && version == MatVersion::v73) {
     // HDF5 does not recover from a full disk.
     std::uintmax_t bytes = 0;
     for (const auto& [name, array] : matrices) bytes += (array.is_sparse() ? 16 : 8) * array.entries();
@@ -67,7 +68,8 @@ void write_file(const NamedArrays& matrices, const fs::path& target) {
   }
   const Staging staging(target.parent_path());
   const fs::path file = staging.folder("new") / target.filename();
-  write_mat(matrices, version, file);
+  if (is_mat) write_mat(matrices, version, file);
+  if (!is_mat) write_npz(matrices, file);
   finish(file, target);
   fs::rename(file, target);
 }
@@ -100,7 +102,7 @@ void write_folder(const NamedArrays& matrices, const fs::path& target) {
   const std::string extension = binary ? ".petsc" : ".mtx";
   const bool existed = fs::exists(target);
   expect(!existed || fs::is_directory(target),
-         "it exists and is not a folder; the name of a MAT file ends in .mat");
+         "it exists and is not a folder; the name of a file ends in .mat or .npz");
   const Staging staging(existed ? target : target.parent_path());
   const fs::path fresh = staging.folder("new");
   for (const auto& [name, array] : matrices) {
@@ -147,7 +149,9 @@ void write_model(const NamedArrays& matrices, const std::string& path) {
       // A symbolic link stays, and what it points to is replaced.
       fs::path target = fs::weakly_canonical(fs::absolute(path));
       if (!target.has_filename()) target = target.parent_path();
-      (lower_case(path).ends_with(".mat") ? write_file : write_folder)(matrices, target);
+      const bool is_mat = lower_case(path).ends_with(".mat");
+      if (is_mat || lower_case(path).ends_with(".npz")) return write_file(matrices, target, is_mat);
+      write_folder(matrices, target);
     } catch (const fs::filesystem_error& error) {
       fail(LRME_WRITE_FAILED, error.code().message());
     }

@@ -5,6 +5,7 @@ import os
 from pathlib import Path
 
 import numpy as np
+import pytest
 import scipy.sparse
 
 INVALID_INPUT = 32
@@ -39,6 +40,15 @@ def read_matrix(path: Path, variable: str | None = None) -> np.ndarray:
     matrix = ctypes.c_void_p()
     _call("lrme_matrix_read", bytes(path), variable and variable.encode(), ctypes.byref(matrix))
     return _take(matrix)
+
+
+def refusal(path: Path, variable: str | None = None) -> str:
+    """The message for a file that must be refused as bad input, without the path at its start."""
+    with pytest.raises(Failure) as failure:
+        read_matrix(path, variable)
+    assert failure.value.status == INVALID_INPUT
+    assert str(failure.value).startswith(str(path))
+    return str(failure.value).replace(str(path), "FILE")
 
 
 class Model:

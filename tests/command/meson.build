@@ -9,7 +9,21 @@ pytest = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
 test(
   'files',
   scipy_python,
-  args: [pytest, files('test_mat.py', 'test_matrix_market.py', 'test_output.py')],
+  args: [
+    pytest,
+    files(
+      'test_archives.py',
+      'test_exports.py',
+      'test_mat.py',
+      'test_mat73.py',
+      'test_matrix_market.py',
+      'test_numpy.py',
+      'test_octave_text.py',
+      'test_output.py',
+      'test_petsc_binary.py',
+      'test_tables.py',
+    ),
+  ],
   env: interpreter_env + {'LRME_LIBRARY': liblrme.full_path(), 'OPENBLAS_NUM_THREADS': '1'},
   depends: liblrme,
   suite: 'command',

@@ -2,11 +2,12 @@
 
 import gzip
 import struct
+import zlib
 
 import numpy as np
 import pytest
 import scipy.io
-from library import INVALID_INPUT, Failure, Model, read_matrix
+from library import INVALID_INPUT, Failure, Model, read_matrix, refusal
 from numpy.testing import assert_array_equal
 from scipy.sparse import coo_matrix, csc_matrix, csr_matrix
 
@@ -149,3 +150,32 @@ def test_published_models_read_as_in_scipy(data, name):
     for variable, matrix in scipy.io.loadmat(data / f"{name}.mat").items():
         if not variable.startswith("__") and matrix.dtype.kind in "fiu":
             assert_array_equal(model[variable], coo_matrix(matrix.astype(float)).toarray())
+
+
+def test_a_stream_that_is_flushed_but_not_ended_is_read(file):
+    scipy.io.savemat(file, {"A": A})
+    whole, deflater = file.read_bytes(), zlib.compressobj()
+    stream = deflater.compress(whole[128:]) + deflater.flush(zlib.Z_SYNC_FLUSH)
+    file.write_bytes(whole[:128] + struct.pack("<2I", 15, len(stream)) + stream)
+    assert_array_equal(read_matrix(file), A)
+
+    deflater = zlib.compressobj()
+    stream = deflater.compress(whole[128:-8]) + deflater.flush(zlib.Z_SYNC_FLUSH)
+    file.write_bytes(whole[:128] + struct.pack("<2I", 15, len(stream)) + stream)
+    assert "damaged" in refusal(file)
+
+
+@pytest.mark.parametrize("version", V5)
+def test_the_suitesparse_collection_keeps_matrices_in_an_inner_struct(file, version):
+    problem = {
+        "name": "plant",
+        "A": csc_matrix(A),
+        "b": 2 * A,
+        "aux": {"E": 3 * A, "B": 4 * A},
+        "old": {"C": A},
+    }
+    scipy.io.savemat(file, {"Problem": problem}, **version)
+    model = Model(file)
+    assert_array_equal([model[name] for name in "ABE"], [A, 2 * A, 3 * A])
+    assert model["C"] is None
+    assert_array_equal(model["Problem.aux.B"], 4 * A)

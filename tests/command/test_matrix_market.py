@@ -77,7 +77,7 @@ def test_every_field_and_symmetry_is_read(file, kind, body, expected):
     ("content", "line", "cause"),
     [
         ("", 1, "empty"),
-        ("1 2\n3 4\n", 1, "header"),
+        ("%%MatrixMarkt matrix array real general\n1 1\n3\n", 3, "header"),
         (COORDINATE.replace("real", "complex") + "1 1 1\n1 1 1 2\n", 1, "complex"),
         (COORDINATE.replace("general", "lower") + "1 1 0\n", 1, "'lower'"),
         (ARRAY.replace("real", "pattern") + "1 1\n", 1, "pattern"),

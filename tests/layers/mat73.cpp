@@ -6,7 +6,7 @@
 #include <array>
 #include <filesystem>
 
-#include "io/mat.hpp"
+#include "io/mat/mat.hpp"
 #include "io/model.hpp"
 #include "support/reference.hpp"
 #include "support/testing.hpp"

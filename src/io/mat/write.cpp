@@ -1,69 +1,20 @@
-// The calls into matio: reading version 7.3, and writing.
+// Writing MAT files, through matio.
 #include <matio.h>
 
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <filesystem>
 #include <fstream>
 #include <optional>
 
-#include "io/hdf5.hpp"
-#include "io/mat.hpp"
+#include "io/mat/hdf5.hpp"
+#include "io/mat/mat.hpp"
 
 namespace lrme {
 namespace {
 
 using File = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
 using Stored = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
-
-File open_v73(const std::string& path, const QuietHdf5& hdf5) {
-  File file(Mat_Open(path.c_str(), MAT_ACC_RDONLY), Mat_Close);
-  require(file && !hdf5.has_complained() && Mat_GetVersion(file.get()) == MAT_FT_MAT73,
-          "this version 7.3 MAT file cannot be opened; it is truncated, damaged, or compressed with gzip");
-  return file;
-}
-
-mat::Numbers numbers(matio_types type, const void* data, std::size_t count) {
-  if (data == nullptr) return {MAT_T_UINT8, {}};
-  return {type, {static_cast<const char*>(data), count * Mat_SizeOf(type)}};
-}
-
-// The variable `name`, or its field if one is named.
-Array load_v73(const std::string& path, const std::string& name, const std::string& field) {
-  QuietHdf5 hdf5;
-  const File file = open_v73(path, hdf5);
-  const Stored outer(Mat_VarReadInfo(file.get(), name.c_str()), Mat_VarFree);
-  matvar_t* array =
-      field.empty() || !outer ? outer.get() : Mat_VarGetStructFieldByName(outer.get(), field.c_str(), 0);
-  require(array != nullptr && mat::other_kind(array->class_type, array->isComplex != 0, array->rank).empty(),
-          "the file has changed since it was opened");
-  const Shape shape{static_cast<Index>(array->dims[0]), static_cast<Index>(array->dims[1])};
-  check_shape(shape);
-  const bool sparse = array->class_type == MAT_C_SPARSE;
-  std::error_code unknown;
-  const std::uintmax_t count = sparse ? shape.cols : shape.rows * shape.cols;
-  require(count / mat::best_deflate_ratio <= std::filesystem::file_size(path, unknown), "its size of ",
-          shape.rows, " x ", shape.cols, " is more than the file can hold");
-
-  hdf5.forget();
-  const int code = Mat_VarReadDataAll(file.get(), array);
-  if (code == MATIO_E_OUT_OF_MEMORY) throw std::bad_alloc();
-  require(code == 0 && !hdf5.has_complained() && (array->data != nullptr || !sparse), "the file is damaged");
-  if (!sparse) return mat::dense_array(shape, numbers(array->data_type, array->data, count));
-  const auto& parts = *static_cast<const mat_sparse_t*>(array->data);
-  return mat::sparse_array(shape, numbers(MAT_T_UINT32, parts.jc, parts.njc),
-                           numbers(MAT_T_UINT32, parts.ir, parts.nir),
-                           numbers(array->data_type, parts.data, parts.ndata));
-}
-
-mat::Variable listed(const matvar_t& array, const std::string& path, const std::string& name,
-                     const std::string& field) {
-  return {field.empty() ? name : field,
-          mat::other_kind(array.class_type, array.isComplex != 0, array.rank),
-          [=] { return load_v73(path, name, field); },
-          {}};
-}
 
 // matio does not check its writes, but they leave errno behind.
 void check_written(bool succeeded) {
@@ -127,27 +78,6 @@ void append_v5(const std::string& path, std::string name, const Array& array) {
 }
 
 }  // namespace
-
-std::vector<mat::Variable> mat::list_v73(const std::string& path) {
-  QuietHdf5 hdf5;
-  const File file = open_v73(path, hdf5);
-  std::vector<Variable> variables;
-  while (const Stored array{Mat_VarReadNextInfo(file.get()), Mat_VarFree}) {
-    if (array->name == nullptr) continue;
-    variables.push_back(listed(*array, path, array->name, ""));
-    if (array->class_type != MAT_C_STRUCT || array->rank != 2 || array->dims[0] * array->dims[1] != 1)
-      continue;
-    for (unsigned k = 0; k < Mat_VarGetNumberOfFields(array.get()); ++k) {
-      const matvar_t* field = Mat_VarGetStructFieldByIndex(array.get(), k, 0);
-      if (field == nullptr) continue;
-      variables.back().fields.push_back(
-          listed(*field, path, array->name, Mat_VarGetStructFieldnames(array.get())[k]));
-    }
-  }
-  // A listing that broke off could hide a matrix, such as E, that has a default.
-  require(!hdf5.has_complained(), "this version 7.3 MAT file is damaged");
-  return variables;
-}
 
 MatVersion mat_version_for(const NamedArrays& matrices) {
   constexpr Index most_bytes = (Index{1} << 31) - 4096;

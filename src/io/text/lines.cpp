@@ -1,11 +1,10 @@
-#include "io/lines.hpp"
+#include "io/text/lines.hpp"
 
 #include <algorithm>
 #include <charconv>
 #include <cmath>
 
 #include "io/catalog.hpp"
-#include "runtime/error.hpp"
 
 namespace lrme {
 namespace {
@@ -22,6 +21,17 @@ std::string_view take_until(std::string_view& text, Predicate stops) {
   const std::string_view front(text.begin(), std::ranges::find_if(text, stops));
   text.remove_prefix(front.size());
   return front;
+}
+
+std::string_view trimmed(std::string_view text) {
+  take_until(text, [](char c) { return !is_blank(c); });
+  while (!text.empty() && is_blank(text.back())) text.remove_suffix(1);
+  return text;
+}
+
+// CRLF is one character.
+void drop_character(std::string_view& text) {
+  text.remove_prefix(text.starts_with("\r\n") ? 2 : std::min<std::size_t>(text.size(), 1));
 }
 
 // Reads the whole word.
@@ -49,8 +59,8 @@ std::string c_spelling(std::string_view word) {
 
 bool Lines::next() {
   while (!rest_.empty()) {
-    line_ = take_until(rest_, is_line_end);
-    rest_.remove_prefix(rest_.starts_with("\r\n") ? 2 : std::min<std::size_t>(rest_.size(), 1));
+    whole_ = line_ = take_until(rest_, is_line_end);
+    drop_character(rest_);
     ++number_;
     if (!at_line_end()) return true;
   }
@@ -62,6 +72,39 @@ bool Lines::next_data() {
     if (!line_.starts_with('%')) return true;
   }
   return false;
+}
+
+void Lines::skip(Index characters) {
+  for (Index k = 0; k < characters; ++k) {
+    require(!rest_.empty(), "the file ends inside a text; it is truncated");
+    if (is_line_end(rest_.front())) ++number_;
+    drop_character(rest_);
+  }
+  require(trimmed(take_until(rest_, is_line_end)).empty(),
+          "a text does not have the length that the file claims");
+}
+
+void Lines::cells(char separator, std::vector<std::string_view>& cells) const {
+  cells.clear();
+  const bool by_blanks = separator == ' ';
+  for (std::string_view rest = by_blanks ? trimmed(whole_) : whole_;;
+       rest = by_blanks ? trimmed(rest) : rest.substr(1)) {
+    bool quoted = false;
+    const auto end = std::ranges::find_if(rest, [&](char c) {
+      quoted = quoted != (c == '"');
+      return !quoted && (by_blanks ? is_blank(c) : c == separator);
+    });
+    const std::string_view cell = trimmed({rest.begin(), end});
+    const bool in_quotes = cell.size() > 1 && cell.starts_with('"') && cell.ends_with('"');
+    cells.push_back(in_quotes ? trimmed(cell.substr(1, cell.size() - 2)) : cell);
+    rest = {end, rest.end()};
+    if (rest.empty()) return;
+  }
+}
+
+void Lines::fields(Index width, Index count, std::vector<std::string_view>& fields) const {
+  fields.clear();
+  for (Index k = 0; k < count; ++k) fields.push_back(trimmed(whole_.substr(k * width, width)));
 }
 
 bool Lines::at_line_end() {

@@ -1,4 +1,4 @@
-#include "io/hdf5.hpp"
+#include "io/mat/hdf5.hpp"
 
 #include <dlfcn.h>
 #include <matio.h>
@@ -7,18 +7,6 @@ namespace lrme {
 namespace {
 
 constexpr std::int64_t default_stack = 0;
-
-// PETSc brings another build of HDF5 with the same names, so the search starts from matio. Null if matio has
-// no HDF5.
-void* hdf5_function(const char* name) {
-  Dl_info matio{};
-  if (dladdr(reinterpret_cast<void*>(Mat_Open), &matio) == 0) return nullptr;
-  void* library = dlopen(matio.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
-  if (library == nullptr) return nullptr;
-  void* function = dlsym(library, name);
-  dlclose(library);
-  return function;
-}
 
 void set_handler(QuietHdf5::Handler handler, void* context) {
   static const auto set =
@@ -29,6 +17,17 @@ void set_handler(QuietHdf5::Handler handler, void* context) {
 std::mutex hdf5_mutex;
 
 }  // namespace
+
+// PETSc brings another build of HDF5 with the same names, so the search starts from matio.
+void* hdf5_function(const char* name) {
+  Dl_info matio{};
+  if (dladdr(reinterpret_cast<void*>(Mat_Open), &matio) == 0) return nullptr;
+  void* library = dlopen(matio.dli_fname, RTLD_LAZY | RTLD_NOLOAD);
+  if (library == nullptr) return nullptr;
+  void* function = dlsym(library, name);
+  dlclose(library);
+  return function;
+}
 
 QuietHdf5::QuietHdf5() : lock_(hdf5_mutex) {
   static const auto get =

@@ -4,12 +4,14 @@
 #include <string>
 #include <string_view>
 
-#include "io/input.hpp"
+#include "sparse/array.hpp"
 
 namespace lrme {
 
+bool is_matrix_market(std::string_view content);
+
 // A failure names the line.
-Array read_matrix_market(InputFile file);
+Array read_matrix_market(std::string_view content);
 
 // The comment becomes the second line. Values read back exactly.
 void write_matrix_market(const Array& array, std::string_view comment, const std::string& path);

@@ -6,7 +6,7 @@
 
 #include <bit>
 
-#include "io/mat.hpp"
+#include "io/mat/mat.hpp"
 
 namespace lrme::mat {
 namespace {
@@ -69,10 +69,15 @@ Elements inflated(const Numbers& element, std::size_t most = std::string::npos) 
   const std::size_t length = tag[1];
   require(tag[0] == MAT_T_MATRIX && length / best_deflate_ratio <= element.bytes.size(),
           "the compressed data is damaged, or claims more than the file can hold");
+  require_fits_in_memory(static_cast<double>(std::min(length, most)));
   const int code = inflate_to(tag_bytes + std::min(length, most));
   if (code == Z_MEM_ERROR) throw std::bad_alloc();
-  // The end of the stream is reached only if the checksum is right.
-  require(code == Z_STREAM_END || (code == Z_OK && length > most), "the compressed data is damaged");
+  // The end of the stream is reached only if the checksum is right. Some programs only flush the stream,
+  // which then ends in an empty block and has no checksum.
+  const bool flushed = stream.avail_in == 0 && stream.total_out == tag_bytes + length &&
+                       element.bytes.ends_with(std::string_view("\0\0\xff\xff", 4));
+  require(code == Z_STREAM_END || (code == Z_OK && (length > most || flushed)),
+          "the compressed data is damaged");
   bytes.resize(stream.total_out);
   const auto kept = std::make_shared<const std::string>(std::move(bytes));
   return {kept, std::string_view(*kept).substr(std::min(tag_bytes, kept->size())), element.swapped};
@@ -125,8 +130,12 @@ Variable variable(std::string name, const Description& description, const std::f
           {}};
 }
 
+bool is_single_struct(const Description& description) {
+  return description.matlab_class == MAT_C_STRUCT && description.dimensions == std::vector<Index>{1, 1};
+}
+
 // A struct holds the width of its field names, the names, and then an array for each.
-std::vector<Variable> fields_of(Elements record) {
+std::vector<Variable> fields_of(Elements record, int depth) {
   describe(record);
   const std::vector<Index> width = record.next().integers();
   std::string_view names = record.next().bytes;
@@ -137,8 +146,11 @@ std::vector<Variable> fields_of(Elements record) {
     names.remove_prefix(name.size());
     const Elements array = record.inside(record.next());
     Elements start = array;
-    fields.push_back(variable(std::string(name.substr(0, name.find('\0'))), describe(start),
+    const Description description = describe(start);
+    fields.push_back(variable(std::string(name.substr(0, name.find('\0'))), description,
                               [array] { return Elements(array); }));
+    if (is_single_struct(description) && depth < deepest_struct)
+      fields.back().fields = fields_of(array, depth + 1);
   }
   return fields;
 }
@@ -164,9 +176,7 @@ std::vector<Variable> list_v5(std::string bytes) {
     const Description description = describe(start);
     if (description.name.empty()) continue;  // MATLAB's own data on objects
     variables.push_back(variable(description.name, description, open));
-    if (description.matlab_class == MAT_C_STRUCT && description.dimensions == std::vector<Index>{1, 1}) {
-      variables.back().fields = fields_of(open());
-    }
+    if (is_single_struct(description)) variables.back().fields = fields_of(open(), 1);
   }
   return variables;
 }

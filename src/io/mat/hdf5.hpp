@@ -6,6 +6,9 @@
 
 namespace lrme {
 
+// A symbol of that library, or null if matio has no HDF5.
+void* hdf5_function(const char* name);
+
 // While one of these lives, no other of lrme's threads is inside HDF5, which need not be thread-safe, and its
 // errors are noted instead of printed. The host's handler then comes back; matio's log is never touched.
 class QuietHdf5 {
@@ -16,7 +19,6 @@ class QuietHdf5 {
   QuietHdf5& operator=(const QuietHdf5&) = delete;
 
   [[nodiscard]] bool has_complained() const { return complained_; }
-  void forget() { complained_ = false; }
 
   using Handler = int (*)(std::int64_t stack, void* context);
 

@@ -1,4 +1,4 @@
-#include "io/matrix_market.hpp"
+#include "io/text/matrix_market.hpp"
 
 #include <algorithm>
 #include <array>
@@ -6,7 +6,8 @@
 #include <fstream>
 
 #include "io/catalog.hpp"
-#include "io/lines.hpp"
+#include "io/input.hpp"
+#include "io/text/lines.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
@@ -34,15 +35,12 @@ bool is_banner(std::string_view word) {
   return lower_case(word) == "%%matrixmarket" || lower_case(word) == "%matrixmarket";
 }
 
-// Comments may stand before the banner.
+// Comments and titles may stand before the banner.
 void find_banner(Lines& lines) {
   while (lines.next()) {
-    const std::string_view word = lines.word();
-    if (is_banner(word)) return;
-    require(word.starts_with('%'), "found ", quoted_word(word),
-            " before a '%%MatrixMarket matrix ...' header; this is neither a Matrix Market nor a MAT file");
+    if (is_banner(lines.word())) return;
   }
-  fail(LRME_INVALID_INPUT, "the file is empty, or has no '%%MatrixMarket matrix ...' header");
+  fail(LRME_INVALID_INPUT, "the file has no '%%MatrixMarket matrix ...' header");
 }
 
 void expect_line_end(Lines& lines, const char* content) {
@@ -150,18 +148,6 @@ Array read_columns(Lines& lines, const Header& header) {
   return {rows, cols, std::move(values)};
 }
 
-// Runs a reader on the text, and puts the line before the message of a failure.
-template <class Read>
-auto read_lines(std::string bytes, const Read& read) {
-  const std::string content = to_narrow_text(std::move(bytes));
-  Lines lines(content);
-  try {
-    return read(lines);
-  } catch (const Error& error) {
-    fail(error.status(), "line ", std::max<Index>(lines.number(), 1), ": ", error.what());
-  }
-}
-
 template <class Number>
 void append(std::string& out, Number number, char separator) {
   std::array<char, 32> digits;
@@ -175,13 +161,17 @@ std::string preamble(bool sparse, std::string_view comment) {
 
 }  // namespace
 
-Array read_matrix_market(InputFile file) {
-  // Another kind of file is refused before all of it is read.
-  read_lines(std::string(file.head()), [](Lines& lines) {
-    Lines first = lines;
-    if (first.next() && !first.word().starts_with('%')) find_banner(lines);
-  });
-  return read_lines(std::move(file).read_all(), [](Lines& lines) {
+bool is_matrix_market(std::string_view content) {
+  for (Lines lines(content); lines.next();) {
+    const std::string word = lower_case(lines.word());
+    if (is_banner(word) || word.starts_with("%%matrix")) return true;
+    if (word[0] >= '0' && word[0] <= '9') break;
+  }
+  return false;
+}
+
+Array read_matrix_market(std::string_view content) {
+  return read_lines(Lines(content), [](Lines& lines) {
     const Header header = read_header(lines);
     Array array = header.sparse ? read_coordinates(lines, header) : read_columns(lines, header);
     require(!lines.next_data(), "there are more entries than the ", header.entries,

@@ -1,5 +1,4 @@
-// What all versions of MAT files share: their numbers, their two kinds of matrix, and the names of variables.
-#include "io/mat.hpp"
+#include "io/numbers.hpp"
 
 #include <matio.h>
 
@@ -8,8 +7,9 @@
 #include <bit>
 #include <cstring>
 
+#include "io/input.hpp"
+
 namespace lrme {
-namespace mat {
 namespace {
 
 template <class Stored, class Out>
@@ -57,13 +57,15 @@ std::vector<Index> Numbers::integers() const {
   return values;
 }
 
-std::string other_kind(int matlab_class, bool is_complex, Index dimensions) {
-  if (matlab_class == MAT_C_CHAR) return "text";
-  if (matlab_class == MAT_C_CELL) return "a cell array";
-  if (matlab_class == MAT_C_STRUCT) return "a struct";
-  if (matlab_class < MAT_C_SPARSE || matlab_class > MAT_C_UINT64) return "an object";
-  if (dimensions != 2) return text("an array of ", dimensions, " dimensions");
-  return is_complex ? "complex" : "";
+int number_type(char kind, Index bytes) {
+  const auto integer = [&](int signed_type, int unsigned_type) {
+    return kind == 'i' ? signed_type : kind == 'u' ? unsigned_type : 0;
+  };
+  if (bytes == 1) return integer(MAT_T_INT8, MAT_T_UINT8);
+  if (bytes == 2) return integer(MAT_T_INT16, MAT_T_UINT16);
+  if (bytes == 4) return kind == 'f' ? MAT_T_SINGLE : integer(MAT_T_INT32, MAT_T_UINT32);
+  if (bytes == 8) return kind == 'f' ? MAT_T_DOUBLE : integer(MAT_T_INT64, MAT_T_UINT64);
+  return 0;
 }
 
 Array dense_array(Shape shape, const Numbers& values) {
@@ -96,62 +98,6 @@ Array sparse_array(Shape shape, const Numbers& starts, const Numbers& rows, cons
     return Indices{indices.data(), true};
   };
   return import_compressed(shape, LRME_COLUMN_MAJOR, from_one(col_starts), from_one(row_indices), decoded, 1);
-}
-
-}  // namespace mat
-
-namespace {
-
-bool has_matrix(const std::vector<mat::Variable>& variables, std::string_view lower_name) {
-  return std::ranges::any_of(variables, [&](const mat::Variable& variable) {
-    return lower_case(variable.name) == lower_name && variable.fields.empty();
-  });
-}
-
-bool is_model(const std::vector<mat::Variable>& variables) {
-  return has_matrix(variables, "a") || (has_matrix(variables, "m") && has_matrix(variables, "k"));
-}
-
-Catalog::Entry entry(const mat::Variable& variable, const std::string& name, const std::string& origin,
-                     const std::string& path) {
-  const auto load = [load = variable.load, kind = variable.other_kind] {
-    require(kind.empty(), "it is ", kind, ", not a real matrix");
-    return load();
-  };
-  return {name, origin, [load, place = text(path, ": variable ", origin)] { return in_context(place, load); },
-          variable.other_kind.empty()};
-}
-
-}  // namespace
-
-std::optional<MatVersion> mat_version(std::string_view head) {
-  using namespace std::string_view_literals;
-  const std::string_view mark = head.size() >= 128 ? head.substr(124, 4) : "";
-  if (mark == "\0\2IM"sv || mark == "\2\0MI"sv) return MatVersion::v73;
-  if (mark == "\0\1IM"sv || mark == "\1\0MI"sv || head.starts_with("MATLAB ")) return MatVersion::v5;
-  // Version 4 has no signature, but its fourth integer is 0 or 1, and no text has such a run of zeros.
-  const std::string_view flag = head.size() >= 20 ? head.substr(12, 4) : "";
-  if (flag == "\0\0\0\0"sv || flag == "\1\0\0\0"sv || flag == "\0\0\0\1"sv) return MatVersion::v4;
-  return std::nullopt;
-}
-
-Catalog read_mat(InputFile file, const std::string& path) {
-  const std::vector<mat::Variable> variables = in_context(path, [&] {
-    const std::optional<MatVersion> version = mat_version(file.head());
-    if (version == MatVersion::v73) return mat::list_v73(path);
-    return (version == MatVersion::v4 ? mat::list_v4 : mat::list_v5)(std::move(file).read_all());
-  });
-  const bool model_at_top = is_model(variables);
-  std::vector<Catalog::Entry> entries;
-  for (const mat::Variable& variable : variables) {
-    if (variable.fields.empty()) entries.push_back(entry(variable, variable.name, variable.name, path));
-    const bool is_the_model = variables.size() == 1 || (!model_at_top && is_model(variable.fields));
-    for (const mat::Variable& field : variable.fields) {
-      const std::string origin = variable.name + "." + field.name;
-      entries.push_back(entry(field, is_the_model ? field.name : origin, origin, path));
-    }
-  }
-  return {path, std::move(entries)};
 }
 
 }  // namespace lrme

@@ -5,7 +5,7 @@
 #include <bit>
 #include <cmath>
 
-#include "io/mat.hpp"
+#include "io/mat/mat.hpp"
 
 namespace lrme::mat {
 namespace {
@@ -45,7 +45,7 @@ Variable next_variable(std::string_view& rest, const std::shared_ptr<const std::
   const Index name_bytes = header[4];
   require(digits >= 0 && digits / 10 < std::ssize(precisions) && digits % 10 <= sparse && parts <= 2 &&
               name_bytes > 0,
-          "the file is damaged, or is neither a Matrix Market nor a MAT file");
+          "the file is damaged, or is in no format that lrme reads");
   check_shape(shape);
 
   const matio_types type = precisions[digits / 10];
