@@ -1,7 +1,12 @@
 // The orderings, and the kernels of every instruction set that this processor has.
+#include <unistd.h>
+
+#include <atomic>
+#include <csignal>
 #include <cstdlib>
 #include <numeric>
 #include <set>
+#include <thread>
 
 #include "layers/linsolve_matrices.hpp"
 #include "linsolve/multifrontal/kernels.hpp"
@@ -139,6 +144,32 @@ TEST(metis_repeats_and_leaves_the_random_numbers_of_the_host) {
   assert_int_equal(std::rand(), expected[0]);
   assert_true(metis_dissection(graph) == order);
   assert_int_equal(std::rand(), expected[1]);
+}
+
+TEST(sigterm_reaches_the_host_while_metis_runs) {
+  const Pattern graph = adjacency(merged(27000, grid(30, 3, 0)));
+  const std::vector<int> undisturbed = metis_dissection(graph);
+  static std::atomic<int> received = 0;
+  struct sigaction counting {};
+  struct sigaction before {};
+  counting.sa_handler = [](int) { ++received; };
+  sigaction(SIGTERM, &counting, &before);
+  constexpr int signals = 3;
+  std::atomic<bool> sent = false;
+  const std::jthread sender([&] {
+    for (int i = 0; i < signals; ++i) {
+      std::this_thread::sleep_for(std::chrono::milliseconds(20));
+      kill(getpid(), SIGTERM);
+      for (int wait = 0; received == i && wait < 10000; ++wait)
+        std::this_thread::sleep_for(std::chrono::milliseconds(1));
+    }
+    sent = true;
+  });
+  bool same = true;
+  while (!sent) same = metis_dissection(graph) == undisturbed && same;
+  sigaction(SIGTERM, &before, nullptr);
+  assert_int_equal(received, signals);
+  assert_true(same);
 }
 
 TEST(a_piece_of_a_large_mesh_bounds_the_cost_of_its_factorization) {
