@@ -59,6 +59,7 @@ double inner_tolerance(double over_target) {
 
 std::unique_ptr<ShiftedSystem> analyze(const SparseMatrices& matrices, const LinearSolverSettings& solver) {
   if (solver.kind == LinearSolver::iterative) return iterative_system(matrices);
+  if (solver.kind == LinearSolver::petsc) return petsc_system(matrices);
   if (solver.kind != LinearSolver::automatic) return direct_or_refusal(matrices, solver);
   const bool complex = needs_complex_shifts(matrices);
   if (auto iterative = iterative_instead(least_direct_cost(matrices, complex), matrices, solver))

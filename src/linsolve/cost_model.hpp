@@ -121,6 +121,21 @@ constexpr ShiftCost mumps(double n, double entries, double updates, bool symmetr
           .bytes = 12 * parts * entries + 200.0 * n};
 }
 
+// PETSc's factorisation of the real form, from the cost of a real one: it has four times the entries, and
+// takes one column at a time. Derived.
+constexpr ShiftCost assembled(const ShiftCost& real, double parts) {
+  return {.factorize = parts * parts * parts * real.factorize,
+          .solve_column = parts * parts * (real.solve + real.solve_column),
+          .bytes = parts * parts * real.bytes};
+}
+
+// `entries` are those of the pencil. A heuristic.
+constexpr ShiftCost iterative(double entries, double parts) {
+  const double bytes = bytes_per_entry * entries * parts * parts;
+  const double pass = nominal_seconds(0, bytes) + 1e-5;
+  return {passes_per_setup * pass, 2 * pass, iterations_per_solve * passes_per_iteration * pass, 2 * bytes};
+}
+
 // The multifrontal solver, for a front with k pivots in panels of `panel`, and a border of m.
 constexpr double front_factorization_seconds(double k, double m, double panel, bool symmetric, double parts) {
   const double half = symmetric ? 0.5 : 1;

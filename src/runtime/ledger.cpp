@@ -2,6 +2,8 @@
 
 #include <utility>
 
+#include "runtime/petsc_log.hpp"
+
 namespace lrme {
 namespace {
 thread_local Ledger* current = nullptr;
@@ -19,14 +21,21 @@ Phase Ledger::switch_to(Phase next) {
 }
 
 PhaseScope::PhaseScope(Phase phase) {
-  if (current != nullptr) outer_ = current->switch_to(phase);
+  if (current == nullptr) return;
+  outer_ = current->switch_to(phase);
+  begin_event(phase);
 }
 
 PhaseScope::~PhaseScope() {
-  if (current != nullptr) current->switch_to(outer_);
+  if (current != nullptr) end_event(current->switch_to(outer_));
 }
 
 void count_work(double flops, double bytes) {
+  log_flops(flops);
+  count_petsc_work(flops, bytes);
+}
+
+void count_petsc_work(double flops, double bytes) {
   if (current == nullptr) return;
   current->flops += flops;
   current->bytes += bytes;

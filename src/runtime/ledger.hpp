@@ -41,7 +41,8 @@ class Ledger {
   std::chrono::steady_clock::time_point since_ = std::chrono::steady_clock::now();
 };
 
-// Books the time of a scope to a phase, less that of the scopes inside it.
+// Books the time of a scope to a phase, less that of the scopes inside it. It is also an event of PETSc's
+// log, such as lrmeShifts, which includes them.
 class PhaseScope {
  public:
   explicit PhaseScope(Phase phase);
@@ -53,8 +54,10 @@ class PhaseScope {
   Phase outer_ = Phase::setup;
 };
 
-// Both are called outside parallel loops. `bytes` is the traffic that the kernel cannot avoid.
+// These are called outside parallel loops. `bytes` is the traffic that the kernel cannot avoid.
 void count_work(double flops, double bytes);
+// The same for work that PETSc has entered in its own log.
+void count_petsc_work(double flops, double bytes);
 void count_factorization();
 void count_inner_iterations(Index count);
 

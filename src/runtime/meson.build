@@ -6,6 +6,7 @@ sources += files(
   'ledger.cpp',
   'memory.cpp',
   'petsc.cpp',
+  'petsc_log.cpp',
   'petsc_options.cpp',
   'session.cpp',
   'threads.cpp',

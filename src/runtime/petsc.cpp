@@ -11,12 +11,20 @@ thread_local std::exception_ptr deferred;
 thread_local std::array<char, 512> first_message{};
 }  // namespace
 
+std::string take_petsc_message() { return std::exchange(first_message, {}).data(); }
+
 void check(PetscErrorCode code) {
   if (code == 0) return;
-  const std::string message = std::exchange(first_message, {}).data();
+  const std::string message = take_petsc_message();
   if (deferred) std::rethrow_exception(std::exchange(deferred, nullptr));
   if (code == PETSC_ERR_MEM) throw std::bad_alloc();
   fail(LRME_RUNTIME_ERROR, "PETSc failed with error ", static_cast<int>(code), message);
+}
+
+void check_options(PetscErrorCode code, const std::string& what) {
+  if (code == 0 || code == PETSC_ERR_MEM || deferred) return check(code);
+  fail(LRME_INVALID_INPUT, "the PETSc options are refused", what.empty() ? "" : " for ", what,
+       ": PETSc failed with error ", static_cast<int>(code), take_petsc_message());
 }
 
 void check_mpi(int code) {

@@ -14,6 +14,10 @@ namespace lrme {
 
 // Throws for a failed call: the exception that a callback left behind, or else PETSc's own message.
 void check(PetscErrorCode code);
+// The same for a call that fails because of the user's options, for `what` if that is named.
+void check_options(PetscErrorCode code, const std::string& what = "");
+// " in <function>: <message>" for PETSc's last error, or nothing. It is then forgotten.
+std::string take_petsc_message();
 void check_mpi(int code);
 
 // Keeps the exception in flight for the next check.
@@ -39,7 +43,8 @@ PetscErrorCode quiet_error_handler(MPI_Comm comm, int line, const char* function
 constexpr const char* options_prefix = "lrme_";
 
 // Copies the options with that prefix from PETSC_OPTIONS, then from the host's database, and last all of
-// `given`, which may leave the prefix out.
+// `given`, which may leave the prefix out. A text file that a viewer names is emptied once in a process, and
+// appended to from then on, since many solvers write to it.
 void collect_prefixed_options(PetscOptions database, const std::string& given);
 
 // Refuses a size that this PETSc's integers cannot hold.
@@ -65,6 +70,11 @@ class MpiType {
  private:
   MPI_Datatype type_ = MPI_DATATYPE_NULL;
 };
+
+template <class Handle>
+PetscObject as_object(Handle handle) {
+  return reinterpret_cast<PetscObject>(handle);
+}
 
 // Owns a PETSc object, as in Owned<KSP, KSPDestroy>.
 template <class Handle, PetscErrorCode (*destroy)(Handle*)>

@@ -12,6 +12,8 @@
 
 #include "runtime/error.hpp"
 #include "runtime/petsc.hpp"
+#include "runtime/petsc_log.hpp"
+#include "runtime/petsc_options.hpp"
 
 namespace lrme {
 namespace {
@@ -130,7 +132,58 @@ void start_runtime() {
   restore_environment(saved);
 }
 
+// A silent error handler, and a database with only the options that are meant for lrme, in front of the
+// host's.
+class FrontOptions {
+ public:
+  explicit FrontOptions(const std::string& petsc_options) {
+    start_runtime();
+    check(PetscOptionsCreate(options_.out()));
+    collect_prefixed_options(options_, petsc_options);
+    check(PetscPushErrorHandler(quiet_error_handler, nullptr));
+    if (const PetscErrorCode code = PetscOptionsPush(options_)) {
+      static_cast<void>(PetscPopErrorHandler());
+      check(code);
+    }
+  }
+  FrontOptions(const FrontOptions&) = delete;
+  FrontOptions& operator=(const FrontOptions&) = delete;
+  ~FrontOptions() {
+    static_cast<void>(PetscPopErrorHandler());
+    static_cast<void>(PetscOptionsPop());
+  }
+
+ private:
+  Owned<PetscOptions, PetscOptionsDestroy> options_;
+};
+
+struct Configuration {
+  KspCallback callback;
+  Index version = 0;
+};
+Configuration configuration;  // of the innermost session
+
+// Puts a session's configuration and log in force, once its options are.
+class ConfigurationScope {
+ public:
+  explicit ConfigurationScope(KspCallback callback) : outer_(configuration) {
+    static Index versions = 0;
+    configuration = {callback, petsc_option_names().empty() ? 0 : ++versions};
+  }
+  ConfigurationScope(const ConfigurationScope&) = delete;
+  ConfigurationScope& operator=(const ConfigurationScope&) = delete;
+  ~ConfigurationScope() { configuration = outer_; }
+
+ private:
+  PetscLog log_;
+  Configuration outer_;
+};
+
 }  // namespace
+
+KspCallback ksp_callback() { return configuration.callback; }
+
+Index petsc_options_version() { return configuration.version; }
 
 bool under_launcher() {
   constexpr std::array signs{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
@@ -144,34 +197,16 @@ std::unique_lock<std::recursive_mutex> lock_runtime() {
 
 bool runtime_is_alive() { return runtime == Runtime::running && !mpi_is_finalized(); }
 
-// A silent error handler, and a database with only the options that are meant for lrme, in front of the
-// host's.
-class Session::Shield {
- public:
-  explicit Shield(const std::string& petsc_options) {
-    start_runtime();
-    check(PetscOptionsCreate(options_.out()));
-    collect_prefixed_options(options_, petsc_options);
-    check(PetscPushErrorHandler(quiet_error_handler, nullptr));
-    if (const PetscErrorCode code = PetscOptionsPush(options_)) {
-      static_cast<void>(PetscPopErrorHandler());
-      check(code);
-    }
-  }
-  Shield(const Shield&) = delete;
-  Shield& operator=(const Shield&) = delete;
-  ~Shield() {
-    static_cast<void>(PetscPopErrorHandler());
-    static_cast<void>(PetscOptionsPop());
-  }
+struct Session::Shield {
+  Shield(const std::string& petsc_options, KspCallback callback) : options(petsc_options), scope(callback) {}
 
- private:
-  Owned<PetscOptions, PetscOptionsDestroy> options_;
+  FrontOptions options;
+  ConfigurationScope scope;
 };
 
-Session::Session(int threads, const std::string& petsc_options)
+Session::Session(int threads, const std::string& petsc_options, KspCallback callback)
     : lock_(lock_runtime()),
-      shield_(std::make_unique<Shield>(petsc_options)),
+      shield_(std::make_unique<Shield>(petsc_options, callback)),
       team_(threads > 0 ? threads : available_cores()) {}
 
 Session::~Session() = default;

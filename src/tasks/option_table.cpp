@@ -47,10 +47,10 @@ std::span<const OptionInfo> option_table() {
        "The memory for factors and factorisations, in GB; 0 takes three quarters of the machine's."},
       {"linear-solver", &Options::linear_solver, "auto", solving,
        "The solver for the shifted matrices. auto takes a direct one, unless its factors would not fit or "
-       "take far longer.",
-       "auto banded multifrontal klu mumps iterative"},
+       "take far longer. petsc is the KSP that petsc-options describes.",
+       "auto banded multifrontal klu mumps iterative petsc"},
       {"petsc-options", &Options::petsc_options, "", solving,
-       "PETSc options for the iterative solver, such as -ksp_type bcgs -pc_type ilu."},
+       "PETSc options, such as -ksp_view, -log_view or -ksp_type bcgs -pc_type ilu."},
       {"discrete", &Options::discrete, "false", "cross reduce h2 response",
        "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
       {"order", &Options::order, "0", "reduce",

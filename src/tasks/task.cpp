@@ -6,6 +6,7 @@
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/petsc_log.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 #include "tasks/ranks.hpp"
@@ -43,6 +44,7 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
   Ledger ledger(inputs.ranks());
   Result result = solve_or_explain(task, inputs, options, monitor);
   ledger.switch_to(Phase::setup);
+  view_petsc_log(inputs.ranks());
 
   result.fields.insert(result.fields.begin(),
                        {{"status", status_name(result.status)}, {"message", result.message}});

@@ -23,6 +23,15 @@ foreach ranks : ['1', '2', '3']
   )
 endforeach
 
+foreach ranks : ['1', '2']
+  test(
+    'petsc_solvers_' + ranks,
+    launch,
+    args: [ranks, interpret.full_path(), 'mpi4py', pytest, files('test_petsc_solvers.py')],
+    kwargs: client + on_ranks,
+  )
+endforeach
+
 test('julia_ranks', launch, args: ['2', interpret.full_path(), 'julia', files('bindings.jl')], kwargs: client + on_ranks)
 
 programs = {

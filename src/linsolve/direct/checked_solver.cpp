@@ -6,6 +6,7 @@
 #include <algorithm>
 #include <array>
 #include <map>
+#include <utility>
 
 #include "linsolve/cost_model.hpp"
 #include "linsolve/direct/fallback_chain.hpp"
@@ -13,6 +14,7 @@
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/petsc_options.hpp"
 
 namespace lrme {
 namespace {
@@ -23,8 +25,15 @@ using cost_model::wanted_backward_error;
 struct Analysis {
   Analysis(const SparseMatrices& matrices, LinearSolver solver) : chain(merge(matrices), solver) {}
 
+  BlockKsp& ksp_for(const Block& B) {
+    const Index version = petsc_options_version();
+    if (std::exchange(options_version, version) != version) ksps.clear();
+    return ksps.try_emplace(B.cols(), B.layout(), B.cols()).first->second;
+  }
+
   FallbackChain chain;
   std::map<Index, BlockKsp> ksps;  // by width
+  Index options_version = 0;
 };
 
 bool is_finite(const Block& B) {
@@ -80,12 +89,13 @@ class CheckedSolver final : public ShiftedSolver {
 
   bool solve_accurately(const Block& B, Block& X, Op op) {
     const ShiftedMatrix M{&chain_.pencil(), shift_, op};
-    BlockKsp& ksp = analysis_->ksps.try_emplace(B.cols(), B.layout(), B.cols()).first->second;
-    ksp.set_operators(M, *factors_);
+    BlockKsp& ksp = analysis_->ksp_for(B);
+    ksp.set_operator({M, factors_.get(), chain_.kind(level_)});
     ksp.solve(B, X);
     bool& passed = passed_[op == Op::plain ? 0 : 1];
     const Stability stability = factors_->stability();
-    if (stability == Stability::certain || (stability == Stability::likely && passed)) return true;
+    const bool trusted = stability == Stability::certain || (stability == Stability::likely && passed);
+    if (trusted && !ksp.takes_all_options()) return true;
     SolveAccuracy accuracy = measure_accuracy(M, B, X);
     // An error of zero comes from a zero right-hand side as well, which shows nothing.
     passed = accuracy.backward_error > 0 && accuracy.backward_error <= wanted_backward_error;
@@ -98,7 +108,13 @@ class CheckedSolver final : public ShiftedSolver {
       ksp.refine(B, X);
       accuracy = measure_accuracy(M, B, X);
     }
-    if (accuracy.backward_error > cost_model::tolerated_backward_error) return false;
+    if (accuracy.backward_error > cost_model::tolerated_backward_error) {
+      const bool by_options =
+          stability == Stability::perturbed || (ksp.takes_all_options() && chain_.is_last(level_));
+      if (!by_options || !is_finite(B)) return false;
+      fail(LRME_DIVERGED, "with these PETSc options, the solve with ", describe(shift_),
+           " keeps a backward error of ", accuracy.backward_error);
+    }
     if (accuracy.shows_singularity) fail_singular();
     return true;
   }

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <memory>
+#include <string>
 
 #include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/elimination.hpp"
@@ -11,9 +12,10 @@ namespace lrme {
 
 // What the pivots say about the backward error of solves.
 enum class Stability {
-  certain,   // it is at rounding level
-  likely,    // after one accurate solve, the others need no check
-  doubtful,  // each solve must be checked
+  certain,    // it is at rounding level
+  likely,     // after one accurate solve, the others need no check
+  doubtful,   // each solve must be checked
+  perturbed,  // the same, and by the user's options a failure does not show the matrix singular
 };
 
 constexpr Stability stability_from_growth(double growth) {
@@ -30,6 +32,8 @@ class Factorization {
 
   [[nodiscard]] virtual bool is_positive_definite() const { return false; }
   [[nodiscard]] virtual Stability stability() const { return Stability::doubtful; }
+  // A line for -ksp_view.
+  [[nodiscard]] virtual std::string details() const { return {}; }
 };
 
 class DirectSolver {

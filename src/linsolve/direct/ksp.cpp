@@ -1,25 +1,23 @@
 #include "linsolve/direct/ksp.hpp"
 
-#include <petsc/private/vecimpl.h>
 #include <petscksp.h>
+#if PETSC_VERSION_LT(3, 20, 0)
+#include <petsc/private/vecimpl.h>
+#endif
 
+#include <algorithm>
 #include <cstddef>
-#include <exception>
 #include <utility>
 
-#include "runtime/petsc.hpp"
+#include "linsolve/direct/petsc_types.hpp"
+#include "linsolve/outcome.hpp"
+#include "linsolve/systems.hpp"
+#include "runtime/error.hpp"
+#include "runtime/petsc_options.hpp"
+#include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
-
-struct Operators {
-  ShiftedMatrix M;
-  Factorization* factors = nullptr;
-  Index width = 0;
-  // An error that passes through KSPSolve leaves its vectors locked and its count of nested solves, which
-  // the host's solvers share, too high. So the preconditioner keeps its exception for afterwards.
-  std::exception_ptr failure;
-};
 
 // Lends a block's values to a Vec.
 class Placed {
@@ -35,62 +33,53 @@ class Placed {
   Vec vector_;
 };
 
-template <class Map>
-void map_values(Vec from, Vec to, const Map& map) {
-  const PetscScalar* in = nullptr;
-  PetscScalar* out = nullptr;
-  check(VecGetArrayRead(from, &in));
-  check(VecGetArrayWrite(to, &out));
-  map(in, out);
-  check(VecRestoreArrayWrite(to, &out));
-  check(VecRestoreArrayRead(from, &in));
-}
-
-PetscErrorCode apply_matrix(Mat matrix, Vec x, Vec y) {
-  return guard_callback([&] {
-    Operators* operators = nullptr;
-    check(MatShellGetContext(matrix, &operators));
-    map_values(x, y, [&](const double* X, double* Y) { multiply(operators->M, X, Y, operators->width); });
-  });
-}
-
-PetscErrorCode apply_factors(PC preconditioner, Vec b, Vec x) {
-  return guard_callback([&] {
-    Operators* operators = nullptr;
-    check(PCShellGetContext(preconditioner, &operators));
-    map_values(b, x, [&](const double* B, double* X) {
-      try {
-        operators->factors->solve(B, X, operators->width, operators->M.op);
-      } catch (...) {
-        operators->failure = std::current_exception();
-      }
-    });
-  });
-}
-
-// KSPSolve clears the solution, which the preconditioner then overwrites: a serial pass that costs a third of
-// a banded solve. So the solution's Vec ignores VecSet.
-void skip_clearing(Vec solution) {
-  // PETSc 3.18 has no name for this operation, whose number is its place in the table.
+// Before PETSc 3.20, KSPSolve clears the solution, which the preconditioner then overwrites: a serial pass
+// that costs a third of a banded solve. So the solution's Vec ignores VecSet.
+void skip_clearing([[maybe_unused]] Vec solution) {
+#if PETSC_VERSION_LT(3, 20, 0)
+  // The operation has no name, and its number is its place in the table.
   constexpr auto set_operation = static_cast<VecOperation>(offsetof(_VecOps, set) / sizeof(void (*)()));
   PetscErrorCode (*const ignore)(Vec, PetscScalar) = [](Vec, PetscScalar) { return PetscErrorCode{}; };
   check(VecSetOperation(solution, set_operation, reinterpret_cast<void (*)()>(ignore)));
+#endif
+}
+
+// Sets the KSP from those options that only print. False if there are none.
+bool take_viewers(KSP ksp) {
+  constexpr std::string_view printing =
+      "ksp_view ksp_view_rhs ksp_view_solution ksp_view_final_residual ksp_monitor ksp_monitor_true_residual "
+      "ksp_converged_reason";
+  Owned<PetscOptions, PetscOptionsDestroy> viewers;
+  for (const std::string& name : petsc_option_names()) {
+    if (!has_word(printing, name)) continue;
+    if (viewers == nullptr) check(PetscOptionsCreate(viewers.out()));
+    check(PetscOptionsSetValue(viewers, text("-", options_prefix, name).c_str(),
+                               petsc_option(name).value_or("").c_str()));
+  }
+  if (viewers == nullptr) return false;
+  check(PetscOptionsPush(viewers));
+  const PetscErrorCode code = KSPSetFromOptions(ksp);
+  check(PetscOptionsPop());
+  check_options(code);
+  return true;
 }
 
 }  // namespace
 
 struct BlockKsp::Objects {
-  Operators operators;
+  BlockOperator context;
   Owned<Mat, MatDestroy> matrix;
   Owned<KSP, KSPDestroy> ksp;
   Owned<Vec, VecDestroy> b;
   Owned<Vec, VecDestroy> x;
   Owned<Vec, VecDestroy> other;
+  bool takes_all_options = false;
 };
 
 BlockKsp::BlockKsp(const Layout& layout, Index width) : objects_(std::make_unique<Objects>()) {
-  auto& [operators, matrix, ksp, b, x, other] = *objects_;
-  operators.width = width;
+  auto& [context, matrix, ksp, b, x, other, takes_all_options] = *objects_;
+  context.layout = layout;
+  context.width = width;
   MPI_Comm comm = mpi_comm(layout.communicator);
   const PetscInt local = petsc_int(layout.local * width);
   const PetscInt global = petsc_int(layout.global * width);
@@ -98,29 +87,46 @@ BlockKsp::BlockKsp(const Layout& layout, Index width) : objects_(std::make_uniqu
   for (Vec* vector : {b.out(), x.out(), other.out()}) {
     check(VecCreateMPIWithArray(comm, 1, local, global, nullptr, vector));
   }
-  skip_clearing(x);
-  check(MatCreateShell(comm, local, local, global, global, &operators, matrix.out()));
-  check(MatShellSetOperation(matrix, MATOP_MULT, reinterpret_cast<void (*)()>(apply_matrix)));
+  matrix = create_block_matrix(context);
   check(KSPCreate(comm, ksp.out()));
+  check(KSPSetOptionsPrefix(ksp, options_prefix));
   check(KSPSetOperators(ksp, matrix, matrix));
   check(KSPSetType(ksp, KSPPREONLY));
-  PC preconditioner = nullptr;
-  check(KSPGetPC(ksp, &preconditioner));
-  check(PCSetType(preconditioner, PCSHELL));
-  check(PCShellSetContext(preconditioner, &operators));
-  check(PCShellSetApply(preconditioner, apply_factors));
+  PC pc = nullptr;
+  check(KSPGetPC(ksp, &pc));
+  set_direct_type(pc);
+  takes_all_options = has_petsc_option("pc_type", direct_pc_type);
+  if (takes_all_options) {
+    check_options(KSPSetFromOptions(ksp));
+  } else if (!take_viewers(ksp)) {
+    context.keeps_failure = true;
+    skip_clearing(x);
+  }
 }
 
 BlockKsp::~BlockKsp() = default;
 
-void BlockKsp::set_operators(const ShiftedMatrix& M, Factorization& factors) {
-  objects_->operators.M = M;
-  objects_->operators.factors = &factors;
-}
+void BlockKsp::set_operator(const FactoredMatrix& matrix) { objects_->context.matrix = matrix; }
+
+bool BlockKsp::takes_all_options() const { return objects_->takes_all_options; }
 
 void BlockKsp::solve(const Block& B, Block& X) {
-  check(KSPSolve(objects_->ksp, Placed(objects_->b, B), Placed(objects_->x, X)));
-  if (auto& failure = objects_->operators.failure) std::rethrow_exception(std::exchange(failure, nullptr));
+  KSP ksp = objects_->ksp;
+  if (!takes_all_options()) {
+    check(KSPSolve(ksp, Placed(objects_->b, B), Placed(objects_->x, X)));
+    if (auto& failure = objects_->context.failure) std::rethrow_exception(std::exchange(failure, nullptr));
+    return;
+  }
+  std::fill(X.data(), X.row(X.layout().local), 0.0);  // for -ksp_initial_guess_nonzero
+  B.layout().communicator.barrier();
+  check_options(KSPSolve(ksp, Placed(objects_->b, B), Placed(objects_->x, X)));
+  KSPConvergedReason reason{};
+  check(KSPGetConvergedReason(ksp, &reason));
+  // Values that are not finite come from the factors, which the next solver may do better.
+  if (reason < 0 && reason != KSP_DIVERGED_NANORINF && reason != KSP_DIVERGED_PC_FAILED) {
+    fail(LRME_DIVERGED, "the solve with ", describe(objects_->context.matrix.M.shift),
+         " fails: ", describe_outcome(ksp, direct_pc_type));
+  }
 }
 
 void BlockKsp::refine(const Block& B, Block& X) {

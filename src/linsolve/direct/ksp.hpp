@@ -1,5 +1,4 @@
-// A block solve as a PETSc KSP. A Block, stored by rows, is a Vec of n x width entries; the operator is the
-// shell matrix kron(M, I), and a direct solver's factors are its shell preconditioner.
+// A block solve as a PETSc KSP, with a direct solver's factors as its preconditioner.
 #pragma once
 
 #include <memory>
@@ -9,7 +8,16 @@
 
 namespace lrme {
 
+struct FactoredMatrix {
+  ShiftedMatrix M;
+  Factorization* factors = nullptr;
+  LinearSolver solver = LinearSolver::none;
+};
+
 // Serves all shifts for blocks of one shape, since creating PETSc objects takes as long as a small solve.
+//
+// It is preonly, and takes the session's viewers and monitors. The other -ksp_ options are meant for the
+// iterative solves that `auto` may choose, unless -pc_type names the direct solvers.
 class BlockKsp {
  public:
   BlockKsp(const Layout& layout, Index width);
@@ -17,8 +25,10 @@ class BlockKsp {
   BlockKsp(const BlockKsp&) = delete;
   BlockKsp& operator=(const BlockKsp&) = delete;
 
-  // Both must live through the calls that follow.
-  void set_operators(const ShiftedMatrix& M, Factorization& factors);
+  // What it points to must live through the calls that follow.
+  void set_operator(const FactoredMatrix& matrix);
+  // Whether it has taken all options, so that a solve may stop short of the accuracy of the factors.
+  [[nodiscard]] bool takes_all_options() const;
 
   // X = inv(M) B.
   void solve(const Block& B, Block& X);

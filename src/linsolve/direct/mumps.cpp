@@ -23,6 +23,7 @@ struct Structure {
   std::vector<MUMPS_INT> columns;
   std::vector<ValuePair> values;
   std::vector<MUMPS_INT> steps;  // of each unknown, on the first rank; empty to let MUMPS match and order
+  bool has_order = false;
   bool is_zero = false;
   bool symmetric = false;
   double entries = 0;  // of the factors
@@ -38,14 +39,16 @@ template <class T>
 std::shared_ptr<MumpsInstance<T>> instance_for(const Structure& s, Instances<T>& earlier) {
   const Communicator& ranks = s.layout.communicator;
   std::erase_if(earlier, [](const auto& known) { return known.expired(); });
-  const auto idle = std::ranges::find(earlier, 1, [](const auto& known) { return known.use_count(); });
+  MumpsControls controls = mumps_controls();
+  const auto idle = std::ranges::find_if(
+      earlier, [&](const auto& known) { return known.use_count() == 1 && known.lock()->users == controls; });
   if (idle != earlier.end()) {
     auto instance = idle->lock();
     ranks.barrier();
     destroy_orphans(ranks);
     return instance;
   }
-  auto instance = std::make_shared<MumpsInstance<T>>(ranks);
+  auto instance = std::make_shared<MumpsInstance<T>>(ranks, std::move(controls));
   adopt(ranks, instance);
   if (ranks.size() > 1) earlier.push_back(instance);
   instance->start(s.symmetric);
@@ -77,12 +80,15 @@ class MumpsFactors final : public Factorization {
     mumps_.control(7) = s.steps.empty() ? 6 : 1;  // QAMD or the given order; PORD can end the process
     mumps_.control(13) = 1;                       // no ScaLAPACK, so that the inertia is exact
     mumps_.control(14) = s.spare_percent;
+    mumps_.apply_users_controls();
+    require(mumps_.control(7) != 1 || s.has_order, "-mat_mumps_icntl_7 1 asks for lrme's ordering, but ",
+            "there is none for a pencil that lacks most of its diagonal");
     const ThreadedBlas threads(is_large());
     mumps_.is_analysed = mumps_.is_analysed || mumps_.run(Job::analyse) >= 0;
     if (mumps_.is_analysed) {
       constexpr int most_percent = 1 << 20;
-      while (lacks_workspace(mumps_.run(Job::factorise)) && s.spare_percent < most_percent) {
-        mumps_.control(14) = s.spare_percent *= 3;
+      while (lacks_workspace(mumps_.run(Job::factorise)) && mumps_.control(14) < most_percent) {
+        mumps_.control(14) = s.spare_percent = 3 * std::max<int>(s.spare_percent, mumps_.control(14));
       }
     }
     id.a = id.a_loc = nullptr;
@@ -112,7 +118,22 @@ class MumpsFactors final : public Factorization {
   }
 
   [[nodiscard]] bool is_positive_definite() const override {
-    return parts<T> == 1 && structure_.symmetric && mumps_.info(12) == 0;
+    const bool exact_inertia = mumps_.control(13) > 0 && !mumps_.users.perturb();
+    return parts<T> == 1 && structure_.symmetric && exact_inertia && mumps_.info(12) == 0;
+  }
+
+  [[nodiscard]] Stability stability() const override {
+    return mumps_.users.perturb() ? Stability::perturbed : Stability::doubtful;
+  }
+
+  [[nodiscard]] std::string details() const override {
+    std::string line =
+        text("ordering INFOG(7) = ", mumps_.info(7), ", entries INFOG(29) = ", mumps_.info(29));
+    for (const auto& given : mumps_.users.integers)
+      line += text(", ICNTL(", given.first, ") = ", mumps_.control(given.first));
+    for (const auto& given : mumps_.users.reals)
+      line += text(", CNTL(", given.first, ") = ", mumps_.id.cntl[given.first - 1]);
+    return line;
   }
 
  private:
@@ -188,6 +209,7 @@ class Mumps final : public DirectSolver {
       }
     }
     s.is_zero = !s.layout.communicator.any(!s.values.empty());
+    s.has_order = s.layout.communicator.any(!tree.order.empty());
     for (const int step : inverse_permutation(tree.order)) s.steps.push_back(step + 1);
   }
 

@@ -7,6 +7,7 @@
 #include <new>
 #include <type_traits>
 
+#include "linsolve/direct/mumps_options.hpp"
 #include "linsolve/direct/pattern.hpp"
 #include "runtime/denormals.hpp"
 #include "runtime/error.hpp"
@@ -20,7 +21,7 @@ enum class Job { start = -1, finish = -2, analyse = 1, factorise = 2, substitute
 template <class T>
 class MumpsInstance {
  public:
-  explicit MumpsInstance(const Communicator& ranks) : ranks_(ranks) {}
+  MumpsInstance(const Communicator& ranks, MumpsControls given) : users(std::move(given)), ranks_(ranks) {}
   MumpsInstance(const MumpsInstance&) = delete;
   MumpsInstance& operator=(const MumpsInstance&) = delete;
   ~MumpsInstance() {
@@ -42,6 +43,11 @@ class MumpsInstance {
   MUMPS_INT& control(int number) { return id.icntl[number - 1]; }
   [[nodiscard]] int info(int number) const { return id.infog[number - 1]; }
 
+  void apply_users_controls() {
+    for (const auto& [number, value] : users.integers) control(number) = value;
+    for (const auto& [number, value] : users.reals) id.cntl[number - 1] = value;
+  }
+
   int run(Job job) {
     ranks_.barrier();
     call(job);
@@ -55,6 +61,7 @@ class MumpsInstance {
 
   std::conditional_t<parts<T> == 1, DMUMPS_STRUC_C, ZMUMPS_STRUC_C> id{};
   bool is_analysed = false;
+  const MumpsControls users;
 
  private:
   void call(Job job) {

@@ -3,20 +3,17 @@
 #include <cmath>
 #include <optional>
 
+#include "linsolve/assembled/columns.hpp"
+#include "linsolve/assembled/configure.hpp"
 #include "linsolve/cost_model.hpp"
 #include "linsolve/iterative/preconditioned.hpp"
 #include "linsolve/systems.hpp"
-#include "lowrank/blocks.hpp"
-#include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
-
-using cost_model::bytes_per_entry;
-using cost_model::passes_per_iteration;
 
 // One way to try a solve. The last takes GMRES, and a preconditioner that no other shift shares.
 struct Attempt {
@@ -35,17 +32,6 @@ std::vector<Attempt> attempts_for(bool real_symmetric) {
           {"ilu", cost_model::most_iterations, true}};
 }
 
-// Multigrid takes the real matrix A - |s| E for a complex shift. For a definite pencil, the preconditioned
-// eigenvalues then lie on an arc that stays away from 0.
-Weights real_relative(Weights weights) {
-  if (!is_complex(weights)) return weights;
-  const bool quadratic = weights[2] != 0.0;
-  const double sign = weights[0].real() < 0 ? -1 : 1;
-  for (Complex& weight : weights)
-    weight = (quadratic || sign * weight.real() > 0 ? sign : -sign) * std::abs(weight);
-  return weights;
-}
-
 // Whether the preconditioner of one matrix serves the other.
 bool are_near(const Weights& x, const Weights& y) {
   return is_complex(x) == is_complex(y) && std::ranges::equal(x, y, [](Complex u, Complex v) {
@@ -58,22 +44,23 @@ bool are_near(const Weights& x, const Weights& y) {
 // The pencil or its transpose, with the preconditioners that some solver still holds.
 class Family {
  public:
-  Family(const SparseMatrices& matrices, Op op) : terms(matrices, op), symmetric_(matrices.symmetric) {}
+  Family(const SparseMatrices& matrices, Op op) : terms(matrices, op) {}
 
   std::shared_ptr<const Preconditioner> preconditioner(Weights weights, const Attempt& attempt) {
     const std::string& type = attempt.preconditioner;
     if (has_word("gamg hypre ml", type)) weights = real_relative(weights);
     std::erase_if(made_, [](const Made& made) { return made.preconditioner.expired(); });
+    const bool shares = !attempt.last && !is_exact_preconditioner(type);
     for (const Made& made : made_) {
       auto held = made.preconditioner.lock();
-      if (held->type() == type && (attempt.last ? made.weights == weights : are_near(made.weights, weights)))
+      if (held->type() == type && (shares ? are_near(made.weights, weights) : made.weights == weights))
         return held;
     }
     const PhaseScope phase(Phase::factorize);
-    const bool symmetric = symmetric_ && !is_complex(weights);
+    const bool symmetric = terms.is_symmetric(weights);
     auto fresh = std::make_shared<const Preconditioner>(
         chosen_preconditioner().empty() ? terms.combination(weights) : terms.combination_apart(weights),
-        type == "icc" && !symmetric ? "ilu" : type, symmetric);
+        terms.layout(), type == "icc" && !symmetric ? "ilu" : type, symmetric);
     count_factorization();
     made_.push_back({weights, fresh});
     return fresh;
@@ -87,7 +74,6 @@ class Family {
     std::weak_ptr<const Preconditioner> preconditioner;
   };
 
-  bool symmetric_;
   std::vector<Made> made_;
 };
 
@@ -106,10 +92,6 @@ struct Shared {
   std::array<std::optional<Family>, 2> families{};
 };
 
-double entries_of(const SparseMatrices& matrices) {
-  return static_cast<double>(std::max(matrices.A->entries(), matrices.E->entries()));
-}
-
 class IterativeSolver final : public ShiftedSolver {
  public:
   IterativeSolver(std::shared_ptr<Shared> shared, Shift shift)
@@ -122,52 +104,30 @@ class IterativeSolver final : public ShiftedSolver {
     const PhaseScope phase(Phase::solve);
     Block X(B.layout(), B.cols());
     for (Index done = 0; !direct_; move_on()) {
-      done = solve_columns(B, shared_->matrices.symmetric ? Op::plain : op, tolerance, done, X);
+      done = try_columns(B, shared_->matrices.symmetric ? Op::plain : op, tolerance, done, X);
       if (done == B.cols()) return X;
     }
     return direct_->solve(B, op);
   }
 
  private:
-  // The matrix is divided by this, so that its first weight is 1 or -1 and its diagonal is positive.
-  [[nodiscard]] std::pair<Complex, Weights> normalized(const Terms& terms) const {
-    Complex scale = shift_.a != 0.0 ? shift_.a : (shift_.e != 0.0 ? shift_.e : shift_.m);
-    const auto weights = [&] { return Weights{shift_.a / scale, shift_.e / scale, shift_.m / scale}; };
-    if (terms.trace(real_relative(weights())).real() < 0) scale = -scale;
-    return {scale, weights()};
-  }
-
   // Goes on from the column `first`, and returns the one at which the present attempt fails.
-  Index solve_columns(const Block& B, Op op, double tolerance, Index first, Block& X) {
+  Index try_columns(const Block& B, Op op, double tolerance, Index first, Block& X) {
     Family& family = shared_->family(op);
-    const auto [scale, weights] = normalized(family.terms);
+    const Normalized matrix = family.terms.normalized(shift_);
     const Attempt& attempt = attempts_.front();
     std::shared_ptr<const Preconditioner>& preconditioner = preconditioners_[op == Op::plain ? 0 : 1];
-    if (!preconditioner) preconditioner = family.preconditioner(weights, attempt);
+    if (!preconditioner) preconditioner = family.preconditioner(matrix.weights, attempt);
     KrylovSolver krylov(
-        family.terms.current(weights), *preconditioner,
+        family.terms.current(matrix.weights), *preconditioner,
         {real_symmetric_ ? KSPCG : KSPGMRES, tolerance, attempt.most_iterations, attempt.last});
 
-    const Index parts = shift_.is_complex() ? 2 : 1;
-    const Matrix unscale = interleaved((1.0 / scale) * ComplexMatrix::identity(1)).block(0, 0, parts, parts);
-    const Index width = is_complex(weights) ? 2 : 1;
-    Block x(B.layout(), width);
-    for (Index j = first; j < B.cols(); j += parts) {
-      const Block b = B.columns(j, parts) * unscale;
-      for (Index k = 0; k < parts; k += width) {
-        const bool converged = krylov.solve(copy(b.columns(k, width)), x);
-        count_inner_iterations(krylov.iterations());
-        const double entries = passes_per_iteration * entries_of(shared_->matrices) *
-                               static_cast<double>(krylov.iterations() * width * width);
-        count_work(2 * entries, bytes_per_entry * entries);
-        if (!converged) {
-          failure_ = krylov.failure();
-          return j;
-        }
-        copy_to({X.data() + j + k, width, X.cols(), 1}, x);
-      }
-    }
-    return B.cols();
+    return solve_columns(matrix, B, first, X, [&](const Block& b, Block& x) {
+      const bool converged = krylov.solve(b, x);
+      count_iterations(krylov.iterations(), family.terms.local_entries(), b.cols());
+      if (!converged) failure_ = krylov.failure();
+      return converged;
+    });
   }
 
   void move_on() {
@@ -197,8 +157,7 @@ class IterativeSystem final : public ShiftedSystem {
  public:
   IterativeSystem(const SparseMatrices& matrices, Fallback fallback)
       : shared_(std::make_shared<Shared>(Shared{matrices, std::move(fallback)})),
-        entries_(static_cast<double>(
-            matrices.layout.communicator.total(static_cast<Index>(entries_of(matrices))))) {}
+        entries_(total_entries(matrices)) {}
 
   std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
     if (shared_->direct) return shared_->direct->factorize(shift);
@@ -207,10 +166,7 @@ class IterativeSystem final : public ShiftedSystem {
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
     if (shared_->direct) return shared_->direct->cost(complex);
-    const double bytes = bytes_per_entry * entries_ * (complex ? 4 : 1);
-    const double pass = nominal_seconds(0, bytes) + 1e-5;
-    return {cost_model::passes_per_setup * pass, 2 * pass,
-            cost_model::iterations_per_solve * passes_per_iteration * pass, 2 * bytes};
+    return cost_model::iterative(entries_, complex ? 2 : 1);
   }
   [[nodiscard]] LinearSolver kind() const override {
     return shared_->direct ? shared_->direct->kind() : LinearSolver::iterative;

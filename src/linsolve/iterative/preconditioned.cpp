@@ -1,48 +1,17 @@
 #include "linsolve/iterative/preconditioned.hpp"
 
-#include <algorithm>
-#include <span>
-
+#include "linsolve/assembled/configure.hpp"
+#include "linsolve/outcome.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/vec.hpp"
 #include "runtime/error.hpp"
+#include "runtime/petsc_options.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
 
-MPI_Comm comm_of(Mat matrix) { return PetscObjectComm(reinterpret_cast<PetscObject>(matrix)); }
-
-// A failure here comes from the user's options.
-void check_options(PetscErrorCode code) {
-  try {
-    check(code);
-  } catch (const Error& error) {
-    if (error.status() == LRME_OUT_OF_MEMORY) throw;
-    fail(LRME_INVALID_INPUT, "the PETSc options are refused: ", error.what());
-  }
-}
-
-// While it lives, these options hold unless the user has given them.
-class Defaults {
- public:
-  Defaults() = default;
-  Defaults(const Defaults&) = delete;
-  Defaults& operator=(const Defaults&) = delete;
-  ~Defaults() {
-    for (const std::string& name : names_) static_cast<void>(PetscOptionsClearValue(nullptr, name.c_str()));
-  }
-
-  void set(const char* name, const char* value) {
-    const std::string whole = text("-", options_prefix, name);
-    PetscBool given = PETSC_FALSE;
-    check(PetscOptionsHasName(nullptr, nullptr, whole.c_str(), &given));
-    if (given == PETSC_FALSE) check(PetscOptionsSetValue(nullptr, names_.emplace_back(whole).c_str(), value));
-  }
-
- private:
-  std::vector<std::string> names_;
-};
+MPI_Comm comm_of(Mat matrix) { return PetscObjectComm(as_object(matrix)); }
 
 void set_on_own_block(PC jacobi, const std::string& type) {
   KSP* blocks = nullptr;
@@ -54,74 +23,72 @@ void set_on_own_block(PC jacobi, const std::string& type) {
   check_options(PCSetFromOptions(pc));
 }
 
-// SuperLU_DIST waits for ever if a rank has no rows.
-void require_rows_for_superlu(PC pc, Mat matrix, int ranks) {
-  MatSolverType solver = nullptr;
-  const PetscInt* starts = nullptr;
-  check(PCFactorGetMatSolverType(pc, &solver));
-  check(MatGetOwnershipRanges(matrix, &starts));
-  const std::span bounds(starts, ranks + 1);
-  if (solver != nullptr && std::string_view(solver) == MATSOLVERSUPERLU_DIST &&
-      std::ranges::adjacent_find(bounds) != bounds.end())
-    fail(LRME_UNSUPPORTED, "superlu_dist needs rows on every rank; mumps does not");
+const Preconditioner& inside(PC shell) {
+  Preconditioner* preconditioner = nullptr;
+  check(PCShellGetContext(shell, &preconditioner));
+  return *preconditioner;
 }
 
+template <Op op>
 PetscErrorCode apply_inside(PC shell, Vec b, Vec x) {
-  return guard_callback([&] {
-    Preconditioner* preconditioner = nullptr;
-    check(PCShellGetContext(shell, &preconditioner));
-    preconditioner->apply(b, x);
-  });
+  return guard_callback([&] { inside(shell).apply(b, x, op); });
+}
+
+PetscErrorCode view_inside(PC shell, PetscViewer viewer) {
+  return guard_callback([&] { inside(shell).view(viewer); });
 }
 
 }  // namespace
 
-std::string chosen_preconditioner() {
-  std::array<char, 64> type{};
-  check(PetscOptionsGetString(nullptr, options_prefix, "-pc_type", type.data(), type.size(), nullptr));
-  return type.data();
-}
-
-Preconditioner::Preconditioner(OwnedMat matrix, const std::string& type, bool symmetric)
+Preconditioner::Preconditioner(OwnedMat matrix, const Layout& layout, const std::string& type, bool symmetric)
     : type_(type), matrix_(std::move(matrix)) {
+  require(!has_word("eisenstat deflation", type), "the preconditioner ", type,
+          " changes the system of its KSP, so shifts cannot share it; take the linear-solver petsc");
   if (symmetric) check(MatSetOption(matrix_, MAT_SYMMETRIC, PETSC_TRUE));
   check(MatCreateVecs(matrix_, x_.out(), b_.out()));
   check(PCCreate(comm_of(matrix_), pc_.out()));
   check(PCSetOptionsPrefix(pc_, options_prefix));
   check(PCSetOperators(pc_, matrix_, matrix_));
-  Defaults defaults;
+  TemporaryOptions defaults;
   if (type == PCGAMG &&
       !symmetric) {  // smoothed aggregates and Chebyshev's smoother diverge under convection
-    defaults.set("pc_gamg_agg_nsmooths", "0");
-    defaults.set("mg_levels_ksp_type", "richardson");
-    defaults.set("mg_levels_ksp_max_it", "1");
-    defaults.set("mg_levels_pc_type", "bjacobi");
+    defaults.set_default("pc_gamg_agg_nsmooths", "0");
+    defaults.set_default("mg_levels_ksp_type", "richardson");
+    defaults.set_default("mg_levels_ksp_max_it", "1");
+    defaults.set_default("mg_levels_pc_type", "bjacobi");
   }
-  int ranks = 0;
-  check_mpi(MPI_Comm_size(comm_of(matrix_), &ranks));
-  if (ranks > 1 && has_word("lu cholesky", type)) defaults.set("pc_factor_mat_solver_type", MATSOLVERMUMPS);
-  const bool by_blocks = ranks > 1 && has_word("ilu icc", type);
-  check_options(PCSetType(pc_, by_blocks ? PCBJACOBI : type.c_str()));
-  if (!by_blocks) check_options(PCSetFromOptions(pc_));
-  require_rows_for_superlu(pc_, matrix_, ranks);
-  const PetscErrorCode code = PCSetUp(pc_);
-  chosen_preconditioner().empty() ? check(code) : check_options(code);
-  if (by_blocks) set_on_own_block(pc_, type);
-  check(PCSetUpOnBlocks(pc_));
+  const int ranks = layout.communicator.size();
+  if (ranks > 1 && has_word("lu cholesky", type))
+    defaults.set_default("pc_factor_mat_solver_type", MATSOLVERMUMPS);
+  if (ranks > 1 && has_word("ilu icc", type)) {
+    check(PCSetType(pc_, PCBJACOBI));
+    check(PCSetUp(pc_));
+    set_on_own_block(pc_, type);
+  } else {
+    check_options(PCSetType(pc_, type.c_str()));
+    set_up_from_options(pc_, layout);
+  }
+  check_options(PCSetUpOnBlocks(pc_), "the preconditioner " + type);
 }
 
-void Preconditioner::apply(Vec b, Vec x) const {
+void Preconditioner::apply(Vec b, Vec x, Op op) const {
+  const auto apply_to = [&](Vec from, Vec to) {
+    const PetscErrorCode code = op == Op::plain ? PCApply(pc_, from, to) : PCApplyTranspose(pc_, from, to);
+    if (code != 0) check_options(code, "the preconditioner " + type_);
+  };
   PetscInt given = 0;
   PetscInt own = 0;
   check(VecGetSize(b, &given));
   check(VecGetSize(b_, &own));
-  if (given == own) return check(PCApply(pc_, b, x));
+  if (given == own) return apply_to(b, x);
   for (const PetscInt part : {0, 1}) {
     check(VecStrideGather(b, part, b_, INSERT_VALUES));
-    check(PCApply(pc_, b_, x_));
+    apply_to(b_, x_);
     check(VecStrideScatter(x_, part, x, INSERT_VALUES));
   }
 }
+
+void Preconditioner::view(PetscViewer viewer) const { check(PCView(pc_, viewer)); }
 
 KrylovSolver::KrylovSolver(Mat matrix, const Preconditioner& preconditioner, const Settings& settings)
     : preconditioner_(preconditioner) {
@@ -133,27 +100,26 @@ KrylovSolver::KrylovSolver(Mat matrix, const Preconditioner& preconditioner, con
   check(PCSetOptionsPrefix(shell, "lrme_shell_"));  // the user's options are for the preconditioner inside
   check(PCSetType(shell, PCSHELL));
   check(PCShellSetContext(shell, const_cast<Preconditioner*>(&preconditioner)));
-  check(PCShellSetApply(shell, apply_inside));
+  check(PCShellSetName(shell, "shared by nearby shifts"));
+  check(PCShellSetApply(shell, apply_inside<Op::plain>));
+  check(PCShellSetApplyTranspose(shell, apply_inside<Op::transposed>));
+  check(PCShellSetView(shell, view_inside));
   check(KSPSetType(ksp_, settings.type));
   check(KSPSetTolerances(ksp_, settings.tolerance, 0, PETSC_DEFAULT, settings.most_iterations));
   check_options(KSPSetFromOptions(ksp_));
   // A preconditioner may be another shift's, so applying it once is no solve.
-  if (settings.insist || type() == KSPPREONLY) check(KSPSetType(ksp_, KSPGMRES));
+  if (settings.insist || has_word("preonly none", type_of(ksp_))) check(KSPSetType(ksp_, KSPGMRES));
   // It is the true residual that enters the equation's.
-  if (has_word("cg fcg pipecg cr gmres lgmres dgmres bcgs bcgsl cgs richardson", type())) {
+  if (!petsc_option("ksp_pc_side") && !petsc_option("ksp_norm_type") &&
+      has_word("cg fcg pipecg cr gmres lgmres dgmres bcgs cgs richardson", type_of(ksp_))) {
     check(KSPSetNormType(ksp_, KSP_NORM_UNPRECONDITIONED));
   }
 }
 
-std::string_view KrylovSolver::type() const {
-  KSPType name = nullptr;
-  check(KSPGetType(ksp_, &name));
-  return name;
-}
-
 bool KrylovSolver::solve(const Block& b, Block& x) {
   b.layout().communicator.barrier();
-  check(KSPSolve(ksp_, as_vec(b, b.cols()), as_vec(x, x.cols())));
+  check_options(KSPSolve(ksp_, as_vec(b, b.cols()), as_vec(x, x.cols())),
+                describe(ksp_, preconditioner_.type()));
   KSPConvergedReason reason{};
   check(KSPGetConvergedReason(ksp_, &reason));
   return reason > 0 || (reason == KSP_DIVERGED_ITS && is_at_rounding_level(x));
@@ -170,17 +136,8 @@ bool KrylovSolver::is_at_rounding_level(const Block& x) const {
   return residual <= 10 * epsilon * matrix_norm * norm(x);
 }
 
-Index KrylovSolver::iterations() const {
-  PetscInt count = 0;
-  check(KSPGetIterationNumber(ksp_, &count));
-  return count;
-}
+Index KrylovSolver::iterations() const { return iterations_of(ksp_); }
 
-std::string KrylovSolver::failure() const {
-  const char* reason = nullptr;
-  check(KSPGetConvergedReasonString(ksp_, &reason));
-  return text(type(), " with the preconditioner ", preconditioner_.type(), " ends with ", reason, " after ",
-              iterations(), " iterations");
-}
+std::string KrylovSolver::failure() const { return describe_outcome(ksp_, preconditioner_.type()); }
 
 }  // namespace lrme

@@ -6,20 +6,18 @@
 
 #include <string>
 
-#include "linsolve/iterative/terms.hpp"
+#include "linsolve/assembled/terms.hpp"
 
 namespace lrme {
-
-// The user's choice; empty without one.
-std::string chosen_preconditioner();
 
 class Preconditioner {
  public:
   // On several ranks, ilu and icc factorise each rank's diagonal block.
-  Preconditioner(OwnedMat matrix, const std::string& type, bool symmetric);
+  Preconditioner(OwnedMat matrix, const Layout& layout, const std::string& type, bool symmetric);
 
   // That of a real matrix takes the interleaved parts of a complex vector one after the other.
-  void apply(Vec b, Vec x) const;
+  void apply(Vec b, Vec x, Op op) const;
+  void view(PetscViewer viewer) const;
   [[nodiscard]] const std::string& type() const { return type_; }
 
  private:
@@ -48,7 +46,6 @@ class KrylovSolver {
   [[nodiscard]] Index iterations() const;
 
  private:
-  [[nodiscard]] std::string_view type() const;
   [[nodiscard]] bool is_at_rounding_level(const Block& x) const;
 
   const Preconditioner& preconditioner_;

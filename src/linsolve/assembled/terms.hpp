@@ -18,6 +18,23 @@ using Weights = std::array<Complex, 3>;
 
 bool is_complex(const Weights& weights);
 
+// The real matrix A - |s| E in place of a complex A + s E. For a definite pencil, the eigenvalues of their
+// quotient lie on an arc that stays away from 0.
+Weights real_relative(Weights weights);
+
+// A shifted matrix as `scale` times a combination whose first weight is 1 or -1 and whose trace is positive,
+// as CG, Cholesky's factors and multigrid need it.
+struct Normalized {
+  Complex scale;
+  Weights weights;
+};
+
+// Those of the fullest term, on all ranks. Collective.
+double total_entries(const SparseMatrices& matrices);
+
+// Books the work of Krylov iterations with a matrix of so many entries, on a column of `width` doubles.
+void count_iterations(Index iterations, double entries, Index width);
+
 // A complex combination R + i I takes its real form of twice the order, in which each entry is the block
 // [R -I; I R]. That acts on interleaved parts, and its incomplete factors are those of the complex matrix.
 class Terms {
@@ -30,7 +47,11 @@ class Terms {
   [[nodiscard]] OwnedMat combination_apart(const Weights& weights) const;
   // The same in a matrix that holds until the next call.
   [[nodiscard]] Mat current(const Weights& weights);
-  [[nodiscard]] Complex trace(const Weights& weights) const;
+  [[nodiscard]] Normalized normalized(Shift shift) const;
+
+  [[nodiscard]] const Layout& layout() const { return layout_; }
+  [[nodiscard]] double local_entries() const { return local_entries_; }
+  [[nodiscard]] bool is_symmetric(const Weights& weights) const { return symmetric_ && !is_complex(weights); }
 
  private:
   struct Term {
@@ -43,6 +64,8 @@ class Terms {
   void combine(const Weights& weights, Complex factor, Mat sum) const;
 
   Layout layout_;
+  bool symmetric_;
+  double local_entries_;
   std::vector<Term> terms_;
   OwnedMat real_;  // on the union of the patterns, which all other sums copy
   OwnedMat complex_;

@@ -1,6 +1,9 @@
-#include "linsolve/iterative/terms.hpp"
+#include "linsolve/assembled/terms.hpp"
 
 #include <algorithm>
+
+#include "linsolve/cost_model.hpp"
+#include "runtime/ledger.hpp"
 
 namespace lrme {
 namespace {
@@ -83,6 +86,18 @@ OwnedMat real_form(const Layout& layout, Mat R, Mat I) {
   return from_rows(layout, 2, rows, values.data());
 }
 
+Index most_entries(const SparseMatrices& matrices) {
+  return std::max(matrices.A->entries(), matrices.E->entries());
+}
+
+bool has_diagonal(const Layout& layout, const Csr& X) {
+  for (Index i = 0; i < X.rows; ++i) {
+    const auto row = X.columns.begin() + X.starts[i];
+    if (!std::binary_search(row, X.columns.begin() + X.starts[i + 1], layout.first + i)) return false;
+  }
+  return true;
+}
+
 double entries(Mat matrix) {
   MatInfo info{};
   check(MatGetInfo(matrix, MAT_GLOBAL_SUM, &info));
@@ -95,7 +110,30 @@ bool is_complex(const Weights& weights) {
   return std::ranges::any_of(weights, [](Complex weight) { return weight.imag() != 0; });
 }
 
-Terms::Terms(const SparseMatrices& matrices, Op op) : layout_(matrices.layout) {
+Weights real_relative(Weights weights) {
+  if (!is_complex(weights)) return weights;
+  const bool quadratic = weights[2] != 0.0;
+  const double sign = weights[0].real() < 0 ? -1 : 1;
+  for (Complex& weight : weights)
+    weight = (quadratic || sign * weight.real() > 0 ? sign : -sign) * std::abs(weight);
+  return weights;
+}
+
+double total_entries(const SparseMatrices& matrices) {
+  return static_cast<double>(matrices.layout.communicator.total(most_entries(matrices)));
+}
+
+void count_iterations(Index iterations, double entries, Index width) {
+  count_inner_iterations(iterations);
+  const double passed =
+      cost_model::passes_per_iteration * entries * static_cast<double>(iterations * width * width);
+  count_petsc_work(2 * passed, cost_model::bytes_per_entry * passed);
+}
+
+Terms::Terms(const SparseMatrices& matrices, Op op)
+    : layout_(matrices.layout),
+      symmetric_(matrices.symmetric),
+      local_entries_(static_cast<double>(most_entries(matrices))) {
   const Csr& A = *matrices.A;
   for (const Csr* X : {&A, matrices.E.get(), matrices.M.get()}) {
     if (X == nullptr) continue;
@@ -107,9 +145,7 @@ Terms::Terms(const SparseMatrices& matrices, Op op) : layout_(matrices.layout) {
     }
   }
   // Without a place for each pivot, an incomplete factorisation is an error and not a failed attempt.
-  PetscBool missing = PETSC_FALSE;
-  check(MatMissingDiagonal(real_, &missing, nullptr));
-  if (layout_.communicator.any(missing == PETSC_TRUE))
+  if (layout_.communicator.any(!has_diagonal(layout_, A) && !has_diagonal(layout_, *matrices.E)))
     check(MatAXPY(real_, 1, zero_diagonal(layout_), DIFFERENT_NONZERO_PATTERN));
   for (Term& term : terms_) {
     if (entries(term.matrix) < entries(real_)) term.structure = SUBSET_NONZERO_PATTERN;
@@ -168,10 +204,15 @@ Mat Terms::current(const Weights& weights) {
   return is_complex(weights) ? complex_ : real_;
 }
 
-Complex Terms::trace(const Weights& weights) const {
-  Complex sum = 0;
-  for (std::size_t i = 0; i < terms_.size(); ++i) sum += weights[i] * terms_[i].trace;
-  return sum;
+Normalized Terms::normalized(Shift shift) const {
+  const auto divided_by = [&](Complex scale) {
+    return Normalized{scale, {shift.a / scale, shift.e / scale, shift.m / scale}};
+  };
+  const Normalized matrix = divided_by(shift.a != 0.0 ? shift.a : (shift.e != 0.0 ? shift.e : shift.m));
+  const Weights real = real_relative(matrix.weights);
+  double trace = 0;
+  for (std::size_t i = 0; i < terms_.size(); ++i) trace += real[i].real() * terms_[i].trace;
+  return trace < 0 ? divided_by(-matrix.scale) : matrix;
 }
 
 }  // namespace lrme

@@ -1,0 +1,152 @@
+#include "linsolve/direct/petsc_types.hpp"
+
+#include <petsc/private/pcimpl.h>
+
+#include <algorithm>
+
+#include "linsolve/systems.hpp"
+#include "runtime/error.hpp"
+
+namespace lrme {
+namespace {
+
+// The type under which a shell keeps its functions.
+#if PETSC_VERSION_LT(3, 24, 0)
+using PetscOperation = void (*)();
+#else
+using PetscOperation = PetscErrorCodeFn*;
+#endif
+
+template <class Function>
+PetscOperation as_operation(Function* function) {
+  return reinterpret_cast<PetscOperation>(reinterpret_cast<void (*)()>(function));
+}
+
+BlockOperator& operator_of(Mat matrix) {
+  BlockOperator* context = nullptr;
+  check(MatShellGetContext(matrix, &context));
+  return *context;
+}
+
+template <class Map>
+void map_values(Vec from, Vec to, const Map& map) {
+  const PetscScalar* in = nullptr;
+  PetscScalar* out = nullptr;
+  check(VecGetArrayRead(from, &in));
+  check(VecGetArrayWrite(to, &out));
+  map(in, out);
+  check(VecRestoreArrayWrite(to, &out));
+  check(VecRestoreArrayRead(from, &in));
+}
+
+// To PETSc a complex matrix is its real form, whose transpose is that of the conjugate transpose.
+template <Op op>
+PetscErrorCode apply_matrix(Mat matrix, Vec x, Vec y) {
+  return guard_callback([&] {
+    const BlockOperator& context = operator_of(matrix);
+    ShiftedMatrix M = context.matrix.M;
+    if constexpr (op == Op::transposed)
+      M = {M.pencil, {std::conj(M.shift.a), std::conj(M.shift.e), std::conj(M.shift.m)}, flip(M.op)};
+    map_values(x, y, [&](const double* X, double* Y) { multiply(M, X, Y, context.width); });
+  });
+}
+
+PetscErrorCode apply_factors(PC pc, Vec b, Vec x) {
+  return guard_callback([&] {
+    BlockOperator& context = operator_of(pc->pmat);
+    map_values(b, x, [&](const double* B, double* X) {
+      try {
+        context.matrix.factors->solve(B, X, context.width, context.matrix.M.op);
+      } catch (...) {
+        if (!context.keeps_failure) throw;
+        context.failure = std::current_exception();
+      }
+    });
+  });
+}
+
+PetscErrorCode apply_transposed_factors(PC pc, Vec b, Vec x) {
+  return guard_callback([&] {
+    const BlockOperator& context = operator_of(pc->pmat);
+    const ShiftedMatrix& M = context.matrix.M;
+    const Index size = context.layout.local * context.width;
+    const auto conjugate = [&](double* values) {
+      for (Index i = 1; M.shift.is_complex() && i < size; i += 2) values[i] = -values[i];
+    };
+    map_values(b, x, [&](const double* B, double* X) {
+      Buffer conjugated(size);
+      std::copy_n(B, size, conjugated.data());
+      conjugate(conjugated.data());
+      context.matrix.factors->solve(conjugated.data(), X, context.width, flip(M.op));
+      conjugate(X);
+    });
+  });
+}
+
+void print_line(PetscViewer viewer, const std::string& line) {
+  PetscBool is_text = PETSC_FALSE;
+  check(PetscObjectTypeCompare(as_object(viewer), PETSCVIEWERASCII, &is_text));
+  if (is_text == PETSC_TRUE && !line.empty()) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
+}
+
+PetscErrorCode view_matrix(Mat matrix, PetscViewer viewer) {
+  return guard_callback([&] {
+    const BlockOperator& context = operator_of(matrix);
+    const ShiftedMatrix& M = context.matrix.M;
+    const bool complex = M.shift.is_complex();
+    print_line(viewer, text(describe(M.shift), M.op == Op::plain ? "" : ", transposed", ", of order ",
+                            context.layout.global));
+    print_line(viewer, text(complex ? "complex" : "real", " columns: ", context.width / (complex ? 2 : 1)));
+  });
+}
+
+PetscErrorCode view_factors(PC pc, PetscViewer viewer) {
+  return guard_callback([&] {
+    if (pc->data == nullptr) return;
+    const FactoredMatrix& matrix = operator_of(pc->pmat).matrix;
+    print_line(viewer, text("direct solver: ", name_of(matrix.solver)));
+    print_line(viewer, matrix.factors->details());
+  });
+}
+
+// A host may name the type for a Mat of its own, and then needs PETSc's kind of error.
+PetscErrorCode set_up_factors(PC pc) {
+  PetscBool is_shell = PETSC_FALSE;
+  PetscOperation product = nullptr;
+  PetscCall(PetscObjectTypeCompare(as_object(pc->pmat), MATSHELL, &is_shell));
+  if (is_shell == PETSC_TRUE) PetscCall(MatShellGetOperation(pc->pmat, MATOP_MULT, &product));
+  PetscCheck(product == as_operation(&apply_matrix<Op::plain>), PETSC_COMM_SELF, PETSC_ERR_SUP,
+             "the preconditioner lrme takes only the matrices of lrme's direct solvers");
+  PetscCall(MatShellGetContext(pc->pmat, &pc->data));
+  return PetscErrorCode{};
+}
+
+PetscErrorCode create_direct_pc(PC pc) {
+  pc->ops->setup = set_up_factors;
+  pc->ops->apply = apply_factors;
+  pc->ops->applytranspose = apply_transposed_factors;
+  pc->ops->view = view_factors;
+  return PetscErrorCode{};
+}
+
+}  // namespace
+
+Owned<Mat, MatDestroy> create_block_matrix(BlockOperator& context) {
+  const PetscInt local = petsc_int(context.layout.local * context.width);
+  const PetscInt global = petsc_int(context.layout.global * context.width);
+  Owned<Mat, MatDestroy> matrix;
+  check(MatCreateShell(mpi_comm(context.layout.communicator), local, local, global, global, &context,
+                       matrix.out()));
+  check(MatShellSetOperation(matrix, MATOP_MULT, as_operation(&apply_matrix<Op::plain>)));
+  check(MatShellSetOperation(matrix, MATOP_MULT_TRANSPOSE, as_operation(&apply_matrix<Op::transposed>)));
+  check(MatShellSetOperation(matrix, MATOP_VIEW, as_operation(view_matrix)));
+  return matrix;
+}
+
+void set_direct_type(PC pc) {
+  static const PetscErrorCode registered = PCRegister(direct_pc_type, create_direct_pc);
+  check(registered);
+  check(PCSetType(pc, direct_pc_type));
+}
+
+}  // namespace lrme
