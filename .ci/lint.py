@@ -17,6 +17,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 BUILD = ROOT / "build"
 TIDY_CACHE = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "lrme" / "clang-tidy"
+MOST_SOURCES = 16  # in one folder of src/
 
 
 def output_of(*command: str | Path, cwd: Path = ROOT) -> str:
@@ -40,6 +41,16 @@ def respects_layers(files: list[Path]) -> bool:
                 print(f"{file}:{number}: the layer {layer} must not include the layer {included[1]}")
                 clean = False
     return clean
+
+
+def folders_are_small(files: list[Path]) -> bool:
+    """Headers do not count, since most of them belong to a source."""
+    folders = sorted({file.parent for file in files if file.parts[0] == "src"})
+    counts = {folder: len([*(ROOT / folder).glob("*.c"), *(ROOT / folder).glob("*.cpp")]) for folder in folders}
+    crowded = [folder for folder in folders if counts[folder] > MOST_SOURCES]
+    for folder in crowded:
+        print(f"{folder}: the folder has {counts[folder]} sources, and may have {MOST_SOURCES}")
+    return not crowded
 
 
 @dataclass(frozen=True)
@@ -118,6 +129,7 @@ def main() -> int:
     results = {
         "clang-format": passes("clang-format --dry-run --Werror", c),
         "layers": respects_layers(c),
+        "folder sizes": folders_are_small(c),
         "ruff format": passes("ruff format --quiet --diff", python),
         "ruff": passes("ruff check --quiet", python),
         "mypy": passes("mypy --no-error-summary", typed),

@@ -174,7 +174,7 @@ def test_an_initial_solution_saves_steps(model):
 def test_stein_matches_a_closed_form(n):
     A, B = [[0.5, 1], [0, 0.25]], [[0], [1]]
     solution = lrme.stein(**(embedded(A, B, [[0, 0]], n) if n else {"A": dense(A), "B": dense(B)}))
-    assert (solution.method == "dense") == (n == 0)
+    assert solution.method == ("adi" if n else "dense")
     assert difference(corner(solution, 2), dense([[192, 32], [32, 112]]) / 105) < 1e-9
 
 
@@ -270,7 +270,7 @@ def test_smith_compresses_on_the_way():
 @pytest.mark.parametrize("sign", [1, -1])
 def test_a_whole_spectrum_on_the_unit_circle_is_unstable(sign):
     with pytest.raises(lrme.NoSolutionError, match=f"eigenvalue {sign}$"):
-        lrme.stein(sign * scipy.sparse.identity(300), np.ones((300, 1)))
+        lrme.stein(sign * scipy.sparse.identity(300), np.ones((300, 1)), memory_limit=0.005)  # not dense
 
 
 CULPRITS = [(1.5, "1.5"), (-3, "-3"), (1, "1"), (-1, "-1"), ([[0.6, 0.8], [-0.8, 0.6]], "0.6+0.8i")]
@@ -303,12 +303,19 @@ def test_an_unobserved_eigenvalue_on_the_unit_circle_leaves_no_solution(model, m
 
 
 @pytest.mark.parametrize(
-    ("name", "tol"),
-    [("stein", 1e-10), ("dare1", 1e-8), ("dare1-fine", 1e-8), ("dare2", 1e-8), ("dare3", 1e-12)],
+    ("name", "tol", "method"),
+    [
+        ("stein", 1e-10, "adi"),
+        ("dare1", 1e-8, "radi"),
+        ("dare1-fine", 1e-8, "radi"),
+        ("dare2", 1e-8, "radi"),
+        ("dare3", 1e-12, "dense"),
+    ],
 )
-def test_the_published_examples_converge(name, tol):
+def test_the_published_examples_converge(name, tol, method):
     solve = lrme.stein if name == "stein" else lrme.dare
-    assert solve(lrme.example(name), tol=tol).status == "converged"
+    solution = solve(lrme.example(name), tol=tol)
+    assert (solution.status, solution.method) == ("converged", method)
 
 
 @pytest.mark.parametrize(("name", "radius"), [("dare1", 0.9902), ("dare1-fine", 0.999), ("dare2", 0.9975)])

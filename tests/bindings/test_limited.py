@@ -164,9 +164,10 @@ def test_a_band_has_a_gramian_where_its_lyapunov_equation_is_singular(route, mod
     assert difference(full(solution), over_bands(A, E, B, [1, 4])) < 1e-8
 
 
-@pytest.mark.parametrize(("n", "steps"), [(300, 100), (151, 160)])
-def test_a_delay_line_fills_one_state_at_each_step(n, steps):
+@pytest.mark.parametrize(("n", "steps", "method"), [(300, 100, "smith"), (151, 160, "rksm")])
+def test_a_delay_line_fills_one_state_at_each_step(n, steps, method):
     solution = lrme.stein(scipy.sparse.eye(n, k=-1), np.eye(n, 1), horizon=steps, max_rank=1000)
+    assert solution.method == method
     assert difference(full(solution), np.diag(1.0 * (np.arange(n) < steps))) < 1e-10
 
 
@@ -252,10 +253,13 @@ def test_a_limit_or_the_monitor_stops_with_an_iterate(fdm):
         with pytest.raises(lrme.Error) as failure:
             lrme.lyap(**fdm, band=[10, 1000], **stop)
         assert failure.value.status == ("interrupted" if "monitor" in stop else "not_converged")
+        assert failure.value.solution.method == "rksm"
         assert 0 < failure.value.solution.rank <= 8
         assert failure.value.solution.residual > 1e-6
     with pytest.warns(lrme.RoundingWarning):
-        assert lrme.lyap(**fdm, band=[10, 1000], tol=1e-20).residual < 1e-12
+        solution = lrme.lyap(**fdm, band=[10, 1000], tol=1e-20)
+    assert solution.method == "rksm"
+    assert solution.residual < 1e-12
 
 
 def test_a_zero_input_has_a_zero_gramian():
@@ -373,9 +377,10 @@ def test_the_cross_gramian_of_a_second_order_model_has_its_hankel_values():
     np.testing.assert_allclose(values[:4], hankel[:4], rtol=1e-6)
 
 
-@pytest.mark.parametrize("n", [N, 200])
-def test_a_cross_gramian_needs_a_stable_square_model(n):
+@pytest.mark.parametrize(("n", "method"), [(N, "dense"), (200, "adi")])
+def test_a_cross_gramian_needs_a_stable_square_model(n, method):
     matrices = model(n=n)
+    assert lrme.cross(**matrices).method == method
     with pytest.raises(lrme.InvalidInputError, match="as many inputs as outputs"):
         lrme.cross(**matrices | {"C": matrices["C"][:1]})
     matrices["A"][0, 0] = 1.5

@@ -53,7 +53,7 @@ def test_up_to_its_horizon_the_reduced_fdm_is_more_accurate(fdm, plain):
 def test_at_its_frequency_the_reduced_fdm_is_more_accurate(fdm, plain, w):
     at = {"frequencies": np.array([w])}
     limited = lrme.reduce(**fdm, order=30, frequency=w)
-    assert (limited.status, limited.error_bound) == ("converged", None)
+    assert (limited.status, limited.method, limited.error_bound) == ("converged", "adi", None)
     errors = [peak(transfer(**fdm, **at) - reduced_transfer(reduced, **at)) for reduced in (limited, plain)]
     assert 100 * errors[0] <= errors[1]
 
@@ -63,6 +63,7 @@ def test_the_radius_grows_until_it_supports_the_order():
     with pytest.raises(lrme.InvalidInputError, match="numerical rank"):
         lrme.reduce(**system, order=10, frequency=[0, 3e-4])
     reduced = lrme.reduce(**system, order=10, frequency=0)
+    assert reduced.method == "adi"
     assert_allclose(reduced_transfer(reduced, **at), transfer(**system, **at), rtol=1e-6)
 
 

@@ -8,7 +8,6 @@ from numpy.testing import assert_allclose
 
 @pytest.fixture
 def solvers():
-    pytest.importorskip("pymor", minversion="2026.1")
     import lrme.pymor
 
     return lrme.pymor.solvers(tol=1e-12)

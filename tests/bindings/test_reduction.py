@@ -114,6 +114,7 @@ def test_a_slow_mode_that_the_residuals_do_not_feel_is_found():
     values, b = -np.linspace(1, 50, n), np.ones((n, 1))
     values[0], b[0] = -1e-9, 1e-5
     reduced = lrme.reduce(scipy.sparse.diags(values), b, b.T, error=1e-3)
+    assert reduced.method == "adi"
     assert reduced.poles[:, 0].max() == pytest.approx(-1e-9, rel=0.1)
     steady = -np.sum(b[:, 0] ** 2 / values)
     assert abs(reduced_transfer(reduced, frequencies=np.zeros(1)).item() - steady) <= reduced.error_bound
@@ -131,10 +132,11 @@ def test_the_hankel_values_can_stop_the_iteration():
 
 
 @pytest.mark.filterwarnings("ignore::lrme.RoundingWarning")
-@pytest.mark.parametrize("size", [2, 500])
-def test_bad_scaling_leaves_the_hankel_values(size):
+@pytest.mark.parametrize(("size", "method"), [(2, "dense"), (500, "adi")])
+def test_bad_scaling_leaves_the_hankel_values(size, method):
     A = scipy.sparse.block_diag([[[-1, 1e9], [0, -2]], rod(size)["A"] - scipy.sparse.identity(size)])
     reduced = lrme.reduce(A, 1e-9 * np.eye(size + 2, 1, -1), np.eye(1, size + 2), order=1)
+    assert reduced.method == method
     assert_allclose(reduced.hsv[:2, 0], [0.2967960677, 0.0467960677], rtol=1e-8)
 
 
@@ -360,7 +362,7 @@ def test_the_h2_norm_of_three_resonances_is_the_published_one():
     B = np.concatenate([np.full(6, 10.0), np.ones(1000)])
     solution = lrme.Equation("h2", A=A, B=B, C=B).solve()
     assert solution.norm == pytest.approx(182.661174866, rel=1e-9)
-    assert solution.rank <= 100
+    assert (solution.method, solution.rank <= 100) == ("adi", True)
 
 
 def test_a_faint_transmission_has_an_accurate_h2_norm():
@@ -374,7 +376,8 @@ def test_a_faint_transmission_has_an_accurate_h2_norm():
     ]
     expected = np.sqrt((np.sum(np.abs(gains) ** 2 * np.exp(w)) * (w[1] - w[0])) / np.pi)
     assert expected < 1e-8
-    assert lrme.h2_norm(A, B, C) == pytest.approx(expected, rel=1e-4, abs=0)
+    solution = lrme.Equation("h2", A=A, B=B, C=C).solve()
+    assert (solution.method, solution.norm) == ("adi", pytest.approx(expected, rel=1e-4, abs=0))
 
 
 def test_light_damping_turns_to_the_dense_route():
@@ -390,4 +393,4 @@ def test_light_damping_turns_to_the_dense_route():
 def test_an_integrator_in_a_large_model_is_refused():
     A = scipy.sparse.diags(-np.arange(3000.0))
     with pytest.raises(lrme.NoSolutionError, match="needs a stable model"):
-        lrme.reduce(A, np.ones(3000), np.ones(3000), order=3)
+        lrme.reduce(A, np.ones(3000), np.ones(3000), order=3, memory_limit=0.25)  # too little for dense

@@ -7,6 +7,7 @@ import scipy.linalg
 import scipy.sparse
 
 SHIFTS = ["auto", "projection", "residual-projection", "residual-min", "hamiltonian", "penzl", "wachspress"]
+NO_ROOM_FOR_DENSE = 0.25  # GB. A refusal names no method; this rules out the dense one from 2500 rows on.
 
 
 def tridiagonal(n, below, on, above):
@@ -142,7 +143,8 @@ def test_a_small_side_is_solved_directly_whatever_its_spectrum():
 def test_spectra_that_overlap_are_singular(n, m):
     A = bordered([1.0, 3.0], n) if n else np.diag([1.0, 3.0])
     A2 = bordered([-3.0, 5.0], m) if m else np.diag([-3.0, 5.0])
-    error = failure(lrme.sylv, A=A, A2=A2, F=np.ones((n + 2, 1)), G=np.ones((m + 2, 1)))
+    F, G = np.ones((n + 2, 1)), np.ones((m + 2, 1))
+    error = failure(lrme.sylv, A=A, A2=A2, F=F, G=G, memory_limit=NO_ROOM_FOR_DENSE)
     assert error.status == "singular"
     assert "eigenvalue 3 of (A, E) and the eigenvalue -3 " in str(error)
 
@@ -214,7 +216,7 @@ def test_a_start_saves_newton_steps(sign, riccati_answer):
     m |= {name: sign * m[name] for name in ("A", "A2", "F", "Q")}
     rough = lrme.nare(**m, tol=1e-7)
     solution = lrme.nare(**m, K0=rough.K, K20=rough.K2)
-    assert solution.newton_steps == 1
+    assert (rough.method, solution.method, solution.newton_steps) == ("radi", "newton", 1)
     assert difference(whole(solution), riccati_answer) < 1e-8
 
 
@@ -231,7 +233,8 @@ def test_an_m_matrix_problem_gets_its_minimal_nonnegative_solution(name, method)
 def test_an_equation_without_a_real_solution_diverges(n):
     """Its first entry solves 1.4 x - x^2 - 1 = 0."""
     A, e = bordered([0.7], n, -1), np.eye(n + 1, 1)
-    assert failure(lrme.nare, A=A, A2=A, F=-e, G=e, P=e, Q=e).status == "diverged"
+    error = failure(lrme.nare, A=A, A2=A, F=-e, G=e, P=e, Q=e, memory_limit=NO_ROOM_FOR_DENSE)
+    assert error.status == "diverged"
 
 
 @pytest.mark.parametrize("n", [1, 7, 500])
@@ -244,11 +247,19 @@ def test_the_transport_example_has_the_gauss_legendre_rule(n):
 
 
 @pytest.mark.parametrize(
-    ("name", "tol", "published_steps"),
-    [("fdm-s", 1e-10, 70), ("nare1", 1e-10, 45), ("nare2", 1e-9, 230), ("nare3", 1e-8, 362)],
+    ("name", "tol", "method", "steps", "factorizations"),
+    [
+        ("fdm-s", 1e-10, "adi", 50, 10),
+        ("nare1", 1e-10, "radi", 10, 3),
+        ("nare2", 1e-9, "radi", 63, 33),
+        ("nare3", 1e-8, "radi", 28, 11),
+    ],
 )
-def test_the_published_examples_converge_without_a_spike(name, tol, published_steps):
+def test_the_published_examples_converge_without_a_spike(name, tol, method, steps, factorizations):
+    """The bounds are a tenth above the default method's counts in doc/sylvester.md."""
     solution = (lrme.sylv if name == "fdm-s" else lrme.nare)(lrme.example(name), tol=tol)
     residuals = np.r_[1, solution.history[:, 1]]
-    assert solution.steps <= 1.25 * published_steps
+    assert solution.method == method
+    assert solution.steps <= steps
+    assert solution.factorizations <= factorizations
     assert (residuals / np.minimum.accumulate(residuals)).max() < 10

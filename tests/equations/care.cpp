@@ -124,6 +124,7 @@ TEST(cross_weights_give_the_closed_forms) {
       const Matrix e = vcat(scalar(1), Matrix(n - 1, 1));
       const Solved solved = converged(
           care, {{"A", inside_large(scalar(a), n)}, {"B", e}, {"C", e.t()}, {"Q", scalar(q)}, {"S", s * e}});
+      assert_true(solved.text("method") == (n == 1 ? "dense" : "radi"));
       assert_below(std::abs(solved.X(1)(0, 0) - x), 1e-9);
       assert_below(std::abs(solved.array("K")(0, 0) - (x + s)), 1e-9);
     }

@@ -129,6 +129,7 @@ TEST(sharp_resonances_need_few_columns) {
   }
   for (Index i = 6; i < n; ++i) entries.push_back({i, i, 5.0 - i});
   const Solved solved = converged(lyap, {{"A", Array(lrme::csr_from_triplets(n, n, entries))}, {"B", B}});
+  assert_true(solved.text("method") == "adi");
   assert_below(std::abs(lrme::norm(B.t() * solved.array("L")) - 182.661174866), 1e-6);
   assert_below(solved.integer("rank"), 100);
 }
@@ -136,6 +137,7 @@ TEST(sharp_resonances_need_few_columns) {
 TEST(a_lightly_damped_model_gets_at_most_n_columns) {
   const Matrices model = read_matrices(data_file("iss.mat"), "AB");
   const Solved solved = converged(lyap, model);
+  assert_true(solved.text("method") == "dense");
   assert_below(solved.integer("rank"), 270);
   assert_below(residual_of(solved, model), 1e-10);
 }
@@ -152,6 +154,7 @@ TEST(degenerate_sizes_give_the_exact_values) {
     assert_below(relative_difference(wide.X(), kronecker_lyapunov(A, {}, B * B.t())), 1e-9);
   }
   const Solved large = converged(lyap, {{"A", inside_large(A, 3000)}, {"B", Matrix(3000, 1)}});
+  assert_true(large.text("method") == "adi");
   assert_int_equal(large.array("Z").rows(), 3000);
   assert_int_equal(large.integer("rank"), 0);
 }

@@ -10,6 +10,9 @@ namespace {
 
 constexpr Index large = 50000;
 
+// A refusal names no method. The dense one needs over 1 GB for 3000 unknowns, so this rules it out.
+const Settings::value_type no_room_for_dense{"memory-limit", "0.25"};
+
 // The small plant, beside a stable one of its own with one input and one output.
 Matrices plant(const Matrix& A, const Matrix& B, const Matrix& C, Index n) {
   const Index rest = n - A.rows();
@@ -36,7 +39,7 @@ TEST(an_unstable_lyapunov_equation_is_reported_with_its_eigenvalue) {
 TEST(any_shifts_find_an_unstable_pair) {
   const Matrices model{{"A", inside_large(Matrix{{0.25, 4}, {-4, 0.25}}, 3000)}, {"B", ones(3000, 1)}};
   for (const char* shifts : {"auto", "projection", "penzl", "-3", "-0.25+4i,-0.25-4i"}) {
-    const Solved solved = solve(lyap, model, {{"shifts", shifts}});
+    const Solved solved = solve(lyap, model, {{"shifts", shifts}, no_room_for_dense});
     assert_int_equal(solved.status, LRME_UNSTABLE);
     assert_contains(solved.message, "0.25+4i");
   }
@@ -44,7 +47,8 @@ TEST(any_shifts_find_an_unstable_pair) {
 
 TEST(an_eigenvalue_on_the_axis_is_unstable) {
   for (const Matrix& A : {Matrix{{0}}, Matrix{{0, 2}, {-2, 0}}}) {
-    assert_int_equal(solve(lyap, {{"A", inside_large(A, 3000)}, {"B", ones(3000, 1)}}).status, LRME_UNSTABLE);
+    const Matrices model{{"A", inside_large(A, 3000)}, {"B", ones(3000, 1)}};
+    assert_int_equal(solve(lyap, model, {no_room_for_dense}).status, LRME_UNSTABLE);
   }
 }
 
@@ -52,6 +56,7 @@ TEST(an_unstable_mode_that_no_output_sees_is_stabilized) {
   const Matrix X{{2.3271413233, -0.1697626717}, {-0.1697626717, 0.2484519975}};
   for (const Index n : {Index{2}, large}) {
     const Solved solved = converged(care, plant(Matrix::diagonal({1, -2}), ones(2, 1), Matrix{{0, 1}}, n));
+    assert_true(solved.text("method") == (n == large ? "radi" : "dense"));
     assert_true(solved.text("closed_loop") == "verified");
     assert_below(relative_difference(solved.X(2), X), 1e-9);
   }
@@ -90,6 +95,7 @@ TEST(without_outputs_the_unstable_modes_are_mirrored) {
   const Matrix e = vcat(Matrix{{1}}, Matrix(2999, 1));
   const Solved solved =
       converged(care, {{"A", inside_large(Matrix{{2}}, 3000)}, {"B", e}, {"C", Matrix(1, 3000)}});
+  assert_true(solved.text("method") == "radi");
   assert_below(std::abs(solved.X(1)(0, 0) - 4), 1e-10);
 }
 

@@ -78,6 +78,7 @@ def test_an_input_weight_that_rounding_hides_is_named():
 def test_a_stable_pencil_far_from_normal_is_not_called_unstable():
     A = scipy.sparse.block_diag([[[-1, 1e9], [0, -2]], band(500, 1, -3.0, 1)])
     solution = lrme.lyap(A, 1e-9 * np.eye(502, 1, -1))
+    assert solution.method == "adi"
     assert np.sum(solution.L[0] ** 2) == pytest.approx(1 / 12)
 
 
@@ -87,7 +88,8 @@ def test_a_large_discrete_equation_whose_cost_has_no_lower_bound_has_no_solution
     n = 2100
     A = scipy.sparse.block_diag([[[pole]], band(n - 1, -0.3, 0.2, 0.35)])
     solvable = lrme.dare(A, np.eye(n, 1), np.eye(1, n), Q=-0.2)
+    assert solvable.method == "radi"
     expected = scipy.linalg.solve_discrete_are(pole, 1, -0.2, 1)
     assert solvable.Z[:1] @ solvable.D @ solvable.Z[:1].T == pytest.approx(expected)
     with pytest.raises(lrme.NoSolutionError, match="no lower bound"):
-        lrme.dare(A, np.eye(n, 1), np.eye(1, n), Q=-0.5)
+        lrme.dare(A, np.eye(n, 1), np.eye(1, n), Q=-0.5, memory_limit=0.25)  # too little for the dense method

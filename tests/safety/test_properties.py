@@ -5,6 +5,7 @@ import os
 import lrme
 import numpy as np
 import pytest
+from answers import symmetric_answer, two_sided_answer
 from problems import Symmetric, TwoSided, pick
 
 PROJECTIONS = ["eksm", "geksm", "rksm", "trksm"]
@@ -18,6 +19,9 @@ METHODS = {
     "nare": ["radi", "radi", "dense", "newton", "newton-galerkin"],
 }
 STRATEGIES = ["projection", "residual-projection", "residual-min", "hamiltonian", "penzl", "wachspress"]
+# The relative error of X and K that each tolerance allows. Tuned: these pencils have errors of up to 2e4 times
+# the residual, and the reference has errors of up to 1e-7.
+ERROR_BOUNDS = {1e-6: 1e-3, 1e-10: 1e-5, 1e-13: 1e-5}
 SEEDS = range(24 * int(os.environ.get("LRME_EFFORT", "1")))
 
 
@@ -52,37 +56,70 @@ def outcome(kind, arguments):
     return solution.status, solution.message, solution
 
 
-def allowed_failures(problem, options):
-    """A method that was named may fail, but no status may say what is not so."""
-    allowed = set() if problem.solvable else {"unstable"}
-    allowed |= {"no_solution", "diverged"} if problem.kind == "nare" else set()
-    return allowed | ({"not_converged", "diverged"} if "method" in options else set())
+def relaxed(options):
+    """The options, then without their limits, then also with the default shifts. Smith's method has no shifts,
+    and may need any number of steps, so ADI stands in for it."""
+    yield options
+    if "method" in options:
+        options = options | {"max_steps": 1000, "max_rank": 0}
+        yield options
+        method = options["method"].replace("smith", "adi")
+        yield options | {"method": method, "shifts": None, "reuse_shifts": None}
+
+
+def true_residuals(problem, solution):
+    return (problem.residual(solution, precision) for precision in (float, np.longdouble))
+
+
+def check_iterate(problem, solution, options):
+    """An unfinished solve has kept its limits, and reports the residual that it has."""
+    assert solution.steps <= options["max_steps"]
+    assert solution.rank <= (options["max_rank"] or np.inf)
+    if solution.Z is not None:
+        assert any(0.5 <= true / solution.residual <= 2 for true in true_residuals(problem, solution))
+
+
+def check_success(problem, answer, solution, options):
+    assert answer is not None
+    tol = options["tol"]
+    if solution.Z is not None:
+        assert solution.rank <= len(solution.Z)
+        # A Riccati solution may need a correction of either sign: RADI's, or the dense one's last digits.
+        plain = solution.method == "adi" or (solution.method == "dense" and tol > 1e-13)
+        if solution.status == "converged" and plain and problem.semidefinite:
+            assert solution.L is not None
+        if solution.status == "converged":
+            assert any(true <= 2 * tol for true in true_residuals(problem, solution))
+        assert answer.error(solution) < ERROR_BOUNDS[tol]
+    if problem.riccati:
+        assert problem.growth(solution) < 0
+        assert answer.feedback_error(solution) < ERROR_BOUNDS[tol]
+
+
+def check_refusal(problem, answer, status, message):
+    if status == "singular" and problem.kind == "dare" and "raise R" in message:  # a stated limit
+        assert problem.B.shape[1] > problem.F.shape[1]
+        assert problem.gain > 1e3
+    else:
+        assert answer is None
+        assert status in (("no_solution", "diverged") if problem.kind == "nare" else ("unstable",))
 
 
 @pytest.mark.filterwarnings("ignore::lrme.RoundingWarning")
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", METHODS)
 def test_a_status_tells_the_truth(kind, seed):
-    problem, matrices, options = draw(kind, seed)
-    status, message, solution = outcome(kind, matrices | options)
-    print(problem.description, options, status, message, sep="\n")
-    if status not in ("converged", "rounding_limited"):
-        if status == "singular" and kind == "dare" and "raise R" in message:  # a stated limit
-            assert problem.B.shape[1] > problem.F.shape[1]
-            assert problem.gain > 1e3
-        else:
-            assert status in allowed_failures(problem, options)
-        return
-    assert problem.solvable
-    if solution.Z is not None:
-        assert solution.rank <= len(solution.Z)
-        # A Riccati solution may need a correction of either sign: RADI's, or the dense one's last digits.
-        plain = solution.method == "adi" or (solution.method == "dense" and options["tol"] > 1e-13)
-        if status == "converged" and plain and problem.semidefinite:
-            assert solution.L is not None
-        bound = 2 * options["tol"] if status == "converged" else 100 * solution.residual
-        assert (
-            problem.residual(solution, float) <= bound or problem.residual(solution, np.longdouble) <= bound
-        )
-    if problem.riccati:
-        assert problem.growth(solution) < 0
+    """A named method may stop short. Every problem ends with SciPy's answer, or is refused if it has none."""
+    problem, matrices, drawn = draw(kind, seed)
+    reference = two_sided_answer if isinstance(problem, TwoSided) else symmetric_answer
+    answer = reference(problem) if problem.solvable else None
+    for options in relaxed(drawn):
+        status, message, solution = outcome(kind, matrices | options)
+        print(problem.description, options, status, message, sep="\n")
+        if status in ("converged", "rounding_limited"):
+            return check_success(problem, answer, solution, options)
+        if "method" not in options or status not in ("not_converged", "diverged"):
+            break
+        if status == "not_converged":
+            check_iterate(problem, solution, options)
+    return check_refusal(problem, answer, status, message)
