@@ -1,17 +1,17 @@
 """A seed gives a task in random units, and either its answer or the statuses that rightly refuse it."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass, replace
-from itertools import count
 from typing import Any
 
+import builders
 import exact
-import models
 import numpy as np
 import plants
+from builders import Array, Model
 from exact import MARGIN, DoubtfulError, require
 from families import FAMILIES, Random, Request, decades
-from models import Array, Model
 from plants import Plant
 from units import Units, natural_units, random_units
 
@@ -32,8 +32,8 @@ PADDING = {"h2": 410, "reduce": 410}  # 140 states for the other tasks
 
 @dataclass(frozen=True)
 class Case:
-    """`error` gives the error of a solution in a measure that no unit changes, and `promise` what is wrong with
-    the solution's own claims. An unsolvable case has `refusals` in their place."""
+    """`error` gives a solution's error in a measure that no unit changes, and `promise` what is wrong with
+    its own claims. An unsolvable case has `refusals` in their place."""
 
     arguments: dict[str, Any]
     refusals: tuple[str, ...] = ()
@@ -79,18 +79,17 @@ def is_stable(plant: Plant, task: str) -> bool:
     return not modes
 
 
-def either_side(random: Random, model: Model, names: str) -> tuple[dict[str, Any], bool]:
+def either_side(random: Random, model: Model, names: str) -> dict[str, Any]:
     """The model, or its dual with the option `transpose`, which leaves X and K as they are."""
     if "M" in model or random.random() < 0.7:
-        return {name: model[name] for name in (*models.squares(model), *names)}, False
-    dual, ports = models.dual(model), names.translate(str.maketrans("BC", "CB"))
-    return {name: dual[name] for name in (*models.squares(model), *ports)} | {"transpose": True}, True
+        return {name: model[name] for name in (*builders.squares(model), *names)}
+    dual, ports = builders.dual(model), names.translate(str.maketrans("BC", "CB"))
+    return {name: dual[name] for name in (*builders.squares(model), *ports)} | {"transpose": True}
 
 
 def gramian_case(task: str, random: Random, posed: Posed) -> Case:
-    """Where it is transposed, the equation is still that of the controllability Gramian of the plant."""
     plant, units = posed.plant, posed.units
-    arguments, _ = either_side(random, posed.model, "B")
+    arguments = either_side(random, posed.model, "B")
     if not is_stable(plant, task):
         return Case(arguments, ("unstable",))
     X = posed.extended(posed.extended(exact.gramian(plant)[0]).T)
@@ -105,7 +104,7 @@ def gramian_case(task: str, random: Random, posed: Posed) -> Case:
 def regulator_case(task: str, random: Random, posed: Posed) -> Case:
     plant, units, r = posed.plant, posed.units, decades(random, -3, 3)
     weights = {"Q": np.diag(units.outputs**-2.0), "R": np.diag(r / units.inputs**2)}
-    arguments = either_side(random, posed.model, "BC")[0] | weights
+    arguments = either_side(random, posed.model, "BC") | weights
     if random.random() < 0.15:
         arguments["feedback_only"] = True
     for growth, driven, seen in exact.critical_modes(plant):
@@ -115,7 +114,9 @@ def regulator_case(task: str, random: Random, posed: Posed) -> Case:
         if not seen and growth == 0:
             return Case(arguments, ("no_solution",))
     K = posed.extended(exact.feedback(plant, r).T)
-    return Case(arguments, error=lambda solution: exact.error_by_rows(posed.gains(solution.K) - K, K, plant.parts))
+    return Case(
+        arguments, error=lambda solution: exact.error_by_rows(posed.gains(solution.K) - K, K, plant.parts)
+    )
 
 
 def norm_case(task: str, random: Random, posed: Posed) -> Case:
@@ -160,8 +161,8 @@ def reduction_case(task: str, random: Random, posed: Posed) -> Case:
 def sylvester_case(left: Posed, right: Posed) -> Case:
     """The right plant comes transposed, so that X joins the states of the two."""
     first, second = left.model, right.model
-    arguments = {name: first[name] for name in models.squares(first)} | {"F": first["B"], "G": second["B"]}
-    arguments |= {name + "2": second[name].T for name in models.squares(second)}
+    arguments = {name: first[name] for name in builders.squares(first)} | {"F": first["B"], "G": second["B"]}
+    arguments |= {name + "2": second[name].T for name in builders.squares(second)}
     gap = abs(left.plant.poles[:, None] + right.plant.poles).min()
     if gap == 0:
         require(all(driven for side in (left, right) for _, driven, _ in exact.critical_modes(side.plant)))
@@ -181,7 +182,8 @@ def sylvester_case(left: Posed, right: Posed) -> Case:
 def with_chain(random: Random, plant: Plant, task: str) -> Plant:
     """The chain is driven, seen, both or neither."""
     driven, seen = random.random(2) < 0.7
-    b, c = (on * decades(random, -2, 0) * random.normal(size=k) for on, k in ((driven, plant.b.shape[1]), (seen, len(plant.c))))
+    b = driven * decades(random, -2, 0) * random.normal(size=plant.b.shape[1])
+    c = seen * decades(random, -2, 0) * random.normal(size=len(plant.c))
     counts = {"care": seen, "dare": seen, "h2": driven and seen, "reduce": driven and seen}.get(task, driven)
     cells = PADDING.get(task, 140) // (2 if "M" in plant.model else 1)
     return plants.padded(plant, cells, decades(random, -1, 1), b, c, counts)
@@ -204,12 +206,16 @@ def draw_once(family: str, task: str, random: Random, natural: bool) -> Case:
     size = "padded" if family == "filter" and size != "small" else size
     discrete = task in ("stein", "dare") or (task in ("h2", "reduce") and random.random() < 0.2)
     inputs, outputs = random.choice([1, 1, 2, 3], 2)
-    unstable = random.random() < (0.4 if riccati else 0.15)
+    unstable = random.random() < (
+        0.5 if family == "integrator" else 0.4 if riccati or task == "sylv" else 0.15
+    )
     rate = 1 if discrete else decades(random, -6, 6)
 
     def pose(family: str, unstable: bool) -> Posed:
         states = int(random.integers(*SIZES[size][1:]))
-        request = Request(states, inputs, outputs, unstable, second_order=not discrete and task != "sylv")
+        request = Request(
+            states, inputs, outputs, unstable, not discrete and task != "sylv", may_hide=riccati
+        )
         plant = FAMILIES[family](random, request)
         plant = with_chain(random, plant, task) if size == "padded" else plant
         plant = in_discrete_time(random, plant, family) if discrete else plant
@@ -224,8 +230,8 @@ def draw_once(family: str, task: str, random: Random, natural: bool) -> Case:
         cases = {"care": regulator_case, "dare": regulator_case, "h2": norm_case, "reduce": reduction_case}
         case = cases.get(task, gramian_case)(task, random, posed)
     method = {"method": "radi" if riccati else "adi"} if size == "named" else {}
-    names = [name for name in case.arguments | method if case.arguments.get(name) is not False]
-    description = f"{size}, {len(posed.plant.model['B'])} unknowns, {'un' * unstable}stable, {' '.join(names)}"
+    names = " ".join(sorted(name for name, value in case.arguments.items() if value is not False))
+    description = f"{size}, {len(posed.plant.model['B'])} unknowns, {'un' * unstable}stable, {names}"
     return replace(case, arguments=case.arguments | method, description=description)
 
 
@@ -236,9 +242,8 @@ def kind_of(seed: int) -> tuple[str, str]:
 
 def draw(seed: int, natural: bool = False) -> Case:
     """Draws again where the answer is in doubt. With `natural` it is the same problem without the units."""
-    for attempt in count():
-        try:
-            return replace(draw_once(*kind_of(seed), np.random.default_rng([seed, attempt]), natural), redraws=attempt)
-        except DoubtfulError:
-            continue
-    raise AssertionError
+    for attempt in range(100):
+        with suppress(DoubtfulError):
+            case = draw_once(*kind_of(seed), np.random.default_rng([seed, attempt]), natural)
+            return replace(case, redraws=attempt)
+    raise DoubtfulError(f"the seed {seed} gives no problem with a known answer")

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 import scipy.linalg
-from models import Array
+from builders import Array
 from plants import Plant
 
 ACCURACY = 1e-6  # of an answer that may judge another to 1e-3
@@ -65,7 +65,9 @@ def lyapunov_terms(a: Array, X: Array, discrete: bool) -> Array:
     return a @ X @ a.T - X if discrete else a @ X + X @ a.T
 
 
-def refined(solve: Callable[[Array], Array], terms: Callable[[Array], Array], W: Array) -> tuple[Array, Array]:
+def refined(
+    solve: Callable[[Array], Array], terms: Callable[[Array], Array], W: Array
+) -> tuple[Array, Array]:
     """The solution of terms(X) + W = 0, and its last correction."""
     X = solve(W)
     for _ in range(2):
@@ -79,7 +81,10 @@ def gramian(plant: Plant) -> tuple[Array, float, float]:
     X, correction = refined(lyapunov_solver(a, discrete), lambda X: lyapunov_terms(a, X, discrete), b @ b.T)
     square = np.trace(c @ X @ c.T)
     require(square > 1e-9 * np.trace(abs(c) @ abs(X) @ abs(c).T))
-    errors = [error_by_blocks(correction, X, plant.parts[plant.kept]), abs(np.trace(c @ correction @ c.T)) / square]
+    errors = [
+        error_by_blocks(correction, X, plant.parts[plant.kept]),
+        abs(np.trace(c @ correction @ c.T)) / square,
+    ]
     accuracy = max(*errors, plant.rounding, boundary_rounding(plant))
     require(accuracy < ACCURACY)
     return X, np.sqrt(square), accuracy
@@ -105,7 +110,7 @@ def feedback(plant: Plant, r: float) -> Array:
         raise DoubtfulError from error
     K, changes = gain(X), []
     for _ in range(8):
-        closed = (a - b @ K).T
+        closed: Array = (a - b @ K).T
         X = X + lyapunov_solver(closed, discrete)(lyapunov_terms(closed, X, discrete) + Q + K.T @ R @ K)
         X, last = (X + X.T) / 2, K
         K = gain(X)

@@ -3,11 +3,11 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-import models
+import builders
 import numpy as np
 import plants
 import scipy.sparse
-from models import Array
+from builders import Array
 from plants import Plant
 
 Random = np.random.Generator
@@ -20,6 +20,7 @@ class Request:
     outputs: int
     unstable: bool  # slightly, or with a pole on the boundary
     second_order: bool  # whether the task takes M, D and K
+    may_hide: bool  # whether the task has a clear verdict on an unstable mode that a port does not touch
 
 
 def decades(random: Random, low: float, high: float) -> float:
@@ -44,62 +45,70 @@ def near_the_boundary(random: Random, plant: Plant, unstable: bool) -> Plant:
     return plants.shifted(plant, -slowest.real + (margin if unstable else -margin))
 
 
-def insulated_rod(random: Random, request: Request, lumped: bool) -> models.Model:
+def insulated_rod(random: Random, request: Request, lumped: bool) -> builders.Model:
     cells = request.states
     B, C = ports(random, cells + 1, request.inputs), ports(random, cells + 1, request.outputs).T
-    return models.rod(cells, B, C, random.choice([0, random.uniform(-2, 6)]), lumped)
+    return builders.rod(cells, B, C, random.choice([0, random.uniform(-2, 6)]), lumped)
 
 
 def rod(random: Random, request: Request) -> Plant:
     model = insulated_rod(random, request, lumped=random.random() < 0.5)
     if request.unstable and random.random() < 0.3:
         return plants.standard(model)
-    return near_the_boundary(random, plants.standard(models.eliminated(model, [0])), request.unstable)
+    return near_the_boundary(random, plants.standard(builders.eliminated(model, [0])), request.unstable)
 
 
-def free_beam(random: Random, request: Request) -> tuple[models.Model, float, float]:
-    """Clamped, its first mode has the frequency 3.516 and 0.1% to 10% of damping, or a little less than none."""
+def free_beam(random: Random, request: Request) -> tuple[builders.Model, float, float]:
+    """Clamped, its first mode has the frequency 3.516 and 0.1% to 10% of damping, or of negative damping."""
     w, ratio, share = 3.516, decades(random, -3, -1), random.uniform(0.1, 1)
     alpha, beta = 2 * ratio * (1 - share) * w, 2 * ratio * share / w
     if request.unstable:
         alpha = -beta * w**2 * (1 + decades(random, -1, 0))
     elements = max(2, request.states // 4)
-    model = models.beam(elements, alpha, beta)
+    model = builders.beam(elements, alpha, beta)
     for name, count in (("B", request.inputs), ("C", request.outputs)):
         deflections = [-2, *(2 * random.integers(1, elements + 1, count - 1))]
-        columns = 3**0.5 * models.unit(2 * elements + 2, *deflections)
+        columns = 3**0.5 * builders.unit(2 * elements + 2, *deflections)
         model[name] = columns if name == "B" else columns.T
     return model, alpha, beta
 
 
 def beam(random: Random, request: Request) -> Plant:
     model, alpha, beta = free_beam(random, request)
-    plant = plants.modal(models.eliminated(model, [0, 1]), alpha, beta)
+    plant = plants.modal(builders.eliminated(model, [0, 1]), alpha, beta)
     return plant if request.second_order and random.random() < 0.6 else plants.first_order(plant)
 
 
 def low_pass(random: Random, request: Request) -> Plant:
     """Butterworth's poles, or Chebyshev's on an ellipse, or real ones. Further ports tap the derivatives."""
     order = int(random.integers(2, 15))
-    poles = models.butterworth_poles(order)
-    poles = [poles, random.uniform(0.2, 0.8) * poles.real + 1j * poles.imag, -np.geomspace(0.3, 3, order) + 0j][
-        random.integers(3)
-    ]
+    poles = builders.butterworth_poles(order)
+    poles = [
+        poles,
+        random.uniform(0.2, 0.8) * poles.real + 1j * poles.imag,
+        -np.geomspace(0.3, 3, order) + 0j,
+    ][random.integers(3)]
     if request.unstable:
-        poles = np.where(np.isclose(poles.real, poles.real.max()), decades(random, -4, -1) + 1j * poles.imag, poles)
-    model = models.companion(poles, np.prod(abs(poles)))
-    model["B"] = np.hstack([model["B"], models.unit(order, *random.integers(order, size=request.inputs - 1))])
-    model["C"] = np.vstack([model["C"], models.unit(order, *random.integers(order, size=request.outputs - 1)).T])
+        poles = np.where(
+            np.isclose(poles.real, poles.real.max()), decades(random, -4, -1) + 1j * poles.imag, poles
+        )
+    model = builders.companion(poles, float(np.prod(abs(poles))))
+    model["B"] = np.hstack(
+        [model["B"], builders.unit(order, *random.integers(order, size=request.inputs - 1))]
+    )
+    model["C"] = np.vstack(
+        [model["C"], builders.unit(order, *random.integers(order, size=request.outputs - 1)).T]
+    )
     return plants.standard(model)
 
 
 def circuit(random: Random, request: Request) -> Plant:
-    """A lossy LC ladder with uneven parts, fed and measured near its start. Its coordinates hold the energy."""
+    """A lossy LC ladder with uneven parts, with ports near its start. The coordinates hold the energy."""
     n = request.states
     storage = 10 ** random.uniform(-1, 0, n) / decades(random, 0, 1)
     loss = storage * 10 ** random.uniform(-0.5, 0.5, n)
-    B, C = (models.unit(n, *random.integers(4, size=count)) for count in (request.inputs, request.outputs))
-    plant = plants.standard(models.ladder(storage, loss, B, C.T), np.sqrt(storage))
+    B, C = (builders.unit(n, *random.integers(4, size=count)) for count in (request.inputs, request.outputs))
+    plant = plants.standard(builders.ladder(storage, loss, B, C.T), np.sqrt(storage))
     return near_the_boundary(random, plant, request.unstable)
 
 
@@ -108,19 +117,23 @@ def integrator(random: Random, request: Request) -> Plant:
 
     That state leaks, or in an unstable plant stands still or grows; it may then be out of reach or of sight.
     """
-    fast = plants.standard(models.eliminated(insulated_rod(random, request, random.random() < 0.5), [0]))
+    fast = plants.standard(builders.eliminated(insulated_rod(random, request, random.random() < 0.5), [0]))
     weight, pole = decades(random, -7, -1) ** 0.5, -decades(random, -9, -3)
     driven = seen = True
     if request.unstable:
         pole *= -random.integers(2)
-        driven, seen = [(True, True), (False, True), (True, False)][random.choice(3, p=[0.6, 0.2, 0.2])]
+        if request.may_hide:
+            driven, seen = [(True, True), (False, True), (True, False)][random.integers(3)]
     B, C = driven * weight * np.eye(1, request.inputs), seen * weight * np.eye(request.outputs, 1)
     plant = plants.beside(fast, plants.standard({"A": scipy.sparse.csr_matrix([[pole]]), "B": B, "C": C}))
     if random.random() < 0.5:
         return plant
     model, n = plant.model, len(plant.a)
-    coupling = driven * weight * models.unit(n, -1) * np.r_[fast.c[0], 0]
-    model = model | {"A": model["A"] + scipy.sparse.csr_matrix(coupling), "B": np.vstack([fast.model["B"], 0 * B])}
+    coupling = driven * weight * builders.unit(n, -1) * np.r_[fast.c[0], 0]
+    model = model | {
+        "A": model["A"] + scipy.sparse.csr_matrix(coupling),
+        "B": np.vstack([fast.model["B"], 0 * B]),
+    }
     return replace(plants.standard(model), parts=plant.parts)
 
 
@@ -130,17 +143,17 @@ def penalty(random: Random, request: Request) -> Plant:
     if kind == "beam":
         model, alpha, beta = free_beam(random, request)
         fixed = np.arange(2)
-        plant = plants.modal(models.eliminated(model, fixed), alpha, beta)
+        plant = plants.modal(builders.eliminated(model, fixed), alpha, beta)
     else:
         cells = max(2, int(request.states**0.5))
         B, C = (ports(random, cells * (cells + 1), count) for count in (request.inputs, request.outputs))
         B, C = (np.vstack([np.zeros((cells + 1, M.shape[1])), M]) for M in (B, C))
-        model = models.plate(cells, B, C.T) if kind == "plate" else insulated_rod(random, request, False)
+        model = builders.plate(cells, B, C.T) if kind == "plate" else insulated_rod(random, request, False)
         fixed = np.arange(cells + 1 if kind == "plate" else 1)
-        plant = plants.standard(models.eliminated(model, fixed))
+        plant = plants.standard(builders.eliminated(model, fixed))
     size = abs(model["K" if kind == "beam" else "A"]).max() * decades(random, 14, 32)
     free = np.arange(len(fixed), len(model["B"]))
-    plant = plants.within(plant, models.penalised(model, fixed, size), free)
+    plant = plants.within(plant, builders.penalised(model, fixed, size), free)
     return plant if kind == "beam" else near_the_boundary(random, plant, request.unstable)
 
 

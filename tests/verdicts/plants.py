@@ -4,14 +4,14 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
-import models
+import builders
 import numpy as np
 import scipy.linalg
 import scipy.sparse
-from models import Array, Model, Sparse
+from builders import Array, Model, Sparse
 
 EPS = np.finfo(float).eps
-CHAIN_REACH = 14  # derived: the cells of `models.chain` after which a signal is under 1e-9
+CHAIN_REACH = 14  # derived: the cells of `builders.chain` after which a signal is under 1e-9
 
 
 @dataclass(frozen=True)
@@ -46,7 +46,9 @@ def standard(model: Model, scales: Any = 1.0) -> Plant:
     """Of a first-order model in which `scales` times the states have one size."""
     n = len(model["B"])
     scales = scales * np.ones(n)
-    a, b = np.hsplit(np.linalg.solve(models.mass(model).toarray(), np.c_[model["A"].toarray(), model["B"]]), [n])
+    a, b = np.hsplit(
+        np.linalg.solve(builders.mass(model).toarray(), np.c_[model["A"].toarray(), model["B"]]), [n]
+    )
     T, W = (scipy.sparse.diags(diagonal, format="csr") for diagonal in (1 / scales, scales))
     a, b, c = scales[:, None] * a / scales, scales[:, None] * b, model["C"] / scales
     return Plant(model, a, b, c, T, W, np.ones(n, bool), np.zeros(n, int))
@@ -63,7 +65,10 @@ def modal(model: Model, alpha: float, beta: float) -> Plant:
     _, w, rotation = np.linalg.svd(R @ inverse)
     modes, project, damping = inverse @ rotation.T, rotation @ L, alpha + beta * w**2
     a = np.block([[0 * R, np.diag(w)], [-np.diag(w), -np.diag(damping)]])
-    b, c = np.vstack([0 * model["B"], modes.T @ model["B"]]), np.hstack([model["C"] @ modes / w, 0 * model["C"]])
+    b, c = (
+        np.vstack([0 * model["B"], modes.T @ model["B"]]),
+        np.hstack([model["C"] @ modes / w, 0 * model["C"]]),
+    )
     T = scipy.sparse.block_diag([modes / w, modes], "csr")
     W = scipy.sparse.block_diag([w[:, None] * project, project], "csr")
     first = abs(modes[:, -1])
@@ -80,7 +85,7 @@ def within(plant: Plant, model: Model, positions: Array) -> Plant:
 
 
 def beside(first: Plant, second: Plant) -> Plant:
-    model, n = models.beside(first.model, second.model), len(first.model["B"])
+    model, n = builders.beside(first.model, second.model), len(first.model["B"])
     first, second = within(first, model, np.arange(n)), within(second, model, np.arange(n, len(model["B"])))
     return replace(
         first,
@@ -97,29 +102,31 @@ def beside(first: Plant, second: Plant) -> Plant:
 def padded(plant: Plant, n: int, rate: float, b: Array, c: Array, counts: bool) -> Plant:
     """Beside a chain of n cells. If that counts for the answer, the dense form gains its first cells."""
     second_order = "M" in plant.model
-    chain = models.chain(n, rate, b, c, second_order)
+    chain = builders.chain(n, rate, b, c, second_order)
     if not counts:
-        return within(plant, models.beside(plant.model, chain), np.arange(len(plant.model["B"])))
+        return within(plant, builders.beside(plant.model, chain), np.arange(len(plant.model["B"])))
     scales = np.repeat([1, 1 / rate] if second_order else [1.0], n)
     kept = np.tile(np.arange(n) < CHAIN_REACH, len(scales) // n)
-    head = standard(models.first_order(models.chain(CHAIN_REACH, rate, b, c, second_order)), scales[kept])
+    head = standard(builders.first_order(builders.chain(CHAIN_REACH, rate, b, c, second_order)), scales[kept])
     T, W = (scipy.sparse.diags(diagonal, format="csr") for diagonal in (1 / scales, scales))
     return beside(plant, replace(head, model=chain, T=T, W=W, kept=kept, parts=np.zeros(len(kept), int)))
 
 
 def first_order(plant: Plant) -> Plant:
-    return replace(plant, model=models.first_order(plant.model))
+    return replace(plant, model=builders.first_order(plant.model))
 
 
 def shifted(plant: Plant, shift: float) -> Plant:
     """With all poles moved to the right."""
-    model = plant.model | {"A": plant.model["A"] + shift * models.mass(plant.model)}
+    model = plant.model | {"A": plant.model["A"] + shift * builders.mass(plant.model)}
     return replace(plant, model=model, a=plant.a + shift * np.eye(len(plant.a)))
 
 
 def stepped(plant: Plant, step: float, theta: float) -> Plant:
-    """The dense form of `models.stepped`, as I + inv(I - theta h a) h a, which keeps slow poles accurate."""
+    """The dense form of `builders.stepped`, as I + inv(I - theta h a) h a, which keeps slow poles accurate."""
     identity = np.eye(len(plant.a))
     change = np.linalg.solve(identity - theta * step * plant.a, step * np.c_[plant.a, plant.b])
     a, b = np.hsplit(change, [len(identity)])
-    return replace(plant, model=models.stepped(plant.model, step, theta), a=identity + a, b=b, discrete=True)
+    return replace(
+        plant, model=builders.stepped(plant.model, step, theta), a=identity + a, b=b, discrete=True
+    )

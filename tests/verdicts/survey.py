@@ -52,6 +52,7 @@ def judge_success(case: Case, solution: Any) -> tuple[str, str]:
 
 def attempt(seed: int, natural: bool = False) -> Outcome:
     start, case = time.process_time(), draw(seed, natural)
+    solution: lrme.Solution | None
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", lrme.RoundingWarning)
         try:
@@ -75,8 +76,15 @@ def table(outcomes: list[Outcome]) -> Iterator[str]:
             counts = Counter(outcome.verdict for outcome in chosen)
             share = sum(outcome.low_rank for outcome in chosen) / len(chosen)
             seconds = sum(outcome.seconds for outcome in chosen)
-            cells = [len(chosen), *(counts[verdict] for verdict in VERDICTS), f"{share:.0%}", f"{seconds:.0f}"]
-            yield f"{name:10}" + "".join(f"  {c:>{len(title)}}" for c, title in zip(cells, columns, strict=True))
+            cells = [
+                len(chosen),
+                *(counts[verdict] for verdict in VERDICTS),
+                f"{share:.0%}",
+                f"{seconds:.0f}",
+            ]
+            yield f"{name:10}" + "".join(
+                f"  {c:>{len(title)}}" for c, title in zip(cells, columns, strict=True)
+            )
     redrawn = sum(outcome.redraws > 0 for outcome in outcomes)
     yield f"{redrawn} seeds were drawn again, because their first problem had no certain answer."
 

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass, replace
 
+import builders
 import exact
 import lrme
-import models
 import numpy as np
 import pytest
 import scipy.linalg
@@ -15,7 +15,7 @@ import scipy.sparse.linalg
 
 @dataclass(frozen=True)
 class Cantilever:
-    """The answers are those of the continuous beam, each of whose modes has the residue 4 / mass at the tip."""
+    """The answers are those of the continuous beam, whose modes all have the residue 4 / mass at the tip."""
 
     elements: int
     alpha: float
@@ -25,10 +25,10 @@ class Cantilever:
     density: float
 
     def free(self):
-        return models.beam(self.elements, self.alpha, self.beta, self.length, self.rigidity, self.density)
+        return builders.beam(self.elements, self.alpha, self.beta, self.length, self.rigidity, self.density)
 
     def model(self):
-        return models.eliminated(self.free(), [0, 1])
+        return builders.eliminated(self.free(), [0, 1])
 
     @property
     def compliance(self):
@@ -62,7 +62,9 @@ def modal_norm(w, damping):
 
 def rectangular(elements, length, width, height, young, density, ratio):
     section = width * height
-    return Cantilever(elements, 0, 0, length, young * section * height**2 / 12, density * section).damped(ratio)
+    return Cantilever(elements, 0, 0, length, young * section * height**2 / 12, density * section).damped(
+        ratio
+    )
 
 
 def motion(model, s):
@@ -90,7 +92,7 @@ def test_a_beam_with_little_material_damping_has_a_gramian(beta, rigidity, densi
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_shifts_of_a_small_light_beam_can_be_chosen(seed):
-    """The eigenvalues of a shift strategy's small model fail to converge for some beams, as rounding has it."""
+    """For some beams, as rounding has it, LAPACK fails on the small model of a shift strategy."""
     random = np.random.default_rng(seed)
     parameters = 10 ** random.uniform([-1, -6, -1, -1.5, -2], [0, -4, 0, 0.5, 0])
     beam = Cantilever(int(random.integers(40, 70)), *parameters)
@@ -99,7 +101,9 @@ def test_the_shifts_of_a_small_light_beam_can_be_chosen(seed):
 
 def oscillators(w, damping):
     M, D, K = (scipy.sparse.diags(diagonal) for diagonal in (1 + 0 * w, damping, w**2))
-    return models.first_order({"M": M, "D": D, "K": K, "B": np.ones((len(w), 1)), "C": np.ones((1, len(w)))})
+    return builders.first_order(
+        {"M": M, "D": D, "K": K, "B": np.ones((len(w), 1)), "C": np.ones((1, len(w)))}
+    )
 
 
 def test_barely_damped_modes_have_a_gramian():
@@ -138,22 +142,28 @@ def test_the_gain_of_a_stiff_beam_meets_kalmans_identity():
     """|1 + K x|^2 = 1 + |C x|^2 for the state x that an input of any frequency causes."""
     beam = Cantilever(160, 0.03, 8e-7, 0.45, 1200, 7)
     model, s = beam.model(), 1j * beam.frequencies[0]
-    loop = lrme.care(**models.first_order(model)).K @ np.kron([1, s], motion(model, s))
-    assert abs(1 + loop.item()) ** 2 - 1 == pytest.approx(abs(model["C"] @ motion(model, s)).item() ** 2, rel=1e-2)
+    loop = lrme.care(**builders.first_order(model)).K @ np.kron([1, s], motion(model, s))
+    assert abs(1 + loop.item()) ** 2 - 1 == pytest.approx(
+        abs(model["C"] @ motion(model, s)).item() ** 2, rel=1e-2
+    )
 
 
 @pytest.mark.parametrize("elements", [24, 280])
 def test_a_beam_that_a_penalty_clamps_has_a_regulator(elements):
     """Kalman's identity at rest, where R makes the two terms of the cost equal."""
     beam = rectangular(elements, 0.8, 0.025, 0.004, 200e9, 7800, 0.02)
-    model = models.penalised(beam.free(), [0, 1], 1e35)
+    model = builders.penalised(beam.free(), [0, 1], 1e35)
     gains = lrme.care(**model, R=beam.compliance**2).K[0, : len(model["B"])]
     assert gains @ motion(model, 0).real == pytest.approx(2**0.5 - 1, abs=1e-4)
 
 
 def steel_strip(along, across):
-    """In plane stress, 0.9 m x 6 cm x 2 cm. Gives the free model, and the unknowns of its first cross section."""
-    (Kx, Mx, Gx), (Ky, My, Gy), kron = models.line(along, 0.9), models.line(across, 0.06), scipy.sparse.kron
+    """In plane stress, 0.9 m x 6 cm x 2 cm. Gives the free model, and the unknowns at its root."""
+    (Kx, Mx, Gx), (Ky, My, Gy), kron = (
+        builders.line(along, 0.9),
+        builders.line(across, 0.06),
+        scipy.sparse.kron,
+    )
     poisson, thickness = 0.29, 0.02
     shear = (1 - poisson) / 2
     mixed = poisson * kron(Gx.T, Gy) + shear * kron(Gx, Gy.T)
@@ -161,19 +171,19 @@ def steel_strip(along, across):
     K = thickness * 205e9 / (1 - poisson**2) * scipy.sparse.bmat(blocks, "csr")
     M = thickness * 7800 * scipy.sparse.block_diag([kron(Mx, My)] * 2, "csr")
     n, section = K.shape[0], np.arange(across + 1)
-    tip = models.unit(n, -1)
+    tip = builders.unit(n, -1)
     return {"M": M, "D": 6 * M + 3e-6 * K, "K": K, "B": tip, "C": tip.T}, np.r_[section, n // 2 + section]
 
 
 def test_a_strip_that_a_penalty_clamps_is_reduced():
     free, root = steel_strip(54, 3)
-    small = lrme.reduce(**models.penalised(free, root, 1e31), order=10)
-    expected = motion(models.eliminated(free, root), 0)[-1]
+    small = lrme.reduce(**builders.penalised(free, root, 1e31), order=10)
+    expected = motion(builders.eliminated(free, root), 0)[-1]
     assert lrme.response(small, frequencies=[0]).item() == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_clamped_strip_is_reduced_on_a_band():
-    model = models.eliminated(*steel_strip(54, 3))
+    model = builders.eliminated(*steel_strip(54, 3))
     small = lrme.reduce(**model, order=20, band=[0, 2.2e4])
     assert lrme.response(small, frequencies=[700]).item() == pytest.approx(motion(model, 700j)[-1], rel=0.05)
 
@@ -182,7 +192,10 @@ def test_a_full_matrix_goes_to_the_dense_method_at_once():
     random, steps = np.random.default_rng(4), []
     w = np.linspace(2, 200, 140)
     rotation = scipy.linalg.qr(random.normal(size=(280, 280)))[0]
-    A, B = rotation @ np.kron(np.diag(w), [[-2e-3, 1], [-1, -2e-3]]) @ rotation.T, random.normal(size=(280, 1))
+    A, B = (
+        rotation @ np.kron(np.diag(w), [[-2e-3, 1], [-1, -2e-3]]) @ rotation.T,
+        random.normal(size=(280, 1)),
+    )
     solution = lrme.lyap(A, B, monitor=lambda step, *_: steps.append(step))
     X = scipy.linalg.solve_continuous_lyapunov(A, -B @ B.T)
     assert (solution.method, max(steps, default=0)) == ("dense", 0)

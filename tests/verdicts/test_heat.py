@@ -1,8 +1,8 @@
 """Conduction with fine meshes, penalised boundaries and insulated bodies."""
 
+import builders
 import exact
 import lrme
-import models
 import numpy as np
 import plants
 import pytest
@@ -15,26 +15,26 @@ CAPACITY = 6.1e3  # of the plates, over their conductance
 def insulated_plate(cells):
     """Gives the model, with a heater and a sensor, and the nodes of one edge."""
     n = (cells + 1) ** 2
-    model = models.plate(cells, models.unit(n, 3 * n // 5), models.unit(n, n - cells // 3).T)
+    model = builders.plate(cells, builders.unit(n, 3 * n // 5), builders.unit(n, n - cells // 3).T)
     return model | {"E": CAPACITY * model["E"]}, np.arange(cells + 1)
 
 
 def gain(model, s):
-    x = scipy.sparse.linalg.spsolve((s * models.mass(model) - model["A"]).tocsc(), model["B"][:, 0] + 0j)
+    x = scipy.sparse.linalg.spsolve((s * builders.mass(model) - model["A"]).tocsc(), model["B"][:, 0] + 0j)
     return (model["C"] @ x).item()
 
 
 def test_a_plate_with_a_penalised_edge_has_an_h2_norm():
     model, edge = insulated_plate(13)
-    expected = exact.gramian(plants.standard(models.eliminated(model, edge)))[1]
-    assert lrme.h2_norm(**models.penalised(model, edge, 1e29)) == pytest.approx(expected, rel=1e-6)
+    expected = exact.gramian(plants.standard(builders.eliminated(model, edge)))[1]
+    assert lrme.h2_norm(**builders.penalised(model, edge, 1e29)) == pytest.approx(expected, rel=1e-6)
 
 
 @pytest.mark.parametrize("cells", [12, 20, 27, 40])
 def test_a_plate_with_a_penalised_edge_is_reduced(cells):
     model, edge = insulated_plate(cells)
-    small = lrme.reduce(**models.penalised(model, edge, 1e31), order=10)
-    expected = gain(models.eliminated(model, edge), 0)
+    small = lrme.reduce(**builders.penalised(model, edge, 1e31), order=10)
+    expected = gain(builders.eliminated(model, edge), 0)
     assert lrme.response(small, frequencies=[0]).item() == pytest.approx(expected, rel=1e-3)
 
 
@@ -55,23 +55,27 @@ def test_an_insulated_plate_is_reduced_by_lqg_balancing(cells):
 
 @pytest.mark.parametrize("cells", [40, 2048])
 def test_the_integrator_of_an_insulated_rod_is_named(cells):
-    model = models.rod(cells, models.unit(cells + 1, 0), models.unit(cells + 1, -1).T, lumped=True)
+    model = builders.rod(cells, builders.unit(cells + 1, 0), builders.unit(cells + 1, -1).T, lumped=True)
     with pytest.raises(lrme.NoSolutionError, match="lqg") as refusal:
         lrme.reduce(**model, order=4)
     assert refusal.value.status == "unstable"
 
 
 def test_a_pole_at_zero_that_no_port_touches_leaves_the_reduction_alone():
-    chain = models.chain(600, 2.0, np.ones(1), np.ones(1))
+    chain = builders.chain(600, 2.0, np.ones(1), np.ones(1))
     still = {"A": scipy.sparse.csr_matrix((1, 1)), "B": np.zeros((1, 1)), "C": np.zeros((1, 1))}
-    small = lrme.reduce(**models.beside(still, chain), order=4)
+    small = lrme.reduce(**builders.beside(still, chain), order=4)
     assert lrme.response(small, frequencies=[0]).item() == pytest.approx(3 - 8**0.5, rel=1e-6)
 
 
 def heated_rod(n, diffusivity=1.0):
     """The input is the temperature of one end and the output the mean, which is half of it at rest."""
     rate = diffusivity * (n + 1) ** 2
-    return {"A": models.tridiagonal(n, rate, -2 * rate, rate), "B": rate * models.unit(n, 0), "C": np.ones((1, n)) / n}
+    return {
+        "A": builders.tridiagonal(n, rate, -2 * rate, rate),
+        "B": rate * builders.unit(n, 0),
+        "C": np.ones((1, n)) / n,
+    }
 
 
 @pytest.mark.parametrize(("n", "diffusivity"), [(3500, 1), (5000, 1.2e-4)])
@@ -89,7 +93,9 @@ def test_a_fine_rod_has_an_h2_norm():
     residues = 2 * (n + 1) / n * (1 + np.cos(angles))
     solution = lrme.Equation("h2", **model).solve()
     assert solution.method != "dense"
-    assert solution.norm**2 == pytest.approx(np.sum(np.outer(residues, residues) / np.add.outer(poles, poles)), rel=1e-6)
+    assert solution.norm**2 == pytest.approx(
+        np.sum(np.outer(residues, residues) / np.add.outer(poles, poles)), rel=1e-6
+    )
 
 
 @pytest.mark.parametrize("n", [50, 2600])

@@ -1,7 +1,7 @@
 """A X E2 + E X A2 + F G' = 0 as it is stated, whatever E and E2 are."""
 
+import builders
 import lrme
-import models
 import numpy as np
 import pytest
 import scipy.sparse
@@ -34,8 +34,8 @@ def test_a_singular_e_or_e2_gives_the_kronecker_solution(name, side):
 def test_a_large_equation_with_a_zero_row_in_e2_gives_the_sum_of_its_series():
     """X = A X E2 + F G', and the powers of A and E2 fall by 0.8 each."""
     random, n, m = np.random.default_rng(0), 2600, 2200
-    A = models.tridiagonal(n, 0.1, 0.5, 0.2)
-    E2 = scipy.sparse.block_diag([[[0.0]], models.tridiagonal(m - 1, 0.2, 0.45, 0.15)], "csr")
+    A = builders.tridiagonal(n, 0.1, 0.5, 0.2)
+    E2 = scipy.sparse.block_diag([[[0.0]], builders.tridiagonal(m - 1, 0.2, 0.45, 0.15)], "csr")
     F, G = random.normal(size=n), random.normal(size=m)
     solution = lrme.sylv(A, -scipy.sparse.identity(m), F, G, E2=E2)
     X = np.zeros((n, 4))
@@ -49,7 +49,7 @@ def test_large_spectra_that_overlap_are_singular():
     """The eigenvalue 2.5 of A and -2.5 of A2 add up to zero. Both have more eigenvalues on the right."""
     random, sides = np.random.default_rng(2), []
     for outliers, n in (([0.8, 2.5], 2700), ([-2.5, 6], 2300)):
-        A = scipy.sparse.block_diag([np.diag(outliers), models.tridiagonal(n - 2, 8.5, -20.1, 11.5)])
+        A = scipy.sparse.block_diag([np.diag(outliers), builders.tridiagonal(n - 2, 8.5, -20.1, 11.5)])
         sides.append((A, np.c_[np.arange(n) < 2, (np.arange(n) >= 2) * random.normal(size=n) / n**0.5]))
     (A, F), (A2, G) = sides
     with pytest.raises(lrme.NoSolutionError, match=r"2\.5") as refusal:

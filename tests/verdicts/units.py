@@ -2,11 +2,11 @@
 
 from dataclasses import dataclass
 
-import models
+import builders
 import numpy as np
 import scipy.sparse
+from builders import Array, Model, Sparse
 from families import Random, decades
-from models import Array, Model, Sparse
 from plants import Plant
 
 
@@ -28,7 +28,7 @@ class Units:
             "C": (self.outputs[:, None] * model["C"] / self.unknowns)[:, self.order],
         }
         place = np.argsort(self.order)
-        for name in models.squares(model):
+        for name in builders.squares(model):
             M = model[name].tocoo()
             power = {"A": 1, "K": 1, "E": 0, "D": 0, "M": -1}[name]
             values = self.equations[M.row] / self.unknowns[M.col] * M.data * self.rate**power
@@ -52,7 +52,7 @@ def random_units(random: Random, plant: Plant, rate: float, common_ports: bool) 
     n, spread = len(plant.model["B"]), random.choice([1, 3, 6])
 
     def factors() -> Array:
-        """Each by itself, or two kinds in turn, or two blocks, or the powers of a frequency in the first 14."""
+        """Each by itself, two kinds in turn, two blocks, or a frequency's powers as in a filter."""
         index, kind = np.arange(n), random.integers(4)
         if kind == 3:
             return decades(random, -spread / 2, spread / 2) ** np.minimum(index, 13)

@@ -26,7 +26,9 @@ def unit(n: int, *positions: int) -> Array:
 def assembled(element: Array, count: int) -> Sparse:
     """The sum over a row of equal elements, of which each shares half its unknowns with the next."""
     size = len(element)
-    rows, cols = (index.ravel() + size // 2 * np.arange(count)[:, None] for index in np.indices(element.shape))
+    rows, cols = (
+        index.ravel() + size // 2 * np.arange(count)[:, None] for index in np.indices(element.shape)
+    )
     return scipy.sparse.csr_matrix((np.tile(element.ravel(), count), (rows.ravel(), cols.ravel())))
 
 
@@ -75,7 +77,7 @@ def beam(
 
 
 def companion(poles: Array, gain: float) -> Model:
-    """gain / prod(s - poles). The last state is the output over the gain, and the others are its derivatives."""
+    """gain / prod(s - poles). The output is a multiple of the last state; the others are its derivatives."""
     n = len(poles)
     A = scipy.sparse.csr_matrix(scipy.linalg.companion(np.poly(poles).real))
     return {"A": A, "B": unit(n, 0), "C": gain * unit(n, -1).T}
