@@ -1,5 +1,6 @@
 """SciPy's dense solutions of the random equations, in the units in which their pencils were drawn."""
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -43,6 +44,8 @@ class Answer:
     forms: list[StandardForm]
     X: Array
     feedbacks: list[Array]
+    weight: Array | None = None  # L with L L' = R, or R + B'X B: an error of K costs the square of dK L
+    uncertainty: float = 0  # the relative change of X and K in the last refinement
 
     def error(self, solution: Any) -> float:
         left, right = self.forms[0], self.forms[-1]
@@ -52,11 +55,27 @@ class Answer:
     def feedback_error(self, solution: Any) -> float:
         given = [solution.K, solution.K2] if len(self.forms) == 2 else [solution.K.T]
         triples = zip(self.forms, given, self.feedbacks, strict=True)
-        return max(difference(form.feedback(K), expected) for form, K, expected in triples)
+        L = np.eye(given[0].shape[1]) if self.weight is None else self.weight
+        return max(difference(form.feedback(K) @ L, expected @ L) for form, K, expected in triples)
+
+
+def stabilizing_feedback(M: Array, B: Array, W: Array, R: Array, discrete: bool) -> Array:
+    """SciPy can miss an unstable mode that W hides, and fails for very cheap control. So all states get a
+    little weight; and if that is not enough, the weights give way to those of like size."""
+    riccati = scipy.linalg.solve_discrete_are if discrete else scipy.linalg.solve_continuous_are
+    identity = np.eye(len(M))
+    for Q, H in ((W + 1e-6 * identity, R), (identity, norm(B) ** 2 * np.eye(len(R)))):
+        with suppress(np.linalg.LinAlgError):
+            X = riccati(M.T, B, (Q + Q.T) / 2, (H + H.T) / 2)
+            K = np.linalg.solve(H + discrete * B.T @ X @ B, ((M if discrete else identity) @ X @ B).T).T
+            poles = np.linalg.eigvals(M - K @ B.T)
+            if (abs(poles) - 1 if discrete else poles.real).max() < 0:
+                return K
+    raise ArithmeticError("SciPy finds no stabilising feedback")
 
 
 def symmetric_answer(problem: Symmetric) -> Answer:
-    """SciPy's Riccati solution is refined by Newton's method, since cheap control costs it digits."""
+    """A Riccati equation is solved by Newton's method."""
     form, discrete, rate = StandardForm(problem.pencil), problem.pencil.discrete, problem.pencil.rate
     F = form.inverse @ problem.F / rate**0.5
     size = norm(F)
@@ -74,13 +93,18 @@ def symmetric_answer(problem: Symmetric) -> Answer:
 
     if not problem.riccati:
         return Answer([form], size**2 * lyapunov(M, W), [])
-    riccati = scipy.linalg.solve_discrete_are if discrete else scipy.linalg.solve_continuous_are
-    X = riccati(M.T, B, (W + W.T) / 2, (R + R.T) / 2, s=S)
-    for _ in range(3):
-        K = feedback(X)
-        X = lyapunov(M - K @ B.T, W + K @ R @ K.T - K @ S.T - S @ K.T)
+    X = W
+    K = stabilizing_feedback(M, B, W - S @ np.linalg.solve(R, S.T), R, discrete)
+    for _ in range(60):
+        last, X = X, lyapunov(M - K @ B.T, W + K @ R @ K.T - K @ S.T - S @ K.T)
         X = (X + X.T) / 2
-    return Answer([form], size**2 * X, [size * rate**0.5 * feedback(X)])
+        last_K, K = K, feedback(X)
+        if difference(last, X) < 1e-9 and difference(last_K, K) < 1e-7:
+            break
+    values, vectors = np.linalg.eigh(R + discrete * B.T @ X @ B)
+    L = vectors * abs(values) ** 0.5
+    uncertainty = max(difference(last, X), difference(last_K @ L, K @ L))
+    return Answer([form], size**2 * X, [size * rate**0.5 * K], L, uncertainty)
 
 
 def two_sided_answer(problem: TwoSided) -> Answer | None:

@@ -203,7 +203,7 @@ class Symmetric:
         self.solvable = self.riccati or not unstable
         p, m = random.integers(1, 4), random.integers(1, 4) * self.riccati
         units, gain = pick(random, 1, decades(random, -8, 8)), pick(random, 1, decades(random, -4, 5))
-        self.gain = gain
+        self.gain, self.hard = gain, self.riccati and (unstable > 0 or gain > 1e3)
         self.F = units * pencil.rows * columns(random, n, p)
         self.B = gain * pencil.rate / units * pencil.cols * columns(random, n, m)
         self.Q = weight(random, p, not self.riccati and pick(random, False, False, True))
@@ -260,7 +260,7 @@ class Symmetric:
 class TwoSided:
     """sylv or nare. The second pencil is (A2', E2'), and nare's quadratic term mostly leaves a solution."""
 
-    solvable, semidefinite = True, False
+    solvable, semidefinite, hard = True, False, False
 
     def __init__(self, random: Random, kind: str, n: int) -> None:
         self.kind, self.riccati = kind, kind == "nare"

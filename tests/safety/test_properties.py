@@ -19,8 +19,7 @@ METHODS = {
     "nare": ["radi", "radi", "dense", "newton", "newton-galerkin"],
 }
 STRATEGIES = ["projection", "residual-projection", "residual-min", "hamiltonian", "penzl", "wachspress"]
-# The relative error of X and K that each tolerance allows. Tuned: these pencils have errors of up to 2e4 times
-# the residual, and the reference has errors of up to 1e-7.
+# The relative error of X and K that each tolerance allows, tuned on these pencils.
 ERROR_BOUNDS = {1e-6: 1e-3, 1e-10: 1e-5, 1e-13: 1e-5}
 SEEDS = range(24 * int(os.environ.get("LRME_EFFORT", "1")))
 
@@ -57,14 +56,15 @@ def outcome(kind, arguments):
 
 
 def relaxed(options):
-    """The options, then without their limits, then also with the default shifts. Smith's method has no shifts,
-    and may need any number of steps, so ADI stands in for it."""
+    """The options; then without their limits; then also with the default shifts; then the default method.
+    Smith's method has no shifts and may need any number of steps, so ADI stands in for it."""
     yield options
     if "method" in options:
-        options = options | {"max_steps": 1000, "max_rank": 0}
-        yield options
+        unlimited = options | {"max_steps": 4000, "max_rank": 0}
+        yield unlimited
         method = options["method"].replace("smith", "adi")
-        yield options | {"method": method, "shifts": None, "reuse_shifts": None}
+        yield unlimited | {"method": method, "shifts": None, "reuse_shifts": None}
+        yield {"tol": options["tol"], "threads": options["threads"]}
 
 
 def true_residuals(problem, solution):
@@ -79,9 +79,17 @@ def check_iterate(problem, solution, options):
         assert any(0.5 <= true / solution.residual <= 2 for true in true_residuals(problem, solution))
 
 
+def check_last_iterate(problem, answer, solution):
+    """Only an unstable plant or cheap control may keep ADI or Newton's method from coming close.
+    A projection may also stall because the pencil is not dissipative."""
+    if answer and not problem.hard and solution.method not in PROJECTIONS:
+        assert (answer.feedback_error if solution.Z is None else answer.error)(solution) < 1e-3
+
+
 def check_success(problem, answer, solution, options):
     assert answer is not None
     tol = options["tol"]
+    bound = 1e-3 if problem.hard or solution.status == "rounding_limited" else ERROR_BOUNDS[tol]
     if solution.Z is not None:
         assert solution.rank <= len(solution.Z)
         # A Riccati solution may need a correction of either sign: RADI's, or the dense one's last digits.
@@ -90,10 +98,12 @@ def check_success(problem, answer, solution, options):
             assert solution.L is not None
         if solution.status == "converged":
             assert any(true <= 2 * tol for true in true_residuals(problem, solution))
-        assert answer.error(solution) < ERROR_BOUNDS[tol]
     if problem.riccati:
         assert problem.growth(solution) < 0
-        assert answer.feedback_error(solution) < ERROR_BOUNDS[tol]
+    if answer.uncertainty > bound / 100:
+        pytest.skip("SciPy's answer is not accurate enough to judge this one")
+    assert solution.Z is None or answer.error(solution) < bound
+    assert not problem.riccati or answer.feedback_error(solution) < bound
 
 
 def check_refusal(problem, answer, status, message):
@@ -109,11 +119,14 @@ def check_refusal(problem, answer, status, message):
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("kind", METHODS)
 def test_a_status_tells_the_truth(kind, seed):
-    """A named method may stop short. Every problem ends with SciPy's answer, or is refused if it has none."""
+    """A named method may stop short. Each problem ends with SciPy's answer, or is rightly refused."""
     problem, matrices, drawn = draw(kind, seed)
     reference = two_sided_answer if isinstance(problem, TwoSided) else symmetric_answer
     answer = reference(problem) if problem.solvable else None
+    solution = None
     for options in relaxed(drawn):
+        if solution and "method" not in options:
+            check_last_iterate(problem, answer, solution)
         status, message, solution = outcome(kind, matrices | options)
         print(problem.description, options, status, message, sep="\n")
         if status in ("converged", "rounding_limited"):

@@ -123,7 +123,7 @@ def shifted(plant: Plant, shift: float) -> Plant:
 
 
 def stepped(plant: Plant, step: float, theta: float) -> Plant:
-    """The dense form of `builders.stepped`, as I + inv(I - theta h a) h a, which keeps slow poles accurate."""
+    """The dense form of `builders.stepped`, as I + inv(I - theta h a) h a, for accurate slow poles."""
     identity = np.eye(len(plant.a))
     change = np.linalg.solve(identity - theta * step * plant.a, step * np.c_[plant.a, plant.b])
     a, b = np.hsplit(change, [len(identity)])

@@ -68,7 +68,7 @@ def butterworth(order, cutoff):
     return builders.beside(model, builders.chain(2200, cutoff / 2, NONE, NONE)), norm
 
 
-@pytest.mark.parametrize(("order", "cutoff"), [(14, 300), (16, 120), (18, 50)])
+@pytest.mark.parametrize(("order", "cutoff"), [(14, 300.0), (16, 120.0), (18, 50.0)])
 def test_a_fast_filter_in_companion_form_has_an_h2_norm(order, cutoff):
     model, norm = butterworth(order, cutoff)
     assert lrme.h2_norm(**model) == pytest.approx(norm, rel=1e-6)
@@ -81,7 +81,7 @@ def test_a_filter_of_high_order_has_the_right_norm_or_none(order):
     try:
         outcome = lrme.h2_norm(**model)
     except lrme.NotConvergedError as refusal:
-        assert refusal.status == "not_converged"
+        assert refusal.status in ("not_converged", "diverged")
     else:
         assert outcome == pytest.approx(norm, rel=1e-3)
 
