@@ -90,7 +90,7 @@ def test_a_beam_with_little_material_damping_has_a_gramian(beta, rigidity, densi
     assert norm_by_lyap(beam.model()) == pytest.approx(beam.h2_norm(), rel=1e-4)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(16, 28))
 def test_the_shifts_of_a_small_light_beam_can_be_chosen(seed):
     """For some beams, as rounding has it, LAPACK fails on the small model of a shift strategy."""
     random = np.random.default_rng(seed)
@@ -112,18 +112,18 @@ def test_barely_damped_modes_have_a_gramian():
 
 
 def test_a_stiff_beam_is_reduced():
-    beam = Cantilever(220, 0, 8e-6, 0.9, 1.2e4, 4)
+    beam = Cantilever(230, 0, 1e-5, 0.9, 1.2e4, 4)
     small = lrme.reduce(**beam.model(), order=5)
     assert (small.C @ np.linalg.solve(small.K, small.B)).item() == pytest.approx(beam.compliance, rel=1e-2)
 
 
 def test_the_bound_of_a_reduced_micro_beam_holds_at_its_resonances():
-    beam = rectangular(260, 150e-6, 25e-6, 1.5e-6, 160e9, 2300, 0.02)
+    beam = rectangular(290, 220e-6, 18e-6, 1.8e-6, 160e9, 2300, 0.02)
     small = lrme.reduce(**beam.model(), error=1e-3 * beam.compliance)
     points = 1j * np.r_[0, beam.frequencies[:3]]
     errors = exact.response(small.A, small.B, small.C, points).ravel() - [beam.response(s) for s in points]
     assert small.error_bound <= 1e-3 * beam.compliance
-    assert abs(errors).max() <= small.error_bound + 5e-4 * beam.compliance  # what the rounding of K allows
+    assert abs(errors).max() <= small.error_bound + 5e-5 * beam.compliance  # what the rounding of K allows
 
 
 def test_a_bound_covers_the_rounding_errors():
@@ -176,15 +176,15 @@ def steel_strip(along, across):
 
 
 def test_a_strip_that_a_penalty_clamps_is_reduced():
-    free, root = steel_strip(54, 3)
-    small = lrme.reduce(**builders.penalised(free, root, 1e31), order=10)
+    free, root = steel_strip(48, 3)
+    small = lrme.reduce(**builders.penalised(free, root, 1e32), order=10)
     expected = motion(builders.eliminated(free, root), 0)[-1]
     assert lrme.response(small, frequencies=[0]).item() == pytest.approx(expected, rel=1e-3)
 
 
 def test_a_clamped_strip_is_reduced_on_a_band():
     model = builders.eliminated(*steel_strip(54, 3))
-    small = lrme.reduce(**model, order=20, band=[0, 2.2e4])
+    small = lrme.reduce(**model, order=8, band=[0, 2.2e4])
     assert lrme.response(small, frequencies=[700]).item() == pytest.approx(motion(model, 700j)[-1], rel=0.05)
 
 
