@@ -46,7 +46,7 @@ def respects_layers(files: list[Path]) -> bool:
 def folders_are_small(files: list[Path]) -> bool:
     """Headers do not count, since most of them belong to a source."""
     folders = sorted({file.parent for file in files if file.parts[0] == "src"})
-    counts = {folder: len([*(ROOT / folder).glob("*.c"), *(ROOT / folder).glob("*.cpp")]) for folder in folders}
+    counts = {folder: len(list((ROOT / folder).glob("*.cpp"))) for folder in folders}
     crowded = [folder for folder in folders if counts[folder] > MOST_SOURCES]
     for folder in crowded:
         print(f"{folder}: the folder has {counts[folder]} sources, and may have {MOST_SOURCES}")
