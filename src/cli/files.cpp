@@ -11,6 +11,8 @@
 #include <cstring>
 #include <filesystem>
 
+#include "progress.hpp"
+
 namespace cli {
 namespace {
 
@@ -66,6 +68,7 @@ std::string obstacle(const fs::path& out, bool is_file) {
 
   // Permissions do not tell all, least of all for root.
   const fs::path parent = (target.has_filename() ? target : target.parent_path()).parent_path();
+  const Writing writing;
   std::string probe = (exists && !is_file ? target : parent) / ".lrme-XXXXXX";
   if (mkdtemp(probe.data()) == nullptr) return std::strerror(errno);
   rmdir(probe.c_str());

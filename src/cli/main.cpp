@@ -13,6 +13,8 @@ namespace {
 
 void write_example(const Request& request) {
   const auto model = own(lrme_model_destroy, lrme_model_example, request.model->c_str(), request.size);
+  if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the example was written");
+  const Writing writing;
   check(lrme_model_write(model.get(), request.out->c_str()));
 }
 
@@ -26,7 +28,6 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
       check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
     if (request.plot && command.name == std::string("reduce"))
       check(lrme_set_number(equation.get(), "compare", 1));
-    catch_interrupts();
     load_matrices(request, equation.get());
     if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
   });
@@ -48,6 +49,7 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
 }
 
 void run(const Request& request, Report& report) {
+  catch_interrupts();
   on_all_ranks([&] {
     if (world().rank > 0) return;
     check_output(request);
@@ -55,6 +57,7 @@ void run(const Request& request, Report& report) {
   });
   if (request.command == nullptr) return;
   const Owner<lrme_solution> solution = solve(request, report);
+  const Writing writing;
   if (request.out) check(lrme_solution_write(solution.get(), request.out->c_str()));
   on_all_ranks([&] {
     if (request.plot && world().rank == 0) write_whole(*request.plot, plot_of(request, solution.get()));

@@ -16,6 +16,16 @@ constexpr const char* erase_line = "\r\033[K";
 // When the first interrupt came, in milliseconds; negative until then.
 std::atomic<std::int64_t> first_interrupt{-1};
 
+// The signal of a second interrupt, or 0.
+std::atomic<int> forced_by{0};
+std::atomic<bool> writing{false};
+
+void end_if_forced() {
+  if (forced_by == 0) return;
+  std::signal(forced_by, SIG_DFL);
+  std::raise(forced_by);
+}
+
 void on_interrupt(int number) {
   timespec time{};
   clock_gettime(CLOCK_MONOTONIC, &time);
@@ -23,8 +33,8 @@ void on_interrupt(int number) {
   std::int64_t first = -1;
   // A wrapper such as timeout delivers one interrupt twice: to the process and to its group.
   if (first_interrupt.compare_exchange_strong(first, now) || now - first < 50) return;
-  std::signal(number, SIG_DFL);
-  std::raise(number);
+  forced_by = number;
+  if (!writing) end_if_forced();
 }
 
 }  // namespace
@@ -33,10 +43,17 @@ void catch_interrupts() {
   struct sigaction action {};
   action.sa_handler = on_interrupt;
   action.sa_flags = SA_RESTART;
-  sigaction(SIGINT, &action, nullptr);
+  for (const int number : {SIGINT, SIGTERM}) sigaction(number, &action, nullptr);
 }
 
 bool interrupted() { return first_interrupt >= 0; }
+
+Writing::Writing() { writing = true; }
+
+Writing::~Writing() {
+  writing = false;
+  end_if_forced();
+}
 
 Progress::Progress(bool shown) : shown_(shown) {
   if (shown_ && on_terminal()) std::fputs("solving...", stderr);

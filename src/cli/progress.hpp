@@ -6,9 +6,18 @@
 
 namespace cli {
 
-// From now on the first Ctrl-C only asks to stop; a second one ends the process.
+// From now on the first Ctrl-C or SIGTERM only asks to stop; a second one ends the process.
 void catch_interrupts();
 bool interrupted();
+
+// While one of these lives a second interrupt waits too, so that no hidden folder is left behind.
+class Writing {
+ public:
+  Writing();
+  ~Writing();
+  Writing(const Writing&) = delete;
+  Writing& operator=(const Writing&) = delete;
+};
 
 // On a terminal, one line on standard error that is rewritten and finally erased; elsewhere a line a step.
 class Progress {

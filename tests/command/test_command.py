@@ -1,6 +1,7 @@
 """The lrme command, as a user or a script calls it."""
 
 import contextlib
+import glob
 import json
 import os
 import pty
@@ -165,29 +166,42 @@ def test_a_terminal_shows_the_progress(fdm):
     assert b"\r\x1b[Kstatus" in shown
 
 
-def test_ctrl_c_keeps_the_iterate():
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_an_interrupt_keeps_the_iterate(stop):
     lrme("example", "fdm", "--size", "100", "--out", "slow.mat")
     command = [LRME, "lyap", "slow.mat", "--method", "adi", "--shifts", "-300", "--progress", "--json"]
     with subprocess.Popen(
         [*command, "--out", "X.mat"], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as process:
         assert process.stderr.readline().startswith(b"step")
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         result = json.loads(process.communicate()[0])
     assert (process.returncode, result["status"]) == (1, "interrupted")
     assert load("X.mat")["Z"].shape == (10000, result["rank"])
 
 
-def test_a_second_ctrl_c_ends_the_command():
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_second_interrupt_ends_the_command(stop):
     os.mkfifo("stalled.mat")
     with subprocess.Popen([LRME, "lyap", "stalled.mat"]) as process, open("stalled.mat", "wb"):
-        process.send_signal(signal.SIGINT)
+        process.send_signal(stop)
         time.sleep(0.3)
         assert process.poll() is None
         while process.poll() is None:
-            process.send_signal(signal.SIGINT)
+            process.send_signal(stop)
             time.sleep(0.1)
-    assert process.returncode == -signal.SIGINT
+    assert process.returncode == -stop
+
+
+def test_interrupts_during_the_output_leave_it_whole_and_no_hidden_folder(tmp_path):
+    with subprocess.Popen([LRME, "example", "fdm", "--size", "500", "--out", "large"]) as process:
+        while process.poll() is None and not glob.glob(".lrme-*/new"):
+            time.sleep(0.001)
+        while process.poll() is None:
+            process.terminate()
+            time.sleep(0.06)
+    assert sorted(os.listdir(tmp_path)) == ["large", "small.mat"]
+    assert sorted(os.listdir("large")) == ["A.mtx", "B.mtx", "C.mtx"]
 
 
 @pytest.mark.parametrize("equation", ["lyap", "care"])
