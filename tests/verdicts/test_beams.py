@@ -1,12 +1,15 @@
 """Stiff and lightly damped structures in SI units."""
 
+import os
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 import builders
 import exact
 import lrme
 import numpy as np
 import pytest
+import scipy.io
 import scipy.linalg
 import scipy.optimize
 import scipy.sparse
@@ -186,6 +189,18 @@ def test_a_clamped_strip_is_reduced_on_a_band():
     model = builders.eliminated(*steel_strip(54, 3))
     small = lrme.reduce(**model, order=8, band=[0, 2.2e4])
     assert lrme.response(small, frequencies=[700]).item() == pytest.approx(motion(model, 700j)[-1], rel=0.05)
+
+
+def test_a_finely_meshed_strip_is_reduced_on_a_band():
+    """On this export the iteration for the limited Gramians is apt to stall."""
+    path = Path(os.environ.get("LRME_DATA", "")) / "strip_clamped.mat"
+    if not path.is_file():
+        pytest.skip("LRME_DATA does not name a folder of benchmark models")
+    stored = scipy.io.loadmat(path)
+    model = {name: stored[name] for name in "MDKBC"}
+    small = lrme.reduce(**model, order=8, band=[0, 2e4])
+    expected = model["C"] @ motion(model, 700j)
+    np.testing.assert_allclose(lrme.response(small, frequencies=[700]).ravel(), expected, rtol=0.05)
 
 
 def test_a_full_matrix_goes_to_the_dense_method_at_once():
