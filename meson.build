@@ -1,7 +1,7 @@
 project(
   'lrme',
   ['c', 'cpp'],
-  version: '0.1.0',
+  version: '0.2.0',
   license: 'BSD-2-Clause',
   meson_version: '>=1.0',
   default_options: ['c_std=c99', 'cpp_std=c++20', 'optimization=2', 'debug=false', 'warning_level=3'],

@@ -13,6 +13,11 @@ if has_fortran
   subdir('fortran')
 endif
 
+mkoctfile = find_program('mkoctfile', required: get_option('octave'))
+if mkoctfile.found()
+  subdir('octave')
+endif
+
 foreach name : ['lrme-config.cmake', 'lrme-config-version.cmake']
   configure_file(
     input: 'cmake' / name + '.in',

@@ -22,10 +22,10 @@ extern "C" {
 /* ## Library */
 
 #define LRME_VERSION_MAJOR 0
-#define LRME_VERSION_MINOR 1
+#define LRME_VERSION_MINOR 2
 #define LRME_VERSION_PATCH 0
 
-/* How a call ended. Only LRME_OK and LRME_ROUNDING_LIMITED are successes. */
+/* How a call ended. A solve has two statuses of success, so test its status with lrme_succeeded. */
 typedef enum lrme_status {
   LRME_OK = 0,               /* the call succeeded */
   LRME_CONVERGED = 0,        /* the recomputed residual meets the option tol */
@@ -44,6 +44,9 @@ typedef enum lrme_status {
   LRME_RUNTIME_ERROR = 36,   /* PETSc, MPI or LAPACK failed, or cannot be used in this process */
   LRME_CALLBACK_FAILED = 37  /* a pencil's callback failed, or gave a value that is not finite */
 } lrme_status;
+
+/* 1 for LRME_OK and LRME_ROUNDING_LIMITED, with which a solve has the answer, and 0 for any other status. */
+int lrme_succeeded(lrme_status status);
 
 /* The version of the library that is loaded, as "MAJOR.MINOR.PATCH". */
 const char* lrme_version(void);
@@ -114,6 +117,17 @@ typedef struct lrme_model lrme_model;
  * be NULL where the file holds only one matrix. The entries of a PETSc file are read when they are used. */
 lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix);
 
+/* A model without matrices. */
+lrme_status lrme_model_create(lrme_model** model);
+
+/* Adds the matrix `name` to the model, or replaces it. NULL takes it away. A name is a letter, followed by up
+ * to 62 letters, digits and underscores. The file that the model was read from stays as it is. */
+lrme_status lrme_model_set_matrix(lrme_model* model, const char* name, const lrme_matrix* matrix);
+
+/* One property of the model's matrix `index`, from 0: its "name", or its "origin" in the model's files. Past
+ * the last matrix the text is NULL. It lives until the model is changed or destroyed. */
+lrme_status lrme_model_info(const lrme_model* model, int64_t index, const char* property, const char** text);
+
 /* Opens a MAT file, a folder of A.mtx, E.mtx, ..., or the stem of the files NAME.A, NAME.E, .... */
 lrme_status lrme_model_read(const char* path, lrme_model** model);
 
@@ -141,15 +155,68 @@ typedef struct lrme_equation lrme_equation;
 /* The outcome of one solve. It outlives its equation. */
 typedef struct lrme_solution lrme_solution;
 
+/* One property of the kind of equation `index`, from 0. Past the last kind the text is NULL. The properties
+ * are "name", "description", and, separated by spaces, "methods" and "arguments": the matrices that a
+ * binding takes by position, in their order. */
+lrme_status lrme_kind_info(int64_t index, const char* property, const char** text);
+
+/* An equation without matrices and with the default options. `kind` is a name such as "lyap" or "reduce". */
+lrme_status lrme_equation_create(const char* kind, lrme_equation** equation);
+
+/* Solves the equation and returns the solution's status. It sets *solution where the status is converged,
+ * rounding_limited, not_converged or interrupted, and to NULL otherwise. */
+lrme_status lrme_solve(lrme_equation* equation, lrme_solution** solution);
+
+void lrme_equation_destroy(lrme_equation* equation);
+
+/* Sets the matrix `name` of the equation, such as "A". NULL takes it away. Sizes are held against each other
+ * by the solve. */
+lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);
+
+/* Takes the equation's matrices from a model, as lrme_set_whole_matrix does, and takes away those that the
+ * model lacks. The weights stay as they are. `except` is NULL or names that are not read, such as "B C dt".
+ * A number Ts or dt is the sample time, which turns the option discrete on unless it is 0. An equation for
+ * the other kind of time refuses the model, as lyap does a discrete one. */
+lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, const char* except);
+
+/* The name and description of the equation's matrix `index`, from 0, and whether it is a weight (which a
+ * model file does not supply). Past the last one the name is NULL. */
+lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,
+                             const char** description, int* is_weight);
+
+/* Sets an option from its text, such as "tol" to "1e-8" or "shifts" to "-1,-2+3i,-2-3i". In a name, '-' and
+ * '_' are the same. A NULL value resets the option, as if it had never been set. */
+lrme_status lrme_set_option(lrme_equation* equation, const char* name, const char* value);
+
+/* Sets an option that is a number, an integer or a flag (0 or 1). */
+lrme_status lrme_set_number(lrme_equation* equation, const char* name, double value);
+
+/* The value of an option, as a text that lrme_set_option accepts. It lives until the equation's next call of
+ * this function, or until the equation is destroyed. */
+lrme_status lrme_get_option(lrme_equation* equation, const char* name, const char** value);
+
+/* One property of option `index`, from 0. Past the last option the text is NULL. The properties are "name",
+ * "type" (flag, integer, number, numbers, text, choice or shifts), "default", "choices" and "equations"
+ * (both separated by spaces) and "description". */
+lrme_status lrme_option_info(int64_t index, const char* property, const char** text);
+
+/* Is called after each step, on the thread that called the solve, with the steps so far, the iteration's own
+ * relative residual and the factor's columns. A nonzero result stops the solve with LRME_INTERRUPTED. */
+typedef int (*lrme_monitor)(int64_t steps, double residual, int64_t columns, void* context);
+
+/* Sets the monitor; NULL takes it away. */
+lrme_status lrme_set_monitor(lrme_equation* equation, lrme_monitor monitor, void* context);
+
+/* ## The kinds of equation
+ *
+ * For the kinds below, lrme_KIND_create is lrme_equation_create("KIND"), lrme_KIND_solve is lrme_solve for an
+ * equation of that kind alone, and lrme_KIND_destroy is lrme_equation_destroy. */
+
 /* The Lyapunov equation A X E' + E X A' + B Q B' = 0, for X = Z D Z'. It needs A and B; E and Q default to
  * the identity. With the option transpose it is A' X E + E' X A + C' Q C = 0, and needs C in place of B.
  * The options band, horizon and frequency give a limited Gramian instead. */
 lrme_status lrme_lyap_create(lrme_equation** equation);
-
-/* Solves the equation and returns the solution's status. Every solve function sets *solution where the
- * status is converged, rounding_limited, not_converged or interrupted, and to NULL otherwise. */
 lrme_status lrme_lyap_solve(lrme_equation* equation, lrme_solution** solution);
-
 void lrme_lyap_destroy(lrme_equation* equation);
 
 /* The Riccati equation A' X E + E' X A - (E' X B + S) inv(R) (E' X B + S)' + C' Q C = 0, for the stabilising
@@ -209,34 +276,6 @@ void lrme_response_destroy(lrme_equation* equation);
 lrme_status lrme_h2_create(lrme_equation** equation);
 lrme_status lrme_h2_solve(lrme_equation* equation, lrme_solution** solution);
 void lrme_h2_destroy(lrme_equation* equation);
-
-/* Sets the matrix `name` of the equation, such as "A". NULL takes it away. Sizes are held against each other
- * by the solve. */
-lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix);
-
-/* The name and description of the equation's matrix `index`, from 0, and whether it is a weight (which a
- * model file does not supply). Past the last one the name is NULL. */
-lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,
-                             const char** description, int* is_weight);
-
-/* Sets an option from its text, such as "tol" to "1e-8" or "shifts" to "-1,-2+3i,-2-3i". In a name, '-' and
- * '_' are the same. */
-lrme_status lrme_set_option(lrme_equation* equation, const char* name, const char* value);
-
-/* Sets an option that is a number, an integer or a flag (0 or 1). */
-lrme_status lrme_set_number(lrme_equation* equation, const char* name, double value);
-
-/* One property of option `index`, from 0. Past the last option the text is NULL. The properties are "name",
- * "type" (flag, integer, number, numbers, text, choice or shifts), "default", "choices" and "equations"
- * (both separated by spaces) and "description". */
-lrme_status lrme_option_info(int64_t index, const char* property, const char** text);
-
-/* Is called after each step, on the thread that called the solve, with the steps so far, the iteration's own
- * relative residual and the factor's columns. A nonzero result stops the solve with LRME_INTERRUPTED. */
-typedef int (*lrme_monitor)(int64_t steps, double residual, int64_t columns, void* context);
-
-/* Sets the monitor; NULL takes it away. */
-lrme_status lrme_set_monitor(lrme_equation* equation, lrme_monitor monitor, void* context);
 
 /* ## Matrix-free pencils */
 
@@ -319,7 +358,8 @@ lrme_status lrme_solution_number(const lrme_solution* solution, const char* name
 lrme_status lrme_solution_array(const lrme_solution* solution, const char* name, int64_t* rows, int64_t* cols,
                                 const double** values);
 
-/* The solution's results as a model: the factors and K, or a reduced model with its Hankel values. */
+/* The solution's results as a model: the factors and K, or a reduced model with its Hankel values. In
+ * discrete time a reduced model has the sample time Ts, which is -1 where no model has given one. */
 lrme_status lrme_solution_model(const lrme_solution* solution, lrme_model** model);
 
 /* Writes that model in the way of lrme_model_write. */

@@ -8,7 +8,7 @@ module lrme_equations
   use lrme_strings
   implicit none
   private
-  public :: lrme_equation, lrme_monitor, new_equation
+  public :: lrme_equation, lrme_monitor, lrme_create
 
   ! Is called after each step, and stops the solve by returning true.
   abstract interface
@@ -24,8 +24,6 @@ module lrme_equations
   ! interface's lrme_equation*.
   type :: lrme_equation
     type(c_ptr) :: handle = c_null_ptr
-    procedure(c_lyap_solve), pointer, nopass, private :: c_solve => null()
-    procedure(c_lyap_destroy), pointer, nopass, private :: c_destroy => null()
     integer, private :: status = LRME_OK
     character(:), allocatable, private :: message
     integer, private :: communicator = -1
@@ -35,7 +33,7 @@ module lrme_equations
     procedure, private :: set_numbers, note
     generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, &
                       set_numbers
-    procedure :: set_communicator, set_pencil, load, solve, destroy
+    procedure :: set_communicator, set_pencil, load, reset, option, matrix_name, solve, destroy
   end type
 
   type :: watch
@@ -44,16 +42,12 @@ module lrme_equations
 
 contains
 
-  ! An equation from its three functions of the C interface.
-  function new_equation(create, solve, destroy) result(self)
-    procedure(c_lyap_create) :: create
-    procedure(c_lyap_solve) :: solve
-    procedure(c_lyap_destroy) :: destroy
+  ! An equation of the kind that lrme_kind_info names, without matrices.
+  function lrme_create(kind) result(self)
+    character(*), intent(in) :: kind
     type(lrme_equation) :: self
     type(c_ptr) :: handle
-    self%c_solve => solve
-    self%c_destroy => destroy
-    call self%note(create(handle))
+    call self%note(c_equation_create(to_c(kind), handle))
     self%handle = handle
   end function
 
@@ -152,6 +146,34 @@ contains
     call self%set(name, text)
   end subroutine
 
+  ! Resets an option, as if it had never been set.
+  subroutine reset(self, name)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    call self%note(c_set_option(self%handle, to_c(name)))
+  end subroutine
+
+  ! The value of an option, as a text that `set` accepts. It is empty where the equation has no such option.
+  function option(self, name) result(value)
+    class(lrme_equation), intent(in) :: self
+    character(*), intent(in) :: name
+    character(:), allocatable :: value
+    type(c_ptr) :: text
+    value = ''
+    if (c_get_option(self%handle, to_c(name), text) == LRME_OK) value = from_c(text)
+  end function
+
+  ! The name of the equation's matrix `index`, from 1. It is empty past the last one.
+  function matrix_name(self, index) result(name)
+    class(lrme_equation), intent(in) :: self
+    integer, intent(in) :: index
+    character(:), allocatable :: name
+    type(c_ptr) :: text, description
+    integer(c_int) :: is_weight
+    name = ''
+    if (c_matrix_info(self%handle, index - 1_c_int64_t, text, description, is_weight) == LRME_OK) name = from_c(text)
+  end function
+
   ! Gives the pencil 'A' or 'A2' by procedures. It is not copied, so it is a target that outlives the solves.
   ! Without a pencil this takes the procedures away.
   subroutine set_pencil(self, name, pencil)
@@ -174,19 +196,7 @@ contains
   subroutine load(self, model)
     class(lrme_equation), intent(inout) :: self
     type(lrme_model), intent(in) :: model
-    type(c_ptr) :: name, description, matrix
-    integer(c_int64_t) :: index
-    integer(c_int) :: is_weight
-    index = 0
-    do while (self%status == LRME_OK)
-      call self%note(c_matrix_info(self%handle, index, name, description, is_weight))
-      if (self%status /= LRME_OK .or. .not. c_associated(name)) exit
-      index = index + 1
-      if (is_weight /= 0) cycle
-      call self%note(c_model_matrix(model%handle, to_c(from_c(name)), matrix))
-      if (self%status == LRME_OK) call self%note(c_set_whole_matrix(self%handle, to_c(from_c(name)), matrix))
-      call c_matrix_destroy(matrix)
-    end do
+    call self%note(c_set_model(self%handle, model%handle))
   end subroutine
 
   integer(c_int) function on_step(steps, residual, columns, context) bind(c, name='')
@@ -212,7 +222,8 @@ contains
     procedure(lrme_monitor), optional :: monitor
     type(watch), target :: watching
     type(c_ptr) :: handle
-    if (.not. associated(self%c_solve)) call self%note(LRME_INVALID_INPUT, 'the equation was never created')
+    if (.not. c_associated(self%handle)) &
+      call self%note(LRME_INVALID_INPUT, 'the equation was never created, or has been destroyed')
     if (present(tol)) call self%set('tol', tol)
     if (present(method)) call self%set('method', method)
     if (present(shifts)) call self%set('shifts', shifts)
@@ -227,14 +238,14 @@ contains
     self%status = c_agree(self%communicator, self%status, to_c(self%message))
     if (self%status /= LRME_OK) self%message = lrme_last_message()
     handle = c_null_ptr
-    if (self%status == LRME_OK) call self%note(self%c_solve(self%handle, handle))
+    if (self%status == LRME_OK) call self%note(c_solve(self%handle, handle))
     call adopt(solution, handle, self%status, self%message)
     self%status = LRME_OK
   end subroutine
 
   subroutine destroy(self)
     class(lrme_equation), intent(inout) :: self
-    if (associated(self%c_destroy)) call self%c_destroy(self%handle)
+    call c_equation_destroy(self%handle)
     self%handle = c_null_ptr
     if (associated(self%links)) deallocate (self%links)
   end subroutine

@@ -33,6 +33,10 @@ module lrme_c
   integer(c_int), parameter :: LRME_FIELD_FLAG = 4
 
   interface
+    integer(c_int) function c_succeeded(status) bind(c, name='lrme_succeeded')
+      import
+      integer(c_int), value :: status
+    end function
     type(c_ptr) function c_version() bind(c, name='lrme_version')
       import
     end function
@@ -102,6 +106,23 @@ module lrme_c
       character(kind=c_char), intent(in), optional :: path(*), variable(*)
       type(c_ptr), intent(out) :: matrix
     end function
+    integer(c_int) function c_model_create(model) bind(c, name='lrme_model_create')
+      import
+      type(c_ptr), intent(out) :: model
+    end function
+    integer(c_int) function c_model_set_matrix(model, name, matrix) bind(c, &
+        name='lrme_model_set_matrix')
+      import
+      type(c_ptr), value :: model, matrix
+      character(kind=c_char), intent(in), optional :: name(*)
+    end function
+    integer(c_int) function c_model_info(model, index, property, text) bind(c, name='lrme_model_info')
+      import
+      type(c_ptr), value :: model
+      integer(c_int64_t), value :: index
+      character(kind=c_char), intent(in), optional :: property(*)
+      type(c_ptr), intent(out) :: text
+    end function
     integer(c_int) function c_model_read(path, model) bind(c, name='lrme_model_read')
       import
       character(kind=c_char), intent(in), optional :: path(*)
@@ -133,6 +154,72 @@ module lrme_c
       import
       type(c_ptr), value :: model
     end subroutine
+    integer(c_int) function c_kind_info(index, property, text) bind(c, name='lrme_kind_info')
+      import
+      integer(c_int64_t), value :: index
+      character(kind=c_char), intent(in), optional :: property(*)
+      type(c_ptr), intent(out) :: text
+    end function
+    integer(c_int) function c_equation_create(kind, equation) bind(c, name='lrme_equation_create')
+      import
+      character(kind=c_char), intent(in), optional :: kind(*)
+      type(c_ptr), intent(out) :: equation
+    end function
+    integer(c_int) function c_solve(equation, solution) bind(c, name='lrme_solve')
+      import
+      type(c_ptr), value :: equation
+      type(c_ptr), intent(out) :: solution
+    end function
+    subroutine c_equation_destroy(equation) bind(c, name='lrme_equation_destroy')
+      import
+      type(c_ptr), value :: equation
+    end subroutine
+    integer(c_int) function c_set_matrix(equation, name, matrix) bind(c, name='lrme_set_matrix')
+      import
+      type(c_ptr), value :: equation, matrix
+      character(kind=c_char), intent(in), optional :: name(*)
+    end function
+    integer(c_int) function c_set_model(equation, model, except) bind(c, name='lrme_set_model')
+      import
+      type(c_ptr), value :: equation, model
+      character(kind=c_char), intent(in), optional :: except(*)
+    end function
+    integer(c_int) function c_matrix_info(equation, index, name, description, is_weight) bind(c, &
+        name='lrme_matrix_info')
+      import
+      type(c_ptr), value :: equation
+      integer(c_int64_t), value :: index
+      type(c_ptr), intent(out) :: name, description
+      integer(c_int), intent(inout) :: is_weight
+    end function
+    integer(c_int) function c_set_option(equation, name, value) bind(c, name='lrme_set_option')
+      import
+      type(c_ptr), value :: equation
+      character(kind=c_char), intent(in), optional :: name(*), value(*)
+    end function
+    integer(c_int) function c_set_number(equation, name, value) bind(c, name='lrme_set_number')
+      import
+      type(c_ptr), value :: equation
+      character(kind=c_char), intent(in), optional :: name(*)
+      real(c_double), value :: value
+    end function
+    integer(c_int) function c_get_option(equation, name, value) bind(c, name='lrme_get_option')
+      import
+      type(c_ptr), value :: equation
+      character(kind=c_char), intent(in), optional :: name(*)
+      type(c_ptr), intent(out) :: value
+    end function
+    integer(c_int) function c_option_info(index, property, text) bind(c, name='lrme_option_info')
+      import
+      integer(c_int64_t), value :: index
+      character(kind=c_char), intent(in), optional :: property(*)
+      type(c_ptr), intent(out) :: text
+    end function
+    integer(c_int) function c_set_monitor(equation, monitor, context) bind(c, name='lrme_set_monitor')
+      import
+      type(c_ptr), value :: equation, context
+      type(c_funptr), value :: monitor
+    end function
     integer(c_int) function c_lyap_create(equation) bind(c, name='lrme_lyap_create')
       import
       type(c_ptr), intent(out) :: equation
@@ -263,41 +350,6 @@ module lrme_c
       import
       type(c_ptr), value :: equation
     end subroutine
-    integer(c_int) function c_set_matrix(equation, name, matrix) bind(c, name='lrme_set_matrix')
-      import
-      type(c_ptr), value :: equation, matrix
-      character(kind=c_char), intent(in), optional :: name(*)
-    end function
-    integer(c_int) function c_matrix_info(equation, index, name, description, is_weight) bind(c, &
-        name='lrme_matrix_info')
-      import
-      type(c_ptr), value :: equation
-      integer(c_int64_t), value :: index
-      type(c_ptr), intent(out) :: name, description
-      integer(c_int), intent(inout) :: is_weight
-    end function
-    integer(c_int) function c_set_option(equation, name, value) bind(c, name='lrme_set_option')
-      import
-      type(c_ptr), value :: equation
-      character(kind=c_char), intent(in), optional :: name(*), value(*)
-    end function
-    integer(c_int) function c_set_number(equation, name, value) bind(c, name='lrme_set_number')
-      import
-      type(c_ptr), value :: equation
-      character(kind=c_char), intent(in), optional :: name(*)
-      real(c_double), value :: value
-    end function
-    integer(c_int) function c_option_info(index, property, text) bind(c, name='lrme_option_info')
-      import
-      integer(c_int64_t), value :: index
-      character(kind=c_char), intent(in), optional :: property(*)
-      type(c_ptr), intent(out) :: text
-    end function
-    integer(c_int) function c_set_monitor(equation, monitor, context) bind(c, name='lrme_set_monitor')
-      import
-      type(c_ptr), value :: equation, context
-      type(c_funptr), value :: monitor
-    end function
     integer(c_int) function c_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) &
         bind(c, name='lrme_set_pencil')
       import

@@ -10,10 +10,11 @@ module lrme
   implicit none
   private
   public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare, lrme_cross
-  public :: lrme_reduce, lrme_response, lrme_h2
+  public :: lrme_reduce, lrme_response, lrme_h2, lrme_create, lrme_kind_info
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_world, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
+  public :: lrme_succeeded
   public :: LRME_OK, LRME_CONVERGED, LRME_ROUNDING_LIMITED, LRME_NOT_CONVERGED, LRME_INTERRUPTED
   public :: LRME_UNSTABLE, LRME_NOT_STABILIZABLE, LRME_SINGULAR, LRME_NO_SOLUTION, LRME_DIVERGED
   public :: LRME_INVALID_INPUT, LRME_UNSUPPORTED, LRME_WRITE_FAILED, LRME_OUT_OF_MEMORY, LRME_RUNTIME_ERROR
@@ -21,73 +22,79 @@ module lrme
 
 contains
 
+  ! Whether a status is one with which a solve has the answer, as solution%ok() tells.
+  logical function lrme_succeeded(status)
+    integer, intent(in) :: status
+    lrme_succeeded = c_succeeded(status) /= 0
+  end function
+
   ! A X E' + E X A' + B Q B' = 0; with the option transpose, A' X E + E' X A + C' Q C = 0.
   type(lrme_equation) function lrme_lyap(A, B, E, Q, C) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, E, Q, C
-    equation = new_equation(c_lyap_create, c_lyap_solve, c_lyap_destroy)
+    equation = lrme_create('lyap')
     call set_matrices(equation, ['A', 'B', 'E', 'Q', 'C'], A, B, E, Q, C)
   end function
 
   ! A' X E + E' X A - K' R K + C' Q C = 0, with K = inv(R) (E' X B + S)', for the stabilising X.
   type(lrme_equation) function lrme_care(A, B, C, E, Q, R, S) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
-    equation = new_equation(c_care_create, c_care_solve, c_care_destroy)
+    equation = lrme_create('care')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
   end function
 
   ! A X A' - E X E' + B Q B' = 0; with the option transpose, A' X A - E' X E + C' Q C = 0.
   type(lrme_equation) function lrme_stein(A, B, E, Q, C) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, E, Q, C
-    equation = new_equation(c_stein_create, c_stein_solve, c_stein_destroy)
+    equation = lrme_create('stein')
     call set_matrices(equation, ['A', 'B', 'E', 'Q', 'C'], A, B, E, Q, C)
   end function
 
   ! A' X A - E' X E - K' H K + C' Q C = 0, with H = R + B' X B and K = inv(H) (A' X B + S)'.
   type(lrme_equation) function lrme_dare(A, B, C, E, Q, R, S) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
-    equation = new_equation(c_dare_create, c_dare_solve, c_dare_destroy)
+    equation = lrme_create('dare')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
   end function
 
   ! A X E2 + E X A2 + F G' = 0.
   type(lrme_equation) function lrme_sylv(A, A2, F, G, E, E2) result(equation)
     type(lrme_matrix), intent(in), optional :: A, A2, F, G, E, E2
-    equation = new_equation(c_sylv_create, c_sylv_solve, c_sylv_destroy)
+    equation = lrme_create('sylv')
     call set_matrices(equation, ['A ', 'A2', 'F ', 'G ', 'E ', 'E2'], A, A2, F, G, E, E2)
   end function
 
   ! A X E2 + E X A2 - K K2' + F G' = 0, with K = E X P and K2 = E2' X' Q.
   type(lrme_equation) function lrme_nare(A, A2, F, G, P, Q, E, E2) result(equation)
     type(lrme_matrix), intent(in), optional :: A, A2, F, G, P, Q, E, E2
-    equation = new_equation(c_nare_create, c_nare_solve, c_nare_destroy)
+    equation = lrme_create('nare')
     call set_matrices(equation, ['A ', 'A2', 'F ', 'G ', 'P ', 'Q ', 'E ', 'E2'], A, A2, F, G, P, Q, E, E2)
   end function
 
   ! A X E + E X A + B C = 0; with the option discrete, A X A - E X E + B C = 0.
   type(lrme_equation) function lrme_cross(A, B, C, E) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E
-    equation = new_equation(c_cross_create, c_cross_solve, c_cross_destroy)
+    equation = lrme_create('cross')
     call set_matrices(equation, ['A', 'B', 'C', 'E'], A, B, C, E)
   end function
 
   ! Balanced truncation of E x' = A x + B u, y = C x + D u, to the option order or error.
   type(lrme_equation) function lrme_reduce(A, B, C, E, D) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, D
-    equation = new_equation(c_reduce_create, c_reduce_solve, c_reduce_destroy)
+    equation = lrme_create('reduce')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
   end function
 
   ! The transfer function of such a model at the option frequencies: the fields real, imag and gain.
   type(lrme_equation) function lrme_response(A, B, C, E, D) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, D
-    equation = new_equation(c_response_create, c_response_solve, c_response_destroy)
+    equation = lrme_create('response')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
   end function
 
   ! Its H2 norm: the field norm.
   type(lrme_equation) function lrme_h2(A, B, C, E, D) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, D
-    equation = new_equation(c_h2_create, c_h2_solve, c_h2_destroy)
+    equation = lrme_create('h2')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
   end function
 

@@ -13,7 +13,7 @@ module lrme_models
   contains
     procedure :: read => read_model
     procedure :: write => write_model
-    procedure :: example, get, destroy
+    procedure :: example, get, set, name => matrix_name, destroy
   end type
 
 contains
@@ -59,6 +59,31 @@ contains
     stat = c_model_matrix(self%handle, to_c(name), handle)
     if (stat == LRME_OK) call from_handle(handle, matrix, stat)
   end subroutine
+
+  ! Adds or replaces the matrix `name`; one without a value takes it away. A new variable is an empty model.
+  subroutine set(self, name, matrix, stat)
+    class(lrme_model), intent(inout) :: self
+    character(*), intent(in) :: name
+    type(lrme_matrix), intent(in) :: matrix
+    integer, intent(out) :: stat
+    character(:), allocatable :: message
+    type(c_ptr) :: handle
+    call to_handle(matrix, handle, stat, message)
+    if (stat /= LRME_OK) stat = c_agree(-1, stat, to_c(trim(name) // ': ' // message))  ! for lrme_last_message
+    if (stat == LRME_OK .and. .not. c_associated(self%handle)) stat = c_model_create(self%handle)
+    if (stat == LRME_OK) stat = c_model_set_matrix(self%handle, to_c(name), handle)
+    call c_matrix_destroy(handle)
+  end subroutine
+
+  ! The name of matrix `index`, from 1. It is empty past the last one.
+  function matrix_name(self, index) result(name)
+    class(lrme_model), intent(in) :: self
+    integer, intent(in) :: index
+    character(:), allocatable :: name
+    type(c_ptr) :: text
+    name = ''
+    if (c_model_info(self%handle, index - 1_c_int64_t, to_c('name'), text) == LRME_OK) name = from_c(text)
+  end function
 
   ! Writes a MAT file if the path ends in .mat, and otherwise a folder of Matrix Market files.
   subroutine write_model(self, path, stat)

@@ -3,7 +3,7 @@ module lrme_strings
   use lrme_c
   implicit none
   private
-  public :: to_c, from_c, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
+  public :: to_c, from_c, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info, lrme_kind_info
 
   interface
     pure integer(c_size_t) function strlen(text) bind(c)
@@ -57,6 +57,16 @@ contains
     type(c_ptr) :: pointer
     text = ''
     if (c_option_info(index - 1_c_int64_t, to_c(property), pointer) == LRME_OK) text = from_c(pointer)
+  end function
+
+  ! A property of the kind of equation `index`, from 1, such as 'name'. It is empty past the last kind.
+  function lrme_kind_info(index, property) result(text)
+    integer, intent(in) :: index
+    character(*), intent(in) :: property
+    character(:), allocatable :: text
+    type(c_ptr) :: pointer
+    text = ''
+    if (c_kind_info(index - 1_c_int64_t, to_c(property), pointer) == LRME_OK) text = from_c(pointer)
   end function
 
 end module

@@ -34,7 +34,7 @@ def build_library() -> Path:
     if not shutil.which("meson"):
         raise SystemExit("building liblrme needs Meson and the other packages of doc/installation.md")
     build = ROOT / "build-wheel"
-    options = ["-Dcli=false", "-Dfortran=disabled", "-Dtests=disabled"]
+    options = ["-Dcli=false", "-Dfortran=disabled", "-Doctave=disabled", "-Dtests=disabled"]
     options += shlex.split(os.environ.get("LRME_MESON_ARGS", ""))
     options += ["--reconfigure"] if (build / "build.ninja").exists() else []
     # pip's isolation would hide the system's Python packages, and Meson is one of them.

@@ -1,5 +1,7 @@
 """Writes each binding's raw declarations and the C reference from lrme.h, and extends the ABI baseline.
 
+The linker's version script and Debian's symbols file follow from the baseline.
+
 With --check it writes nothing, and fails where a file is out of date. A line of the baseline that the header
 no longer has is an error either way.
 """
@@ -8,6 +10,7 @@ import sys
 import textwrap
 from collections.abc import Iterator
 
+import baseline
 from api_page import api_page
 from header import ROOT, Function, Header, Parameter
 
@@ -40,10 +43,6 @@ ARRAY_KINDS = {"const char*", "const void*", "const double*"}
 ARRAY_NAMES = {"row_indices", "col_indices", "values"}
 
 
-def constants(header: Header) -> list[tuple[str, int]]:
-    return [item for enum in header.enums.values() for item in enum.items()]
-
-
 def python(header: Header) -> Iterator[str]:
     def types(function: Function) -> str:
         return ", ".join(TYPES[p.kind][0] for p in [function.result, *function.parameters])
@@ -51,7 +50,7 @@ def python(header: Header) -> Iterator[str]:
     yield f'"""{NOTICE}"""\n'
     yield "from ctypes import CFUNCTYPE, c_char_p, c_double, c_int, c_int64, c_void_p"
     yield "from typing import Any\n"
-    yield from (f"{name.removeprefix('LRME_')} = {value}" for name, value in constants(header))
+    yield from (f"{name.removeprefix('LRME_')} = {value}" for name, value in header.constants.items())
     yield "\n# The type of the result, then those of the parameters.\n# fmt: off"
     for callback in header.callbacks:
         line = f"{callback.name.removeprefix('lrme_')} = CFUNCTYPE({types(callback)})"
@@ -65,7 +64,7 @@ def python(header: Header) -> Iterator[str]:
 
 def julia(header: Header) -> Iterator[str]:
     yield f"# {NOTICE}\n"
-    yield from (f"const {name} = {value}" for name, value in constants(header))
+    yield from (f"const {name} = {value}" for name, value in header.constants.items())
     for function in header.functions:
         names = [p.name for p in function.parameters]
         types = [TYPES[p.kind][1] for p in function.parameters]
@@ -95,28 +94,22 @@ def fortran_interface(function: Function) -> Iterator[str]:
 def fortran(header: Header) -> Iterator[str]:
     yield f"! {NOTICE}\n! The function lrme_NAME is c_NAME here."
     yield "module lrme_c\n  use, intrinsic :: iso_c_binding\n  implicit none\n"
-    yield from (f"  integer(c_int), parameter :: {name} = {value}" for name, value in constants(header))
+    yield from (
+        f"  integer(c_int), parameter :: {name} = {value}" for name, value in header.constants.items()
+    )
     yield "\n  interface"
     for function in header.functions:
         yield from fortran_interface(function)
     yield "  end interface\nend module"
 
 
-def baseline(header: Header) -> list[str]:
-    """Everything that a compiled client depends on, one item a line."""
-    values = [f"{name} = {value}" for name, value in constants(header)]
-    callbacks = [f"typedef {callback.prototype()}" for callback in header.callbacks]
-    return values + callbacks + [function.prototype() for function in header.functions]
-
-
 def main(check: bool) -> None:
     header = Header()
-    symbols = baseline(header)
-    lost = [line for line in BASELINE.read_text(encoding="utf-8").splitlines() if line not in symbols]
-    if lost:
-        sys.exit("\n  ".join(["The ABI is broken (see doc/abi.md). lrme.h no longer has:", *lost]))
+    releases = baseline.extended(BASELINE.read_text(encoding="utf-8"), header)
     files = {
-        BASELINE: symbols,
+        BASELINE: list(baseline.listing(releases)),
+        ROOT / "src/lrme.map": list(baseline.version_script(releases)),
+        ROOT / "debian/liblrme0.symbols": list(baseline.debian_symbols(releases)),
         ROOT / "bindings/python/lrme/_header.py": list(python(header)),
         ROOT / "bindings/julia/src/header.jl": list(julia(header)),
         ROOT / "bindings/fortran/header.f90": list(fortran(header)),

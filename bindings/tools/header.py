@@ -39,6 +39,7 @@ class Header:
             name: {key: int(value) for key, value in re.findall(r"(\w+) = (-?\d+)", body)}
             for name, body in re.findall(r"typedef enum (\w+) \{(.*?)\}", text, flags=re.DOTALL)
         }
+        self.constants = {key: value for enum in self.enums.values() for key, value in enum.items()}
         callbacks = re.findall(r"typedef ([\w *]+) \(\*(\w+)\)\(([^)]*)\);", text)
         functions = re.findall(r"^(\w[\w *]*) (lrme_\w+)\(([^)]*)\);", text, flags=re.MULTILINE)
         self._kinds = dict.fromkeys(self.enums, "int") | {name: "callback" for _, name, _ in callbacks}

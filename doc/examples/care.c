@@ -19,16 +19,16 @@ int main(void) {
   const double* K = NULL;
   if (lrme_matrix_from_triplets(N, N, ENTRIES, row, col, a, LRME_INT32_FROM_0, &A) ||
       lrme_matrix_from_dense(N, 1, b, N, LRME_COLUMN_MAJOR, &B) ||
-      lrme_matrix_from_dense(1, N, c, N, LRME_ROW_MAJOR, &C) || lrme_care_create(&care) ||
+      lrme_matrix_from_dense(1, N, c, N, LRME_ROW_MAJOR, &C) || lrme_equation_create("care", &care) ||
       lrme_set_matrix(care, "A", A) || lrme_set_matrix(care, "B", B) || lrme_set_matrix(care, "C", C) ||
-      lrme_care_solve(care, &solution) || lrme_solution_array(solution, "K", NULL, NULL, &K)) {
+      !lrme_succeeded(lrme_solve(care, &solution)) || lrme_solution_array(solution, "K", NULL, NULL, &K)) {
     puts(lrme_last_message());
   }
   double sum = 0; /* by Kalman's identity the gains add up to sqrt(2) - 1 */
   for (int i = 0; K && i < N; ++i) sum += K[i];
   printf("sum of the gains: %.6f\n", sum);
   lrme_solution_destroy(solution);
-  lrme_care_destroy(care);
+  lrme_equation_destroy(care);
   lrme_matrix_destroy(A), lrme_matrix_destroy(B), lrme_matrix_destroy(C);
   return fabs(sum - 0.41421356) < 1e-6 ? 0 : 1;
 }

@@ -32,11 +32,11 @@ int main(int argc, char** argv) {
   const int failed = lrme_matrix_from_triplets(n, N, entries, row, col, a, LRME_INT32_FROM_0, &A) ||
                      lrme_matrix_from_dense(n, 1, b + first, N, LRME_COLUMN_MAJOR, &B) ||
                      lrme_matrix_from_dense(1, n, c + first, N, LRME_ROW_MAJOR, &C) ||
-                     lrme_care_create(&care) || lrme_set_communicator(care, world) ||
+                     lrme_equation_create("care", &care) || lrme_set_communicator(care, world) ||
                      lrme_set_matrix(care, "A", A) || lrme_set_matrix(care, "B", B) ||
                      lrme_set_matrix(care, "C", C);
-  if (lrme_agree(world, failed ? LRME_INVALID_INPUT : LRME_OK, NULL) || lrme_care_solve(care, &solution) ||
-      lrme_solution_array(solution, "K", NULL, NULL, &K)) {
+  if (lrme_agree(world, failed ? LRME_INVALID_INPUT : LRME_OK, NULL) ||
+      !lrme_succeeded(lrme_solve(care, &solution)) || lrme_solution_array(solution, "K", NULL, NULL, &K)) {
     if (rank == 0) puts(lrme_last_message());
   }
   double sum = 0; /* by Kalman's identity the gains add up to sqrt(2) - 1 */
@@ -44,7 +44,7 @@ int main(int argc, char** argv) {
   MPI_Allreduce(MPI_IN_PLACE, &sum, 1, MPI_DOUBLE, MPI_SUM, MPI_COMM_WORLD);
   if (rank == 0) printf("sum of the gains: %.6f\n", sum);
   lrme_solution_destroy(solution);
-  lrme_care_destroy(care);
+  lrme_equation_destroy(care);
   lrme_matrix_destroy(A), lrme_matrix_destroy(B), lrme_matrix_destroy(C);
   MPI_Finalize();
   return fabs(sum - 0.41421356) < 1e-6 ? 0 : 1;

@@ -54,16 +54,16 @@ int main(int argc, char** argv) {
   lrme_matrix* B = NULL;
   lrme_equation* lyap = NULL;
   lrme_solution* solution = NULL;
-  const int failed = lrme_matrix_from_petsc(b, PETSC_FALSE, &B) || lrme_lyap_create(&lyap) ||
+  const int failed = lrme_matrix_from_petsc(b, PETSC_FALSE, &B) || lrme_equation_create("lyap", &lyap) ||
                      lrme_set_petsc_pencil(lyap, "A", &pencil) || lrme_set_matrix(lyap, "B", B) ||
-                     lrme_lyap_solve(lyap, &solution);
+                     !lrme_succeeded(lrme_solve(lyap, &solution));
   PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", lrme_last_message());
 
   PetscScalar loss = 0;
   PetscCall(loss_of(pencil.A, solution, &loss));
   PetscCall(PetscPrintf(PETSC_COMM_WORLD, "2 trace(A X) = %.8f\n", loss));
   lrme_solution_destroy(solution);
-  lrme_lyap_destroy(lyap);
+  lrme_equation_destroy(lyap);
   lrme_matrix_destroy(B);
   PetscCall(MatDestroy(&b));
   PetscCall(MatDestroy(&pencil.A));

@@ -2,7 +2,9 @@
 #pragma once
 
 #include <cfenv>
+#include <initializer_list>
 #include <string_view>
+#include <utility>
 
 #include "lrme.h"
 #include "runtime/error.hpp"
@@ -67,6 +69,10 @@ const auto* row_of(const Table& table, Index index) {
   require(index >= 0, "the index is ", index, " but should not be negative");
   return index < std::ssize(table) ? &table[index] : nullptr;
 }
+
+// The text of the property `wanted` of a row, which `row` names for the message, as in "an option".
+const char* property_of(const char* row, const char* wanted,
+                        std::initializer_list<std::pair<std::string_view, const char*>> properties);
 
 // Writes an output that the caller may have declined.
 template <class T, class Value>

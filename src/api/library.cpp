@@ -4,6 +4,7 @@
 
 #include "api/boundary.hpp"
 #include "runtime/session.hpp"
+#include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
@@ -22,7 +23,21 @@ lrme_status report_current_exception() noexcept {
   return report(failure.status, failure.message);
 }
 
+const char* property_of(const char* row, const char* wanted,
+                        std::initializer_list<std::pair<std::string_view, const char*>> properties) {
+  std::string names;
+  for (const auto& [name, value] : properties) {
+    if (name == not_null(wanted, "property")) return value;
+    names += text(name, " ");
+  }
+  fail(LRME_INVALID_INPUT, row, " has no property '", wanted, "'; ask for ", alternatives(names));
+}
+
 }  // namespace lrme
+
+int lrme_succeeded(lrme_status status) {
+  return status == LRME_OK || status == LRME_ROUNDING_LIMITED ? 1 : 0;
+}
 
 const char* lrme_version() { return LRME_VERSION_TEXT; }
 

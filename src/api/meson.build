@@ -1,8 +1,2 @@
-sources += files(
-  'equation.cpp',
-  'library.cpp',
-  'matrix.cpp',
-  'model.cpp',
-  'ranks.cpp',
-  'solution.cpp',
-)
+sources += files('equation.cpp', 'inputs.cpp', 'kinds.cpp', 'library.cpp', 'matrix.cpp', 'model.cpp',
+                 'options.cpp', 'ranks.cpp', 'solution.cpp', )

@@ -1,4 +1,4 @@
-// The C interface: models, from files or generated.
+// The C interface: models, built, read from files or generated.
 #include "api/model.hpp"
 
 #include "api/boundary.hpp"
@@ -6,6 +6,52 @@
 #include "models/examples.hpp"
 
 using namespace lrme;
+
+namespace {
+
+// Every format can store such a name: it is a variable of MATLAB, and the stem of a file.
+void require_matrix_name(std::string_view name) {
+  constexpr std::size_t longest = 63;
+  const std::string lower = lower_case(name);
+  const bool fits = !lower.empty() && lower.size() <= longest && lower[0] >= 'a' && lower[0] <= 'z' &&
+                    lower.find_first_not_of("abcdefghijklmnopqrstuvwxyz0123456789_") == std::string::npos;
+  require(fits, "'", name, "' is no name for a matrix; take a letter and up to ", longest - 1,
+          " letters, digits and underscores");
+}
+
+}  // namespace
+
+lrme_status lrme_model_create(lrme_model** model) {
+  return create(model, "model", [] { return Catalog(NamedArrays{}); });
+}
+
+lrme_status lrme_model_set_matrix(lrme_model* model, const char* name, const lrme_matrix* matrix) {
+  return guard([&] {
+    Catalog& catalog = not_null(model, "model")->catalog;
+    not_null(name, "name");
+    std::vector<Catalog::Entry> entries = catalog.entries();
+    std::erase_if(entries, [&](const Catalog::Entry& entry) { return entry.name == name; });
+    if (matrix != nullptr) {
+      require_matrix_name(name);
+      entries.push_back({name, name, [kept = matrix->array] { return kept; }});
+    }
+    catalog = Catalog("the model", std::move(entries));
+  });
+}
+
+lrme_status lrme_model_info(const lrme_model* model, int64_t index, const char* property, const char** text) {
+  return guard([&] {
+    *not_null(text, "text") = nullptr;
+    std::vector<const Catalog::Entry*> matrices;
+    for (const Catalog::Entry& entry : not_null(model, "model")->catalog.entries()) {
+      if (entry.is_matrix) matrices.push_back(&entry);
+    }
+    if (const auto* row = row_of(matrices, index)) {
+      *text = property_of("a model's matrix", property,
+                          {{"name", (*row)->name.c_str()}, {"origin", (*row)->origin.c_str()}});
+    }
+  });
+}
 
 lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix) {
   return create(matrix, "matrix",

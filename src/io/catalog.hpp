@@ -32,6 +32,7 @@ class Catalog {
   // The matrix `name`, which must exist; or the only matrix, if the name is empty.
   [[nodiscard]] Array get(std::string_view name) const;
   [[nodiscard]] NamedArrays load_all() const;
+  [[nodiscard]] const std::vector<Entry>& entries() const { return entries_; }
 
  private:
   std::string source_;

@@ -63,6 +63,29 @@ contains
     call solution%destroy()
   end subroutine
 
+  subroutine a_built_model_and_a_reset_option
+    real(dp), parameter :: X(2, 2) = reshape([4, 1, 1, 1] / 6.0_dp, [2, 2])
+    type(lrme_model) :: model
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    integer :: stat
+    call model%set('A', lrme_dense(reshape([-1.0_dp, 0.0_dp, 4.0_dp, -3.0_dp], [2, 2])), stat)
+    call model%set('B', lrme_dense(reshape([0.0_dp, 1.0_dp], [2, 1])), stat)
+    call check(model%name(2) == 'B', 'a model lists its matrices')
+    equation = lrme_create(lrme_kind_info(1, 'name'))
+    call check(equation%matrix_name(1) == 'A', 'an equation lists its matrices')
+    call equation%load(model)
+    call equation%set('transpose', .true.)
+    call check(equation%option('transpose') == 'true', 'an option is read back')
+    call equation%reset('transpose')
+    call equation%solve(solution)
+    call check(lrme_succeeded(solution%status), 'a reset option leaves no trace')
+    call check(all(abs(full(solution) - X) < 1e-9), 'a built model gives X')
+    call model%destroy()
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
   subroutine check(condition, behaviour)
     logical, intent(in) :: condition
     character(*), intent(in) :: behaviour
@@ -325,6 +348,7 @@ program fortran
   call every_option_of_the_table_is_set_by_name
   call models_and_solutions_pass_through_files
   call procedures_stand_for_the_matrices
+  call a_built_model_and_a_reset_option
   call a_model_is_reduced_and_its_response_taken
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
   if (failed > 0) error stop

@@ -9,6 +9,7 @@ client = {
     'PYTHONDONTWRITEBYTECODE': '1',
     'JULIA_LOAD_PATH': root / 'bindings/julia:@stdlib',
     'JULIA_DEPOT_PATH': meson.current_build_dir() / 'julia',
+    'OCTAVE_PATH': '@0@/bindings/octave:@1@/bindings/octave/inst'.format(meson.project_build_root(), root),
     'OPENBLAS_NUM_THREADS': '1',
   },
   'depends': liblrme,
@@ -22,12 +23,17 @@ pytest = ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider']
 foreach name : ['abi', 'counts', 'discrete', 'installation', 'limited', 'manual', 'limited_reduction', 'python', 'python_process', 'reduction', 'structures', 'two_sided']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pymor.py')], kwargs: client)
+test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
+test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pymor.py', 'test_systems.py')], kwargs: client)
 test('julia', interpret, args: ['julia', root / 'bindings/julia/test/runtests.jl'], kwargs: client)
 
 test('care.c', executable('care_c', examples / 'care.c', dependencies: lrme_dep), kwargs: client)
 test('care.py', interpret, args: ['python', examples / 'care.py'], kwargs: client)
 test('care.jl', interpret, args: ['julia', examples / 'care.jl'], kwargs: client)
+
+if mkoctfile.found()
+  test('octave', interpret, args: ['python', pytest, files('test_octave.py')], kwargs: client + {'depends': lrme_mex})
+endif
 
 if has_fortran
   fortran = {'dependencies': lrme_fortran_dep, 'override_options': ['fortran_std=f2018']}

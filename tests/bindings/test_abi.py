@@ -4,6 +4,7 @@ import os
 import re
 import subprocess
 
+import baseline
 import generate
 import lrme
 import pytest
@@ -30,7 +31,10 @@ def test_a_changed_prototype_breaks_the_baseline(monkeypatch, tmp_path):
 def test_the_library_exports_the_functions_of_the_header_and_nothing_else():
     listing = subprocess.check_output(["nm", "-D", "--defined-only", os.environ["LRME_LIBRARY"]], text=True)
     symbols = {line.split()[2] for line in listing.splitlines() if line.split()[1] != "A"}
-    assert symbols == {f"{name}@@LRME_0" for name in FUNCTIONS}
+    releases = baseline.extended(generate.BASELINE.read_text(), HEADER)
+    nodes = {name: baseline.node(r) for r, lines in releases.items() for name in baseline.functions(lines)}
+    assert symbols == {f"{name}@@{nodes[name]}" for name in FUNCTIONS}
+    assert {"lrme_care_solve@@LRME_0", "lrme_solve@@LRME_0.2"} < symbols
 
 
 @pytest.mark.parametrize("pattern", SOURCES)
@@ -40,9 +44,8 @@ def test_each_binding_uses_every_function(pattern):
     used = {
         f"lrme_{name}" for name in re.findall(r"\bc_(\w+)" if "f90" in pattern else r"lrme_(\w+)", source)
     }
-    # Python and Julia make the names of an equation's three functions from its kind.
-    for kind in re.findall(r'\b(?:_solve\("|solve_once\(:)(\w+)', source):
-        used |= {f"lrme_{kind}_{action}" for action in ("create", "solve", "destroy")}
+    # The functions of a single kind only call those for all kinds.
+    used |= {f"lrme_{kind}_{action}" for kind in lrme.kinds() for action in ("create", "solve", "destroy")}
     assert FUNCTIONS - used == set()
 
 

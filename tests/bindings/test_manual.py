@@ -23,11 +23,17 @@ def test_it_has_the_table_of_options():
 
 
 @pytest.mark.parametrize(
-    ("page", "suffix"),
-    [("README.md", "c"), ("doc/python.md", "py"), ("doc/julia.md", "jl"), ("doc/fortran.md", "f90")],
+    ("page", "example"),
+    [
+        ("README.md", "care.c"),
+        ("doc/python.md", "care.py"),
+        ("doc/julia.md", "care.jl"),
+        ("doc/fortran.md", "care.f90"),
+        ("doc/octave.md", "care_rod.m"),
+    ],
 )
-def test_each_tutorial_shows_its_tested_example(page, suffix):
-    assert (ROOT / f"doc/examples/care.{suffix}").read_text() in (ROOT / page).read_text()
+def test_each_tutorial_shows_its_tested_example(page, example):
+    assert (ROOT / "doc/examples" / example).read_text() in (ROOT / page).read_text()
 
 
 def test_every_link_leads_somewhere():

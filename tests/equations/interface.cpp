@@ -125,7 +125,7 @@ TEST(null_pointers_and_wrong_handles_are_refused) {
   expect_refusal(lrme_lyap_solve(nullptr, &solution), "'equation' is NULL");
   expect_refusal(lrme_lyap_solve(equation.handle(), nullptr), "'solution' is NULL");
   expect_refusal(lrme_care_solve(equation.handle(), &solution), "lrme_lyap_create");
-  expect_refusal(lrme_set_option(equation.handle(), "tol", nullptr), "'value' is NULL");
+  expect_refusal(lrme_set_option(equation.handle(), nullptr, "1"), "'name' is NULL");
   expect_refusal(lrme_set_matrix(equation.handle(), nullptr, nullptr), "'name' is NULL");
   expect_refusal(lrme_solution_number(nullptr, "residual", &value), "'solution' is NULL");
   assert_null(solution);

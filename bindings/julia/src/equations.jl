@@ -4,16 +4,18 @@ const OPTION_PROPERTIES = (:name, :type, :default, :choices, :equations, :descri
 
 "The library's options under their keywords, each with its type, default, choices, equations and description."
 function options()
-    info(index, property) = only(outputs(lrme_option_info, (Cstring,), index, string(property)))
-    rows = table(index -> NamedTuple{OPTION_PROPERTIES}(info.(index, OPTION_PROPERTIES)))
+    rows = properties(lrme_option_info, OPTION_PROPERTIES)
     Dict(Symbol(replace(row.name, '-' => '_')) => row for row in rows)
 end
+
+"The names and descriptions of the kinds of `Equation`."
+kinds() = Dict(Symbol(row.name) => row.description for row in properties(lrme_kind_info, (:name, :description)))
 
 """
     Equation(kind, [model]; [comm], keywords...)
 
 An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay. `kind`
-is the name of a solver function, such as `:care`. A model gives every matrix but the weights, and the
+is one of the `kinds()`, such as `:care`. A model gives every matrix but the weights, and the
 keywords are those of `set!`. With the Fortran handle `comm` of an MPI communicator all its ranks make every
 call together, and give and get their own rows, unless a matrix is `Whole` or comes from a model.
 """
@@ -24,32 +26,35 @@ struct Equation
     comm::Cint
 end
 
-function family(kind, action)
-    name = Symbol("lrme_", kind, "_", action)
-    isdefined(LRME, name) ? getfield(LRME, name) : throw(ArgumentError("there is no equation $kind"))
-end
-
 function Equation(kind::Symbol; comm = -1, keywords...)
-    equation = Equation(kind, create(family(kind, :create), family(kind, :destroy)), Dict(), comm)
+    haskey(kinds(), kind) || throw(ArgumentError("there is no equation $kind"))
+    equation = Equation(kind, create(lrme_equation_create, lrme_equation_destroy, string(kind)), Dict(), comm)
     check(lrme_set_communicator(equation.handle, comm))
     set!(equation; filter(pair -> last(pair) !== nothing, collect(keywords))...)
 end
 
-function Equation(kind::Symbol, model::Model; keywords...)
-    equation = Equation(kind; keywords...)
-    matrices = table(i -> outputs(lrme_matrix_info, (Cstring, Cstring, Cint), equation.handle, i))
+function Equation(kind::Symbol, model::Model; comm = -1, keywords...)
+    equation = Equation(kind; comm = comm)
+    given = filter(pair -> last(pair) !== nothing, collect(keywords))
     together(equation.comm) do
-        for (name, _, is_weight) in matrices
-            (is_weight == 0 && get(keywords, Symbol(name), nothing) === nothing) || continue
-            check(set_whole_matrix(equation.handle, name, model_matrix(model, name)))
-        end
+        check(lrme_set_model(equation.handle, model.handle, join(first.(given), " ")))
     end
-    equation
+    set!(equation; given...)
 end
+
+"The names and descriptions of the matrices that the equation takes."
+function matrices(equation::Equation)
+    rows = table(i -> outputs(lrme_matrix_info, (Cstring, Cstring, Cint), equation.handle, i))
+    Dict(Symbol(name) => description for (name, description, _) in rows)
+end
+
+"The value of an option, as a text that `set!` accepts."
+option(equation::Equation, name) =
+    GC.@preserve equation only(outputs(lrme_get_option, (Cstring,), equation.handle, string(name)))
 
 Base.show(io::IO, equation::Equation) = print(io, "LRME.Equation(:", equation.kind, ")")
 
-"Sets matrices and options by name. `nothing` takes a matrix away and gives an option its default."
+"Sets matrices and options by name. `nothing` takes a matrix away and resets an option."
 function set!(equation::Equation; keywords...)
     together(equation.comm) do
         for (key, value) in keywords
@@ -75,8 +80,7 @@ set_matrix(handle, name, ::Nothing) = lrme_set_matrix(handle, name, C_NULL)
 set_matrix(handle, name, A) = consume(matrix -> lrme_set_matrix(handle, name, matrix), to_handle(name, A))
 
 set_option(handle, name, text::Union{AbstractString,Symbol}) = lrme_set_option(handle, name, string(text))
-set_option(handle, name, ::Nothing) =
-    set_option(handle, name, get(options(), Symbol(name), (default = "",)).default)
+set_option(handle, name, ::Nothing) = lrme_set_option(handle, name, C_NULL)
 set_option(handle, name, x::Real) =
     name == "shifts" ? set_option(handle, name, [x]) : lrme_set_number(handle, name, x)
 set_option(handle, name, list) = set_option(handle, name, join(number_text.(ComplexF64.(list)), ","))
@@ -109,7 +113,7 @@ function solve(equation::Equation; monitor = nothing)
     callback = @cfunction(on_step, Cint, (Int64, Float64, Int64, Ref{Watch}))
     status, message, handle = GC.@preserve watch equation disable_sigint() do
         check(lrme_set_monitor(equation.handle, callback, pointer_from_objref(watch)))
-        code = family(equation.kind, :solve)(equation.handle, result)
+        code = lrme_solve(equation.handle, result)
         code, unsafe_string(lrme_last_message()), Handle(result[], lrme_solution_destroy)
     end
     watch.failure === nothing || throw(watch.failure)
@@ -118,7 +122,7 @@ function solve(equation::Equation; monitor = nothing)
         bridge.failure = nothing
     end
     solution = handle.pointer == C_NULL ? nothing : Solution(handle)
-    status > LRME_ROUNDING_LIMITED && throw(Error(status_name(status), message, solution))
+    lrme_succeeded(status) == 0 && throw(Error(status_name(status), message, solution))
     status == LRME_ROUNDING_LIMITED && @warn solution.message
     solution
 end

@@ -28,6 +28,9 @@ const LRME_FIELD_NUMBER = 2
 const LRME_FIELD_ARRAY = 3
 const LRME_FIELD_FLAG = 4
 
+lrme_succeeded(status) =
+    ccall(address(:lrme_succeeded), Cint, (Cint,), status)
+
 lrme_version() =
     ccall(address(:lrme_version), Cstring, ())
 
@@ -71,6 +74,16 @@ lrme_matrix_destroy(matrix) =
 lrme_matrix_read(path, variable, matrix) =
     ccall(address(:lrme_matrix_read), Cint, (Cstring, Cstring, Ptr{Ptr{Cvoid}}), path, variable, matrix)
 
+lrme_model_create(model) =
+    ccall(address(:lrme_model_create), Cint, (Ptr{Ptr{Cvoid}},), model)
+
+lrme_model_set_matrix(model, name, matrix) =
+    ccall(address(:lrme_model_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), model, name, matrix)
+
+lrme_model_info(model, index, property, text) =
+    ccall(address(:lrme_model_info), Cint, (Ptr{Cvoid}, Int64, Cstring, Ptr{Cstring}), model, index, property,
+          text)
+
 lrme_model_read(path, model) =
     ccall(address(:lrme_model_read), Cint, (Cstring, Ptr{Ptr{Cvoid}}), path, model)
 
@@ -88,6 +101,43 @@ lrme_model_write(model, path) =
 
 lrme_model_destroy(model) =
     ccall(address(:lrme_model_destroy), Cvoid, (Ptr{Cvoid},), model)
+
+lrme_kind_info(index, property, text) =
+    ccall(address(:lrme_kind_info), Cint, (Int64, Cstring, Ptr{Cstring}), index, property, text)
+
+lrme_equation_create(kind, equation) =
+    ccall(address(:lrme_equation_create), Cint, (Cstring, Ptr{Ptr{Cvoid}}), kind, equation)
+
+lrme_solve(equation, solution) =
+    ccall(address(:lrme_solve), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), equation, solution)
+
+lrme_equation_destroy(equation) =
+    ccall(address(:lrme_equation_destroy), Cvoid, (Ptr{Cvoid},), equation)
+
+lrme_set_matrix(equation, name, matrix) =
+    ccall(address(:lrme_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
+
+lrme_set_model(equation, model, except) =
+    ccall(address(:lrme_set_model), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Cstring), equation, model, except)
+
+lrme_matrix_info(equation, index, name, description, is_weight) =
+    ccall(address(:lrme_matrix_info), Cint, (Ptr{Cvoid}, Int64, Ptr{Cstring}, Ptr{Cstring}, Ptr{Cint}),
+          equation, index, name, description, is_weight)
+
+lrme_set_option(equation, name, value) =
+    ccall(address(:lrme_set_option), Cint, (Ptr{Cvoid}, Cstring, Cstring), equation, name, value)
+
+lrme_set_number(equation, name, value) =
+    ccall(address(:lrme_set_number), Cint, (Ptr{Cvoid}, Cstring, Float64), equation, name, value)
+
+lrme_get_option(equation, name, value) =
+    ccall(address(:lrme_get_option), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cstring}), equation, name, value)
+
+lrme_option_info(index, property, text) =
+    ccall(address(:lrme_option_info), Cint, (Int64, Cstring, Ptr{Cstring}), index, property, text)
+
+lrme_set_monitor(equation, monitor, context) =
+    ccall(address(:lrme_set_monitor), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}), equation, monitor, context)
 
 lrme_lyap_create(equation) =
     ccall(address(:lrme_lyap_create), Cint, (Ptr{Ptr{Cvoid}},), equation)
@@ -178,25 +228,6 @@ lrme_h2_solve(equation, solution) =
 
 lrme_h2_destroy(equation) =
     ccall(address(:lrme_h2_destroy), Cvoid, (Ptr{Cvoid},), equation)
-
-lrme_set_matrix(equation, name, matrix) =
-    ccall(address(:lrme_set_matrix), Cint, (Ptr{Cvoid}, Cstring, Ptr{Cvoid}), equation, name, matrix)
-
-lrme_matrix_info(equation, index, name, description, is_weight) =
-    ccall(address(:lrme_matrix_info), Cint, (Ptr{Cvoid}, Int64, Ptr{Cstring}, Ptr{Cstring}, Ptr{Cint}),
-          equation, index, name, description, is_weight)
-
-lrme_set_option(equation, name, value) =
-    ccall(address(:lrme_set_option), Cint, (Ptr{Cvoid}, Cstring, Cstring), equation, name, value)
-
-lrme_set_number(equation, name, value) =
-    ccall(address(:lrme_set_number), Cint, (Ptr{Cvoid}, Cstring, Float64), equation, name, value)
-
-lrme_option_info(index, property, text) =
-    ccall(address(:lrme_option_info), Cint, (Int64, Cstring, Ptr{Cstring}), index, property, text)
-
-lrme_set_monitor(equation, monitor, context) =
-    ccall(address(:lrme_set_monitor), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}), equation, monitor, context)
 
 lrme_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) =
     ccall(address(:lrme_set_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid},

@@ -51,6 +51,10 @@ value_of(text::Cstring) = text == C_NULL ? nothing : unsafe_string(text)
 "The rows that `row` gives for the indices from 0, up to the first without a name."
 table(row) = collect(Iterators.takewhile(r -> first(r) !== nothing, (row(i) for i in Iterators.countfrom(0))))
 
+"The same for a table whose texts are asked for one by one. A row is a tuple with these names."
+properties(f, names, arguments...) =
+    table(i -> NamedTuple{names}(map(name -> only(outputs(f, (Cstring,), arguments..., i, string(name))), names)))
+
 "Owns a pointer of the C interface, and stands for it in a call."
 mutable struct Handle
     pointer::Ptr{Cvoid}

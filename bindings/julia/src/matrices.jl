@@ -42,9 +42,17 @@ end
 "Reads a Matrix Market file, or one variable of a MAT file."
 read_matrix(path, variable = C_NULL) = consume(from_handle, create_matrix(lrme_matrix_read, path, variable))
 
-"Matrices under names, as in `model[:A]`. It comes from `read_model` or `example`."
+"Matrices under names, as in `model[:A]`. It comes from `Model(; A, B)`, `read_model` or `example`."
 struct Model
     handle::Handle
+end
+
+function Model(; matrices...)
+    model = Model(create(lrme_model_create, lrme_model_destroy))
+    for (name, A) in matrices
+        model[name] = A
+    end
+    model
 end
 
 "Opens a MAT file, a folder of A.mtx, E.mtx, ..., or the stem of the files NAME.A, NAME.E, ...."
@@ -61,6 +69,11 @@ model_matrix(model, name) = create_matrix(lrme_model_matrix, model.handle, strin
 Base.haskey(model::Model, name) = consume(matrix -> matrix.pointer != C_NULL, model_matrix(model, name))
 Base.getindex(model::Model, name) =
     haskey(model, name) ? consume(from_handle, model_matrix(model, name)) : throw(KeyError(name))
+Base.setindex!(model::Model, ::Nothing, name) = check(lrme_model_set_matrix(model.handle, string(name), C_NULL))
+Base.setindex!(model::Model, A, name) =
+    consume(m -> check(lrme_model_set_matrix(model.handle, string(name), m)), to_handle(string(name), A))
+Base.keys(model::Model) =
+    GC.@preserve model [Symbol(row.name) for row in properties(lrme_model_info, (:name,), model.handle)]
 Base.show(io::IO, ::Model) = print(io, "LRME.Model")
 
 "Writes a model or a solution to a MAT file if the path ends in .mat, else to a Matrix Market folder."

@@ -150,6 +150,20 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         end
     end
 
+    @testset "a model is built and listed, and an option is read and reset" begin
+        model = LRME.Model(; A = A, B = B, C = C, E = 2E)
+        model[:E] = E
+        model[:C] = nothing
+        @test sort(keys(model)) == [:A, :B, :E]
+        equation = LRME.Equation(:lyap, model; max_steps = 1, method = :adi)
+        @test haskey(LRME.kinds(), :reduce) && haskey(LRME.matrices(equation), :Q)
+        @test LRME.option(equation, :max_steps) == "1"
+        solution = LRME.solve(LRME.set!(equation; max_steps = nothing))
+        @test solution.Z * solution.D * solution.Z' ≈ gramian(A, E, B)
+        model[:Ts] = 0.1
+        @test_throws LRME.Error LRME.lyap(model)
+    end
+
     @testset "a reduced model is within its bound" begin
         reduced = LRME.reduce(A, B, C; E = E, error = 1e-4, method = :adi)
         @test reduced.stable === true && size(reduced.A) == (reduced.order, reduced.order)

@@ -4,7 +4,8 @@
 keywords; `options()` lists them.
 """
 
-from ._equation import Equation, Option, options
+from ._design import Design, dlqe, dlqr, lqe, lqr
+from ._equation import Equation, Option, kinds, options
 from ._errors import (
     CallbackError,
     Error,
@@ -26,6 +27,7 @@ from ._solvers import care, cross, dare, lyap, nare, stein, sylv
 
 __all__ = [
     "CallbackError",
+    "Design",
     "Equation",
     "Error",
     "InvalidInputError",
@@ -42,10 +44,15 @@ __all__ = [
     "care",
     "cross",
     "dare",
+    "dlqe",
+    "dlqr",
     "example",
     "examples",
     "h2_norm",
     "initialize",
+    "kinds",
+    "lqe",
+    "lqr",
     "lyap",
     "nare",
     "options",

@@ -16,15 +16,14 @@ import numpy as np
 from . import _header
 from ._callbacks import Callbacks
 from ._errors import InvalidInputError, RoundingWarning
-from ._library import Handle, call, create, encode, last_error, library, table
+from ._library import Handle, call, create, encode, last_error, library, properties, table
 from ._matrix import to_handle
-from ._model import Model
 from ._pencil import Bridge, Pencil
 from ._ranks import Communicator, Whole, together
 from ._solution import Solution
+from ._systems import ModelLike, require_model
 
 Monitor = Callable[[int, float, int], object]
-KINDS = [name.split("_")[1] for name in _header.FUNCTIONS if name.endswith("_solve")]
 
 
 class Option(NamedTuple):
@@ -41,13 +40,14 @@ class Option(NamedTuple):
 @functools.cache
 def options() -> dict[str, Option]:
     """The library's options, under their keywords."""
-    found: dict[str, Option] = {}
-    while True:
-        info = functools.partial(call, "lrme_option_info", len(found), outputs=(ctypes.c_char_p,))
-        option = Option(*(info(encode(field))[0] for field in Option._fields))
-        if option.name is None:
-            return found
-        found[option.name.replace("-", "_")] = option
+    rows = (Option(*row) for row in properties("lrme_option_info", names=Option._fields))
+    return {option.name.replace("-", "_"): option for option in rows}
+
+
+@functools.cache
+def kinds() -> dict[str, str]:
+    """The names and descriptions of the kinds of `Equation`."""
+    return dict(properties("lrme_kind_info", names=("name", "description")))
 
 
 def _number_list(name: str, value: Any) -> str:
@@ -66,18 +66,25 @@ def _caller_level() -> int:
 class Equation:
     """An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay.
 
-    `kind` is the name of a solver function, such as "care". A model gives every matrix but the weights, and
-    the keywords are those of `set`. With an MPI communicator `comm` all its ranks make every call together,
-    and give and get their own rows, unless a matrix is `Whole` or comes from a model.
+    `kind` is one of the `kinds()`, such as "care". A model, a reduced one, or a system of python-control,
+    SciPy or pyMOR gives every matrix but the weights, and its sample time. The keywords are those of `set`.
+
+    With an MPI communicator `comm` all its ranks make every call together, and give and get their own rows,
+    unless a matrix is `Whole` or comes from a model.
     """
 
     def __init__(
-        self, kind: str, model: Model | None = None, *, comm: Communicator | None = None, **keywords: Any
+        self,
+        kind: str,
+        model: "ModelLike | None" = None,
+        *,
+        comm: Communicator | None = None,
+        **keywords: Any,
     ) -> None:
-        if kind not in KINDS:
-            raise InvalidInputError(f"there is no equation {kind!r}; choose one of {', '.join(KINDS)}")
+        if kind not in kinds():
+            raise InvalidInputError(f"there is no equation {kind!r}; choose one of {', '.join(kinds())}")
         self.kind = kind
-        self._handle = create(f"lrme_{kind}_create", destroy=f"lrme_{kind}_destroy")
+        self._handle = create("lrme_equation_create", encode(kind), destroy="lrme_equation_destroy")
         self._comm = comm
         if comm is not None:
             call("lrme_set_communicator", self._handle, comm.py2f())
@@ -86,12 +93,12 @@ class Equation:
         rows = table(
             "lrme_matrix_info", self._handle, outputs=(ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
         )
-        self._is_weight = {name: is_weight for name, _, is_weight in rows}
+        self._matrices = [name for name, _, _ in rows]
+        given = {name: value for name, value in keywords.items() if value is not None}
         with together(comm):
-            for name, is_weight in self._is_weight.items():
-                if model is not None and not is_weight:
-                    call("lrme_set_whole_matrix", self._handle, encode(name), model._matrix(name))
-        self.set(**{name: value for name, value in keywords.items() if value is not None})
+            if model is not None:
+                call("lrme_set_model", self._handle, require_model(model)._handle, encode(" ".join(given)))
+        self.set(**given)
 
     def __repr__(self) -> str:
         return f"<lrme.Equation {self.kind}>"
@@ -106,14 +113,19 @@ class Equation:
             self._busy.release()
 
     def set(self, **keywords: Any) -> "Equation":
-        """Sets matrices and options by name. None takes a matrix away and gives an option its default."""
+        """Sets matrices and options by name. None takes a matrix away and resets an option."""
         with self._exclusive(), together(self._comm):
             for name, value in keywords.items():
-                if name in self._is_weight or name[:1].isupper():
+                if name in self._matrices or name[:1].isupper():
                     self._set_matrix(name, value)
                 else:
                     self._set_option(name, value)
         return self
+
+    def option(self, name: str) -> str:
+        """The value of an option, as a text that `set` accepts."""
+        with self._exclusive():
+            return str(call("lrme_get_option", self._handle, encode(name), outputs=(ctypes.c_char_p,))[0])
 
     def _set_matrix(self, name: str, value: Any) -> None:
         if isinstance(value, Pencil):
@@ -130,8 +142,8 @@ class Equation:
 
     def _set_option(self, name: str, value: Any) -> None:
         if value is None:
-            value = options()[name].default if name in options() else ""
-        if isinstance(value, numbers.Real | np.bool_) and name != "shifts":
+            call("lrme_set_option", self._handle, encode(name), None)
+        elif isinstance(value, numbers.Real | np.bool_) and name != "shifts":
             call("lrme_set_number", self._handle, encode(name), float(value))
         else:
             text = value if isinstance(value, str) else _number_list(name, value)
@@ -151,9 +163,9 @@ class Equation:
         with self._exclusive(), Callbacks() as callbacks:
             callback = _header.monitor(callbacks.guard(on_step))
             call("lrme_set_monitor", self._handle, callback, None)
-            status = getattr(library(), f"lrme_{self.kind}_solve")(self._handle, ctypes.byref(pointer))
+            status = library().lrme_solve(self._handle, ctypes.byref(pointer))
             handle = Handle(pointer.value, "lrme_solution_destroy")
-        error: Any = callbacks.failure or (status > _header.ROUNDING_LIMITED and last_error(status))
+        error: Any = callbacks.failure or (not library().lrme_succeeded(status) and last_error(status))
         for bridge in self._bridges.values():
             if bridge.failure:
                 error.__cause__, bridge.failure = bridge.failure, None

@@ -64,6 +64,15 @@ def table(function: str, *arguments: object, outputs: tuple[Any, ...]) -> Iterat
     return itertools.takewhile(lambda row: row[0] is not None, rows)
 
 
+def properties(function: str, *arguments: object, names: tuple[str, ...]) -> Iterator[list[str]]:
+    """The same for a table whose texts are asked for one by one."""
+    for index in itertools.count():
+        row = [call(function, *arguments, index, encode(n), outputs=(ctypes.c_char_p,))[0] for n in names]
+        if row[0] is None:
+            return
+        yield row
+
+
 class Handle:
     """Owns a pointer of the C interface, and stands for it in a call."""
 

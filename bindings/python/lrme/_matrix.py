@@ -19,8 +19,11 @@ def create_matrix(function: str, *arguments: object) -> Handle:
     return create(function, *arguments, destroy="lrme_matrix_destroy")
 
 
-def to_handle(name: str, matrix: Matrix) -> Handle:
-    """Copies the matrix `name` into the library. A vector is a column, but a row for C and K."""
+def as_matrix(name: str, matrix: Matrix) -> Any:
+    """The matrix `name` as a real array of two dimensions, or a sparse one.
+
+    A vector is a column, but a row for C and K.
+    """
     if np.ma.is_masked(matrix):
         raise TypeError(f"{name} has masked entries")
     array: Any = matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix)
@@ -30,6 +33,12 @@ def to_handle(name: str, matrix: Matrix) -> Handle:
         raise TypeError(f"{name} must be a matrix, not an array of shape {array.shape}")
     if array.ndim < 2:
         array = array.reshape((1, -1) if name.startswith(("C", "K")) else (-1, 1))
+    return array
+
+
+def to_handle(name: str, matrix: Matrix) -> Handle:
+    """Copies the matrix `name` into the library."""
+    array = as_matrix(name, matrix)
     return _from_dense(array) if isinstance(array, np.ndarray) else _from_sparse(name, array)
 
 

@@ -1,16 +1,34 @@
 """Models from files, and the generated test problems."""
 
+from collections.abc import Iterator
 from ctypes import c_char_p
 
-from ._library import FilePath, Handle, call, create, encode, table
-from ._matrix import StoredMatrix, create_matrix, from_handle
+from ._library import FilePath, Handle, call, create, encode, properties, table
+from ._matrix import Matrix, StoredMatrix, create_matrix, from_handle, to_handle
 
 
 class Model:
-    """Matrices under names, as in `model["A"]`. It comes from `read_model` or `example`."""
+    """Matrices under names, as in `model["A"]`: from `Model(A=A, B=B)`, `read_model` or `example`."""
 
-    def __init__(self, handle: Handle) -> None:
-        self._handle = handle
+    def __init__(self, handle: Handle | None = None, **matrices: "Matrix | None") -> None:
+        self._handle = handle or create("lrme_model_create", destroy="lrme_model_destroy")
+        for name, matrix in matrices.items():
+            self[name] = matrix
+
+    def __repr__(self) -> str:
+        return f"<lrme.Model: {', '.join(self)}>"
+
+    def keys(self) -> list[str]:
+        """The names of the matrices."""
+        return [name for (name,) in properties("lrme_model_info", self._handle, names=("name",))]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self.keys())
+
+    def __setitem__(self, name: str, matrix: "Matrix | None") -> None:
+        """None takes the matrix away."""
+        handle = None if matrix is None else to_handle(name, matrix)
+        call("lrme_model_set_matrix", self._handle, encode(name), handle)
 
     def _matrix(self, name: str) -> Handle:
         return create_matrix("lrme_model_matrix", self._handle, encode(name))

@@ -12,12 +12,8 @@ from ._solution import Solution
 from ._solvers import System, _solve
 
 
-def _system(A: System | Solution) -> System:
-    return A.model() if isinstance(A, Solution) else A
-
-
 def reduce(
-    A: System | Solution = None,
+    A: System = None,
     B: Matrix | None = None,
     C: Matrix | None = None,
     E: Matrix | None = None,
@@ -30,11 +26,11 @@ def reduce(
     `hsv`, `order`, `error_bound` and `stable`. The other keywords are a `monitor` as in `Equation.solve`, and
     the `options()`. A model, or a reduced one, in place of A gives the matrices that are not passed.
     """
-    return _solve("reduce", _system(A), B=B, C=C, E=E, D=D, **keywords)
+    return _solve("reduce", A, B=B, C=C, E=E, D=D, **keywords)
 
 
 def response(
-    A: System | Solution = None,
+    A: System = None,
     B: Matrix | None = None,
     C: Matrix | None = None,
     E: Matrix | None = None,
@@ -45,13 +41,13 @@ def response(
 
     With `discrete=True`, exp(i w) stands for i w. The other arguments are those of `reduce`.
     """
-    solution = _solve("response", _system(A), B=B, C=C, E=E, D=D, **keywords)
+    solution = _solve("response", A, B=B, C=C, E=E, D=D, **keywords)
     values, count = solution.real + 1j * solution.imag, len(solution.frequencies)
     return np.stack(np.hsplit(values, count))
 
 
 def h2_norm(
-    A: System | Solution = None,
+    A: System = None,
     B: Matrix | None = None,
     C: Matrix | None = None,
     E: Matrix | None = None,
@@ -59,4 +55,4 @@ def h2_norm(
     **keywords: Any,
 ) -> float:
     """The H2 norm, infinite with a feedthrough in continuous time. The arguments are those of `reduce`."""
-    return float(_solve("h2", _system(A), B=B, C=C, E=E, D=D, **keywords).norm)
+    return float(_solve("h2", A, B=B, C=C, E=E, D=D, **keywords).norm)

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from . import _header, _plot
+from . import _export, _header, _plot
 from ._library import FilePath, Handle, call, create, encode, table
 from ._matrix import Array
 from ._model import Model
@@ -100,6 +100,26 @@ class Solution:
         if self._handle is None:
             raise ValueError("a pickled or copied solution is no model; pass its matrices")
         return Model(create("lrme_solution_model", self._handle, destroy="lrme_model_destroy"))
+
+    def _require_reduced_model(self) -> None:
+        if "B" not in self._types:
+            raise TypeError("the solution holds no model; that of reduce does")
+
+    def _reduced_matrices(self) -> dict[str, Array]:
+        self._require_reduced_model()
+        return {name: getattr(self, name) for name in _export.NAMES if name in self._types}
+
+    def to_control(self) -> Any:
+        """The reduced model as python-control's `StateSpace`; in second order its state is [q; q']."""
+        return _export.to_control(self._reduced_matrices())
+
+    def to_scipy(self) -> Any:
+        """The same as a `scipy.signal.StateSpace`."""
+        return _export.to_scipy(self._reduced_matrices())
+
+    def to_pymor(self) -> Any:
+        """The reduced model as pyMOR's `LTIModel` or `SecondOrderModel`. An unspecified sample time is 1."""
+        return _export.to_pymor(self._reduced_matrices())
 
     def write(self, path: FilePath) -> None:
         """Writes the factors to a MAT file if the path ends in .mat, else to a Matrix Market folder."""

@@ -6,16 +6,17 @@ from typing import Any, TypeAlias
 
 from ._equation import Equation, Monitor
 from ._matrix import Matrix
-from ._model import Model
 from ._pencil import Pencil
 from ._solution import Solution
+from ._systems import ModelLike, as_model
 
 # None, where the keywords M, D and K give a second-order system.
-System: TypeAlias = "Matrix | Model | Pencil | None"
+System: TypeAlias = "Matrix | ModelLike | Pencil | None"
 
 
 def _solve(kind: str, A: System, monitor: Monitor | None = None, **keywords: Any) -> Solution:
-    equation = Equation(kind, A, **keywords) if isinstance(A, Model) else Equation(kind, A=A, **keywords)
+    model = as_model(A)
+    equation = Equation(kind, A=A, **keywords) if model is None else Equation(kind, model, **keywords)
     return equation.solve(monitor)
 
 
@@ -48,7 +49,7 @@ def care(
     """Solves A' X E + E' X A - K' R K + C' Q C = 0, K = inv(R) (E' X B + S)', for the stabilising X = Z D Z'.
 
     The keywords are a `monitor` as in `Equation.solve`, and the `options()`. A model in place of A gives the
-    matrices that are not passed, but no weights.
+    matrices that are not passed, but no weights. For the order (A, B, Q, R) of SciPy and MATLAB, see `lqr`.
     """
     return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
 

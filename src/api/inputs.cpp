@@ -1,0 +1,138 @@
+// The C interface: the matrices of an equation.
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <optional>
+
+#include "api/boundary.hpp"
+#include "api/equation.hpp"
+#include "api/model.hpp"
+#include "io/import.hpp"
+#include "runtime/collective.hpp"
+#include "runtime/session.hpp"
+#include "runtime/words.hpp"
+
+using namespace lrme;
+
+namespace {
+
+lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix, bool whole) {
+  return guard([&] {
+    const TaskInfo& info = *not_null(equation, "equation")->info;
+    std::string names;
+    for (const MatrixInfo& known : info.matrices) {
+      if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
+        const auto lock = lock_runtime();  // an analysis may go
+        return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr, whole);
+      }
+      names += text(known.name, " ");
+    }
+    fail(LRME_INVALID_INPUT, info.name, " has no matrix '", name, "'; it takes ", alternatives(names));
+  });
+}
+
+// 0 in continuous time, and none where the model does not say. A list of times is no sample time.
+std::optional<double> sample_time_of(const Catalog& model, std::string_view except) {
+  std::optional<double> found;
+  for (const Catalog::Entry& entry : model.entries()) {
+    if (!entry.is_matrix || !has_word("Ts dt", entry.name) || has_word(except, entry.name)) continue;
+    const Array array = entry.load();
+    if (array.rows() != 1 || array.cols() != 1) continue;
+    const double time = array.fetched().to_matrix()(0, 0);
+    require(std::isfinite(time) && (time >= 0 || time == -1), "the sample time ", entry.name, " is ", time,
+            " but should be positive, 0 for continuous time, or -1 if it is unspecified");
+    if (!found || entry.name == "Ts") found = time;
+  }
+  return found;
+}
+
+bool has_discrete_option(const TaskInfo& kind) {
+  const auto& table = option_table();
+  return has_word(std::ranges::find(table, std::string_view("discrete"), &OptionInfo::name)->equations,
+                  kind.name);
+}
+
+// For a kind without the option discrete. The two-sided equations have no inputs B, and with that no time.
+void require_same_time(const TaskInfo& kind, bool discrete_model) {
+  const std::map<std::string_view, std::string_view> counterparts{
+      {"lyap", "stein"}, {"care", "dare"}, {"stein", "lyap"}, {"dare", "care"}};
+  const bool timeless = std::ranges::count(kind.matrices, std::string_view("B"), &MatrixInfo::name) == 0;
+  if (timeless || has_word("stein dare", kind.name) == discrete_model) return;
+  fail(LRME_INVALID_INPUT, "by its sample time the model is in ", discrete_model ? "discrete" : "continuous",
+       " time, but ", kind.name, " is for ", discrete_model ? "continuous" : "discrete", " time",
+       counterparts.contains(kind.name) ? text("; take ", counterparts.at(kind.name)) : "");
+}
+
+}  // namespace
+
+lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
+  return set_matrix(equation, name, matrix, false);
+}
+
+lrme_status lrme_set_whole_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
+  return set_matrix(equation, name, matrix, true);
+}
+
+lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, const char* except) {
+  return guard([&] {
+    const TaskInfo& info = *not_null(equation, "equation")->info;
+    const Catalog& catalog = not_null(model, "model")->catalog;
+    const std::string_view kept = except != nullptr ? except : "";
+    const std::optional<double> sample_time = sample_time_of(catalog, kept);
+    Options options = equation->options;
+    if (!has_discrete_option(info)) {
+      if (sample_time) require_same_time(info, *sample_time != 0);
+    } else if (sample_time.value_or(0) != 0) {
+      options.set(info.name, "discrete", "true");
+    } else if (equation->sample_time != 0) {
+      options.reset(info.name, "discrete");  // which the model before had turned on
+    }
+    // All are read before one is set, so that a damaged file changes nothing.
+    std::vector<std::pair<const char*, std::optional<Array>>> matrices;
+    for (const MatrixInfo& matrix : info.matrices) {
+      if (!matrix.is_weight && !has_word(kept, matrix.name))
+        matrices.emplace_back(matrix.name, catalog.find(matrix.name));
+    }
+    const auto lock = lock_runtime();  // an analysis may go
+    for (const auto& [name, array] : matrices) equation->inputs.set(name, array ? &*array : nullptr, true);
+    equation->options = std::move(options);
+    equation->sample_time = sample_time.value_or(0);
+  });
+}
+
+lrme_status lrme_set_communicator(lrme_equation* equation, int communicator) {
+  return guard([&] {
+    const auto lock = lock_runtime();  // an analysis may go
+    not_null(equation, "equation")->inputs.set_ranks(communicator_from(communicator));
+  });
+}
+
+lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n, lrme_product apply_a,
+                            lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
+                            void* context) {
+  return guard([&] {
+    const TaskInfo& info = *not_null(equation, "equation")->info;
+    const std::string_view wanted = not_null(name, "name");
+    require(wanted.starts_with('A') && std::ranges::count(info.matrices, wanted, &MatrixInfo::name) == 1,
+            info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
+    std::optional<Callbacks> callbacks;
+    if (apply_a != nullptr) {
+      const Index least = equation->inputs.ranks().size() > 1 ? 0 : 1;
+      require(n >= least && n <= max_dimension, "the order of the pencil is ", n, " but should be from ",
+              least, " to ", max_dimension);
+      callbacks = {n, apply_a, apply_e, not_null(solve, "solve"), release, context};
+    }
+    const auto lock = lock_runtime();  // an analysis may go
+    equation->inputs.set_callbacks(name + 1, callbacks);
+  });
+}
+
+lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,
+                             const char** description, int* is_weight) {
+  return guard([&] {
+    const MatrixInfo* matrix = row_of(not_null(equation, "equation")->info->matrices, index);
+    *not_null(name, "name") = matrix != nullptr ? matrix->name : nullptr;
+    give(description, matrix != nullptr ? matrix->description : nullptr);
+    give(is_weight, matrix != nullptr && matrix->is_weight ? 1 : 0);
+  });
+}
