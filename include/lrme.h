@@ -301,6 +301,24 @@ lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n
                             lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
                             void* context);
 
+/* ## For lrme_petsc.h
+ * A PETSc application calls these through that header, which gives them PETSc's types. */
+
+/* Makes a matrix of this rank's rows of A, or of E if `mass` is not 0. lrme destroys it. The result is 0, or
+ * another code for a failure. */
+typedef int (*lrme_rows)(int mass, lrme_matrix** rows, void* context);
+
+/* Like lrme_set_pencil, but each shift is assembled from the rows and solved by the linear-solver petsc. */
+lrme_status lrme_set_assembled_pencil(lrme_equation* equation, const char* name, int64_t n,
+                                      lrme_product apply_a, lrme_product apply_e, lrme_rows rows,
+                                      void* context);
+
+/* Configures a KSP. The result is a PetscErrorCode. */
+typedef int (*lrme_ksp_callback)(void* ksp, void* context);
+
+/* The callback gets each KSP of the linear-solver petsc, before the options do. NULL takes it away. */
+lrme_status lrme_set_ksp_callback(lrme_equation* equation, lrme_ksp_callback callback, void* context);
+
 /* ## Several ranks */
 
 /* Makes the equation one that the ranks of an MPI communicator solve together. `communicator` is its Fortran

@@ -14,9 +14,8 @@ typedef struct lrme_petsc_pencil {
 } lrme_petsc_pencil;
 
 /* Gives the equation the pencil `name`, "A" or "A2", and the communicator of its matrices. They are not
- * copied: the struct and its matrices must outlive the solves. Each shift gets a KSP with the options prefix
- * lrme_ on the matrix A + s E, in real form where s is complex. It is a direct solver unless options say
- * otherwise. */
+ * copied: the struct and its matrices must outlive the solves. The shifts are solved by the linear-solver
+ * petsc: each has an assembled matrix and a KSP, which is LU unless the options say otherwise. */
 static inline lrme_status lrme_set_petsc_pencil(lrme_equation* equation, const char* name,
                                                 lrme_petsc_pencil* pencil);
 
@@ -24,120 +23,68 @@ static inline lrme_status lrme_set_petsc_pencil(lrme_equation* equation, const c
  * memory than a pencil, but lets lrme see their structure and use its own solvers. */
 static inline lrme_status lrme_matrix_from_petsc(Mat M, PetscBool transposed, lrme_matrix** matrix);
 
+/* Configures the KSP of one shift, which has its operator and the prefix lrme_. For a complex shift the
+ * operator has block size 2, and the unknown i has the rows 2 i and 2 i + 1. Collective. */
+typedef PetscErrorCode (*lrme_petsc_ksp_setup)(KSP ksp, void* context);
+
+/* Sets the option linear-solver to petsc, and has `setup` called for each of its KSPs, after the defaults and
+ * before KSPSetFromOptions. NULL takes the function away, and leaves the option. */
+static inline lrme_status lrme_set_petsc_ksp(lrme_equation* equation, lrme_petsc_ksp_setup setup,
+                                             void* context);
+
 /* What follows is the implementation. */
 
+/* This rank's entries, with rows counted from its first. */
 typedef struct lrme_petsc_entries {
   PetscCount count;
   PetscInt *rows, *cols; /* NULL while they are only counted */
   PetscScalar* values;
 } lrme_petsc_entries;
 
-static inline void lrme_petsc_put(lrme_petsc_entries* entries, PetscInt row, PetscInt col,
-                                  PetscScalar value) {
-  if (entries->rows) {
-    entries->rows[entries->count] = row;
-    entries->cols[entries->count] = col;
-    entries->values[entries->count] = value;
-  }
-  ++entries->count;
-}
-
-/* Adds (re + i im) M in the rows of `like`; a NULL M is the identity. With two parts, an entry z becomes the
- * block [Re z, -Im z; Im z, Re z]. */
-static inline PetscErrorCode lrme_petsc_add(lrme_petsc_entries* entries, Mat like, Mat M, PetscInt parts,
-                                            double re, double im) {
+/* The caller frees the three arrays together. */
+static inline PetscErrorCode lrme_petsc_list(Mat M, lrme_petsc_entries* entries) {
   PetscInt first = 0, end = 0;
   PetscFunctionBeginUser;
-  PetscCall(MatGetOwnershipRange(like, &first, &end));
-  for (PetscInt i = first; i < end; ++i) {
-    const PetscScalar one = 1, *values = &one;
-    const PetscInt* cols = &i;
-    PetscInt count = 1;
-    if (M) PetscCall(MatGetRow(M, i, &count, &cols, &values));
-    for (PetscInt k = 0; k < count * parts; ++k) {
-      const PetscInt part = k % parts, row = parts * i + part, col = parts * cols[k / parts];
-      lrme_petsc_put(entries, row, col + part, re * values[k / parts]);
-      if (im != 0) lrme_petsc_put(entries, row, col + 1 - part, (part ? im : -im) * values[k / parts]);
-    }
-    if (M) PetscCall(MatRestoreRow(M, i, &count, &cols, &values));
-  }
-  PetscFunctionReturn(0);
-}
-
-/* Lists the entries of a A + e E. The caller frees the three arrays together. */
-static inline PetscErrorCode lrme_petsc_list(const lrme_petsc_pencil* pencil, double a, double re, double im,
-                                             lrme_petsc_entries* entries) {
-  const PetscInt parts = im != 0 ? 2 : 1;
-  PetscFunctionBeginUser;
   PetscCall(PetscMemzero(entries, sizeof *entries));
+  PetscCall(MatGetOwnershipRange(M, &first, &end));
   for (int pass = 0; pass < 2; ++pass) {
-    const PetscCount room = entries->count + 1;
+    const size_t room = (size_t)entries->count + 1;
     if (pass == 1)
       PetscCall(PetscMalloc3(room, &entries->rows, room, &entries->cols, room, &entries->values));
     entries->count = 0;
-    if (a != 0) PetscCall(lrme_petsc_add(entries, pencil->A, pencil->A, parts, a, 0));
-    if (re != 0 || im != 0) PetscCall(lrme_petsc_add(entries, pencil->A, pencil->E, parts, re, im));
+    for (PetscInt i = first; i < end; ++i) {
+      const PetscScalar* values = NULL;
+      const PetscInt* cols = NULL;
+      PetscInt count = 0;
+      PetscCall(MatGetRow(M, i, &count, &cols, &values));
+      for (PetscInt k = 0; pass == 1 && k < count; ++k) {
+        entries->rows[entries->count + k] = i - first;
+        entries->cols[entries->count + k] = cols[k];
+        entries->values[entries->count + k] = values[k];
+      }
+      entries->count += count;
+      PetscCall(MatRestoreRow(M, i, &count, &cols, &values));
+    }
   }
   PetscFunctionReturn(0);
 }
 
-static inline PetscErrorCode lrme_petsc_create_ksp(const lrme_petsc_pencil* pencil, double a, double re,
-                                                   double im, KSP* ksp) {
-  MPI_Comm comm = PetscObjectComm((PetscObject)pencil->A);
-  const PetscInt parts = im != 0 ? 2 : 1;
-  lrme_petsc_entries entries;
-  PetscInt n = 0;
-  Mat M = NULL;
-  PC pc = NULL;
-  PetscFunctionBeginUser;
-  PetscCall(MatGetLocalSize(pencil->A, &n, NULL));
-  PetscCall(MatCreate(comm, &M));
-  PetscCall(MatSetSizes(M, parts * n, parts * n, PETSC_DETERMINE, PETSC_DETERMINE));
-  PetscCall(MatSetBlockSize(M, parts));
-  PetscCall(MatSetType(M, MATAIJ));
-  PetscCall(lrme_petsc_list(pencil, a, re, im, &entries));
-  PetscCall(MatSetPreallocationCOO(M, entries.count, entries.rows, entries.cols));
-  PetscCall(MatSetValuesCOO(M, entries.values, INSERT_VALUES));
-  PetscCall(PetscFree3(entries.rows, entries.cols, entries.values));
-
-  PetscCall(KSPCreate(comm, ksp));
-  PetscCall(KSPSetOperators(*ksp, M, M));
-  PetscCall(MatDestroy(&M));
-  PetscCall(KSPSetOptionsPrefix(*ksp, "lrme_"));
-  PetscCall(KSPSetType(*ksp, KSPPREONLY));
-  PetscCall(KSPSetTolerances(*ksp, 1e-13, 0, PETSC_DEFAULT, PETSC_DEFAULT));
-  PetscCall(KSPGetPC(*ksp, &pc));
-  PetscCall(PCSetType(pc, PCLU));
-#ifdef PETSC_HAVE_MUMPS
-  PetscCall(PCFactorSetMatSolverType(pc, MATSOLVERMUMPS));
-#endif
-  PetscCall(KSPSetFromOptions(*ksp));
-  PetscFunctionReturn(0);
-}
-
-/* Applies M to each column, or with a KSP its inverse. The transpose of a real form is that of the conjugate
- * transpose, so a complex column is conjugated before and after it. */
-static inline PetscErrorCode lrme_petsc_map(Mat M, KSP ksp, int transposed, int conjugated, int64_t cols,
-                                            const double* X, double* Y, KSPConvergedReason* reason) {
+static inline PetscErrorCode lrme_petsc_multiply(Mat M, int transposed, int64_t cols, const double* X,
+                                                 double* Y) {
   Vec x = NULL, y = NULL;
   PetscInt n = 0;
   PetscFunctionBeginUser;
   PetscCall(MatCreateVecs(M, &x, &y));
   PetscCall(VecGetLocalSize(x, &n));
-  for (int64_t j = 0; j < cols && (!ksp || *reason >= 0); ++j) {
+  for (int64_t j = 0; j < cols; ++j) {
     PetscScalar* in = NULL;
     const PetscScalar* out = NULL;
     PetscCall(VecGetArrayWrite(x, &in));
-    for (PetscInt i = 0; i < n; ++i) in[i] = conjugated && i % 2 ? -X[j * n + i] : X[j * n + i];
+    for (PetscInt i = 0; i < n; ++i) in[i] = X[j * n + i];
     PetscCall(VecRestoreArrayWrite(x, &in));
-    if (ksp) {
-      PetscCall((transposed ? KSPSolveTranspose : KSPSolve)(ksp, x, y));
-      PetscCall(KSPGetConvergedReason(ksp, reason));
-    } else {
-      PetscCall((transposed ? MatMultTranspose : MatMult)(M, x, y));
-    }
+    PetscCall((transposed ? MatMultTranspose : MatMult)(M, x, y));
     PetscCall(VecGetArrayRead(y, &out));
-    for (PetscInt i = 0; i < n; ++i) Y[j * n + i] = conjugated && i % 2 ? -out[i] : out[i];
+    for (PetscInt i = 0; i < n; ++i) Y[j * n + i] = out[i];
     PetscCall(VecRestoreArrayRead(y, &out));
   }
   PetscCall(VecDestroy(&x));
@@ -146,31 +93,16 @@ static inline PetscErrorCode lrme_petsc_map(Mat M, KSP ksp, int transposed, int 
 }
 
 static inline int lrme_petsc_apply_a(int transposed, int64_t cols, const double* X, double* Y, void* pencil) {
-  return (int)lrme_petsc_map(((lrme_petsc_pencil*)pencil)->A, NULL, transposed, 0, cols, X, Y, NULL);
+  return (int)lrme_petsc_multiply(((lrme_petsc_pencil*)pencil)->A, transposed, cols, X, Y);
 }
 
 static inline int lrme_petsc_apply_e(int transposed, int64_t cols, const double* X, double* Y, void* pencil) {
-  return (int)lrme_petsc_map(((lrme_petsc_pencil*)pencil)->E, NULL, transposed, 0, cols, X, Y, NULL);
+  return (int)lrme_petsc_multiply(((lrme_petsc_pencil*)pencil)->E, transposed, cols, X, Y);
 }
 
-/* The code of a failure is PETSc's error code, or the KSP's negative reason. */
-static inline int lrme_petsc_solve(double a, double re, double im, int transposed, int64_t cols,
-                                   const double* X, double* Y, void** kept, void* pencil) {
-  KSPConvergedReason reason = KSP_CONVERGED_ITERATING;
-  KSP ksp = (KSP)*kept;
-  Mat M = NULL;
-  int code = ksp ? 0 : (int)lrme_petsc_create_ksp((lrme_petsc_pencil*)pencil, a, re, im, &ksp);
-  *kept = ksp;
-  if (code == 0) code = (int)KSPGetOperators(ksp, &M, NULL);
-  if (code == 0) code = (int)lrme_petsc_map(M, ksp, transposed, transposed && im != 0, cols, X, Y, &reason);
-  if (code != 0 || reason >= 0) return code;
-  return reason == KSP_DIVERGED_PC_FAILED ? (int)LRME_SINGULAR : (int)reason;
-}
-
-static inline void lrme_petsc_release(void* kept, void* pencil) {
-  KSP ksp = (KSP)kept;
-  (void)pencil;
-  (void)KSPDestroy(&ksp);
+static inline int lrme_petsc_rows(int mass, lrme_matrix** rows, void* context) {
+  const lrme_petsc_pencil* pencil = (const lrme_petsc_pencil*)context;
+  return (int)lrme_matrix_from_petsc(mass ? pencil->E : pencil->A, PETSC_FALSE, rows);
 }
 
 static inline lrme_status lrme_petsc_failure(const char* message) {
@@ -190,22 +122,27 @@ static inline lrme_status lrme_set_petsc_pencil(lrme_equation* equation, const c
   }
   status = lrme_set_communicator(equation, (int)MPI_Comm_c2f(PetscObjectComm((PetscObject)pencil->A)));
   if (status != LRME_OK) return status;
-  return lrme_set_pencil(equation, name, n, lrme_petsc_apply_a, pencil->E ? lrme_petsc_apply_e : NULL,
-                         lrme_petsc_solve, lrme_petsc_release, pencil);
+  return lrme_set_assembled_pencil(equation, name, n, lrme_petsc_apply_a,
+                                   pencil->E ? lrme_petsc_apply_e : NULL, lrme_petsc_rows, pencil);
+}
+
+static inline lrme_status lrme_set_petsc_ksp(lrme_equation* equation, lrme_petsc_ksp_setup setup,
+                                             void* context) {
+  const lrme_status status = setup ? lrme_set_option(equation, "linear-solver", "petsc") : LRME_OK;
+  if (status != LRME_OK) return status;
+  return lrme_set_ksp_callback(equation, (lrme_ksp_callback)(void (*)(void))setup, context);
 }
 
 static inline lrme_status lrme_matrix_from_petsc(Mat M, PetscBool transposed, lrme_matrix** matrix) {
-  const lrme_petsc_pencil alone = {M, NULL};
   const lrme_indexing indexing = sizeof(PetscInt) == 8 ? LRME_INT64_FROM_0 : LRME_INT32_FROM_0;
   lrme_petsc_entries entries;
   PetscInt first = 0, end = 0, cols = 0;
   lrme_status status = LRME_OK;
   if (matrix) *matrix = NULL;
   if (!M || MatGetOwnershipRange(M, &first, &end) || MatGetSize(M, NULL, &cols) ||
-      lrme_petsc_list(&alone, 1, 0, 0, &entries)) {
+      lrme_petsc_list(M, &entries)) {
     return lrme_petsc_failure("the Mat should be assembled, and give its rows by MatGetRow");
   }
-  for (PetscCount k = 0; k < entries.count; ++k) entries.rows[k] -= first;
   status = transposed ? lrme_matrix_from_triplets(cols, end - first, entries.count, entries.cols,
                                                   entries.rows, entries.values, indexing, matrix)
                       : lrme_matrix_from_triplets(end - first, cols, entries.count, entries.rows,

@@ -358,6 +358,20 @@ module lrme_c
       integer(c_int64_t), value :: n
       type(c_funptr), value :: apply_a, apply_e, solve, release
     end function
+    integer(c_int) function c_set_assembled_pencil(equation, name, n, apply_a, apply_e, rows, context) &
+        bind(c, name='lrme_set_assembled_pencil')
+      import
+      type(c_ptr), value :: equation, context
+      character(kind=c_char), intent(in), optional :: name(*)
+      integer(c_int64_t), value :: n
+      type(c_funptr), value :: apply_a, apply_e, rows
+    end function
+    integer(c_int) function c_set_ksp_callback(equation, callback, context) bind(c, &
+        name='lrme_set_ksp_callback')
+      import
+      type(c_ptr), value :: equation, context
+      type(c_funptr), value :: callback
+    end function
     integer(c_int) function c_set_communicator(equation, communicator) bind(c, &
         name='lrme_set_communicator')
       import

@@ -1,6 +1,6 @@
 /* A PETSc application hands over its own Mat, without a copy: heat is carried along a pipe, x' = A x + b u,
- * and the Gramian X = Z Z' solves A X + X A' + b b' = 0. Options such as -lrme_ksp_type gmres -lrme_pc_type
- * asm choose the solver for the shifted matrices. */
+ * and the Gramian X = Z Z' solves A X + X A' + b b' = 0. It chooses the solver for the shifted matrices
+ * in code; options such as -lrme_ksp_type gmres override that. */
 #include <lrme_petsc.h>
 
 enum { N = 500 };
@@ -22,6 +22,16 @@ static PetscErrorCode assemble(Mat* A, Mat* b) {
   PetscCall(MatAssemblyEnd(*A, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyBegin(*b, MAT_FINAL_ASSEMBLY));
   PetscCall(MatAssemblyEnd(*b, MAT_FINAL_ASSEMBLY));
+  PetscFunctionReturn(0);
+}
+
+static PetscErrorCode choose_solver(KSP ksp, void* context) {
+  PC pc = NULL;
+  PetscFunctionBeginUser;
+  PetscCall(KSPSetType(ksp, KSPBCGS));
+  PetscCall(KSPGetPC(ksp, &pc));
+  PetscCall(PCSetType(pc, PCASM));
+  PetscCall(PCASMSetOverlap(pc, *(const PetscInt*)context));
   PetscFunctionReturn(0);
 }
 
@@ -51,11 +61,13 @@ int main(int argc, char** argv) {
   PetscCall(PetscInitialize(&argc, &argv, NULL, NULL));
   PetscCall(assemble(&pencil.A, &b));
 
+  PetscInt overlap = 2;
   lrme_matrix* B = NULL;
   lrme_equation* lyap = NULL;
   lrme_solution* solution = NULL;
   const int failed = lrme_matrix_from_petsc(b, PETSC_FALSE, &B) || lrme_equation_create("lyap", &lyap) ||
                      lrme_set_petsc_pencil(lyap, "A", &pencil) || lrme_set_matrix(lyap, "B", B) ||
+                     lrme_set_petsc_ksp(lyap, choose_solver, &overlap) ||
                      !lrme_succeeded(lrme_solve(lyap, &solution));
   PetscCheck(!failed, PETSC_COMM_SELF, PETSC_ERR_LIB, "%s", lrme_last_message());
 

@@ -63,6 +63,35 @@ void require_same_time(const TaskInfo& kind, bool discrete_model) {
        counterparts.contains(kind.name) ? text("; take ", counterparts.at(kind.name)) : "");
 }
 
+// `solver` names the argument by which shifts are solved.
+void set_pencil(lrme_equation* equation, const char* name, const Callbacks& given, const char* solver) {
+  const TaskInfo& info = *not_null(equation, "equation")->info;
+  const std::string_view wanted = not_null(name, "name");
+  require(wanted.starts_with('A') && std::ranges::count(info.matrices, wanted, &MatrixInfo::name) == 1,
+          info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
+  std::optional<Callbacks> callbacks;
+  if (given.apply_a != nullptr) {
+    const Index least = equation->inputs.ranks().size() > 1 ? 0 : 1;
+    require(given.size >= least && given.size <= max_dimension, "the order of the pencil is ", given.size,
+            " but should be from ", least, " to ", max_dimension);
+    require(given.solve != nullptr || given.rows, "the argument '", solver, "' is NULL");
+    callbacks = given;
+  }
+  const auto lock = lock_runtime();  // an analysis may go
+  equation->inputs.set_callbacks(name + 1, callbacks);
+}
+
+std::shared_ptr<const Csr> fetch_rows(lrme_rows rows, bool mass, void* context) {
+  lrme_matrix* made = nullptr;
+  const int code = rows(mass ? 1 : 0, &made, context);
+  const std::unique_ptr<lrme_matrix> matrix(made);
+  if (code != 0 || !matrix) {
+    fail(LRME_CALLBACK_FAILED, "the callback for the rows of ", mass ? "E" : "A",
+         " has failed with the code ", code);
+  }
+  return matrix->array.to_csr();
+}
+
 }  // namespace
 
 lrme_status lrme_set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix) {
@@ -110,21 +139,21 @@ lrme_status lrme_set_communicator(lrme_equation* equation, int communicator) {
 lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n, lrme_product apply_a,
                             lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
                             void* context) {
+  return guard([&] { set_pencil(equation, name, {n, apply_a, apply_e, solve, release, context}, "solve"); });
+}
+
+lrme_status lrme_set_assembled_pencil(lrme_equation* equation, const char* name, int64_t n,
+                                      lrme_product apply_a, lrme_product apply_e, lrme_rows rows,
+                                      void* context) {
   return guard([&] {
-    const TaskInfo& info = *not_null(equation, "equation")->info;
-    const std::string_view wanted = not_null(name, "name");
-    require(wanted.starts_with('A') && std::ranges::count(info.matrices, wanted, &MatrixInfo::name) == 1,
-            info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
-    std::optional<Callbacks> callbacks;
-    if (apply_a != nullptr) {
-      const Index least = equation->inputs.ranks().size() > 1 ? 0 : 1;
-      require(n >= least && n <= max_dimension, "the order of the pencil is ", n, " but should be from ",
-              least, " to ", max_dimension);
-      callbacks = {n, apply_a, apply_e, not_null(solve, "solve"), release, context};
-    }
-    const auto lock = lock_runtime();  // an analysis may go
-    equation->inputs.set_callbacks(name + 1, callbacks);
+    Callbacks callbacks{n, apply_a, apply_e, nullptr, nullptr, context};
+    if (rows != nullptr) callbacks.rows = [=](bool mass) { return fetch_rows(rows, mass, context); };
+    set_pencil(equation, name, callbacks, "rows");
   });
+}
+
+lrme_status lrme_set_ksp_callback(lrme_equation* equation, lrme_ksp_callback callback, void* context) {
+  return guard([&] { not_null(equation, "equation")->options.ksp_callback = {callback, context}; });
 }
 
 lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,

@@ -5,9 +5,11 @@
 #include <memory>
 #include <span>
 
+#include "linsolve/systems.hpp"
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/operations.hpp"
+#include "pencil/sparse.hpp"
 #include "runtime/collective.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -121,6 +123,20 @@ class CallbackSolver : public ShiftedSolver {
   std::shared_ptr<ShiftData> data_;
 };
 
+SparseMatrices fetch_matrices(const Callbacks& callbacks, const Layout& layout) {
+  SparseMatrices matrices{layout, nullptr, nullptr};
+  layout.communicator.together([&] {
+    matrices.A = callbacks.rows(false);
+    matrices.E = callbacks.apply_e != nullptr ? callbacks.rows(true) : identity_rows(layout);
+    for (const Csr* X : {matrices.A.get(), matrices.E.get()}) {
+      if (X->rows == layout.local && X->cols == layout.global) continue;
+      fail(LRME_CALLBACK_FAILED, "the callback for the rows has given a ", X->rows, " x ", X->cols,
+           " matrix, but should give ", layout.local, " x ", layout.global);
+    }
+  });
+  return matrices;
+}
+
 class MatrixFreePencil : public Pencil {
  public:
   MatrixFreePencil(const Callbacks& callbacks, const Communicator& ranks)
@@ -133,6 +149,10 @@ class MatrixFreePencil : public Pencil {
     return traits().identity_e ? copy(X) : apply(callbacks_.apply_e, "products with E", X, op);
   }
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    if (callbacks_.rows) {
+      return petsc_solver([given = callbacks_, rows = layout()] { return fetch_matrices(given, rows); },
+                          shift);
+    }
     return std::make_shared<CallbackSolver>(callbacks_, shift, layout().communicator);
   }
 
@@ -141,11 +161,13 @@ class MatrixFreePencil : public Pencil {
   ShiftCost cost(bool complex) override {
     const double bytes = (complex ? 2e3 : 1e3) * static_cast<double>(layout().global);
     const double pass = nominal_seconds(0, bytes);
-    if (callbacks_.release == nullptr) return {.solve = 20 * pass, .solve_column = pass};
+    if (callbacks_.release == nullptr && !callbacks_.rows) return {.solve = 20 * pass, .solve_column = pass};
     return {.factorize = 20 * pass, .solve_column = pass, .bytes = bytes};
   }
 
-  [[nodiscard]] LinearSolver linear_solver() const override { return LinearSolver::callback; }
+  [[nodiscard]] LinearSolver linear_solver() const override {
+    return callbacks_.rows ? LinearSolver::petsc : LinearSolver::callback;
+  }
 
  private:
   [[nodiscard]] Block apply(lrme_product product, const char* name, const View& X, Op op) const {

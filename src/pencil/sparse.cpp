@@ -1,17 +1,11 @@
+#include "pencil/sparse.hpp"
+
 #include "lowrank/blocks.hpp"
 #include "lowrank/sparse_operator.hpp"
 #include "pencil/pencil.hpp"
 
 namespace lrme {
 namespace {
-
-// This rank's rows of the identity.
-std::shared_ptr<const Csr> identity_rows(const Layout& layout) {
-  Csr I = csr_identity(layout.local);
-  I.cols = layout.global;
-  for (Index& column : I.columns) column += layout.first;
-  return std::make_shared<const Csr>(std::move(I));
-}
 
 class SparsePencil : public Pencil {
  public:
@@ -46,6 +40,13 @@ class SparsePencil : public Pencil {
 };
 
 }  // namespace
+
+std::shared_ptr<const Csr> identity_rows(const Layout& layout) {
+  Csr I = csr_identity(layout.local);
+  I.cols = layout.global;
+  for (Index& column : I.columns) column += layout.first;
+  return std::make_shared<const Csr>(std::move(I));
+}
 
 PencilPtr sparse_pencil(const Layout& layout, std::shared_ptr<const Csr> A, std::shared_ptr<const Csr> E,
                         const LinearSolverSettings& linear_solver) {

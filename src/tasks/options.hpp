@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "runtime/session.hpp"
 #include "runtime/types.hpp"
 
 namespace lrme {
@@ -46,6 +47,7 @@ struct Options {
   double memory_limit = 0;
   std::string linear_solver;
   std::string petsc_options;
+  KspCallback ksp_callback;  // set by a function, not by name
 
   bool discrete = false;
   Index order = 0;

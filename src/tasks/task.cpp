@@ -38,7 +38,7 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", task.name, "; take ",
          alternatives(methods));
   }
-  const Session session(static_cast<int>(options.threads), options.petsc_options);
+  const Session session(static_cast<int>(options.threads), options.petsc_options, options.ksp_callback);
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());

@@ -46,7 +46,8 @@ def test_each_binding_uses_every_function(pattern):
     }
     # The functions of a single kind only call those for all kinds.
     used |= {f"lrme_{kind}_{action}" for kind in lrme.kinds() for action in ("create", "solve", "destroy")}
-    assert FUNCTIONS - used == set()
+    # These two are for lrme_petsc.h.
+    assert FUNCTIONS - used == {"lrme_set_assembled_pencil", "lrme_set_ksp_callback"}
 
 
 def test_fortran_exports_every_status():

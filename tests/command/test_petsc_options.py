@@ -148,3 +148,8 @@ def test_the_examples_of_the_manual_solve(command):
     B = B.toarray() if scipy.sparse.issparse(B) else B
     half = A @ solution["Z"] @ solution["D"] @ solution["Z"].T
     assert np.linalg.norm(half + half.T + B @ B.T, 2) < 1e-9 * np.linalg.norm(B, 2) ** 2
+
+
+def test_the_listing_of_the_manual_is_from_the_tested_example():
+    (listing,) = re.findall(r"```c\n(.*?)```", (ROOT / "doc/petsc.md").read_text(), re.DOTALL)
+    assert listing in (ROOT / "doc/examples/petsc.c").read_text()

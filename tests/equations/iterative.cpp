@@ -166,3 +166,15 @@ TEST(failures_name_their_cause) {
   expect("-pc_type none -ksp_max_it 2", LRME_DIVERGED, "DIVERGED_ITS after 2 iterations");
   expect("-pc_type lu -pc_factor_mat_solver_type magic", LRME_INVALID_INPUT, "magic");
 }
+
+TEST(a_kept_analysis_follows_the_options_of_each_solve) {
+  const Plant plant;
+  Equation equation(lyap, plant.matrices(), {{"method", "adi"}});
+  for (const auto& [options, status] : {std::pair{"", LRME_CONVERGED},
+                                        {"-pc_type lrme -ksp_type magic", LRME_INVALID_INPUT},
+                                        {"-pc_type lrme -ksp_type cr", LRME_DIVERGED},
+                                        {"", LRME_CONVERGED}}) {
+    assert_int_equal(lrme_set_option(equation.handle(), "petsc-options", options), LRME_OK);
+    assert_int_equal(equation.solve().status, status);
+  }
+}

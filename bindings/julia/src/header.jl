@@ -233,6 +233,14 @@ lrme_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) =
     ccall(address(:lrme_set_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid},
           Ptr{Cvoid}, Ptr{Cvoid}), equation, name, n, apply_a, apply_e, solve, release, context)
 
+lrme_set_assembled_pencil(equation, name, n, apply_a, apply_e, rows, context) =
+    ccall(address(:lrme_set_assembled_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid},
+          Ptr{Cvoid}, Ptr{Cvoid}), equation, name, n, apply_a, apply_e, rows, context)
+
+lrme_set_ksp_callback(equation, callback, context) =
+    ccall(address(:lrme_set_ksp_callback), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}), equation, callback,
+          context)
+
 lrme_set_communicator(equation, communicator) =
     ccall(address(:lrme_set_communicator), Cint, (Ptr{Cvoid}, Cint), equation, communicator)
 

@@ -38,6 +38,8 @@ product = CFUNCTYPE(c_int, c_int, c_int64, c_void_p, c_void_p, c_void_p)
 shifted_solve = CFUNCTYPE(c_int, c_double, c_double, c_double, c_int, c_int64, c_void_p, c_void_p, c_void_p,
     c_void_p)
 release = CFUNCTYPE(None, c_void_p, c_void_p)
+rows = CFUNCTYPE(c_int, c_int, c_void_p, c_void_p)
+ksp_callback = CFUNCTYPE(c_int, c_void_p, c_void_p)
 FUNCTIONS: dict[str, list[Any]] = {
     "lrme_succeeded": [c_int, c_int],
     "lrme_version": [c_char_p],
@@ -105,6 +107,8 @@ FUNCTIONS: dict[str, list[Any]] = {
     "lrme_h2_solve": [c_int, c_void_p, c_void_p],
     "lrme_h2_destroy": [None, c_void_p],
     "lrme_set_pencil": [c_int, c_void_p, c_char_p, c_int64, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "lrme_set_assembled_pencil": [c_int, c_void_p, c_char_p, c_int64, c_void_p, c_void_p, c_void_p, c_void_p],
+    "lrme_set_ksp_callback": [c_int, c_void_p, c_void_p, c_void_p],
     "lrme_set_communicator": [c_int, c_void_p, c_int],
     "lrme_set_whole_matrix": [c_int, c_void_p, c_char_p, c_void_p],
     "lrme_agree": [c_int, c_int, c_int, c_char_p],

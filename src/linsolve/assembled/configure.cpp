@@ -65,9 +65,8 @@ void require_rows_for_superlu(PC pc, const Layout& layout) {
 
 void call_host(KSP ksp, const Communicator& ranks) {
   const KspCallback callback = ksp_callback();
-  if (callback.function == nullptr) return;
   ranks.together([&] {
-    const int code = callback.function(ksp, callback.context);
+    const int code = callback.function != nullptr ? callback.function(ksp, callback.context) : 0;
     if (code != 0)
       fail(LRME_CALLBACK_FAILED, "the callback for the KSP has failed with the code ", code,
            take_petsc_message());
