@@ -1,5 +1,5 @@
 // LAPACK's decompositions, on values. Empty matrices are fine. A matrix with an entry that is not finite, or
-// on which LAPACK does not converge, throws LRME_RUNTIME_ERROR.
+// on which LAPACK does not converge, throws Breakdown.
 #pragma once
 
 #include <optional>

@@ -44,11 +44,11 @@ inline ThreadedBlas threads_for(Index m, Index n, Index k) {
 }
 
 inline void check(lapack_int info, const char* routine) {
-  if (info != 0) fail(LRME_RUNTIME_ERROR, "LAPACK's ", routine, " failed with code ", info);
+  if (info != 0) throw Breakdown(text("LAPACK's ", routine, " failed with code ", info));
 }
 
 inline void check_finite(const Matrix& A, const char* routine) {
-  if (!is_finite(A)) fail(LRME_RUNTIME_ERROR, "a matrix for LAPACK's ", routine, " is not finite");
+  if (!is_finite(A)) throw Breakdown(text("a matrix for LAPACK's ", routine, " is not finite"));
 }
 
 // Runs call(work, length) once to ask for the length of the workspace, and once with it.

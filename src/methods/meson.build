@@ -17,6 +17,7 @@ sources += files(
   'krylov/hamiltonian_pairs.cpp',
   'krylov/invariant.cpp',
   'krylov/limited_krylov.cpp',
+  'krylov/poles.cpp',
   'krylov/rational_krylov.cpp',
   'krylov/search_space.cpp',
   'krylov/small_equation.cpp',

@@ -1,18 +1,18 @@
 #include "methods/method.hpp"
 
+#include "methods/tuning.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
 
 void retry_if_singular(const std::function<void()>& step, const std::function<void()>& move_aside,
                        const std::function<std::string()>& explain) {
-  constexpr int attempts = 3;
   for (int attempt = 1;; ++attempt) {
     try {
       return step();
     } catch (const Error& error) {
       if (error.status() != LRME_SINGULAR) throw;
-      if (attempt == attempts) fail(LRME_SINGULAR, explain(), ": ", error.what());
+      if (attempt == tuning::step_attempts) fail(LRME_SINGULAR, explain(), ": ", error.what());
       move_aside();
     }
   }
@@ -21,7 +21,7 @@ void retry_if_singular(const std::function<void()>& step, const std::function<vo
 // A shift can hit the mirror image of an unstable eigenvalue. One beside it shows that by growth.
 Complex with_regular_shift(Complex s, const std::function<void(Complex)>& step) {
   retry_if_singular(
-      [&] { step(s); }, [&] { s.real(1.05 * s.real()); },
+      [&] { step(s); }, [&] { s.real(tuning::shift_aside * s.real()); },
       [&] { return text("the step with the shift ", s, " is singular, like those beside it"); });
   return s;
 }

@@ -1,6 +1,6 @@
 // A Sylvester equation with one small side, by that side's Schur form and one sparse solve for each of its
 // eigenvalues: Benner, Koehler and Saak, "Sparse-dense Sylvester equations in H2-model order reduction"
-// (2011).
+// (2011). Here the Schur form is real.
 #pragma once
 
 #include "lowrank/blocks.hpp"

@@ -1,6 +1,7 @@
 sources += files(
   'cache.cpp',
   'cayley.cpp',
+  'hamiltonian.cpp',
   'matrix_free.cpp',
   'negated.cpp',
   'operations.cpp',

@@ -12,7 +12,7 @@ namespace lrme {
 // ones. It is stable unless (A, E) has an eigenvalue in the circle.
 PencilPtr single_frequency_pencil(PencilPtr base, double w, double radius);
 
-// A real block of the base pencil as one of the single_frequency pencil.
+// A real block of the base pencil as one of the single-frequency pencil.
 Block to_single_frequency(const Pencil& single_frequency, const View& X);
 
 // The real part of the complex Gramian that X stands for: the sum of its two diagonal blocks.

@@ -20,6 +20,12 @@ class Error : public std::runtime_error {
   lrme_status status_;
 };
 
+// A dense decomposition has not converged, or has met an entry that is not finite.
+class Breakdown : public Error {
+ public:
+  explicit Breakdown(const std::string& message) : Error(LRME_RUNTIME_ERROR, message) {}
+};
+
 const char* status_name(lrme_status status);
 
 // What the exception that is being handled means to the caller. The message lives as long as the exception.

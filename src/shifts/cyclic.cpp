@@ -7,57 +7,53 @@
 #include "lowrank/krylov.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
-#include "runtime/singular.hpp"
+#include "shifts/guard.hpp"
+#include "shifts/tuning.hpp"
 #include "spectrum/arnoldi.hpp"
 
 namespace lrme {
 namespace {
 
-class Cyclic : public ShiftStrategy {
- public:
-  explicit Cyclic(std::function<std::vector<Complex>(const ResidualEquation&)> find)
-      : find_(std::move(find)) {}
+std::vector<Complex> large_ritz_values(Pencil& F, const View& start) {
+  const auto E = F.traits().identity_e ? nullptr : F.factorize({0, 1});
+  const Operator M = [&](const View& x) { return E ? E->solve(F.apply_a(x), Op::plain) : F.apply_a(x); };
+  return ritz_values(M, start, tuning::large_ritz_values);
+}
 
-  Complex next(const ResidualEquation& equation) override {
-    if (shifts_.empty()) shifts_ = find_(equation);
-    return shifts_[used_++ % shifts_.size()];
+// Those nearest to -s. One that is zero beside s is left out, since no shift damps it.
+std::vector<Complex> small_ritz_values(Pencil& F, const View& start, double s) {
+  const auto solver = F.factorize({1, s});
+  const Operator inverse = [&](const View& x) { return solver->solve(F.apply_e(x), Op::plain); };
+  std::vector<Complex> values;
+  for (const Complex value : ritz_values(inverse, start, tuning::small_ritz_values)) {
+    if (std::abs(1.0 / value - s) > tuning::least_real_part * std::abs(s)) values.push_back(1.0 / value - s);
   }
-
- private:
-  std::function<std::vector<Complex>(const ResidualEquation&)> find_;
-  std::vector<Complex> shifts_;
-  std::size_t used_ = 0;
-};
-
-std::shared_ptr<ShiftedSolver> factorize_alone(Pencil& pencil, Shift shift, const char* matrix) {
-  if (const auto solver = unless_singular([&] { return pencil.factorize(shift); })) return *solver;
-  fail(LRME_SINGULAR, matrix, " is singular, and these shifts need its inverse; the shifts auto do not");
+  return values;
 }
 
 }  // namespace
 
 StrategyPtr cyclic(std::function<std::vector<Complex>(const ResidualEquation&)> find) {
-  return std::make_unique<Cyclic>(std::move(find));
+  return std::make_unique<Cycle<ShiftStrategy, Complex, ResidualEquation>>(std::move(find));
 }
 
 std::vector<Complex> outer_ritz_values(const ResidualEquation& equation) {
-  constexpr Index large_steps = 40;
-  constexpr Index small_steps = 20;
   const PencilPtr F = closed_loop(equation, equation.K);
   const Block start = random_block(F->layout(), 1, 0);
-
-  const auto E = F->traits().identity_e ? nullptr : factorize_alone(*F, {0, 1}, "E");
+  const auto small_near = [&](Complex s) {
+    return unless_breakdown([&] { return small_ritz_values(*F, start, s.real()); });
+  };
   std::vector<Complex> values =
-      ritz_values([&](const View& x) { return E ? E->solve(F->apply_a(x), Op::plain) : F->apply_a(x); },
-                  start, large_steps);
-  const auto A = factorize_alone(*F, {1, 0}, "A");
-  const Operator inverse = [&](const View& x) { return A->solve(F->apply_e(x), Op::plain); };
-  for (const Complex value : ritz_values(inverse, start, small_steps)) values.push_back(1.0 / value);
+      unless_breakdown([&] { return large_ritz_values(*F, start); }).value_or(std::vector<Complex>());
+  std::optional<std::vector<Complex>> small = small_near(0);
+  if (!small) small = small_near(fallback_shift(*F, equation.W));
+  if (small) values.insert(values.end(), small->begin(), small->end());
 
   std::vector<Complex> shifts;
   for (const Complex value : values) {
     if (std::isnormal(std::abs(value)) && value.imag() >= 0) shifts.push_back(shift_for(value));
   }
+  if (shifts.empty()) shifts.push_back(fallback_shift(*F, equation.W));
   return shifts;
 }
 

@@ -1,4 +1,4 @@
-// Two strategies, of which one takes over when the other makes no headway.
+// Two strategies, of which one takes over when the other stagnates.
 #pragma once
 
 #include "shifts/strategy.hpp"

@@ -1,9 +1,12 @@
 // Residual Hamiltonian shifts: the eigenvalue of the projected Hamiltonian pencil whose vector [r; q] adds
 // most, |q|^2 / |q* E' r|, to the solution. Benner, Bujanovic, Kuerschner and Saak, "RADI: a low-rank
-// ADI-type algorithm for large scale algebraic Riccati equations" (2018).
+// ADI-type algorithm for large scale algebraic Riccati equations" (2018). The window counts steps here, and
+// columns there.
 #include "shifts/hamiltonian.hpp"
 
 #include <cmath>
+
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
@@ -44,7 +47,7 @@ std::optional<Complex> hamiltonian_shift(const ProjectedEquation& small) {
 }
 
 StrategyPtr hamiltonian_shifts(const ShiftSettings& settings) {
-  return std::make_unique<Hamiltonian>(settings.window > 0 ? settings.window : 6);
+  return std::make_unique<Hamiltonian>(settings.window > 0 ? settings.window : tuning::hamiltonian_window);
 }
 
 }  // namespace lrme

@@ -3,12 +3,12 @@
 #include <algorithm>
 
 #include "shifts/cyclic.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
 
 std::vector<Complex> choose(const ResidualEquation& equation) {
-  constexpr Index wanted_steps = 20;
   const std::vector<Complex> values = outer_ritz_values(equation);
   std::vector<Complex> shifts;
   const auto left = [&](Complex value) {
@@ -21,7 +21,7 @@ std::vector<Complex> choose(const ResidualEquation& equation) {
     return left(std::ranges::max(values, {}, left));
   };
   shifts = {std::ranges::min(values, {}, worst_with)};
-  for (Index steps = steps_of(shifts.back()); steps < wanted_steps; steps += steps_of(shifts.back())) {
+  for (Index steps = steps_of(shifts.back()); steps < tuning::penzl_steps; steps += steps_of(shifts.back())) {
     shifts.push_back(std::ranges::max(values, {}, left));
   }
   return shifts;

@@ -1,13 +1,16 @@
 // The default shifts: those that reduce the surrogate's residual most per unit of cost. A shift that is
 // factorised already costs only its steps, a new one also its factorisation, and a complex one more than a
 // real one.
+//
+// It builds on the residual-minimising shifts of Kuerschner, "Efficient Low-Rank Solution of Large-Scale
+// Matrix Equations" (2016), which look one step ahead and ignore costs. The sketched surrogate and the rating
+// are lrme's own.
 #include <algorithm>
-#include <array>
 #include <cmath>
 
 #include "shifts/fallback.hpp"
 #include "shifts/surrogate.hpp"
-#include "shifts/window.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
@@ -16,6 +19,10 @@ struct Candidate {
   Complex shift = 0;
   double rate = -infinity;  // the fall of the residual's logarithm per nominal second
 };
+
+Damping damping_by(Complex shift) {
+  return [shift](Complex value) { return damping(value, shift); };
+}
 
 class Planned : public ShiftStrategy {
  public:
@@ -35,20 +42,21 @@ class Planned : public ShiftStrategy {
     const auto is_cached = [&](const Candidate& candidate) {
       return std::ranges::count(cached, candidate.shift) > 0;
     };
-    constexpr Index longest_wait = 16;  // bounds the columns that wait to be sketched
     Candidate candidate;
-    if (equation.over_target <= 3 * expected_ && surrogate_.steps() < renewed_at_ + longest_wait)
+    if (equation.over_target <= tuning::forecast_slack * expected_ &&
+        surrogate_.steps() < renewed_at_ + tuning::longest_wait)
       candidate = --cool_down_ > 0 ? best_of(cached, equation, false) : choose(cached, equation);
     if (!is_cached(candidate)) {
+      modes_ = {};  // also if the renewal breaks down
       modes_ = surrogate_.modes(equation);
       renewed_at_ = surrogate_.steps();
       expected_ = equation.over_target;
       new_rate_ = infinity;
       candidate = choose(cached, equation);
-      cool_down_ = is_cached(candidate) ? 4 : 0;
+      cool_down_ = is_cached(candidate) ? tuning::cool_down_steps : 0;
     }
     if (candidate.shift == 0.0) return fallback_shift(*equation.pencil, equation.W);
-    advance(candidate.shift);
+    expected_ *= std::pow(modes_.advance(damping_by(candidate.shift)), 2);
     return candidate.shift;
   }
 
@@ -68,18 +76,8 @@ class Planned : public ShiftStrategy {
   }
 
   [[nodiscard]] Candidate rate(Complex shift, const ResidualEquation& equation, bool is_new) const {
-    constexpr std::array repeats{1, 2, 3, 4, 6, 8, 12};
-    const Index count = reuse_ ? std::ssize(repeats) : 1;
-    ComplexMatrix factors(modes_.parts.cols(), count);
-    for (Index i = 0; i < factors.rows(); ++i) {
-      const Complex factor = damping(modes_.values[i], shift);
-      Complex power = 1;
-      for (Index j = 0, done = 0; j < count; ++j) {
-        for (; done < repeats[j]; ++done) power *= factor;
-        factors(i, j) = power;
-      }
-    }
-    const Vector left = column_norms(real(modes_.parts * factors));
+    const Index count = reuse_ ? std::ssize(tuning::repeats) : 1;
+    const Vector left = modes_.norms_after(modes_.powers(damping_by(shift), count));
     const bool complex = shift.imag() != 0;
     const double step = step_cost(equation, complex);
     const double setup = is_new ? equation.pencil->cost(complex).factorize : 0;
@@ -87,8 +85,10 @@ class Planned : public ShiftStrategy {
     for (Index j = 0; j < count; ++j) {
       const double gain = std::min(-2 * std::log(left[j]), std::log(equation.over_target));
       // A factorisation is cached, so the steps at hand bear only a share of it while much is left to do.
-      const double share = reuse_ && gain > 0 ? std::pow(gain / std::log(equation.over_target), 0.6) : 1;
-      candidate.rate = std::max(candidate.rate, gain / (share * setup + repeats[j] * step));
+      const double share = reuse_ && gain > 0 ? std::pow(gain / std::log(equation.over_target),
+                                                         tuning::factorization_share_exponent)
+                                              : 1;
+      candidate.rate = std::max(candidate.rate, gain / (share * setup + tuning::repeats[j] * step));
     }
     return candidate;
   }
@@ -112,32 +112,15 @@ class Planned : public ShiftStrategy {
       if (value.imag() > 0 && !equation.pencil->traits().symmetric) candidates.push_back(shift_for(value));
     }
     Candidate best = best_of(candidates, equation, true);
-    for (double stride = 0.5; stride > 0.1 && best.shift != 0.0; stride /= 2) {
-      const double re = best.shift.real();
-      const double im = best.shift.imag();
-      candidates = {best.shift, {re * (1 + stride), im}, {re / (1 + stride), im}};
-      if (im != 0)
-        candidates.insert(candidates.end(), {{re, im + stride * -re}, {re, std::abs(im + stride * re)}});
-      best = best_of(candidates, equation, true);
+    if (best.shift == 0.0) return best;
+    for (const double stride : tuning::search_strides) {
+      const Candidate near = best_of(neighbours(best.shift, stride, best.shift.imag() == 0), equation, true);
+      if (near.rate > best.rate) best = near;
     }
     // A closed-loop eigenvalue can mirror an unstable one of A, and A + s E is singular there.
-    if (equation.B.cols > 0 || surrogate_.steps() > 0) best.shift.real(1.01 * best.shift.real());
+    if (equation.B.cols > 0 || surrogate_.steps() > 0)
+      best.shift.real(tuning::beside_eigenvalue * best.shift.real());
     return best;
-  }
-
-  // Takes the step on the surrogate.
-  void advance(Complex shift) {
-    std::vector<Complex> factors;
-    for (const Complex value : modes_.values) factors.push_back(damping(value, shift));
-    modes_.parts = modes_.parts * ComplexMatrix::diagonal(factors);
-    double left = 0;
-    for (Index i = 0; i < modes_.parts.rows(); ++i) {
-      Complex sum = 0;
-      for (Index j = 0; j < modes_.parts.cols(); ++j) sum += modes_.parts(i, j);
-      left += std::norm(sum);
-    }
-    modes_.parts *= 1 / std::sqrt(left);
-    expected_ *= left;
   }
 
   bool reuse_;

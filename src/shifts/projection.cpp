@@ -4,6 +4,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "shifts/tuning.hpp"
 #include "shifts/window.hpp"
 
 namespace lrme {
@@ -43,7 +44,7 @@ class Projection : public ShiftStrategy {
 }  // namespace
 
 StrategyPtr projection_shifts(const ShiftSettings& settings) {
-  return std::make_unique<Projection>(settings.window > 0 ? settings.window : 2);
+  return std::make_unique<Projection>(settings.window > 0 ? settings.window : tuning::projection_window);
 }
 
 StrategyPtr residual_projection_shifts(const ShiftSettings& /*settings*/) {

@@ -2,6 +2,8 @@
 
 #include <array>
 
+#include "shifts/guard.hpp"
+
 namespace lrme {
 
 std::span<const StrategyInfo> strategy_table() {
@@ -23,17 +25,17 @@ std::string strategy_names() {
 }
 
 StrategyPtr make_strategy(const ShiftSettings& settings) {
-  if (settings.is_automatic()) return planned_shifts(settings);
+  if (settings.is_automatic()) return guarded(planned_shifts(settings));
   if (settings.strategy == nullptr) return listed_shifts(settings);
-  StrategyPtr strategy = settings.strategy->make(settings);
+  StrategyPtr strategy = guarded(settings.strategy->make(settings));
   return settings.strategy->may_be_repeated && settings.reuse ? repeating(std::move(strategy))
                                                               : std::move(strategy);
 }
 
 PairStrategyPtr make_pair_strategy(const ShiftSettings& settings) {
-  if (settings.is_automatic()) return planned_pairs(settings.reuse);
+  if (settings.is_automatic()) return guarded(planned_pairs(settings.reuse));
   if (settings.strategy != nullptr && settings.strategy->make_pair != nullptr)
-    return settings.strategy->make_pair();
+    return guarded(settings.strategy->make_pair());
   return independent_pairs(settings);
 }
 

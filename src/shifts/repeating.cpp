@@ -1,5 +1,6 @@
 // A shift is used again while its last step reduced the residual faster, per unit of cost, than the whole run
-// has on average with its factorisations: beyond that point a new shift promises more.
+// has on average with its factorisations: beyond that point a new shift promises more. This is lrme's own;
+// the published strategies use each shift once.
 #include <algorithm>
 #include <cmath>
 #include <optional>

@@ -1,13 +1,14 @@
 // The shift that leaves the least residual after one step on the projected equation, searched from the
 // residual Hamiltonian shift. Benner, Bujanovic, Kuerschner and Saak, "RADI: a low-rank ADI-type algorithm
-// for large scale algebraic Riccati equations" (2018).
+// for large scale algebraic Riccati equations" (2018). A pattern search replaces their optimiser, and the
+// norm is Frobenius's.
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
-#include "runtime/error.hpp"
 #include "runtime/singular.hpp"
 #include "shifts/hamiltonian.hpp"
+#include "shifts/search.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
@@ -19,10 +20,8 @@ class Objective {
       : F_(to_complex(small.F)),
         E_(small.E.empty() ? ComplexMatrix::identity(small.F.rows()) : to_complex(small.E)),
         G_(to_complex(small.G)) {
-    auto [values, vectors] = symmetric_eigen(small.H);
-    values.resize(std::min(rank, std::ssize(values)));
-    for (double& value : values) value = std::sqrt(std::abs(value));
-    W_ = to_complex(scale_columns(vectors.columns(0, std::ssize(values)), values));
+    const Matrix W = factor_of(small.H).F;
+    W_ = to_complex(W.columns(0, std::min(rank, W.cols())));
   }
 
   double operator()(Complex s) const {
@@ -38,23 +37,19 @@ class Objective {
   ComplexMatrix F_, E_, G_, W_;
 };
 
-// A compass search, with strides relative to the real part.
+// A pattern search that keeps its stride for as long as it moves.
 Complex minimize(const Objective& objective, Complex s, bool real) {
-  constexpr int most_rounds = 20;
   double least = objective(s);
-  double stride = 0.5;
-  for (int round = 0; round < most_rounds && stride > 0.03; ++round) {
-    const auto [re, im] = std::pair(s.real(), s.imag());
-    std::vector<Complex> neighbours{{re * (1 + stride), im}, {re / (1 + stride), im}};
-    if (!real)
-      neighbours.insert(neighbours.end(), {{re, im - stride * re}, {re, std::max(im + stride * re, 0.0)}});
-    for (const Complex neighbour : neighbours) {
+  double stride = tuning::search_strides.front();
+  for (int round = 0; round < tuning::minimizing_rounds && stride > tuning::least_stride; ++round) {
+    const Complex center = s;
+    for (const Complex neighbour : neighbours(center, stride, real)) {
       if (const double value = objective(neighbour); value < least) {
         least = value;
         s = neighbour;
       }
     }
-    if (s == Complex(re, im)) stride /= 2;
+    if (s == center) stride /= 2;
   }
   return s;
 }
@@ -80,7 +75,8 @@ class ResidualMinimizing : public ShiftStrategy {
 }  // namespace
 
 StrategyPtr residual_minimizing_shifts(const ShiftSettings& settings) {
-  return std::make_unique<ResidualMinimizing>(settings.window > 0 ? settings.window : 6);
+  return std::make_unique<ResidualMinimizing>(settings.window > 0 ? settings.window
+                                                                  : tuning::hamiltonian_window);
 }
 
 }  // namespace lrme

@@ -8,12 +8,10 @@
 #include "lowrank/products.hpp"
 #include "lowrank/sketch.hpp"
 #include "runtime/random.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
-
-constexpr Index sketch_rows = 768;
-constexpr Index most_columns = 48;
 
 // Weights of unequal size and sign, so that no pattern among the user's columns cancels.
 Matrix combination(Index cols) {
@@ -23,7 +21,7 @@ Matrix combination(Index cols) {
 }
 
 Matrix last_columns(const Matrix& M) {
-  const Index count = std::min(M.cols(), most_columns);
+  const Index count = std::min(M.cols(), tuning::sketched_columns);
   return M.columns(M.cols() - count, count);
 }
 
@@ -60,9 +58,9 @@ SketchedSpace::Images SketchedSpace::extended(const Images& images, const Residu
                                               const View& U) {
   const Block V = copy(U);
   const Pencil& pencil = *equation.pencil;
-  const Matrix EV =
-      pencil.traits().identity_e ? sketch(V, sketch_rows) : sketch(pencil.apply_e(V), sketch_rows);
-  return {hcat(images.A, sketch(pencil.apply_a(V), sketch_rows)), hcat(images.E, EV),
+  const Matrix EV = pencil.traits().identity_e ? sketch(V, tuning::sketch_rows)
+                                               : sketch(pencil.apply_e(V), tuning::sketch_rows);
+  return {hcat(images.A, sketch(pencil.apply_a(V), tuning::sketch_rows)), hcat(images.E, EV),
           hcat(images.B, inner(equation.B, V))};
 }
 
@@ -70,7 +68,7 @@ SketchedEquation SketchedSpace::project(const ResidualEquation& equation, bool w
   const Block w = equation.W * combination(equation.W.cols);
   const Index lasting = images_.A.cols() + pending_.cols();
   if (steps_ == 0) {
-    pending_ = powers(*equation.pencil, copy(w), 6);
+    pending_ = powers(*equation.pencil, copy(w), tuning::first_powers);
   } else {
     pending_.append(w);
   }
@@ -80,11 +78,11 @@ SketchedEquation SketchedSpace::project(const ResidualEquation& equation, bool w
              last_columns(all.B.columns(0, lasting))};
 
   // With U scaled so that Q = E U is orthonormal, X = U Y U' leaves a standard equation for Y.
-  const Matrix T = reveal_rank(triangular_factor(all.E), 1e-9).T;
+  const Matrix T = reveal_rank(triangular_factor(all.E), tuning::sketch_rank_tolerance).T;
   const Matrix Q = all.E * T;
   const Matrix B = (all.B * T).t();
   const Index r = whole ? equation.W.cols : 0;
-  const Matrix wWK = sketch(join({w, equation.W.columns(0, r), equation.K}), sketch_rows);
+  const Matrix wWK = sketch(join({w, equation.W.columns(0, r), equation.K}), tuning::sketch_rows);
   const Matrix coordinates = t_times(Q, wWK);
   const Matrix K = coordinates.columns(1 + r, B.cols());
   const Matrix image = all.A * T;

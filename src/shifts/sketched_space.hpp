@@ -10,7 +10,7 @@
 
 namespace lrme {
 
-// A equation on a basis U of the space, with orthonormal columns in E U.
+// A residual equation on a basis U of the space, with orthonormal columns in E U.
 struct SketchedEquation {
   Matrix A, K;
   Matrix F;       // the closed loop A - K B', which maps U to about E U F

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "runtime/ledger.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 
@@ -13,15 +14,17 @@ double step_cost(const ResidualEquation& equation, bool complex) {
   const auto solved = static_cast<double>(equation.W.cols + equation.K.cols);
   const auto added = static_cast<double>(equation.W.cols * (complex ? 2 : 1));
   // The passes over the solved and the added columns, in this step and when the result is verified.
-  const double tall = nominal_seconds(12 * n * solved * added, 8 * n * (10 * solved + 30 * added));
-  constexpr double small_matrices = 5e-5;
-  return cost.solve + cost.solve_column * solved + tall + small_matrices;
+  const double doubles =
+      tuning::doubles_per_solved_column * solved + tuning::doubles_per_added_column * added;
+  const double tall = nominal_seconds(tuning::step_flops * n * solved * added, 8 * n * doubles);
+  return cost.solve + cost.solve_column * solved + tall + tuning::small_matrix_seconds;
 }
 
 Complex shift_for(Complex eigenvalue) {
   const double size = std::abs(eigenvalue);
   const double im = std::abs(eigenvalue.imag());
-  return {-std::max(std::abs(eigenvalue.real()), 1e-8 * size), im > 1e-6 * size ? im : 0};
+  return {-std::max(std::abs(eigenvalue.real()), tuning::least_real_part * size),
+          im > tuning::nearly_real * size ? im : 0};
 }
 
 Complex damping(Complex eigenvalue, Complex shift) {

@@ -28,7 +28,7 @@ class ShiftStrategy {
 
   // Shows the columns that the last shift added, one block of equal width for each of its steps.
   virtual void observe(const View& /*Z*/, Index /*steps*/) {}
-  // The M for which it is enough to show Z M, given the columns of Z.
+  // The strategy needs to see only Z M, for this M and a Z with `cols` columns.
   [[nodiscard]] virtual Matrix compression_matrix(Index cols, Index /*steps*/) const {
     return Matrix::identity(cols);
   }
@@ -36,7 +36,7 @@ class ShiftStrategy {
 
 using StrategyPtr = std::unique_ptr<ShiftStrategy>;
 
-// The strategy that the settings ask for.
+// The strategy that the settings ask for. It is guarded against numerical failures.
 StrategyPtr make_strategy(const ShiftSettings& settings);
 
 StrategyPtr planned_shifts(const ShiftSettings& settings);

@@ -4,8 +4,6 @@
 #include <cmath>
 
 #include "equations/residual_equation.hpp"
-#include "runtime/error.hpp"
-#include "runtime/singular.hpp"
 #include "shifts/window.hpp"
 
 namespace lrme {
@@ -23,24 +21,15 @@ Eigen closed_loop_pairs(const ProjectedEquation& small) {
   return {closed.values, solve(closed.vectors.block(0, 0, k, k).t(), ComplexMatrix::identity(k))};
 }
 
-Modes expand(const Matrix& w, const Eigen& pairs) {
-  const ComplexMatrix weights = solve(pairs.vectors, to_complex((1 / frobenius_norm(w)) * w));
-  Modes modes{{}, pairs.vectors * ComplexMatrix::diagonal({weights.data(), weights.data() + weights.size()})};
-  for (const Complex value : pairs.values) modes.values.emplace_back(-std::abs(value.real()), value.imag());
-  return modes;
-}
-
 }  // namespace
 
 Modes Surrogate::modes(const ResidualEquation& equation) {
   const SketchedEquation small = project(equation, false);
   if (!std::isnormal(frobenius_norm(small.w))) return {};
-  // A defective small matrix has no modes.
-  const auto compute = [&] {
-    return expand(small.w, closed_loop_pairs(
-                               projected_equation(equation, {small.A, {}, small.K, small.B, small.w, {1}})));
-  };
-  return unless_singular(compute).value_or(Modes{});
+  Modes modes = Modes::of(small.w, closed_loop_pairs(projected_equation(
+                                       equation, {small.A, {}, small.K, small.B, small.w, {1}})));
+  for (Complex& value : modes.values) value.real(-std::abs(value.real()));
+  return modes;
 }
 
 }  // namespace lrme

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "shifts/cyclic.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
@@ -25,14 +26,13 @@ double elliptic_dn(double t, double c) {
 // The number of distinct shifts is the one whose factorisations and steps together cost least. The damping
 // factor is largest at the ends of the interval.
 std::vector<Complex> choose(const ResidualEquation& equation, bool reuse) {
-  constexpr Index most_shifts = 100;
   const auto modulus = [](Complex value) { return std::abs(value); };
   const auto [smallest, largest] = std::ranges::minmax(outer_ritz_values(equation), {}, modulus);
   const double step = step_cost(equation, false);
   const double factorization = equation.pencil->cost(false).factorize;
   std::vector<Complex> best;
   double least_cost = infinity;
-  for (Index count = 1; count <= most_shifts; ++count) {
+  for (Index count = 1; count <= tuning::most_wachspress_shifts; ++count) {
     const std::vector<Complex> shifts = wachspress_points(modulus(smallest), modulus(largest), count);
     double gain = 0;
     for (const Complex shift : shifts) gain -= 2 * std::log(std::abs(damping(-modulus(smallest), shift)));

@@ -1,4 +1,4 @@
-// The remaining equation, projected on the columns of the last few steps.
+// The residual equation, projected on the columns of the last few steps.
 #pragma once
 
 #include <deque>

@@ -66,8 +66,8 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
 
 Result solve_task(const TaskInfo& task, Inputs& inputs, const Options& options, const Monitor& monitor) {
   return solve_on_ranks(task.name, inputs, options, monitor,
-                        [&](const Options& common, const Monitor& watch) {
-                          return solve_in_session(task, inputs, common, watch);
+                        [&](const Options& common, const Monitor& shared) {
+                          return solve_in_session(task, inputs, common, shared);
                         });
 }
 

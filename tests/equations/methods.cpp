@@ -212,6 +212,14 @@ TEST(every_strategy_serves_adi_radi_and_newton) {
   }
 }
 
+TEST(the_cyclic_strategies_need_no_inverse_of_a) {
+  Plant plant;
+  for (Index j = 0; j < plant.A.cols(); ++j) plant.A(0, j) = 0;
+  for (const char* shifts : {"penzl", "wachspress"})
+    expect_below(plant.care_residual(by("radi", care, plant.matrices(), {{"shifts", shifts}}).X()), 2e-10,
+                 shifts);
+}
+
 TEST(every_method_goes_on_from_an_initial_solution_or_feedback) {
   Plant plant(60);
   plant.A(0, 0) = 4;

@@ -34,8 +34,8 @@ std::optional<DenseIterate> attempt(const SylvesterOperator& op, const Sylvester
   if (!is_finite(result.residual)) return std::nullopt;
   // A multiple eigenvalue splits by far more than its error. Some part then turns unstable, but none need
   // meet the other spectrum.
-  const double doubt = op.second ? 1e10 * gap.error : gap.error;
-  if (gap.width <= doubt && !inverse.is_regular(op)) return std::nullopt;
+  const double uncertainty = op.second ? 1e10 * gap.error : gap.error;
+  if (gap.width <= uncertainty && !inverse.is_regular(op)) return std::nullopt;
   return result;
 }
 

@@ -1,5 +1,6 @@
 // Low-rank ADI for A X E' + E X A' + W diag(signs) W' = 0, in which W stays the factor of the residual.
-// Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016).
+// Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016), Algorithm 4.3, with signs
+// for an indefinite constant term, and with the real form of StepBasis for a pair of shifts.
 #pragma once
 
 #include "methods/adi/shifted_iteration.hpp"

@@ -1,4 +1,6 @@
-// Y'A Z and Y'E Z for the two factors of a dual ADI iteration, without a product of the two.
+// Y'A Z and Y'E Z for the two factors of a dual ADI iteration, without a product of the two. They follow from
+// the relations that the factors of ADI satisfy: Kuerschner, "Efficient Low-Rank Solution of Large-Scale
+// Matrix Equations" (2016), Corollary 4.6.
 #pragma once
 
 #include <vector>

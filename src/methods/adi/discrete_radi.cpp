@@ -5,6 +5,7 @@
 
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"
+#include "methods/tuning.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -75,11 +76,11 @@ class DiscreteRadi : public ShiftedIteration {
 
   void take_smith_step() { advance(smith_shift, *equation_.pencil->factorize({1, smith_shift})); }
 
-  // Whether the quadratic term would drown the rest of a step's small equation. Where a tiny R is the cause,
-  // a step or two with the shift -1 bring H to its final size.
-  [[nodiscard]] bool is_swamped(Complex s, const Matrix& BU) const {
-    constexpr double tolerated = 1e4;
-    return std::norm(1.0 + s) * frobenius_norm(t_times(BU, equation_.R_inverse * BU)) > tolerated;
+  // Whether the quadratic term would dominate the rest of a step's small equation. Where a tiny R is the
+  // cause, a step or two with the shift -1 bring H to its final size.
+  [[nodiscard]] bool is_dominated(Complex s, const Matrix& BU) const {
+    return std::norm(1.0 + s) * frobenius_norm(t_times(BU, equation_.R_inverse * BU)) >
+           tuning::dominant_quadratic_term;
   }
 
   void advance(Complex s, ShiftedSolver& solver) override {
@@ -88,28 +89,25 @@ class DiscreteRadi : public ShiftedIteration {
     const Index p = equation_.W.cols;
     const Index m = equation_.B.cols;
 
-    // S = [L, N] = inv(Ac + s Ec) [W, K], and for the closed loop V = L + c N inv(I - c B'N) B'L = S C
+    // S = [L, N] = inv(Ac + s Ec) [W, K], and for the closed loop V = S C
     const Block S = solve_for_step(solver, s, state_);
     const Matrix BS = inner(equation_.B, S);
-    const ComplexMatrix G = std::sqrt(0.5) * (1.0 + s) * (s.imag() == 0 ? to_complex(BS) : deinterleaved(BS));
-    const ComplexMatrix C =
-        vcat(ComplexMatrix::identity(p + q_),
-             solve(ComplexMatrix::identity(m) - G.columns(p + q_, m), G.columns(0, p + q_)));
+    const ComplexMatrix C = closed_loop_coefficients(s, BS, std::sqrt(0.5) * (1.0 + s));
 
     // U = S T. The probe takes the step of a Stein equation.
     const Matrix T = basis.coefficients(C.columns(0, p));
-    if (is_swamped(s, BS * T) && spare_smith_steps_-- > 0) return take_smith_step();
+    if (is_dominated(s, BS * T) && spare_smith_steps_-- > 0) return take_smith_step();
     const Step step = small_step(s, BS * T, equation_.H, equation_.signs);
-    const Step ride = small_step(s, Matrix(0, steps_of(s) * q_), {}, Vector(q_, 1.0));
-    const Matrix to_Z = hcat(T * step.to_Z, basis.coefficients(C.columns(p, q_)) * ride.to_Z);
+    const Step probe_step = small_step(s, Matrix(0, steps_of(s) * q_), {}, Vector(q_, 1.0));
+    const Matrix to_Z = hcat(T * step.to_Z, basis.coefficients(C.columns(p, q_)) * probe_step.to_Z);
     const Block Z = S * to_Z;
     collect(s, Z.columns(0, step.to_Z.cols()), step.d);
 
     // [W, probe, K] = F Z gain + [W, probe, K] keep,  F Z = A Z - K B'Z
     const Matrix gain =
-        hcat(block_diagonal(step.to_W, ride.to_W), vcat(step.to_K, Matrix(ride.to_Z.cols(), m)));
+        hcat(block_diagonal(step.to_W, probe_step.to_W), vcat(step.to_K, Matrix(probe_step.to_Z.cols(), m)));
     Matrix keep(state_.cols(), gain.cols());
-    keep.set_block(0, 0, block_diagonal(step.from_W, ride.from_W));
+    keep.set_block(0, 0, block_diagonal(step.from_W, probe_step.from_W));
     keep.set_block(p + q_, 0, hcat(Matrix(m, gain.cols() - m), Matrix::identity(m)) - BS * to_Z * gain);
     state_ = state_ * keep;
     add_product(state_, equation_.plant->apply_a(Z), gain);
@@ -122,7 +120,7 @@ class DiscreteRadi : public ShiftedIteration {
 
   ResidualEquation equation_;
   Index q_;
-  Index spare_smith_steps_ = 2;
+  Index spare_smith_steps_ = tuning::spare_smith_steps;
   Block state_;  // [W, probe, K], which one solve takes together
 };
 

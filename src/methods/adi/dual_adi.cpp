@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "methods/tuning.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
@@ -60,26 +61,25 @@ DualAdi::DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const Shif
 
 // Both sides take every step, so that a mode which only one of them feels is damped in the other too.
 Index DualAdi::step(Index steps_left, double over_target) {
-  constexpr double far_behind = 10;
-  if (residual(1 - leader_) > far_behind * residual(leader_)) hand_over();
+  if (residual(1 - leader_) > tuning::dual_lag * residual(leader_)) hand_over();
   // A stop short of the tolerance is only a pause, and a refinement may go beyond it: iterative solves must
   // leave room for that.
-  constexpr double refinement = 1000;
   over_target_ = std::max(over_target, residual() / tol_);
-  const Index taken = sides_[leader_]->step(steps_left, refinement * over_target_);
-  if (taken > 0 && scales_[1 - leader_] > 0) sides_[1 - leader_]->step(taken, refinement * over_target_);
+  const Index taken = sides_[leader_]->step(steps_left, tuning::dual_refinement * over_target_);
+  if (taken > 0 && scales_[1 - leader_] > 0)
+    sides_[1 - leader_]->step(taken, tuning::dual_refinement * over_target_);
   return taken;
 }
 
 // The new leader's strategy learns from the last steps of its side.
 void DualAdi::hand_over() {
-  constexpr Index memory = 32;
   const PhaseScope phase(Phase::shifts);
   leader_ = 1 - leader_;
   strategy_ = make_strategy(settings_);
   const Basis& Z = factor(leader_).Z;
   const Index width = sides_[leader_]->columns_per_step();
-  for (Index first = std::max<Index>(Z.cols() - memory * width, 0); first < Z.cols(); first += width)
+  for (Index first = std::max<Index>(Z.cols() - tuning::dual_memory * width, 0); first < Z.cols();
+       first += width)
     strategy_->observe(Z.columns(first, width) * strategy_->compression_matrix(width, 1), 1);
 }
 

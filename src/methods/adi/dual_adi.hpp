@@ -1,6 +1,6 @@
 // ADI for the Lyapunov equations of a pencil and of its transpose, with the same shifts, so that each
 // factorisation serves both. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations"
-// (2016), section 7.2.1.
+// (2016), section 7.2.1. Here the side with the larger residual chooses the shifts.
 #pragma once
 
 #include <memory>

@@ -7,6 +7,7 @@
 #include "lowrank/sweep.hpp"
 #include "methods/adi/shifted_iteration.hpp"
 #include "methods/method.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -45,14 +46,15 @@ Index FactoredAdi::step(Index steps_left, double over_target) {
 
   const PhaseScope phase(Phase::update);
   inner_tolerance_ = inner_tolerance(over_target);
-  retry_if_singular([&] { advance(s); },
-                    [&] {
-                      s = {1.05 * s[0], (shared_ ? 1.05 : 1.03) * s[1]};
-                    },
-                    [&] {
-                      return text("the step with the shifts ", s[0], " and ", s[1],
-                                  " is singular, like those beside it, so the spectra seem to overlap");
-                    });
+  retry_if_singular(
+      [&] { advance(s); },
+      [&] {
+        s = {tuning::shift_aside * s[0], (shared_ ? tuning::shift_aside : tuning::second_shift_aside) * s[1]};
+      },
+      [&] {
+        return text("the step with the shifts ", s[0], " and ", s[1],
+                    " is singular, like those beside it, so the spectra seem to overlap");
+      });
   residual_ = product_norm(W(0), W(1), grams_);
   if (std::isfinite(residual_)) balance();
   return steps_of(s);
@@ -65,13 +67,10 @@ FactoredAdi::Extension FactoredAdi::extend(int side, Complex s, Index steps) con
   const StepBasis basis(s);
   const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, s});
 
-  // S = [L, N] = inv(A + s E) [W, K],  V = inv(A - K B' + s E) W = L + N inv(I - B'N) B'L = S C
+  // S = [L, N] = inv(A + s E) [W, K],  V = inv(A - K B' + s E) W = S C
   Block S = solve_real(*solver, {1, s}, states_[side], Op::plain, inner_tolerance_);
   const Matrix BS = inner(B, S);
-  const ComplexMatrix G = s.imag() == 0 ? to_complex(BS) : deinterleaved(BS);
-  const ComplexMatrix capacitance = ComplexMatrix::identity(p) - G.columns(r_, p);
-  const Matrix T =
-      basis.coefficients(vcat(ComplexMatrix::identity(r_), solve(capacitance, G.columns(0, r_))));
+  const Matrix T = basis.coefficients(closed_loop_coefficients(s, BS));
   if (steps_of(s) == steps) return {std::move(S), T, basis.Lambda(), BS * T};
 
   // A real shift, twice: U = [V, -|s| inv(A - K B' + s E) E V]
@@ -79,7 +78,8 @@ FactoredAdi::Extension FactoredAdi::extend(int side, Complex s, Index steps) con
   const Block L =
       solver->solve(p == 0 ? pencil.apply_e(S) : pencil.apply_e(S * T), Op::plain, inner_tolerance_);
   const Matrix BL = inner(B, L);
-  const Matrix second = vcat(vcat(Matrix(r_, r_), solve(real(capacitance), BL)), Matrix::identity(r_));
+  const Matrix C = real(closed_loop_coefficients(s, hcat(BL, BS.columns(r_, p))));
+  const Matrix second = vcat(vcat(Matrix(r_, r_), C.block(r_, 0, p, r_)), Matrix::identity(r_));
   const Matrix both = hcat(vcat(T, Matrix(r_, r_)), -rho * second);
   return {join({S, L}), both, {{s.real(), rho}, {0, s.real()}}, hcat(BS, BL) * both};
 }
@@ -119,7 +119,7 @@ Block FactoredAdi::conclude(int side, const Extension& U, const Matrix& C, const
 // Unequal shifts make one factor grow as the other shrinks, in the end beyond the range of doubles.
 void FactoredAdi::balance() {
   const double factor = std::pow(trace(grams_[1]), 0.25) / std::pow(trace(grams_[0]), 0.25);
-  if (!std::isnormal(factor) || std::abs(std::ilogb(factor)) < 30) return;
+  if (!std::isnormal(factor) || std::abs(std::ilogb(factor)) < tuning::unbalanced_orders) return;
   for (const int side : both_sides) {
     Vector scales(states_[side].cols(), 1);
     std::fill_n(scales.begin(), r_, side == 0 ? factor : 1 / factor);

@@ -1,6 +1,7 @@
 // Factored ADI for the equation of a PairResidualEquation, in which W0 W1' stays the residual: Benner, Li and
-// Truhar, "On the ADI method for Sylvester equations" (2009). With a quadratic term each step solves it
-// exactly on the new columns and updates both feedbacks, as RADI does for a symmetric equation.
+// Truhar, "On the ADI method for Sylvester equations" (2009), with one real form for all pairs of shifts. The
+// quadratic term is lrme's own addition: each step solves it exactly on the new columns and updates both
+// feedbacks, as RADI does for a symmetric equation.
 #pragma once
 
 #include "methods/pair_method.hpp"

@@ -1,13 +1,15 @@
 // The incremental low-rank subspace iteration: X = U inv(Y) U', where U is the basis of plain ADI for the
 // linear part, with F U + E U Lambda = W J, and Lambda'Y + Y Lambda + J'diag(signs) J + U'B inv(R) B'U = 0.
-// It has the iterates of RADI, solves for no columns of the feedback, and must keep U. Benner, Bujanovic,
-// Kuerschner and Saak, "A numerical comparison of different solvers for large-scale, continuous-time
-// algebraic Riccati equations and LQR problems" (2020).
+// It has the iterates of RADI, solves for no columns of the feedback, and must keep U.
+//
+// Lin and Simoncini, "A new subspace iteration method for the algebraic Riccati equation" (2015). Here it is
+// in real arithmetic, carries the residual's factor, and begins a new basis where the old one grows.
 #include "equations/owned_equation.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"
 #include "methods/makers.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 
 namespace lrme {
@@ -28,9 +30,8 @@ class Ilrsi : public ShiftedIteration {
     Matrix Yg;  // the sum of Y_il g_l over the steps so far
   };
 
-  // ADI grows where the linear part is unstable, and Y would lose its digits. The remaining equation has the
+  // ADI grows where the linear part is unstable, and Y would lose its digits. The residual equation has the
   // same iterates, and the closed loop so far as its linear part.
-  static constexpr double most_growth = 10;
   void begin_basis() {
     F_ = left_.closed_loop();
     linear_residual_ = copy(left_.W);
@@ -42,7 +43,7 @@ class Ilrsi : public ShiftedIteration {
   }
 
   void advance(Complex s, ShiftedSolver& /*open_loop*/) override {
-    if (!F_ || norm(linear_residual_) > most_growth * first_norm_) begin_basis();
+    if (!F_ || norm(linear_residual_) > tuning::ilrsi_growth * first_norm_) begin_basis();
     const StepBasis basis(s);
     const Matrix I = Matrix::identity(left_.W.cols());
     const Block U =

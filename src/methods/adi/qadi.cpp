@@ -1,6 +1,6 @@
-// The quadratic ADI iteration of Wong and Balakrishnan, in low rank and real arithmetic. It has the iterates
-// of RADI, but each step solves with all the columns so far and replaces them. Benner, Bujanovic, Kuerschner
-// and Saak, "RADI: a low-rank ADI-type algorithm for large scale algebraic Riccati equations" (2018).
+// The quadratic ADI iteration: Wong and Balakrishnan, "Fast positive-real balanced truncation via quadratic
+// alternating direction implicit iteration" (2007), here with E, signs and real arithmetic. It has the
+// iterates of RADI, but each step solves with all the columns so far and replaces them.
 #include "equations/owned_equation.hpp"
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"

@@ -17,16 +17,12 @@ Radi::Radi(const ResidualEquation& start, const View& probe, StrategyPtr shifts,
 // Every tall matrix of a step is S times a small one, so the step is worked out on the small ones.
 void Radi::advance(Complex s, ShiftedSolver& solver) {
   const StepBasis basis(s);
-  const Index m = B_.cols;
   const Matrix ee = times_t(basis.e(), basis.e());
 
-  // S = [L, N] = inv(A + s E) [W, K],  V = inv(A - K B' + s E) W = L + N inv(I - B'N) B'L = S C
+  // S = [L, N] = inv(A + s E) [W, K],  V = inv(A - K B' + s E) W = S C
   const Block S = solve_for_step(solver, s, state_);
   const Matrix BS = inner(B_, S);
-  const ComplexMatrix G = s.imag() == 0 ? to_complex(BS) : deinterleaved(BS);
-  const ComplexMatrix C =
-      vcat(ComplexMatrix::identity(p_ + q_),
-           solve(ComplexMatrix::identity(m) - G.columns(p_ + q_, m), G.columns(0, p_ + q_)));
+  const ComplexMatrix C = closed_loop_coefficients(s, BS);
 
   // U = S T,  Lambda'Y + Y Lambda + e e' x diag(signs) + U'B inv(R) B'U = 0,  inv(Y) = F diag(d) F',  Z = U F
   const Matrix T = basis.coefficients(C.columns(0, p_));

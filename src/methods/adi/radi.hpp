@@ -1,6 +1,6 @@
 // RADI for the Riccati equation of a ResidualEquation. Benner, Bujanovic, Kuerschner and Saak, "RADI: a
 // low-rank ADI-type algorithm for large scale algebraic Riccati equations" (2018), with signs for indefinite
-// weights.
+// weights, and with the real form of StepBasis for a pair of shifts.
 #pragma once
 
 #include "methods/adi/shifted_iteration.hpp"

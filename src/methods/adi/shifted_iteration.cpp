@@ -42,7 +42,8 @@ void ShiftedIteration::conclude(Complex s, const Block& S, const Matrix& T, cons
                                 const Matrix& U) {
   const ResidualEquation left = residual_equation();
   const bool identity_e = left.pencil->traits().identity_e;
-  if (!identity_e && 3 * T.cols() < 2 * T.rows()) {  // E then costs less on Z than on S
+  // Tuned: where Z has under two thirds of the columns of S, E costs less on Z.
+  if (!identity_e && 3 * T.cols() < 2 * T.rows()) {
     return conclude(s, S * T, Matrix::identity(T.cols()), signs, state, U);
   }
   const Block ES = identity_e ? Block() : left.pencil->apply_e(S);
@@ -84,6 +85,14 @@ Matrix StepBasis::coefficients(const ComplexMatrix& C) const {
 
 Matrix StepBasis::solve_lyapunov(const Matrix& M) const {
   return symmetric_part(solve_step_equation(Lambda_, Lambda_, M));
+}
+
+ComplexMatrix closed_loop_coefficients(Complex s, const Matrix& BS, Complex c) {
+  const ComplexMatrix G = c * (s.imag() == 0 ? to_complex(BS) : deinterleaved(BS));
+  const Index m = G.rows();
+  const Index p = G.cols() - m;
+  return vcat(ComplexMatrix::identity(p),
+              solve(ComplexMatrix::identity(m) - G.columns(p, m), G.columns(0, p)));
 }
 
 // Entry (i, j) of all blocks together solves a Sylvester equation with the two small matrices alone.

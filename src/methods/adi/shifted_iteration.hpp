@@ -61,6 +61,12 @@ class StepBasis {
   Matrix Lambda_;
 };
 
+// The solve with a closed loop, by the formula of Sherman, Morrison and Woodbury. Given B'S for
+// S = [L, N] = inv(M) [W, K], where M has the shift s, it is the C with
+//   inv(M - c K B') W = L + c N inv(I - c B'N) B'L = S C.
+// Throws LRME_SINGULAR.
+ComplexMatrix closed_loop_coefficients(Complex s, const Matrix& BS, Complex c = 1);
+
 // The Y with (Lambda1 x I)' Y + Y (Lambda2 x I) + M = 0. Throws LRME_SINGULAR.
 Matrix solve_step_equation(const Matrix& Lambda1, const Matrix& Lambda2, const Matrix& M);
 

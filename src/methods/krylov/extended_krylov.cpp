@@ -1,5 +1,12 @@
 // The extended Krylov space of inv(E) F and inv(E) W: powers of the operator and of its inverse, in turn. Two
-// factorisations serve all steps. The global variant orthogonalises whole blocks instead of columns.
+// factorisations serve all steps. Simoncini, "A new iterative method for solving large-scale Lyapunov matrix
+// equations" (2007), and for Riccati equations Heyouni and Jbilou, "An extended block Arnoldi algorithm for
+// large-scale solutions of the continuous-time algebraic Riccati equation" (2009). Here E is not factored out
+// of the residual.
+//
+// The global variant orthogonalises whole blocks instead of columns, as in Benner, Bujanovic, Kuerschner and
+// Saak, "A numerical comparison of different solvers for large-scale, continuous-time algebraic Riccati
+// equations and LQR problems" (2020).
 #include "methods/krylov/galerkin.hpp"
 #include "methods/makers.hpp"
 #include "runtime/error.hpp"

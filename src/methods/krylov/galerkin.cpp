@@ -5,6 +5,7 @@
 
 #include "dense/decompositions.hpp"
 #include "lowrank/products.hpp"
+#include "methods/tuning.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
@@ -43,20 +44,23 @@ void Galerkin::orthogonalize_columns() {
 bool Galerkin::solving_pays() const {
   const auto added = static_cast<double>(dimension() - solved_dimension_);
   const double doubles = static_cast<double>(dimension()) * static_cast<double>(equation_.W.layout().global);
-  const double cost = small_cost(space_->small()) + nominal_seconds(100 * doubles, 64 * doubles);
-  return nominal_seconds_spent() - solved_at_ > 4 * cost || rate_ * added >= std::log(residual_ / target_) ||
-         2 * added >= static_cast<double>(solved_dimension_);
+  const double cost = small_cost(space_->small()) +
+                      nominal_seconds(tuning::residual_flops * doubles, tuning::residual_bytes * doubles);
+  return nominal_seconds_spent() - solved_at_ > tuning::solve_cost_ratio * cost ||
+         rate_ * added >= std::log(residual_ / target_) ||
+         added >= tuning::solve_widening * static_cast<double>(solved_dimension_);
 }
 
 // A small equation without a solution, or with a poor one, is passed over: a wider space will do better.
 void Galerkin::solve() {
   const SmallEquation& small = space_->small();
-  auto [Y, values] = solve_small(small, Y_, target_ / 100);
+  auto [Y, values] = solve_small(small, Y_, tuning::small_equation_share * target_);
   ritz_values_ = std::move(values);
   const double residual = Y ? residual_norm(equation_, space_->lifted(*Y), target_) : infinity;
   if (Y && residual > residual_ / 2) {
     const Vector gains = column_norms(small.H);
-    exact_ = residual <= 30 * epsilon * std::ranges::max(gains) * frobenius_norm(*Y);
+    exact_ =
+        residual <= tuning::projection_roundings * epsilon * std::ranges::max(gains) * frobenius_norm(*Y);
   }
   rate_ = std::log(residual_ / residual) / static_cast<double>(dimension() - Y_.rows());
   if (Y && residual < residual_) {
@@ -70,7 +74,7 @@ void Galerkin::solve() {
 
 ResidualEquation Galerkin::residual_equation() const {
   if (Y_.empty()) return equation_;
-  if (!left_) left_ = residual_equation_at(equation_, space_->lifted(Y_), target_ / 20);
+  if (!left_) left_ = residual_equation_at(equation_, space_->lifted(Y_), tuning::truncation_share * target_);
   return *left_;
 }
 
@@ -78,7 +82,7 @@ bool Galerkin::finalize() {
   if (!space_) return false;
   static_cast<void>(residual_equation());
   const PhaseScope phase(Phase::compress);
-  const Factor X = std::move(*space_).factor(Y_, target_ / 20);
+  const Factor X = std::move(*space_).factor(Y_, tuning::truncation_share * target_);
   X_.add(X.Z, X.signs);
   return true;
 }

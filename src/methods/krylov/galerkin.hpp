@@ -1,6 +1,7 @@
-// What the Krylov methods share: each step widens a space, and now and then the projected equation is solved.
-// Benner, Bujanovic, Kuerschner and Saak, "A numerical comparison of different solvers for large-scale,
-// continuous-time algebraic Riccati equations and LQR problems" (2020).
+// What the Krylov methods share: each step widens a space, and the projected equation is solved. Benner,
+// Bujanovic, Kuerschner and Saak, "A numerical comparison of different solvers for large-scale,
+// continuous-time algebraic Riccati equations and LQR problems" (2020). Here it is solved only when that
+// pays, and from the last solution.
 #pragma once
 
 #include "methods/krylov/search_space.hpp"

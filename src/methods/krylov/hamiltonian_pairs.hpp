@@ -11,6 +11,6 @@ namespace lrme {
 
 // The stable ones among about `count` near the target, by shift-and-invert, each with the half p of its
 // vector.
-std::vector<Eigenpair> hamiltonian_pairs(const OwnedEquation& equation, Complex target, Index count);
+std::vector<Eigenpair> hamiltonian_eigenpairs(const OwnedEquation& equation, Complex target, Index count);
 
 }  // namespace lrme

@@ -1,6 +1,6 @@
 // The invariant subspace method: stable eigenvectors [P; Q] of the Hamiltonian give X = -Q inv(Q'E'P) Q'.
-// Each eigenvalue adds one column. Benner, Bujanovic, Kuerschner and Saak, "RADI: a low-rank ADI-type
-// algorithm for large scale algebraic Riccati equations" (2018).
+// Amodei and Buchot, "An invariant subspace method for large-scale algebraic Riccati equation" (2010). Here
+// the eigenpairs are deflated one by one, each with one column, and sought where a Hamiltonian shift points.
 #include <algorithm>
 #include <cmath>
 
@@ -10,8 +10,10 @@
 #include "methods/adi/shifted_iteration.hpp"
 #include "methods/krylov/hamiltonian_pairs.hpp"
 #include "methods/makers.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/ledger.hpp"
+#include "shifts/guard.hpp"
 
 namespace lrme {
 namespace {
@@ -22,7 +24,7 @@ class Invariant : public Method {
       : left_(start.equation),
         X_(start.X),
         residual_(left_.residual()),
-        targets_(hamiltonian_shifts(start.shifts)) {}
+        targets_(guarded(hamiltonian_shifts(start.shifts))) {}
 
   Index step(Index steps_left, double /*over_target*/) override {
     if (pairs_.empty()) search();
@@ -53,10 +55,11 @@ class Invariant : public Method {
   void search() {
     const PhaseScope phase(Phase::shifts);
     const Complex target = targets_->next(left_);
-    const Index most = std::min<Index>(4 * left_.W.layout().global, 400);
-    for (Index count = 6; pairs_.empty() && count <= std::max<Index>(most, 6); count *= 2) {
-      with_regular_shift(target, [&](Complex s) { pairs_ = hamiltonian_pairs(left_, s, count); });
-      std::erase_if(pairs_, [&](const Eigenpair& pair) { return !(share(pair) > 1e-6); });
+    const Index most = std::min<Index>(4 * left_.W.layout().global, tuning::most_eigenpairs);
+    for (Index count = tuning::fewest_eigenpairs;
+         pairs_.empty() && count <= std::max(most, tuning::fewest_eigenpairs); count *= 2) {
+      with_regular_shift(target, [&](Complex s) { pairs_ = hamiltonian_eigenpairs(left_, s, count); });
+      std::erase_if(pairs_, [&](const Eigenpair& pair) { return !(share(pair) > tuning::least_share); });
     }
     std::ranges::sort(pairs_, {}, [&](const Eigenpair& pair) { return share(pair); });
   }

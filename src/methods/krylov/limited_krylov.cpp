@@ -12,7 +12,7 @@
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/random.hpp"
-#include "shifts/window.hpp"
+#include "shifts/guard.hpp"
 
 namespace lrme {
 namespace {
@@ -84,16 +84,22 @@ Index LimitedKrylov::expand(Index steps_left) {
   return steps_of(pole_);
 }
 
+void LimitedKrylov::renew_ritz_values() {
+  ritz_values_ = unless_breakdown([&] { return eigenvalues(space_.small().H); }).value_or(ritz_values_);
+}
+
 void LimitedKrylov::choose_pole() {
   const PhaseScope phase(Phase::shifts);
   if (interval_.edges.empty()) {
     pole_ = pole_for_horizon();
   } else {
     if (upcoming_.empty()) {
-      ritz_values_ = eigenvalues(space_.small().H);
+      renew_ritz_values();
       const std::vector<Complex> next = poles_in_bands(ritz_values_, poles_, interval_.edges);
       // More poles are taken from one set of Ritz values as these grow costly.
-      const Index count = std::min(std::ssize(next), 1 + columns() / (40 + 10 * columns_per_step()));
+      const Index count =
+          std::min(std::ssize(next), 1 + columns() / (tuning::columns_per_extra_pole +
+                                                      tuning::steps_per_extra_pole * columns_per_step()));
       upcoming_.assign(next.begin(), next.begin() + count);
     }
     pole_ = upcoming_.front();
@@ -117,7 +123,7 @@ Complex LimitedKrylov::pole_for_horizon() const {
 double LimitedKrylov::reach() const {
   double radius = 0;
   for (const Complex value : ritz_values_) radius = std::max(radius, std::abs(value));
-  return radius > 0 ? 100 * radius : infinity;
+  return radius > 0 ? tuning::pole_reach * radius : infinity;
 }
 
 // An eigenvalue as the damped model has it, or a shift for the damped model as one for the model itself.
@@ -129,9 +135,9 @@ Complex LimitedKrylov::damped(Complex value) const {
 // A residual gives its directions best where it is large, which is on the imaginary axis. It vanishes at a
 // pole that has been used, and Arnoldi's step from the new columns then goes on.
 Block LimitedKrylov::directions() const {
-  constexpr double cut = 1e-6;
   if (repeated_columns_ == 0)
-    return space_.shifted_residual(interval_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_, cut);
+    return space_.shifted_residual(interval_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_,
+                                   tuning::block_cut);
   Matrix mixture(repeated_columns_, (repeated_columns_ + steps_of(pole_) - 1) / steps_of(pole_));
   for (Index i = 0; i < mixture.size(); ++i) mixture.data()[i] = random_normal(6, i);
   return equation_.pencil->apply_e(basis().columns(columns() - repeated_columns_, repeated_columns_) *
@@ -143,16 +149,18 @@ Block LimitedKrylov::directions() const {
 bool LimitedKrylov::evaluation_pays() const {
   if (columns() == evaluated_columns_) return false;
   const double doubles = static_cast<double>(columns()) * static_cast<double>(basis().layout().global);
-  const double cost = 3 * small_cost(space_.small()) + nominal_seconds(100 * doubles, 64 * doubles);
-  return last_residual_ <= target_ || idle_ > 0 || 5 * columns() >= 6 * evaluated_columns_ ||
-         nominal_seconds_spent() - evaluated_at_ > 2 * cost;
+  const double cost = tuning::evaluation_equations * small_cost(space_.small()) +
+                      nominal_seconds(tuning::residual_flops * doubles, tuning::residual_bytes * doubles);
+  return last_residual_ <= target_ || idle_ > 0 ||
+         tuning::evaluation_parts * (columns() - evaluated_columns_) >= evaluated_columns_ ||
+         nominal_seconds_spent() - evaluated_at_ > tuning::evaluation_cost_ratio * cost;
 }
 
 // A projection without a Gramian is passed over: a wider space will do better.
 void LimitedKrylov::evaluate() {
   const PhaseScope phase(Phase::dense);
   const SmallEquation& small = space_.small();
-  if (interval_.edges.empty()) ritz_values_ = eigenvalues(small.H);
+  if (interval_.edges.empty()) renew_ritz_values();
   try {
     if (columns() > 0) judge(limited_gramian(small.H, small.W, small.signs, interval_));
   } catch (const Error& error) {
@@ -177,7 +185,7 @@ void LimitedKrylov::judge(const SmallGramian& small) {
   const double error = last_residual_ + constant_error;
   const double least = best_.residual + best_.constant_error;
   const double X_norm = estimate_norm(X, X, term.W.columns(0, 1), 0);
-  const double rounding = 100 * epsilon * (1 + 2 * norms_.A * norms_.E * X_norm / size);
+  const double rounding = tuning::limited_roundings * epsilon * (1 + 2 * norms_.A * norms_.E * X_norm / size);
   rounded_ = std::min(error, least) <= rounding && (error > least / 2 || is_exhausted()) ? rounded_ + 1 : 0;
   if (error < least) best_ = {small.Y, std::move(constant), last_residual_, constant_error};
   last_constant_ = std::move(term);

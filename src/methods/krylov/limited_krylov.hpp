@@ -1,5 +1,6 @@
 // A limited Gramian and the matrix function in its constant term, from one rational Krylov space: Kuerschner,
-// "Efficient low-rank solution of large-scale matrix equations" (2016), Algorithm 7.3.
+// "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016), Algorithm 7.3. Here one tolerance
+// bounds the sum of both errors, and horizons and several bands are allowed.
 #pragma once
 
 #include <deque>
@@ -7,9 +8,10 @@
 
 #include "dense/equations/limited.hpp"
 #include "methods/iteration.hpp"
+#include "methods/krylov/poles.hpp"
 #include "methods/krylov/search_space.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
-#include "shifts/poles.hpp"
 
 namespace lrme {
 
@@ -29,8 +31,8 @@ class LimitedKrylov : public Iteration {
     Matrix Y;
     LimitedConstant constant;
     double residual = infinity;  // for this constant term, and relative to it
-    double constant_error =
-        infinity;  // how much the constant term has changed with the last columns, likewise
+    // How much the constant term has changed with the last columns, likewise.
+    double constant_error = infinity;
   };
 
   // For the pencil and the constant term of a Lyapunov equation.
@@ -48,14 +50,17 @@ class LimitedKrylov : public Iteration {
   }
 
   // Whether further columns have left nothing but rounding.
-  [[nodiscard]] bool is_exact() const override { return rounded_ >= 3 || (rounded_ > 0 && is_exhausted()); }
-  [[nodiscard]] bool is_exhausted() const { return idle_ >= 3; }
+  [[nodiscard]] bool is_exact() const override {
+    return rounded_ >= tuning::idle_rounds || (rounded_ > 0 && is_exhausted());
+  }
+  [[nodiscard]] bool is_exhausted() const { return idle_ >= tuning::idle_rounds; }
   [[nodiscard]] const Basis& basis() const { return space_.basis(); }
   // The best one, with the latest columns taken into account.
   const Approximation& result();
 
  private:
   Index expand(Index steps_left);
+  void renew_ritz_values();
   void choose_pole();
   [[nodiscard]] Complex pole_for_horizon() const;
   [[nodiscard]] double reach() const;

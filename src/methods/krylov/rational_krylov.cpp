@@ -1,11 +1,15 @@
-// The rational Krylov space of inv(E) W and inv(F + s E) W, for adaptive poles s. The tangential variant
-// solves only for the directions that the space serves worst.
+// The rational Krylov space of inv(E) W and inv(F + s E) W, for adaptive poles s: Druskin and Simoncini,
+// "Adaptive rational Krylov subspaces for large-scale dynamical systems" (2011). The tangential variant
+// solves only for the directions that the space serves worst: Druskin, Simoncini and Zaslavsky, "Adaptive
+// tangential interpolation in rational Krylov subspaces for MIMO dynamical systems" (2014).
+//
+// Here both extend the space from the residual of a shifted system, and may use a pole several times.
 #include "methods/krylov/galerkin.hpp"
+#include "methods/krylov/poles.hpp"
 #include "methods/makers.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/ledger.hpp"
-#include "shifts/poles.hpp"
-#include "shifts/window.hpp"
 
 namespace lrme {
 namespace {
@@ -29,7 +33,7 @@ class RationalKrylov : public Galerkin {
     if (steps_of(pole_) > steps_left) return 0;
     --uses_left_;
     // The residual vanishes at a pole that is used again, so it is taken beside the pole.
-    const Block P = space.shifted_residual(pole_ + 0.618 * pole_.real(), cut_);
+    const Block P = space.shifted_residual(pole_ + tuning::beside_pole * pole_.real(), cut_);
     const Index before = space.basis().cols();
     if (P.cols() > 0) {
       pole_ = with_regular_shift(pole_, [&](Complex s) {
@@ -63,8 +67,10 @@ class RationalKrylov : public Galerkin {
 
 }  // namespace
 
-MethodPtr rksm(const Start& start) { return std::make_unique<RationalKrylov>(start, 1e-6); }
+MethodPtr rksm(const Start& start) { return std::make_unique<RationalKrylov>(start, tuning::block_cut); }
 
-MethodPtr trksm(const Start& start) { return std::make_unique<RationalKrylov>(start, 0.1); }
+MethodPtr trksm(const Start& start) {
+  return std::make_unique<RationalKrylov>(start, tuning::tangential_cut);
+}
 
 }  // namespace lrme

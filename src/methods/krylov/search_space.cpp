@@ -6,6 +6,7 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -74,7 +75,7 @@ Block SearchSpace::normalized(const View& x, double least) const {
 // Gram-Schmidt twice. What the second pass still shortens is rounding noise inside the space.
 Block SearchSpace::extend(const View& x) {
   Block v = normalized(x, 0);
-  for (const double least : {1e-13, 0.5}) {
+  for (const double least : {tuning::first_pass_length, tuning::second_pass_length}) {
     if (v.cols() == 0 || V_.cols() == 0) break;
     add_product(v, V_, -coordinates(V_, weighted(v)));
     v = normalized(v, least);
@@ -120,10 +121,12 @@ Block SearchSpace::shifted_residual(Complex t, double cut) const {
 Index SearchSpace::uses_of(Complex pole) const {
   const bool complex = pole.imag() != 0;
   const Index entries = V_.layout().global * V_.cols();
-  const Index flops = 16 * entries * equation_.W.cols() * steps_of(pole);
-  const double step = step_cost(equation_, complex) +
-                      nominal_seconds(static_cast<double>(flops), 48 * static_cast<double>(entries));
-  return std::clamp<Index>(std::lround(std::sqrt(equation_.pencil->cost(complex).factorize / step)), 1, 5);
+  const Index flops = tuning::extension_flops * entries * equation_.W.cols() * steps_of(pole);
+  const double step =
+      step_cost(equation_, complex) +
+      nominal_seconds(static_cast<double>(flops), tuning::extension_bytes * static_cast<double>(entries));
+  return std::clamp<Index>(std::lround(std::sqrt(equation_.pencil->cost(complex).factorize / step)), 1,
+                           tuning::most_pole_uses);
 }
 
 Operator SearchSpace::lifted(const Matrix& Y) const {

@@ -7,6 +7,7 @@
 #include "dense/equations/iterate.hpp"
 #include "dense/equations/solvers.hpp"
 #include "dense/equations/sylvester.hpp"
+#include "methods/tuning.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -30,7 +31,7 @@ DenseIterate evaluate(const SmallEquation& equation, Matrix Y) {
 
 // Newton's method, in which a Schur form serves for as long as its corrections converge quickly.
 SmallSolution correct_defect(const SmallEquation& equation, const Matrix& start, double accuracy) {
-  const int most_forms = equation.B.cols() > 0 ? 4 : 1;
+  const int most_forms = equation.B.cols() > 0 ? tuning::small_schur_forms : 1;
   DenseIterate point = evaluate(equation, padded(start, equation.H.rows()));
   SmallSolution solution;
   for (int form = 0; form < most_forms && !solution.Y && is_finite(point.residual); ++form) {
@@ -41,7 +42,7 @@ SmallSolution correct_defect(const SmallEquation& equation, const Matrix& start,
     const auto is_done = [&] { return point.error() <= accuracy || point.is_final(); };
     for (point = corrected(); !is_done();) {
       DenseIterate next = corrected();
-      if (!(next.error() < point.error() / 3)) break;
+      if (!(next.error() < point.error() / tuning::correction_gain)) break;
       point = std::move(next);
     }
     if (is_finite(point.residual) && (is_done() || point.is_accurate())) solution.Y = point.X;
@@ -80,11 +81,12 @@ SmallSolution solve_small(const SmallEquation& equation, const Matrix& start, do
   return solution;
 }
 
-// A Schur form has 25 k^3 flops, at a fifth of the rate of a product.
 double small_cost(const SmallEquation& equation) {
   const bool linear = equation.B.cols() == 0;
   const Index order = equation.H.rows() / (linear ? equation.group : 1);
-  return nominal_seconds((linear ? 160 : 250) * std::pow(static_cast<double>(order), 3), 0);
+  return nominal_seconds((linear ? tuning::small_lyapunov_flops : tuning::small_riccati_flops) *
+                             std::pow(static_cast<double>(order), 3),
+                         0);
 }
 
 Matrix block_traces(const Matrix& M, Index p) {

@@ -4,6 +4,7 @@
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "methods/tuning.hpp"
 
 namespace lrme {
 namespace {
@@ -23,11 +24,11 @@ double step_length(const OwnedEquation& from, const OwnedEquation& to, Index lin
   const auto size_at = [&](double t) {
     return frobenius_norm(times_t(scale_columns(R, weights(from, to, linear, t)), R));
   };
-  if (size_at(1) < 0.9999 * size_at(0)) return 1;
+  if (size_at(1) < tuning::sufficient_decrease * size_at(0)) return 1;
   double best = 1;
   double least = size_at(1);
-  for (int i = 1; i <= 200; ++i) {
-    const double t = std::pow(0.87, i);
+  for (int i = 1; i <= tuning::step_lengths; ++i) {
+    const double t = std::pow(tuning::step_length_ratio, i);
     if (const double size = size_at(t); size < least) {
       least = size;
       best = t;

@@ -1,6 +1,8 @@
 // The line from one Newton iterate to the next. The first `linear` columns of the second one's residual are
 // the Lyapunov residual P, and the others the quadratic term N. At the fraction t of the way the residual is
 //   (1 - t) (the first one's) + t P + t^2 N.
+// Benner, Heinkenschloss, Saak and Weichelt, "An inexact low-rank Newton-ADI method for large-scale algebraic
+// Riccati equations" (2016). Here the least residual is taken from a geometric grid of step lengths.
 #pragma once
 
 #include "equations/owned_equation.hpp"

@@ -1,10 +1,14 @@
 // The Newton-Kleinman iteration. For the feedback K + L of the last iterate, ADI solves
 //   (F - L B') X E' + E X (F - L B')' + W diag(signs) W' + L R L' = 0.
 // After any of its steps, the Riccati residual is ADI's own less D R D', where D is the change of the
-// feedback. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016).
+// feedback. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016), section 6.1,
+// also for the Galerkin step. The inexact variant is that of Benner, Heinkenschloss, Saak and Weichelt, "An
+// inexact low-rank Newton-ADI method for large-scale algebraic Riccati equations" (2016). All three stop
+// within a Newton step once the Riccati residual has met its target.
 //
 // In discrete time the plain variant is Hewer's iteration: the closed loop is a Cayley pencil, and the
-// weights H of the equation and of the new iterate stand for R.
+// weights H of the equation and of the new iterate stand for R. Benner and Fassbender, "On the numerical
+// solution of large-scale sparse discrete-time Riccati equations" (2009), whose ADI step is two of these.
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,6 +19,7 @@
 #include "methods/krylov/search_space.hpp"
 #include "methods/makers.hpp"
 #include "methods/newton/line_search.hpp"
+#include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 
 namespace lrme {
@@ -96,9 +101,9 @@ class Newton : public Method {
 
   // The inexact variant asks for a residual that falls quadratically, and no more.
   [[nodiscard]] double inner_target() const {
-    if (variant_ != Variant::inexact) return target_ / 2;
+    if (variant_ != Variant::inexact) return tuning::inner_share * target_;
     const double level = std::min(1.0, residual_ / first_residual_);
-    return std::max(target_ / 2, 0.1 * level * level * first_residual_);
+    return std::max(tuning::inner_share * target_, tuning::forcing_factor * level * level * first_residual_);
   }
 
   // The columns of a residual, with sign D R D' after them.
@@ -133,7 +138,7 @@ class Newton : public Method {
   }
 
   // Line searches can take ever shorter steps. A whole one gets away from there.
-  [[nodiscard]] bool stagnates() const { return residual_ > 0.9 * earlier_residuals_[0]; }
+  [[nodiscard]] bool stagnates() const { return residual_ > tuning::stagnation * earlier_residuals_[0]; }
 
   // Makes the trial the next iterate. A given feedback belongs to no iterate that a line could start from.
   void conclude() {
@@ -159,15 +164,15 @@ class Newton : public Method {
 
   // Solves the Riccati equation on the span of the iterate, and takes that solution if it is better.
   void project() {
-    constexpr Index batch = 32;
+    constexpr Index batch = 32;  // bounds the temporary columns
     const Factor& Z = *X_->factor();
     SearchSpace space(equation_);
     for (Index j = 0; j < Z.rank(); j += batch) space.extend(Z.Z.columns(j, std::min(batch, Z.rank() - j)));
-    const std::optional<Matrix> Y = solve_small(space.small(), {}, target_ / 100).Y;
+    const std::optional<Matrix> Y = solve_small(space.small(), {}, tuning::small_equation_share * target_).Y;
     if (!Y || residual_norm(equation_, space.lifted(*Y), target_) >= residual_) return;
-    left_ = residual_equation_at(equation_, space.lifted(*Y), target_ / 20);
+    left_ = residual_equation_at(equation_, space.lifted(*Y), tuning::truncation_share * target_);
     residual_ = left_.residual();
-    *X_->factor() = std::move(space).factor(*Y, target_ / 20);
+    *X_->factor() = std::move(space).factor(*Y, tuning::truncation_share * target_);
   }
 
   OwnedEquation equation_;

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "shifts/cyclic.hpp"
+#include "shifts/tuning.hpp"
 #include "shifts/two_sided/strategy.hpp"
 #include "shifts/wachspress.hpp"
 
@@ -12,26 +13,17 @@ namespace {
 using Spectra = Both<std::vector<Complex>>;
 using Choice = std::vector<ShiftPair> (*)(const Spectra&, double over_target);
 
-class CyclicPairs : public PairStrategy {
- public:
-  explicit CyclicPairs(Choice choose) : choose_(choose) {}
-
-  ShiftPair next(const PairResidualEquation& equation) override {
-    if (pairs_.empty()) {
-      const std::vector<Complex> first = outer_ritz_values(equation.sides[0]);
-      pairs_ = choose_({first, equation.shared ? first : outer_ritz_values(equation.sides[1])},
-                       equation.over_target);
-    }
-    ShiftPair s = pairs_[used_++ % pairs_.size()];
-    if (equation.shared) s[0] = s[1];
-    return s;
-  }
-
- private:
-  Choice choose_;
-  std::vector<ShiftPair> pairs_;
-  std::size_t used_ = 0;
-};
+PairStrategyPtr cyclic_pairs(Choice choose) {
+  const auto find = [choose](const PairResidualEquation& equation) {
+    const std::vector<Complex> first = outer_ritz_values(equation.sides[0]);
+    std::vector<ShiftPair> pairs =
+        choose({first, equation.shared ? first : outer_ritz_values(equation.sides[1])}, equation.over_target);
+    if (pairs.empty()) pairs.push_back(fallback_pair(equation));
+    for (ShiftPair& s : pairs) s[0] = s[equation.shared ? 1 : 0];
+    return pairs;
+  };
+  return std::make_unique<Cycle<PairStrategy, ShiftPair, PairResidualEquation>>(find);
+}
 
 // The Ritz value of one side that the pairs damp least, and its factor.
 std::pair<Complex, double> least_damped(const Spectra& spectra, int side,
@@ -51,13 +43,12 @@ double worst_factor(const Spectra& spectra, const std::vector<ShiftPair>& pairs)
 
 // Penzl's heuristic on both sides: Benner, Li and Truhar, "On the ADI method for Sylvester equations" (2009).
 std::vector<ShiftPair> choose_greedily(const Spectra& spectra, double /*over_target*/) {
-  constexpr Index wanted_steps = 20;
   std::vector<ShiftPair> candidates;
   for (const Complex first : spectra[0])
     for (const Complex second : spectra[1]) candidates.push_back({second, first});
   std::vector<ShiftPair> pairs{
       std::ranges::min(candidates, {}, [&](const ShiftPair& s) { return worst_factor(spectra, {s}); })};
-  for (Index steps = steps_of(pairs.back()); steps < wanted_steps; steps += steps_of(pairs.back()))
+  for (Index steps = steps_of(pairs.back()); steps < tuning::penzl_steps; steps += steps_of(pairs.back()))
     pairs.push_back({least_damped(spectra, 1, pairs).first, least_damped(spectra, 0, pairs).first});
   return pairs;
 }
@@ -65,10 +56,9 @@ std::vector<ShiftPair> choose_greedily(const Spectra& spectra, double /*over_tar
 // A Moebius map takes [k, 1] and [-1, -k], whose optimal points are known, to [a, b] and [-d, -c], where the
 // moduli of the two spectra lie in [a, b] and [c, d]. Wachspress, "The ADI Model Problem" (2013).
 std::vector<ShiftPair> choose_optimally(const Spectra& spectra, double over_target) {
-  constexpr Index most_pairs = 100;
   const auto interval = [](const std::vector<Complex>& values) {
     const auto [low, high] = std::ranges::minmax(values, {}, [](Complex value) { return std::abs(value); });
-    return std::pair(std::abs(low), 1.001 * std::abs(high));
+    return std::pair(std::abs(low), tuning::interval_margin * std::abs(high));
   };
   const auto [a, b] = interval(spectra[0]);
   const auto [c, d] = interval(spectra[1]);
@@ -81,7 +71,8 @@ std::vector<ShiftPair> choose_optimally(const Spectra& spectra, double over_targ
   };
   std::vector<ShiftPair> pairs;
   const Spectra ends{std::vector<Complex>{-a, -b}, {-c, -d}};
-  for (Index count = 1; count <= most_pairs && worst_factor(ends, pairs) * over_target > 1; ++count) {
+  for (Index count = 1;
+       count <= tuning::most_wachspress_shifts && worst_factor(ends, pairs) * over_target > 1; ++count) {
     pairs.clear();
     for (const Complex x : wachspress_points(k, 1, count))
       pairs.push_back({image(-x.real(), c, d, a), image(-x.real(), a, b, c)});
@@ -91,8 +82,8 @@ std::vector<ShiftPair> choose_optimally(const Spectra& spectra, double over_targ
 
 }  // namespace
 
-PairStrategyPtr penzl_pairs() { return std::make_unique<CyclicPairs>(choose_greedily); }
+PairStrategyPtr penzl_pairs() { return cyclic_pairs(choose_greedily); }
 
-PairStrategyPtr wachspress_pairs() { return std::make_unique<CyclicPairs>(choose_optimally); }
+PairStrategyPtr wachspress_pairs() { return cyclic_pairs(choose_optimally); }
 
 }  // namespace lrme

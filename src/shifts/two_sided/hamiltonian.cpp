@@ -1,6 +1,7 @@
 // The H-shifts of Benner, Kuerschner and Saak, "Low-rank Newton-ADI methods for large nonsymmetric algebraic
-// Riccati equations" (2016): from each half of the spectrum of the projected block matrix of the remaining
-// equation, the eigenvalue that carries most of the residual.
+// Riccati equations" (2016): an eigenvalue from each half of the spectrum of the residual equation's
+// projected block matrix. Here it is projected on the sketched space, and the eigenvalue is the one that
+// carries most of the residual.
 #include <algorithm>
 
 #include "shifts/two_sided/surrogate.hpp"

@@ -8,7 +8,8 @@ namespace lrme {
 namespace {
 
 // Each side's strategy of one pencil chooses the other side's shift. With Ritz values on the last columns
-// these are the A-B shifts of Benner, Kuerschner and Saak.
+// these are the A-B shifts of Benner, Kuerschner and Saak, "Self-generating and efficient shift parameters in
+// ADI methods for large Lyapunov and Sylvester equations" (2014).
 class Independent : public PairStrategy {
  public:
   explicit Independent(const ShiftSettings& settings)

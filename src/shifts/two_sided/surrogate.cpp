@@ -5,8 +5,7 @@
 
 #include "dense/decompositions.hpp"
 #include "dense/equations/subspace.hpp"
-#include "runtime/error.hpp"
-#include "runtime/singular.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 namespace {
@@ -16,7 +15,7 @@ namespace {
 bool close_loops(Both<SketchedEquation>& small, double slowest) {
   const Matrix G = times_t(small[1].B, small[0].B);
   const Matrix W = times_t(small[0].W, small[1].W);
-  if (frobenius_norm(G * W) <= 0.1 * slowest * slowest) return false;
+  if (frobenius_norm(G * W) <= tuning::slight_coupling * slowest * slowest) return false;
   const std::optional<Matrix> X =
       leftmost_solution({small[0].F, {}}, {small[1].F.t(), {}}, G, W, SchurAlgorithm::standard);
   if (!X) return false;
@@ -31,12 +30,9 @@ struct RitzModes {
 };
 
 RitzModes expand(const SketchedEquation& small) {
-  auto [values, vectors] = eigen(small.F);
-  const ComplexMatrix weights = solve(vectors, to_complex((1 / frobenius_norm(small.w)) * small.w));
-  Vector defects = column_norms(vcat(small.defect * real(vectors), small.defect * imag(vectors)));
-  return {{std::move(values),
-           vectors * ComplexMatrix::diagonal({weights.data(), weights.data() + weights.size()})},
-          std::move(defects)};
+  const Eigen pairs = eigen(small.F);
+  return {Modes::of(small.w, pairs),
+          column_norms(vcat(small.defect * real(pairs.vectors), small.defect * imag(pairs.vectors)))};
 }
 
 double rightmost(const Modes& modes) {
@@ -48,7 +44,8 @@ double rightmost(const Modes& modes) {
 void mirror_strays(RitzModes& side) {
   for (std::size_t i = 0; i < side.defects.size(); ++i) {
     Complex& value = side.modes.values[i];
-    if (value.real() > 0 && side.defects[i] > 0.01 * value.real()) value.real(-value.real());
+    if (value.real() > 0 && side.defects[i] > tuning::certain_defect * value.real())
+      value.real(-value.real());
   }
 }
 
@@ -64,15 +61,11 @@ std::optional<Both<Modes>> PairSurrogate::modes(const PairResidualEquation& equa
                                spaces_[1].project(equation.sides[1], true)};
   if (!std::isnormal(frobenius_norm(small[0].w)) || !std::isnormal(frobenius_norm(small[1].w)))
     return std::nullopt;
-  // A defective small matrix has no modes.
-  const auto compute = [&] {
-    Both<RitzModes> ritz{expand(small[0]), expand(small[1])};
-    const double gap = -rightmost(ritz[0].modes) - rightmost(ritz[1].modes);
-    if (quadratic && close_loops(small, std::max(gap / 2, 0.0))) ritz = {expand(small[0]), expand(small[1])};
-    if (rightmost(ritz[0].modes) + rightmost(ritz[1].modes) >= 0) std::ranges::for_each(ritz, mirror_strays);
-    return Both<Modes>{std::move(ritz[0].modes), std::move(ritz[1].modes)};
-  };
-  return unless_singular(compute);
+  Both<RitzModes> ritz{expand(small[0]), expand(small[1])};
+  const double gap = -rightmost(ritz[0].modes) - rightmost(ritz[1].modes);
+  if (quadratic && close_loops(small, std::max(gap / 2, 0.0))) ritz = {expand(small[0]), expand(small[1])};
+  if (rightmost(ritz[0].modes) + rightmost(ritz[1].modes) >= 0) std::ranges::for_each(ritz, mirror_strays);
+  return Both<Modes>{std::move(ritz[0].modes), std::move(ritz[1].modes)};
 }
 
 }  // namespace lrme

@@ -1,4 +1,4 @@
-// A small model of the remaining two-sided equation, on which pairs of shifts can be tried at no cost.
+// A small model of the two-sided residual equation, on which pairs of shifts can be tried at no cost.
 #pragma once
 
 #include <optional>
@@ -12,7 +12,7 @@ class PairSurrogate {
  public:
   void observe(const Both<View>& U, Index steps);
 
-  // The modes of the two closed loops that the remaining equation leads to, if the small model has them.
+  // The modes of the two closed loops that the residual equation leads to, unless the residual has vanished.
   std::optional<Both<Modes>> modes(const PairResidualEquation& equation);
 
  private:

@@ -1,5 +1,9 @@
-// The adaptive poles of the rational Krylov methods, after Druskin and Simoncini. They are written as shifts:
-// the pole s stands for solves with F + s E.
+// The adaptive poles of the rational Krylov methods: Druskin and Simoncini, "Adaptive rational Krylov
+// subspaces for large-scale dynamical systems" (2011), and in bands Kuerschner, "Efficient Low-Rank Solution
+// of Large-Scale Matrix Equations" (2016), section 7.3.3. Here the hull is that of the Ritz values alone,
+// with no estimate of the spectrum's ends.
+//
+// They are written as shifts: the pole s stands for solves with F + s E.
 #pragma once
 
 #include <optional>

@@ -1,4 +1,4 @@
-#include "shifts/poles.hpp"
+#include "methods/krylov/poles.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "methods/tuning.hpp"
 #include "shifts/strategy.hpp"
 
 namespace lrme {
@@ -27,14 +28,14 @@ std::vector<Complex> upper_hull(std::vector<Complex> points) {
   return hull;
 }
 
-// Points on its edges, a tenth of their distance from the origin apart, or a quarter of an edge.
+// Points on its edges, closer together near the origin.
 std::vector<Complex> boundary(const std::vector<Complex>& hull) {
   std::vector<Complex> points = hull;
   for (std::size_t i = 1; i < hull.size(); ++i) {
     const Complex edge = hull[i - 1] - hull[i];
     for (double t = 0; t < 1 && edge != 0.0;) {
       points.push_back(hull[i] + t * edge);
-      t += std::min(0.25, 0.1 * std::abs(points.back()) / std::abs(edge));
+      t += std::min(tuning::edge_spacing, tuning::hull_spacing * std::abs(points.back()) / std::abs(edge));
     }
   }
   return points;
@@ -69,10 +70,10 @@ std::vector<std::pair<double, double>> gaps_of(std::span<const double> edges, st
 // The ends of a gap, the resonances in it, and points on a logarithmic scale. Far below and far above the
 // Ritz values nothing changes any more.
 Vector samples_between(double low, double high, std::span<const Complex> values) {
-  constexpr int count = 16;
+  constexpr int count = tuning::band_samples;
   const auto [least, most] = std::ranges::minmax(values, {}, [](Complex z) { return std::abs(z); });
-  const double to = std::isinf(high) ? 10 * std::max(low, std::abs(most)) : high;
-  const double from = std::max(low, std::min(to, std::abs(least)) / 30);
+  const double to = std::isinf(high) ? tuning::above_ritz_values * std::max(low, std::abs(most)) : high;
+  const double from = std::max(low, std::min(to, std::abs(least)) / tuning::below_ritz_values);
   Vector samples{low, to};
   for (int j = 1; j < count; ++j)
     samples.push_back(from * std::pow(to / from, static_cast<double>(j) / count));
@@ -105,7 +106,7 @@ std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::
                          [&](Complex s) { return log_residual(s, values, poles, std::ssize(ritz_values)); });
   const Complex best = points[std::ranges::max_element(heights) - heights.begin()];
   // A nearly real pair would cost a complex factorisation for nothing.
-  return best.imag() < -0.1 * best.real() ? -std::abs(best) : shift_for(best);
+  return best.imag() < -tuning::nearly_real_pole * best.real() ? -std::abs(best) : shift_for(best);
 }
 
 std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::span<const Pole> poles,
@@ -127,7 +128,8 @@ std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::s
   std::ranges::sort(peaks, std::greater());
   Index width = 2;
   for (const Pole& pole : poles) width = std::max(width, pole.columns);
-  const double far_better = static_cast<double>(width) * std::log(30.0);  // in each direction
+  const double far_better =
+      static_cast<double>(width) * std::log(tuning::far_better_served);  // in each direction
   for (const auto& [height, w] : peaks) {
     if (height >= peaks.front().first - far_better) chosen.emplace_back(0, w);
   }
