@@ -25,7 +25,9 @@ def model(tmp_path, monkeypatch):
     """Convection and diffusion on a grid, with a nonsymmetric E."""
     monkeypatch.chdir(tmp_path)
     k = 24
-    along, across = (scipy.sparse.diags(d, [-1, 0, 1], shape=(k, k)) for d in ([2.5, -2, -0.5], [1.2, -2, 0.8]))
+    along, across = (
+        scipy.sparse.diags(d, [-1, 0, 1], shape=(k, k)) for d in ([2.5, -2, -0.5], [1.2, -2, 0.8])
+    )
     matrices = {
         "A": scipy.sparse.kronsum(along, across, format="csc"),
         "E": scipy.sparse.diags([0.25, 1, -0.1], [-1, 0, 1], shape=(k * k, k * k), format="csc"),
@@ -39,7 +41,9 @@ def run(*arguments):
 
 
 def lyap(solver, options, flags=STEPS):
-    result = run("lyap", "model.mat", *flags, "--linear-solver", solver, f"--petsc-options={options}", "--json")
+    result = run(
+        "lyap", "model.mat", *flags, "--linear-solver", solver, f"--petsc-options={options}", "--json"
+    )
     return json.loads(result.stdout)
 
 
@@ -66,7 +70,9 @@ def test_ksp_view_shows_the_chosen_method_and_preconditioner(solver):
 def test_ksp_monitor_keeps_every_solve_of_a_run_in_its_file(solver):
     Path("out.txt").write_text("an earlier run")
     monitor = printed(solver, "-ksp_monitor")
-    solves = [[float(x) for x in re.findall(r"norm (\S+)", part)] for part in monitor.split("Residual norms")[1:]]
+    solves = [
+        [float(x) for x in re.findall(r"norm (\S+)", part)] for part in monitor.split("Residual norms")[1:]
+    ]
     by_columns = solver in SOLVERS[4:]
     assert "earlier" not in monitor
     assert len(solves) >= (6 if by_columns else 3)
@@ -76,10 +82,27 @@ def test_ksp_monitor_keeps_every_solve_of_a_run_in_its_file(solver):
 @pytest.mark.parametrize("solver", SOLVERS)
 def test_log_view_has_the_phases_as_events(solver):
     report = lyap(solver, "-log_view :out.txt", ["--method", "adi"])
-    counts = {name: int(count) for name, count in re.findall(r"^(\w+) +(\d+) 1\.0 ", Path("out.txt").read_text(), re.M)}
+    counts = {
+        name: int(count)
+        for name, count in re.findall(r"^(\w+) +(\d+) 1\.0 ", Path("out.txt").read_text(), re.M)
+    }
     assert "unused_options" not in report
     assert counts["lrmeFactorize"] == report["factorizations"]
     assert {"lrmeAnalysis", "lrmeSolve", "lrmeShifts", "lrmeVerify", "KSPSolve"} <= counts.keys()
+
+
+@pytest.mark.parametrize(
+    ("option", "part"),
+    [
+        ("-ksp_view_rhs", "Vec Object"),
+        ("-ksp_view_solution", "Vec Object"),
+        ("-ksp_view_final_residual", "final norm of residual"),
+        ("-ksp_monitor_true_residual", "1 KSP none resid norm"),
+        ("-ksp_converged_reason", "CONVERGED_ITS"),
+    ],
+)
+def test_a_direct_solve_takes_the_other_viewers(option, part):
+    assert printed("auto", option).count(part) >= 3
 
 
 def test_the_prefix_passes_options_from_the_environment(monkeypatch):
@@ -130,14 +153,20 @@ def test_a_field_is_the_same_unknowns_for_a_complex_shift():
 def test_a_singular_shift_is_told_from_a_lack_of_pivoting():
     """A - I is singular if A has the eigenvalue 1."""
     flags = ["--method", "adi", "--shifts=-1", "--max-steps", "1"]
-    for entry, solver, status in [(0, "mumps", "unstable"), (0, "umfpack", "unstable"), (1, "petsc", "diverged")]:
+    for entry, solver, status in [
+        (0, "mumps", "unstable"),
+        (0, "umfpack", "unstable"),
+        (1, "petsc", "diverged"),
+    ]:
         shifted = scipy.sparse.block_diag([np.array([[0, entry], [-1, -3]])] * 20)
         scipy.io.savemat("model.mat", {"A": shifted + scipy.sparse.eye(40), "B": np.ones((40, 1))})
         options = f"-pc_factor_mat_solver_type {solver} -pc_factor_mat_ordering_type natural"
         assert lyap("petsc", options, flags)["status"] == status
 
 
-@pytest.mark.parametrize("command", re.findall(r"^ *lrme (lyap model\.mat .*--petsc-options.*)", MANUAL, re.M))
+@pytest.mark.parametrize(
+    "command", re.findall(r"^ *lrme (lyap model\.mat .*--petsc-options.*)", MANUAL, re.M)
+)
 def test_the_examples_of_the_manual_solve(command):
     assert run("example", "fdm", "--size", "40", "--out", "model.mat").returncode == 0
     result = run(*shlex.split(command), "--out", "X.mat")

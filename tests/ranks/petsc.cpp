@@ -41,6 +41,16 @@ void set_copy(const Equation& equation, const char* name, Mat M, PetscBool trans
   lrme_matrix_destroy(matrix);
 }
 
+void hand_over(const Equation& equation, lrme_petsc_pencil& pencil, bool wrapped) {
+  if (wrapped) {
+    assert_int_equal(lrme_set_petsc_pencil(equation.handle(), "A", &pencil), LRME_OK);
+    return;
+  }
+  assert_int_equal(lrme_set_communicator(equation.handle(), MPI_Comm_c2f(MPI_COMM_WORLD)), LRME_OK);
+  set_copy(equation, "A", pencil.A);
+  set_copy(equation, "E", pencil.E);
+}
+
 Matrix whole_solution(const Solved& solved) {
   const Matrix own = solved.array("Z");
   Index end = own.rows();
@@ -59,13 +69,7 @@ struct Hosted {
     const Matrix B = random_matrix(n, 2, 2);
     X = kronecker_lyapunov(A, E, B * B.t());
     pencil = {distributed(A), distributed(E)};
-    if (wrapped) {
-      assert_int_equal(lrme_set_petsc_pencil(equation.handle(), "A", &pencil), LRME_OK);
-    } else {
-      assert_int_equal(lrme_set_communicator(equation.handle(), MPI_Comm_c2f(MPI_COMM_WORLD)), LRME_OK);
-      set_copy(equation, "A", pencil.A);
-      set_copy(equation, "E", pencil.E);
-    }
+    hand_over(equation, pencil, wrapped);
     Mat factor = distributed(B);
     set_copy(equation, "B", factor);
     MatDestroy(&factor);
@@ -79,7 +83,7 @@ struct Hosted {
 
   Solved solve(const char* petsc_options = "") {
     assert_int_equal(lrme_set_option(equation.handle(), "petsc-options", petsc_options), LRME_OK);
-    const Solved solved = equation.solve();
+    Solved solved = equation.solve();
     if (solved.status == LRME_CONVERGED) assert_below(relative_difference(whole_solution(solved), X), 1e-8);
     return solved;
   }
@@ -204,13 +208,7 @@ TEST(a_wrapped_and_a_copied_pencil_give_both_gramians) {
         transposed ? kronecker_lyapunov(A.t(), E.t(), F * F.t()) : kronecker_lyapunov(A, E, F * F.t());
     for (const bool wrapped : {true, false}) {
       Equation equation(lyap, {}, {{"method", "adi"}, {"transpose", transposed ? "true" : "false"}});
-      if (wrapped) {
-        assert_int_equal(lrme_set_petsc_pencil(equation.handle(), "A", &pencil), LRME_OK);
-      } else {
-        assert_int_equal(lrme_set_communicator(equation.handle(), MPI_Comm_c2f(MPI_COMM_WORLD)), LRME_OK);
-        set_copy(equation, "A", pencil.A);
-        set_copy(equation, "E", pencil.E);
-      }
+      hand_over(equation, pencil, wrapped);
       set_copy(equation, transposed ? "C" : "B", factor, transposed ? PETSC_TRUE : PETSC_FALSE);
       const Solved solved = equation.solve();
       assert_int_equal(solved.status, LRME_CONVERGED);

@@ -32,7 +32,15 @@ EVERYWHERE = [
     FIELDS,
     f"{FIELDS} -pc_fieldsplit_type schur -pc_fieldsplit_0_fields 0,2 -pc_fieldsplit_1_fields 1",
 ]
-ON_ONE_RANK = ["-pc_type mpi", f"{LU} umfpack", f"{LU} superlu", f"{LU} klu", f"{LU} petsc", "-pc_type ilu", "-pc_type eisenstat"]
+ON_ONE_RANK = [
+    "-pc_type mpi",
+    f"{LU} umfpack",
+    f"{LU} superlu",
+    f"{LU} klu",
+    f"{LU} petsc",
+    "-pc_type ilu",
+    "-pc_type eisenstat",
+]
 REFUSED = [
     ("-ksp_type preonly -pc_type jacobi", "diverged", "preonly with the preconditioner jacobi"),
     ("-pc_type none -ksp_max_it 2", "diverged", "DIVERGED_ITS after 2 iterations"),
@@ -71,7 +79,9 @@ def assert_refused(status, part, solve):
 @pytest.mark.parametrize("options", EVERYWHERE + ON_ONE_RANK)
 def test_a_ksp_solves_real_and_complex_shifts(ranks, plant, options):
     if options in ON_ONE_RANK and ranks.comm.size > 1:
-        return assert_refused("invalid_input", "mpiaij|eisenstat|several ranks", lambda: lyap(ranks, plant, options))
+        return assert_refused(
+            "invalid_input", "mpiaij|eisenstat|several ranks", lambda: lyap(ranks, plant, options)
+        )
     solution = lyap(ranks, plant, options)
     assert (solution.method, solution.linear_solver, solution.factorizations) == ("adi", "petsc", 3)
     assert not hasattr(solution, "unused_options")
