@@ -7,6 +7,7 @@ sources += files(
   'sign.cpp',
   'signed_factor.cpp',
   'equations/hammarling.cpp',
+  'equations/infinite.cpp',
   'equations/limited.cpp',
   'equations/linear.cpp',
   'equations/nonsymmetric_riccati.cpp',

@@ -81,7 +81,8 @@ SchurForm standard_form(const MatrixPair& pencil, SchurAlgorithm algorithm) {
 std::pair<Vector, Vector> pencil_scales(const MatrixPair& pencil) {
   constexpr int sweeps = 5;
   const double a = frobenius_norm(pencil.A);
-  const double weight = a > 0 ? frobenius_norm(pencil.E) / a : 1;
+  const double e = frobenius_norm(pencil.E);
+  const double weight = a > 0 && e > 0 ? e / a : 1;
   Matrix sizes = pencil.E;
   for (Index i = 0; i < sizes.size(); ++i)
     sizes.data()[i] = std::hypot(sizes.data()[i], weight * pencil.A.data()[i]);

@@ -28,7 +28,7 @@ struct SchurForm {
   bool diagonal = false;
 };
 
-// E must not be singular.
+// Only the generalised algorithm takes a singular E, and neither takes a singular pencil.
 SchurForm schur_form(const MatrixPair& pencil, SchurAlgorithm algorithm);
 
 // Whether E is so well conditioned that the generalised algorithm finds no better eigenvalues.

@@ -1,11 +1,15 @@
 #include "equations/pair_problem.hpp"
 
+#include <tuple>
+
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "pencil/cayley.hpp"
 #include "pencil/negated.hpp"
 #include "runtime/error.hpp"
+#include "system/inverse.hpp"
+#include "system/partition.hpp"
 
 namespace lrme {
 namespace {
@@ -40,7 +44,17 @@ void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& sett
   const Realization second =
       mirrored ? first : transposed(problem.shared ? first : inputs.model(settings, "2"));
   problem.models = {first, second};
-  problem.sign = mean_eigenvalue(*first.pencil) + mean_eigenvalue(*second.pencil) > 0 ? -1 : 1;
+  double mean = 0;
+  for (const int side : both_sides) {
+    const Realization& model = problem.models[side];
+    const char* const name = side == 0 ? "E" : "E2";
+    // The factorisation is worth its time where the choice among several solutions depends on it.
+    problem.singular_e[side] =
+        inputs.has(name) && (is_descriptor(model.model_layout(), *inputs.get(name).to_csr()) ||
+                             (problem.is_riccati && has_singular_e(*model.pencil)));
+    if (!problem.singular_e[side]) mean += mean_eigenvalue(*model.pencil);
+  }
+  problem.sign = mean > 0 ? -1 : 1;
   for (const int side : both_sides) {
     const PencilPtr& pencil = problem.models[side].pencil;
     problem.pencils[side] = problem.sign < 0 ? negated(pencil) : pencil;
@@ -94,7 +108,15 @@ PencilPtr PairProblem::closed_loop(int side, const View& K) const {
   return minus_low_rank(pencils[side], K, B[side]);
 }
 
-PairProblem pair_problem(Inputs& inputs, const ModelSettings& settings, bool is_riccati) {
+bool has_singular_e(Pencil& pencil) {
+  if (pencil.traits().identity_e) return false;
+  std::ignore = pencil.cost(false);  // chooses the solver
+  const LinearSolver solver = pencil.linear_solver();
+  return !is_inexact(solver) && solver != LinearSolver::callback && !invert_e(pencil);
+}
+
+PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati) {
+  settings.keeps_singular_e = true;
   PairProblem problem;
   problem.is_riccati = is_riccati;
   set_pencils(problem, inputs, settings);

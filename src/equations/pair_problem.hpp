@@ -21,7 +21,8 @@ struct PairProblem {
   bool is_riccati = false;
   Both<Realization> models;
   Both<PencilPtr> pencils;
-  bool shared = false;  // side 1's pencil is side 0's or its transpose
+  bool shared = false;      // side 1's pencil is side 0's or its transpose
+  Both<bool> singular_e{};  // as far as is known before the solve
   // Spectra in the right half plane are mirrored: both A are negated, and the user's X and K are -X and -K.
   double sign = 1;
   Both<Block> F;
@@ -32,7 +33,11 @@ struct PairProblem {
   double constant_norm = 0;
 };
 
-PairProblem pair_problem(Inputs& inputs, const ModelSettings& settings, bool is_riccati);
+// Whether a factorisation shows E to be singular to working precision. Only a direct solver is asked.
+bool has_singular_e(Pencil& pencil);
+
+// With the user's own pencils, also where E or E2 is singular.
+PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati);
 // A X E + E X A + B C = 0. For the Cayley pencil that is A X A - E X E + B C = 0.
 PairProblem cross_problem(Inputs& inputs, const ModelSettings& settings);
 

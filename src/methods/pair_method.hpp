@@ -7,7 +7,7 @@
 
 #include "equations/pair_problem.hpp"
 #include "methods/iteration.hpp"
-#include "shifts/two_sided/strategy.hpp"
+#include "shifts/two_sided/mapped.hpp"
 
 namespace lrme {
 
@@ -16,8 +16,9 @@ struct PairStart {
   const PairProblem& problem;
   ShiftSettings shifts;
   PairIterate& X;
-  Both<PencilPtr> closed_loops;  // of the iterate,
-  Both<View> W;                  // and the factors of its residual
+  Both<PencilPtr> closed_loops;      // of the iterate,
+  Both<View> W;                      // and the factors of its residual
+  std::optional<ShiftMap> map = {};  // that separates the spectra, where they need one
 };
 
 class PairMethod : public Iteration {

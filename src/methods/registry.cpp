@@ -39,7 +39,7 @@ PairMethodPtr factored_adi(const PairStart& start) {
     return FactoredAdi::Side{start.closed_loops[i], start.W[i], start.problem.B[i]};
   };
   return std::make_unique<FactoredAdi>(Both<FactoredAdi::Side>{side(0), side(1)}, start.problem.shared,
-                                       make_pair_strategy(start.shifts), start.X);
+                                       make_pair_strategy(start.shifts, start.map), start.X);
 }
 
 const MethodInfo& first_with(Abilities abilities, Equations equation) {

@@ -15,7 +15,8 @@ struct SparseDenseSolution {
   bool singular = false;  // that solve failed, and there is no X
 };
 
-// A X E1' + E X A1' + F G' = 0 for the small pencil (A1, E1). The spectra may lie anyhow.
+// A X E1' + E X A1' + F G' = 0 for the small pencil (A1, E1). The spectra may lie anyhow, and E1 may be
+// singular.
 SparseDenseSolution solve_sparse_dense(Pencil& pencil, const View& F, const DensePencil& small,
                                        const Matrix& G);
 

@@ -3,6 +3,7 @@ sources += files(
   'cayley.cpp',
   'hamiltonian.cpp',
   'matrix_free.cpp',
+  'moebius.cpp',
   'negated.cpp',
   'operations.cpp',
   'plus_low_rank.cpp',

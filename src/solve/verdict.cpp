@@ -88,6 +88,9 @@ void refuse_marginal_closed_loop(Complex eigenvalue, Time time) {
 
 void refuse_overlap(const Overlap& overlap) {
   const auto [first, second] = overlap.values;
+  if (std::isinf(std::abs(first)))
+    fail(LRME_SINGULAR,
+         "the spectra overlap: E and E2 are both singular, so both pencils have an infinite eigenvalue");
   fail(LRME_SINGULAR, "the spectra overlap: the eigenvalue ", first, " of (A, E) and the eigenvalue ", second,
        " of (A2, E2) add up to ",
        overlap.exact ? "zero, to working precision"

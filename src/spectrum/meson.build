@@ -2,5 +2,6 @@ sources += files(
   'arnoldi.cpp',
   'overlap.cpp',
   'ritz.cpp',
+  'separation.cpp',
   'unstable_modes.cpp',
 )

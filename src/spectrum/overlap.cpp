@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dense/decompositions.hpp"
+#include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/ledger.hpp"
@@ -11,6 +13,8 @@
 
 namespace lrme {
 namespace {
+
+constexpr double three_digits = 1e-3;
 
 // The Ritz pairs nearest to z. The shift lies beside it, since z may be an eigenvalue.
 std::vector<RitzPair> pairs_at(Pencil& pencil, Complex z, const View& x) {
@@ -28,42 +32,59 @@ std::optional<Overlap> close_in(const Both<PencilPtr>& pencils, const Both<Block
     if (pairs.empty()) return std::nullopt;
     const RitzPair nearest = std::ranges::min(
         pairs, {}, [&](const RitzPair& pair) { return std::abs(pair.value - z) + pair.error(); });
+    const bool has_settled =
+        turn > 1 && std::abs(nearest.value - overlap.values[side]) <= 1e-14 * std::abs(z);
     overlap.values[side] = nearest.value;
     errors[side] = nearest.error();
+    if (has_settled) break;
     z = -std::conj(nearest.value);
   }
   overlap.values[1] = std::conj(overlap.values[1]);
   double rounding = 0;
   for (const PencilPtr& pencil : pencils) {
     const PencilNorms norms = estimate_norms(*pencil);
-    rounding += 100 * epsilon * norms.A / norms.E;
+    if (norms.E > 0) rounding += 100 * epsilon * norms.A / norms.E;
   }
   const double distance = std::abs(overlap.values[0] + overlap.values[1]) + errors[0] + errors[1];
   overlap.exact = distance <= rounding + 1e-12 * std::abs(z);
-  if (!overlap.exact && distance > 1e-3 * std::abs(z)) return std::nullopt;
+  if (!overlap.exact && distance > three_digits * std::abs(z)) return std::nullopt;
   return overlap;
+}
+
+// The best known eigenvalues of those that make up x.
+std::vector<Complex> eigenvalues_in(Pencil& pencil, const Block& x) {
+  constexpr std::size_t most = 3;
+  const std::vector<RitzPair> mean = ritz_pairs(pencil, x);
+  if (mean.empty()) return {};
+  std::vector<RitzPair> pairs = pairs_at(pencil, mean.front().value, x);
+  std::ranges::sort(pairs, {}, &RitzPair::error);
+  std::vector<Complex> values;
+  for (const RitzPair& pair : pairs) {
+    if (values.empty() || (values.size() < most && pair.error() <= three_digits * std::abs(pair.value)))
+      values.push_back(pair.value);
+  }
+  return values;
 }
 
 }  // namespace
 
 std::optional<Overlap> find_overlap(const Both<PencilPtr>& pencils, const Both<View>& W) {
   const PhaseScope phase(Phase::verify);
-  if (!std::isnormal(product_norm(W[0], W[1]))) return std::nullopt;
-  const Both<Block> leading = minimal_pair(W[0], W[1]);
-  if (leading[0].cols() == 0) return std::nullopt;
-  const Both<Block> x{orthonormalize(leading[0].columns(0, 1)), orthonormalize(leading[1].columns(0, 1))};
+  const Both<Block> starts{random_block(W[0].layout, 1, 12), random_block(W[1].layout, 1, 12)};
+  // A shift that has met an eigenvalue may have made one factor overflow, so each is examined alone.
   std::optional<Overlap> found;
   for (const int side : both_sides) {
-    const auto search = [&]() -> std::optional<Overlap> {
-      // The start is the best known eigenvalue of those that make up x.
-      const std::vector<RitzPair> pairs =
-          pairs_at(*pencils[side], ritz_pairs(*pencils[side], x[side]).at(0).value, x[side]);
-      if (pairs.empty()) return std::nullopt;
-      return close_in(pencils, x, 1 - side, -std::conj(std::ranges::min(pairs, {}, &RitzPair::error).value));
-    };
-    const std::optional<Overlap> overlap = unless_singular(search).value_or(std::nullopt);
-    if (overlap && overlap->exact) return overlap;
-    if (overlap) found = overlap;
+    const double length = norm(W[side]);
+    if (!std::isnormal(length)) continue;
+    const Block scaled = W[side] * ((1 / length) * Matrix::identity(W[side].cols));
+    const Block x = orthonormalize(scaled * symmetric_eigen(inner(scaled, scaled)).vectors.columns(0, 1));
+    const auto suspects = unless_singular([&] { return eigenvalues_in(*pencils[side], x); });
+    for (const Complex value : suspects.value_or(std::vector<Complex>{})) {
+      const auto search = [&] { return close_in(pencils, starts, 1 - side, -std::conj(value)); };
+      const std::optional<Overlap> overlap = unless_singular(search).value_or(std::nullopt);
+      if (overlap && overlap->exact) return overlap;
+      if (overlap) found = overlap;
+    }
   }
   return found;
 }

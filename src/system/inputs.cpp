@@ -64,7 +64,8 @@ std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::st
   return own_part(name, layout_of(like), Op::plain).to_csr();
 }
 
-Realization Inputs::analyze(const std::string& suffix, Time time, const LinearSolverSettings& solver) const {
+Realization Inputs::analyze(const std::string& suffix, const ModelSettings& settings) const {
+  const LinearSolverSettings& solver = settings.linear_solver;
   const std::string a = "A" + suffix;
   const std::string e = "E" + suffix;
   if (callbacks_.contains(suffix)) {
@@ -86,16 +87,18 @@ Realization Inputs::analyze(const std::string& suffix, Time time, const LinearSo
   require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");
   const auto E = has(e) ? square(e, a) : nullptr;
   const Layout layout = layout_of(a);
-  if (E && is_descriptor(layout, *E)) return descriptor_system(layout, *A, *E, time, solver);
+  if (E && !settings.keeps_singular_e && is_descriptor(layout, *E))
+    return descriptor_system(layout, *A, *E, settings.time, solver);
   return {sparse_pencil(layout, A, E, solver)};
 }
 
 Realization Inputs::model(const ModelSettings& settings, const std::string& suffix) {
   const LinearSolverSettings& solver = settings.linear_solver;
   const auto known = analyzed_.find(suffix);
-  if (known == analyzed_.end() || known->second.solver != solver || known->second.time != settings.time) {
-    analyzed_.insert_or_assign(suffix,
-                               Analyzed{analyze(suffix, settings.time, solver), solver, settings.time});
+  if (known == analyzed_.end() || known->second.solver != solver || known->second.time != settings.time ||
+      known->second.keeps_singular_e != settings.keeps_singular_e) {
+    analyzed_.insert_or_assign(
+        suffix, Analyzed{analyze(suffix, settings), solver, settings.time, settings.keeps_singular_e});
   }
   Realization model = analyzed_.at(suffix).model;
   if (has("U" + suffix) || has("V" + suffix)) {
@@ -109,10 +112,11 @@ Realization Inputs::model(const ModelSettings& settings, const std::string& suff
 
 void Inputs::check_mass_matrices() const {
   for (const auto& [suffix, analyzed] : analyzed_) {
-    const auto& [model, solver, time] = analyzed;
+    const auto& [model, solver, time, keeps_singular_e] = analyzed;
     if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
     if (is_inexact(model.pencil->linear_solver())) continue;
     const bool second_order = is_second_order(suffix);
+    if (keeps_singular_e && !second_order) continue;
     if (invert_e(*mass_pencil(ranks_, *get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
     if (second_order) refuse_singular_m();
     refuse_singular_e("it has no row or column of zeros");

@@ -18,7 +18,8 @@ namespace lrme {
 struct ModelSettings {
   LinearSolverSettings linear_solver;
   Time time = Time::continuous;
-  bool transpose = false;  // A and E are transposed, and B and C' change places
+  bool transpose = false;         // A and E are transposed, and B and C' change places
+  bool keeps_singular_e = false;  // the pencil is the user's own, and no descriptor system's realization
 };
 
 class Inputs {
@@ -74,6 +75,7 @@ class Inputs {
     Realization model;
     LinearSolverSettings solver;
     Time time;
+    bool keeps_singular_e;
   };
 
   [[nodiscard]] std::string inventory() const;
@@ -84,8 +86,7 @@ class Inputs {
   [[nodiscard]] Array own_part(const std::string& name, const Layout& layout, Op op, Index offset = 0) const;
   [[nodiscard]] Layout layout_of(const std::string& name) const { return Layout(get(name).rows(), ranks_); }
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
-  [[nodiscard]] Realization analyze(const std::string& suffix, Time time,
-                                    const LinearSolverSettings& solver) const;
+  [[nodiscard]] Realization analyze(const std::string& suffix, const ModelSettings& settings) const;
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
   [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
 

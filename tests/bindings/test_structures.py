@@ -178,15 +178,12 @@ def test_a_descriptor_system_in_discrete_time(kind, linear, quadratic):
 @pytest.mark.parametrize("method", ["dense", "adi"])
 def test_a_sylvester_equation_takes_a_descriptor_system_and_functions(plant, method):
     system = Descriptor(*KINDS["both"])
-    L, T = system.finite_part()
-    inverse = np.linalg.inv(plant.E.toarray())
-    X = scipy.linalg.solve_sylvester(
-        L.T @ system.A @ T, plant.A @ inverse, -L.T @ system.B @ plant.B.T @ inverse
-    )
+    operator = np.kron(system.A, plant.E.toarray().T) + np.kron(system.E, plant.A.toarray().T)
+    X = np.linalg.solve(operator, -(system.B @ plant.B.T).ravel()).reshape(len(system.A), -1)
     solution = lrme.sylv(
         system.A, lrme.Pencil(**functions_of(plant)), system.B, plant.B, E=system.E, method=method
     )
-    assert_near(solution.Z @ solution.D @ solution.Y.T, T @ X)
+    assert_near(solution.Z @ solution.D @ solution.Y.T, X)
 
 
 def test_an_improper_output_is_refused():

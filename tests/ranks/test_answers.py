@@ -113,6 +113,16 @@ def test_sylv(dealt, plant, method):
     assert_close(dealt.X(lrme.sylv(**dealt.deal(**sides), method=method)), sylvester(**sides))
 
 
+@pytest.mark.parametrize("method", ["dense", "sparse-dense", "adi"])
+@pytest.mark.parametrize("name", ["E", "E2"])
+def test_sylv_with_a_singular_mass_matrix(dealt, plant, name, method):
+    sides = two_sides(plant)
+    sides[name] = sides[name].multiply(np.arange(sides[name].shape[0]) % 7 != 3).tocsr()
+    A, E, A2, E2 = (dense(sides[key]) for key in ("A", "E", "A2", "E2"))
+    X = np.linalg.solve(np.kron(A, E2.T) + np.kron(E, A2.T), -(sides["F"] @ sides["G"].T).ravel())
+    assert_close(dealt.X(lrme.sylv(**dealt.deal(**sides), method=method)), X.reshape(60, 41))
+
+
 def test_sylv_whose_second_side_mirrors_the_first(dealt, plant):
     A, E, B = plant["A"], plant["E"], plant["B"]
     solution = lrme.sylv(**dealt.deal(A=A, E=E, A2=A.T.tocsr(), E2=E.T.tocsr(), F=B, G=B), method="adi")

@@ -1,4 +1,5 @@
 // The Lyapunov, Stein and Sylvester equations of equations.hpp.
+#include "dense/equations/infinite.hpp"
 #include "dense/equations/iterate.hpp"
 #include "dense/equations/solvers.hpp"
 #include "dense/equations/sylvester.hpp"
@@ -41,6 +42,9 @@ std::optional<DenseIterate> attempt(const SylvesterOperator& op, const Sylvester
 
 [[noreturn]] void refuse(const SylvesterOperator& op, const Gap& gap) {
   if (op.second) {
+    // Where no finite pair cancels, an infinite eigenvalue has met one that is as large, to rounding.
+    if (std::isinf(gap.error) && gap.width > 0.1 * std::abs(gap.value) && gap.value * gap.value2 != 0.0)
+      fail(LRME_SINGULAR, "the spectra overlap at infinity: E or E2 is singular, and the other nearly so");
     fail(LRME_SINGULAR, "the spectra overlap: the eigenvalue ", gap.value, " of (A, E) and the eigenvalue ",
          gap.value2, " of (A2, E2) add up to zero, to working precision");
   }
@@ -52,8 +56,7 @@ std::optional<DenseIterate> attempt(const SylvesterOperator& op, const Sylvester
 }
 
 Matrix solve_linear(const SylvesterOperator& op, const Matrix& W) {
-  require_invertible(op.first.E, "E");
-  if (op.second) require_invertible(op.second->E, "E2");
+  if (!op.second) require_invertible(op.first.E, "E");
   std::optional<DenseIterate> best;
   Gap gap;
   for (const SchurAlgorithm algorithm : {SchurAlgorithm::standard, SchurAlgorithm::generalized}) {
@@ -82,6 +85,8 @@ Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W) {
 
 Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2,
                        const Matrix& W) {
+  require_regular({A, E}, "(A, E)");
+  require_regular({A2, E2}, "(A2, E2)");
   return solve_linear({Time::continuous, {A, E}, MatrixPair{A2.t(), E2.t()}}, W);
 }
 

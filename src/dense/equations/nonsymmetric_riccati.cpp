@@ -1,5 +1,6 @@
 // The nonsymmetric Riccati equation of equations.hpp.
 #include "dense/decompositions.hpp"
+#include "dense/equations/infinite.hpp"
 #include "dense/equations/iterate.hpp"
 #include "dense/equations/solvers.hpp"
 #include "dense/equations/subspace.hpp"
@@ -9,6 +10,7 @@ namespace lrme {
 namespace {
 
 double mean_eigenvalue(const MatrixPair& pencil) {
+  if (is_singular(pencil.E)) return 0;
   return trace(divide(pencil.E, pencil.A)) / static_cast<double>(pencil.A.rows());
 }
 
@@ -23,19 +25,14 @@ class NonsymmetricRiccati {
         Q_(std::move(Q)),
         W_(std::move(W)) {}
 
-  [[nodiscard]] Matrix solve() const {
+  [[nodiscard]] std::optional<Matrix> solve() const {
     for (const SchurAlgorithm algorithm : {SchurAlgorithm::standard, SchurAlgorithm::generalized}) {
       const std::optional<Matrix> start = leftmost_solution(first_, second_, times_t(P_, Q_), W_, algorithm);
       if (!start) break;
-      if (std::optional<Matrix> X = newton(*start, algorithm, 6)) return std::move(*X);
+      if (std::optional<Matrix> X = newton(*start, algorithm, 6)) return X;
     }
     // In the critical case two eigenvalues meet where the spectrum is to be cut, and each step gains one bit.
-    if (std::optional<Matrix> X = newton(Matrix(W_.rows(), W_.cols()), SchurAlgorithm::standard, 40))
-      return std::move(*X);
-    dense_sylvester(first_.A, first_.E, second_.A, second_.E, W_);  // names the spectra if they are the cause
-    fail(LRME_DIVERGED,
-         "Newton's method diverges, and no invariant subspace gives a start: the equation may have no real "
-         "solution");
+    return newton(Matrix(W_.rows(), W_.cols()), SchurAlgorithm::standard, 40);
   }
 
  private:
@@ -82,12 +79,24 @@ class NonsymmetricRiccati {
 
 Matrix dense_nare(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2, const Matrix& P,
                   const Matrix& Q, const Matrix& W) {
-  require_invertible(E, "E");
-  require_invertible(E2, "E2");
   if (W.empty() || frobenius_norm(P) == 0 || frobenius_norm(Q) == 0) return dense_sylvester(A, E, A2, E2, W);
+  require_regular({A, E}, "(A, E)");
+  require_regular({A2, E2}, "(A2, E2)");
+  // The invariant subspace gives X E2, so a singular E2 changes sides.
+  const bool transpose = is_singular(E2);
+  if (transpose) require_invertible(E, "E, like E2,");
   // Negating the equation mirrors the spectra, and leaves X.
   const double sign = mean_eigenvalue({A, E}) + mean_eigenvalue({A2, E2}) > 0 ? -1 : 1;
-  return NonsymmetricRiccati({sign * A, E}, {sign * A2, E2}, sign * P, Q, sign * W).solve();
+  const std::optional<Matrix> X =
+      transpose
+          ? NonsymmetricRiccati({sign * A2.t(), E2.t()}, {sign * A.t(), E.t()}, sign * Q, P, sign * W.t())
+                .solve()
+          : NonsymmetricRiccati({sign * A, E}, {sign * A2, E2}, sign * P, Q, sign * W).solve();
+  if (X) return transpose ? X->t() : *X;
+  dense_sylvester(A, E, A2, E2, W);  // names the spectra if they are the cause
+  fail(LRME_DIVERGED,
+       "Newton's method diverges, and no invariant subspace gives a start: the equation may have no real "
+       "solution");
 }
 
 }  // namespace lrme

@@ -1,4 +1,5 @@
-// The matrix equations for dense data. An empty E is the identity; a singular one throws LRME_SINGULAR.
+// The matrix equations for dense data. An empty E is the identity. A singular one throws LRME_SINGULAR, but a
+// two-sided equation may have one in E or in E2.
 #pragma once
 
 #include "dense/matrix.hpp"
@@ -28,7 +29,8 @@ Matrix dense_dare(const Matrix& A, const Matrix& E, const Matrix& B, const Matri
 // A X E2 + E X A2 - E X P Q'X E2 + W = 0, by the Schur method with Newton refinement. Of the solutions it is
 // the one whose closed loops lie furthest to the side where the two pencils have their eigenvalues on
 // average: the stabilising one for stable pencils, and the minimal nonnegative one for an M-matrix problem.
-// Throws LRME_DIVERGED, or LRME_SINGULAR for spectra that overlap.
+// Infinite eigenvalues stay where they are, and the other pencil alone decides the side. Throws
+// LRME_DIVERGED, or LRME_SINGULAR for spectra that overlap.
 Matrix dense_nare(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2, const Matrix& P,
                   const Matrix& Q, const Matrix& W);
 

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "dense/decompositions.hpp"
+#include "dense/equations/infinite.hpp"
 #include "dense/sign.hpp"
 #include "runtime/error.hpp"
 #include "runtime/singular.hpp"
@@ -25,16 +26,16 @@ double size_of(const Matrix& A) {
   return A.empty() ? 1 : frobenius_norm(A) / std::sqrt(static_cast<double>(std::min(A.rows(), A.cols())));
 }
 
-// The X for which [I; X E] spans the deflating subspace of the k leftmost eigenvalues.
+// The X for which [I; X E] spans the deflating subspace of the k leftmost finite eigenvalues.
 std::optional<Matrix> leftmost_graph(const MatrixPair& pencil, Index k, const Matrix& E,
-                                     SchurAlgorithm algorithm) {
+                                     SchurAlgorithm algorithm, bool has_infinite = false) {
   constexpr Index least_order_for_sign = 100;
   const auto compute = [&]() -> std::optional<Matrix> {
-    if (algorithm == SchurAlgorithm::standard && pencil.A.rows() >= least_order_for_sign) {
+    if (!has_infinite && algorithm == SchurAlgorithm::standard && pencil.A.rows() >= least_order_for_sign) {
       const std::optional<Matrix> XE = stable_graph(divide(pencil.E, pencil.A), k);
       if (XE) return divide(E.t(), XE->t()).t();
     }
-    SchurForm form = schur_form(pencil, algorithm);
+    SchurForm form = has_infinite ? singular_schur_form(pencil) : schur_form(pencil, algorithm);
     const Index n = pencil.A.rows();
     std::vector<Index> order(n);
     std::iota(order.begin(), order.end(), 0);
@@ -73,7 +74,7 @@ Matrix reachable_space(const Matrix& M, Matrix V, double tolerance) {
 std::optional<Matrix> leftmost_solution(const MatrixPair& first, const MatrixPair& second, const Matrix& G,
                                         const Matrix& W, SchurAlgorithm algorithm) {
   // With X E2 = scale Y, the scalar equation 2 a y - g y^2 + w = 0 has |y| <= 3.
-  const double e = size_of(first.E);
+  const double e = or_one(size_of(first.E));
   const double e2 = size_of(second.E);
   const double a = std::max(size_of(first.A) / e, size_of(second.A) / e2);
   const double g = size_of(G) / e2;
@@ -83,7 +84,7 @@ std::optional<Matrix> leftmost_solution(const MatrixPair& first, const MatrixPai
   MatrixPair pencil{blocks(second.A, -scale * G, (-1 / scale) * W, -first.A), {}};
   if (!first.E.empty() || !second.E.empty())
     pencil.E = block_diagonal(or_identity(second.E, W.cols()), or_identity(first.E, W.rows()));
-  std::optional<Matrix> X = leftmost_graph(pencil, W.cols(), second.E, algorithm);
+  std::optional<Matrix> X = leftmost_graph(pencil, W.cols(), second.E, algorithm, is_singular(first.E));
   if (X) *X *= scale;
   return X;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dense/equations/infinite.hpp"
 #include "dense/equations/triangular.hpp"
 #include "runtime/random.hpp"
 
@@ -52,6 +53,10 @@ Gap spectral_gap(const SchurForm& first, const SchurForm& second) {
   return gap;
 }
 
+SchurForm form_of(const MatrixPair& pencil, bool singular_e, SchurAlgorithm algorithm) {
+  return schur_form(pencil, singular_e ? SchurAlgorithm::generalized : algorithm);
+}
+
 }  // namespace
 
 double stability_margin(Complex value, Time time) {
@@ -76,8 +81,10 @@ double SylvesterOperator::rounding(const Matrix& X) const {
 }
 
 SylvesterInverse::SylvesterInverse(const SylvesterOperator& op, SchurAlgorithm algorithm)
-    : time_(op.time), first_(schur_form(op.first, algorithm)) {
-  if (op.second) second_ = schur_form(*op.second, algorithm);
+    : time_(op.time),
+      singular_e_{op.second && is_singular(op.first.E), op.second && is_singular(op.second->E)},
+      first_(form_of(op.first, singular_e_[0], algorithm)) {
+  if (op.second) second_ = form_of(*op.second, singular_e_[1], algorithm);
 }
 
 Matrix SylvesterInverse::solve(const Matrix& W) const {
@@ -104,7 +111,11 @@ bool SylvesterInverse::is_regular(const SylvesterOperator& op) const {
 }
 
 Gap SylvesterInverse::gap() const {
-  return second_ ? spectral_gap(first_, *second_) : stability_gap(first_, time_);
+  if (!second_) return stability_gap(first_, time_);
+  Gap gap = spectral_gap(first_, *second_);
+  // An infinite eigenvalue is as near to a large one as rounding decides.
+  if (singular_e_[0] || singular_e_[1]) gap.error = infinity;
+  return gap;
 }
 
 }  // namespace lrme

@@ -1,6 +1,7 @@
 // The linear operator of the Lyapunov, Stein and Sylvester equations, and its inverse.
 #pragma once
 
+#include <array>
 #include <optional>
 
 #include "dense/schur.hpp"
@@ -34,7 +35,8 @@ struct Gap {
   Complex value, value2;
 };
 
-// The method of Bartels and Stewart, "Solution of the matrix equation AX + XB = C" (1972).
+// The method of Bartels and Stewart, "Solution of the matrix equation AX + XB = C" (1972). Of two pencils,
+// one may have a singular E.
 class SylvesterInverse {
  public:
   SylvesterInverse(const SylvesterOperator& op, SchurAlgorithm algorithm);
@@ -49,6 +51,7 @@ class SylvesterInverse {
 
  private:
   Time time_;
+  std::array<bool, 2> singular_e_;
   SchurForm first_;
   std::optional<SchurForm> second_;
 };

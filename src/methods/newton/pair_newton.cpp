@@ -13,6 +13,7 @@
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "spectrum/separation.hpp"
 
 namespace lrme {
 namespace {
@@ -39,7 +40,11 @@ std::optional<FactorPair> galerkin_solution(const PairProblem& problem, const Fa
 class PairNewton : public PairMethod {
  public:
   PairNewton(const PairStart& start, bool galerkin)
-      : problem_(start.problem), shifts_(start.shifts), galerkin_(galerkin), X_(start.X) {
+      : problem_(start.problem),
+        shifts_(start.shifts),
+        galerkin_(galerkin),
+        needs_map_(start.map.has_value()),
+        X_(start.X) {
     for (const int side : both_sides) {
       K_[side] = problem_.initial_K ? copy((*problem_.initial_K)[side])
                                     : zeros(problem_.layouts()[side], problem_.B[side].cols());
@@ -81,10 +86,11 @@ class PairNewton : public PairMethod {
     X_ = empty_iterate(problem_, !X_.factors());
     const Both<Block> constant =
         minimal_pair(join({problem_.constant[0], K_[0]}), join({problem_.constant[1], K_[1]}));
-    const auto side = [&](int i) {
-      return FactoredAdi::Side{problem_.closed_loop(i, K_[i]), constant[i], K_[i].columns(0, 0)};
-    };
-    adi_.emplace(Both<FactoredAdi::Side>{side(0), side(1)}, problem_.shared, make_pair_strategy(shifts_), X_);
+    const Both<PencilPtr> loops{problem_.closed_loop(0, K_[0]), problem_.closed_loop(1, K_[1])};
+    const auto side = [&](int i) { return FactoredAdi::Side{loops[i], constant[i], K_[i].columns(0, 0)}; };
+    const std::optional<Moebius> map = needs_map_ ? separating_map(loops) : std::nullopt;
+    adi_.emplace(Both<FactoredAdi::Side>{side(0), side(1)}, problem_.shared,
+                 make_pair_strategy(shifts_, map ? std::optional(ShiftMap{*map}) : std::nullopt), X_);
     // After an overshoot the tolerance is relative to it. A projection needs a few more columns to end the
     // run.
     const double overshoot = steps_++ > 0 ? std::max(residual_ / problem_.scale(), 1.0) : 1;
@@ -133,6 +139,7 @@ class PairNewton : public PairMethod {
   const PairProblem& problem_;
   ShiftSettings shifts_;
   bool galerkin_;
+  bool needs_map_;  // which each step finds anew, since the feedbacks move the spectra
   PairIterate& X_;
   Both<Block> K_;
   Both<Block> W_;  // the residual's factors; after a Galerkin step only their norm is right

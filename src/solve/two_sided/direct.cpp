@@ -1,6 +1,7 @@
 #include <algorithm>
 
 #include "dense/decompositions.hpp"
+#include "dense/equations/infinite.hpp"
 #include "dense/equations/solvers.hpp"
 #include "dense/schur.hpp"
 #include "equations/pair_residual.hpp"
@@ -35,7 +36,8 @@ ClosedLoop compare_closed_loops(const PairProblem& problem, const Both<Block>& K
   double radius = 0;
   for (const int side : both_sides) {
     const auto [A, E] = to_dense(*problem.closed_loop(side, K[side]));
-    const std::vector<Complex> values = eigenvalues(divide(E, A));
+    const std::vector<Complex> values = finite_eigenvalues({A, E});
+    if (values.empty()) return ClosedLoop::verified;
     sum += std::ranges::max(values, {}, [](Complex value) { return value.real(); }).real();
     radius += std::abs(std::ranges::max(values, {}, [](Complex value) { return std::abs(value); }));
   }
@@ -51,6 +53,7 @@ PairSolution solve_densely(const PairProblem& problem, const SolveSettings& sett
   // With the user's own signs, for the eigenvalues in a message.
   const auto [A0, E0] = to_dense(*problem.pencils[0]);
   const auto [A1, E1] = to_dense(*problem.pencils[1]);
+  if (is_singular(E0) && is_singular(E1)) refuse_overlap(problem, {{infinity, infinity}, true});
   const Matrix W = times_t(gather(problem.F[0]), gather(problem.F[1]));
   const Matrix X = dense_nare(problem.sign * A0, E0, problem.sign * A1.t(), E1.t(), gather(problem.B[1]),
                               gather(problem.B[0]), W);
@@ -64,7 +67,10 @@ PairSolution solve_sparse_dense(const PairProblem& problem, const SolveSettings&
   const int small = problem.size(0) < problem.size(1) ? 0 : 1;
   const int large = 1 - small;
   const DensePencil dense = to_dense(*problem.pencils[small]);
-  require_invertible(dense.E, small == 0 ? "E" : "E2");
+  require_regular({dense.A, dense.E}, small == 0 ? "(A, E)" : "(A2, E2)");
+  const bool singular_e = is_singular(dense.E);
+  if (singular_e && has_singular_e(*problem.pencils[large]))
+    refuse_overlap(problem, {{infinity, infinity}, true});
   auto [Z, Y, closest, singular] =
       solve_sparse_dense(*problem.pencils[large], problem.F[large], dense, gather(problem.F[small]));
   const Overlap overlap{{small == 0 ? closest : -closest, small == 0 ? -closest : closest}, true};
@@ -75,7 +81,8 @@ PairSolution solve_sparse_dense(const PairProblem& problem, const SolveSettings&
   X.Z[small].append(scatter(problem.layouts()[small], Y));
   PairSolution solution = finished(problem, settings, "sparse-dense", std::move(X));
   // Each solve is backward stable, so a large residual means that one was singular to working precision.
-  if (!(solution.run.accuracy.residual <= 1e-3) && inverts_safely(dense.E)) refuse_overlap(problem, overlap);
+  if (!(solution.run.accuracy.residual <= 1e-3) && (singular_e || inverts_safely(dense.E)))
+    refuse_overlap(problem, overlap);
   return solution;
 }
 

@@ -1,38 +1,88 @@
 // The hooks of the driver for a two-sided equation.
+#include <cmath>
 #include <utility>
 
+#include "dense/decompositions.hpp"
 #include "equations/pair_residual.hpp"
+#include "lowrank/products.hpp"
+#include "runtime/singular.hpp"
 #include "solve/driver.hpp"
 #include "solve/stability.hpp"
 #include "solve/two_sided/routes.hpp"
 #include "solve/verdict.hpp"
+#include "spectrum/separation.hpp"
 
 namespace lrme {
 namespace {
 
 // The real part of the rightmost eigenvalue if it is known to be positive, and otherwise 0 for a stable
 // pencil.
-std::optional<double> instability(const PencilPtr& pencil, Index steps) {
-  const StabilityCheck check =
-      check_stability(pencil, random_block(pencil->layout(), 1, 3), budget::probe_steps(steps));
+std::optional<double> instability(const PencilPtr& pencil, const Block& probe, Index steps) {
+  const StabilityCheck check = check_stability(pencil, probe, budget::probe_steps(steps));
   if (!check.modes.empty())
     return check.modes.front().on_axis ? std::nullopt : std::optional(check.modes.front().value.real());
   return check.stable ? std::optional(0.0) : std::nullopt;
 }
 
+// The same for the eigenvalues below `far`. The others, with the infinite ones, are mapped to about -far. A
+// Jordan block there would make the probe grow before it falls, so far E inv(A - far E) takes it out first.
+std::optional<double> finite_instability(const PencilPtr& pencil, Block probe, double far, Index steps) {
+  constexpr int usual_index = 3;
+  if (!std::isnormal(far)) return std::nullopt;
+  const auto check = [&] {
+    const std::shared_ptr<ShiftedSolver> solver = pencil->factorize({1, -far});
+    for (int i = 0; i < usual_index; ++i)
+      probe = pencil->apply_e(solver->solve(probe, Op::plain)) * Matrix{{far}};
+    return instability(std::make_shared<MoebiusPencil>(pencil, Moebius{1, 0, -1 / far, 1}), probe, steps);
+  };
+  return unless_singular(check).value_or(std::nullopt);
+}
+
 // Where both closed loops are unstable, another solution lies further left.
 ClosedLoop check_closed_loops(const PairProblem& problem, const Both<Block>& K, Index steps) {
   const PhaseScope phase(Phase::verify);
-  const std::optional<double> first = instability(problem.closed_loop(0, K[0]), steps);
-  const std::optional<double> second = instability(problem.closed_loop(1, K[1]), steps);
+  constexpr double far_beyond = 1e3;  // in spectral radii of the other closed loop
+  const Both<PencilPtr> loops{problem.closed_loop(0, K[0]), problem.closed_loop(1, K[1])};
+  const auto check = [&](int side) {
+    Block probe = random_block(loops[side]->layout(), 1, 3);
+    if (!problem.singular_e[side]) return instability(loops[side], probe, steps);
+    return finite_instability(loops[side], std::move(probe), far_beyond * spectral_radius(*loops[1 - side]),
+                              steps);
+  };
+  const std::optional<double> first = check(0);
+  const std::optional<double> second = check(1);
   if (first == 0 && second == 0) return ClosedLoop::verified;
   return first > 0 && second > 0 ? ClosedLoop::wrong : ClosedLoop::unverified;
+}
+
+// A feedback moves eigenvalues as far out as the loop through both sides has a gain of 1. The circle grows
+// until the gain at its far end is small. With an index of 2 or more it may not fall at all. No small model
+// then foresees what unequal shifts do.
+ShiftMap with_room_for_feedback(const PairProblem& problem, Moebius map) {
+  constexpr double small_gain = 0.1;
+  const auto gain_at = [&](double z) {
+    const auto response = [&](int side, double s) {
+      return inner(problem.B[side],
+                   problem.pencils[side]->factorize({1, s})->solve(problem.F[side], Op::plain));
+    };
+    return unless_singular([&] { return norm(times_t(response(0, -z), response(1, z))); }).value_or(0);
+  };
+  double gain = gain_at(-1 / map.c);
+  while (gain > 0) {
+    const double wider = map.c / std::max(4.0, std::sqrt(gain));
+    const double before = std::exchange(gain, gain_at(-1 / wider));
+    if (!(gain < before / 2)) return {map, true};
+    if (before <= small_gain) break;
+    map.c = wider;
+  }
+  return {map};
 }
 
 class TwoSidedDriver : public Driver {
  public:
   TwoSidedDriver(const PairProblem& problem, const Plan& plan, const SolveSettings& given)
       : Driver(plan, given, problem.scale()), problem_(problem), X_(problem.layouts()) {
+    if (problem.singular_e[0] || problem.singular_e[1]) seek_map();
     start_from_zero(given.method != nullptr ? *given.method
                                             : first_method(problem.is_riccati ? solves::nare : solves::sylv));
   }
@@ -46,6 +96,7 @@ class TwoSidedDriver : public Driver {
  private:
   // Throws what is known of a failure, unless a direct route may still succeed.
   void explain(const Run& run) const {
+    if (!has_sought_map_ && !settings().limits.has_cut_short(run.stop)) require_one_regular_e(problem_);
     const bool is_newton = method().has(ability::initial_feedback);
     const bool was_sylvester =
         !problem_.is_riccati || (is_newton && run.newton_steps == 1 && !problem_.initial_K);
@@ -60,8 +111,33 @@ class TwoSidedDriver : public Driver {
     alarms_ = 0;
     overlap_.reset();
     X_ = empty_iterate(problem_, settings().feedback_only);
-    method_ = next.make_pair(
-        {problem_, settings().shifts, X_, problem_.pencils, {problem_.constant[0], problem_.constant[1]}});
+    method_ = next.make_pair({problem_,
+                              settings().shifts,
+                              X_,
+                              problem_.pencils,
+                              {problem_.constant[0], problem_.constant[1]},
+                              map_});
+  }
+
+  // It takes a few factorisations, so it waits for a singular E or a first alarm.
+  bool seek_map() {
+    if (std::exchange(has_sought_map_, true) || !settings().shifts.list.empty()) return false;
+    require_one_regular_e(problem_);
+    if (const std::optional<Moebius> map = separating_map(problem_.pencils))
+      map_ =
+          problem_.is_riccati && map->is_tangent() ? with_room_for_feedback(problem_, *map) : ShiftMap{*map};
+    return map_.has_value();
+  }
+
+  // An iterate that is better than none stays.
+  void go_on_with_map() {
+    if (method_->residual() < problem_.scale()) {
+      method_ = method().make_pair(
+          {problem_, settings().shifts, X_, problem_.pencils, {method_->W(0), method_->W(1)}, map_});
+    } else {
+      start_from_zero(method());
+    }
+    criterion().rebase(*method_);
   }
 
   Iteration& iteration() override { return *method_; }
@@ -70,13 +146,21 @@ class TwoSidedDriver : public Driver {
   [[nodiscard]] Footprint footprint() const override { return {}; }
 
   // Where the spectra are close the residual rises before it falls. Each alarm is a factor of 100, so after
-  // eight no digit is left.
+  // eight no digit is left. A shift that meets an eigenvalue gets there in one step.
   Diagnosis diagnose(Stop stop) override {
     constexpr int most_alarms = 8;
     if (std::exchange(stage_, criterion().stages()) != criterion().stages()) alarms_ = 0;
-    if (stop == Stop::reached || (stop == Stop::growing && ++alarms_ < most_alarms)) return Diagnosis::none;
+    const bool can_go_on = stop == Stop::growing || stop == Stop::stalled;
+    if (can_go_on && !problem_.is_riccati && seek_map()) {
+      go_on_with_map();
+      return Diagnosis::mended;
+    }
+    if (stop == Stop::reached) return Diagnosis::none;
+    const bool is_patient = stop == Stop::growing && ++alarms_ < most_alarms;
+    const bool has_jumped = !problem_.is_riccati && epsilon * method_->residual() > problem_.scale();
+    if (is_patient && !has_jumped) return Diagnosis::none;
     overlap_ = find_overlap(problem_.pencils, {method_->W(0), method_->W(1)});
-    return Diagnosis::hopeless;
+    return is_patient && !(overlap_ && overlap_->exact) ? Diagnosis::none : Diagnosis::hopeless;
   }
 
   ClosedLoop finalize(Stop stop) override {
@@ -116,13 +200,15 @@ class TwoSidedDriver : public Driver {
   bool restart() override {
     const std::optional<FactorPair>& factors = X_.factors();
     if (!factors || method().has(ability::initial_feedback)) return false;
+    if (!problem_.is_riccati) seek_map();
     const Both<Block> W =
         residual_factors(problem_, *factors, K_, settings().limits.tol / 20 * problem_.constant_norm);
     method_ = method().make_pair({problem_,
                                   settings().shifts,
                                   X_,
                                   {problem_.closed_loop(0, K_[0]), problem_.closed_loop(1, K_[1])},
-                                  {W[0], W[1]}});
+                                  {W[0], W[1]},
+                                  map_});
     return true;
   }
 
@@ -137,7 +223,9 @@ class TwoSidedDriver : public Driver {
   PairIterate X_;
   const MethodInfo* info_ = nullptr;
   PairMethodPtr method_;
-  Both<Block> K_;  // of the last measurement
+  Both<Block> K_;                // of the last measurement
+  std::optional<ShiftMap> map_;  // under which the shifts are chosen
+  bool has_sought_map_ = false;
   std::optional<Overlap> overlap_;
   int alarms_ = 0;
   Index stage_ = 0;  // in which they are counted

@@ -10,6 +10,7 @@
 namespace lrme {
 
 PairSolution solve_problem(const PairProblem& problem, const SolveSettings& settings) {
+  if (problem.singular_e[0] || problem.singular_e[1]) require_one_regular_e(problem);
   SolveSettings chosen = settings;
   if (problem.initial_K) {
     if (chosen.method == nullptr) chosen.method = &method_from_feedback(solves::nare);
@@ -44,6 +45,14 @@ void require_stable_model(const PairProblem& problem, Index max_steps) {
   }
   if (is_definite(*pencil) || (!discrete && model.proves_stable && model.proves_stable())) return;
   require_stable(pencil, max_steps);
+}
+
+void require_one_regular_e(const PairProblem& problem) {
+  if (problem.pencils[0]->traits().identity_e || problem.pencils[1]->traits().identity_e) return;
+  const auto is_singular = [&](int side) {
+    return problem.singular_e[side] || has_singular_e(*problem.pencils[side]);
+  };
+  if (is_singular(0) && is_singular(1)) refuse_overlap({{infinity, infinity}, true});
 }
 
 void refuse_overlap(const PairProblem& problem, const Overlap& overlap) {

@@ -24,6 +24,8 @@ PairSolution solve_densely(const PairProblem& problem, const SolveSettings& sett
 PairSolution solve_sparse_dense(const PairProblem& problem, const SolveSettings& settings);
 PairSolution solve_in_low_rank(const PairProblem& problem, const Plan& plan, const SolveSettings& settings);
 
+// Throws LRME_SINGULAR if both pencils have an infinite eigenvalue. It may factorise E and E2.
+void require_one_regular_e(const PairProblem& problem);
 // With the signs of the user's eigenvalues.
 [[noreturn]] void refuse_overlap(const PairProblem& problem, const Overlap& overlap);
 

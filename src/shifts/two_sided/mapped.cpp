@@ -1,0 +1,60 @@
+#include "shifts/two_sided/mapped.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+namespace lrme {
+namespace {
+
+class MappedPairs : public PairStrategy {
+ public:
+  MappedPairs(PairStrategyPtr strategy, const ShiftMap& map)
+      : strategy_(std::move(strategy)), map_(map.map), equal_shifts_(map.equal_shifts) {}
+
+  ShiftPair next(const PairResidualEquation& equation) override {
+    PairResidualEquation mapped = equation;
+    mapped.shared = equal_shifts_;
+    for (const int side : both_sides) {
+      ResidualEquation& own = mapped.sides[side];
+      if (!pencils_[side])
+        pencils_[side] = std::make_shared<MoebiusPencil>(own.pencil, side == 0 ? map_ : map_.mirrored());
+      own.pencil = pencils_[side];
+      // The quadratic term keeps its form only where the map is near the identity.
+      if (map_.is_tangent()) continue;
+      own.K = own.K.columns(0, 0);
+      own.B = own.B.columns(0, 0);
+      own.R_inverse = {};
+    }
+    const ShiftPair s = strategy_->next(mapped);
+    return {pencils_[0]->shift_of_base(s[0], largest_shift()),
+            pencils_[1]->shift_of_base(s[1], largest_shift())};
+  }
+
+  void observe(const Both<View>& U, Index steps) override { strategy_->observe(U, steps); }
+  [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
+    return strategy_->compression_matrix(cols, steps);
+  }
+
+ private:
+  // An infinite eigenvalue asks for an infinite shift. One that is r times the size of the circle damps it by
+  // about 1 / r, and magnifies the rounding errors of the step by r.
+  [[nodiscard]] double largest_shift() const {
+    constexpr double r = 100;
+    return r * std::max(std::abs(map_.b / map_.a), std::abs(map_.d / map_.c));
+  }
+
+  PairStrategyPtr strategy_;
+  Moebius map_;
+  bool equal_shifts_;
+  Both<std::shared_ptr<MoebiusPencil>> pencils_;
+};
+
+}  // namespace
+
+PairStrategyPtr make_pair_strategy(const ShiftSettings& settings, const std::optional<ShiftMap>& map) {
+  PairStrategyPtr strategy = make_pair_strategy(settings);
+  if (!map || !settings.list.empty()) return strategy;
+  return std::make_unique<MappedPairs>(std::move(strategy), *map);
+}
+
+}  // namespace lrme
