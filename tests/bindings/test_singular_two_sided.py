@@ -160,6 +160,12 @@ def test_a_large_equation_needs_no_direct_route(kind):
     assert np.linalg.norm(residual) < 1e-7 * np.linalg.norm(constant)
 
 
+@pytest.mark.parametrize("kind", ["index 1", "hidden index 1"])
+def test_infinite_eigenvalues_are_not_amplified_beside_a_stiff_side(kind):
+    m = equation(singular(kind, 60), (1e6 * tridiagonal(500, 1, -2, 1), eye(500)))
+    assert difference(whole(lrme.sylv(**m, method="adi", tol=1e-7)), kronecker(**m)) < 1e-5
+
+
 @pytest.mark.parametrize(("n", "m"), [(24, 18), (2400, 18), (2400, 2100)])
 @pytest.mark.parametrize(
     "kinds", [("index 1", "index 2"), ("hidden index 1", "nilpotent"), KINDS[::4]], ids=str

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace lrme {
 namespace {
@@ -25,7 +26,11 @@ class MappedPairs : public PairStrategy {
       own.B = own.B.columns(0, 0);
       own.R_inverse = {};
     }
-    const ShiftPair s = strategy_->next(mapped);
+    // A strategy that has not seen the infinite eigenvalues may amplify them by the ratio of its two shifts.
+    // A first step at the far end of a circle through 0 shows them, and amplifies nothing.
+    const bool explores = !std::exchange(has_stepped_, true) && map_.b == 0 && map_.c != 0;
+    const double far_end = explores ? -std::abs(map_.a / map_.c) / 2 : 0;
+    const ShiftPair s = explores ? ShiftPair{far_end, far_end} : strategy_->next(mapped);
     return {pencils_[0]->shift_of_base(s[0], largest_shift()),
             pencils_[1]->shift_of_base(s[1], largest_shift())};
   }
@@ -46,6 +51,7 @@ class MappedPairs : public PairStrategy {
   PairStrategyPtr strategy_;
   Moebius map_;
   bool equal_shifts_;
+  bool has_stepped_ = false;
   Both<std::shared_ptr<MoebiusPencil>> pencils_;
 };
 

@@ -88,12 +88,25 @@ class TwoSidedDriver : public Driver {
   }
 
   PairSolution solution() && {
-    Run run = solve(settings().limits.tol);
+    Run run = solve_or_name_overlap();
     if (has_failed(run, settings().limits.tol)) explain(run);
     return {std::move(run), std::move(X_.factors()), std::move(K_)};
   }
 
  private:
+  // A step that stays singular ends the run without an eigenvalue to show for it.
+  Run solve_or_name_overlap() {
+    try {
+      return solve(settings().limits.tol);
+    } catch (const Error& error) {
+      if (error.status() != LRME_SINGULAR || problem_.is_riccati) throw;
+      require_one_regular_e(problem_);
+      overlap_ = find_overlap(problem_.pencils, {method_->W(0), method_->W(1)});
+      if (overlap_ && overlap_->exact) refuse_overlap(problem_, *overlap_);
+      throw;
+    }
+  }
+
   // Throws what is known of a failure, unless a direct route may still succeed.
   void explain(const Run& run) const {
     if (!has_sought_map_ && !settings().limits.has_cut_short(run.stop)) require_one_regular_e(problem_);
