@@ -75,11 +75,15 @@ class Pencil:
     A and E are its states' own. The projectors `left` and `right` are the identity but for constraints.
     """
 
-    def __init__(self, random: Random, n: int, unstable: int = 0, discrete: bool = False) -> None:
+    def __init__(
+        self, random: Random, n: int, unstable: int = 0, discrete: bool = False, may_be_singular: bool = True
+    ) -> None:
         self.n, self.discrete = n, discrete
         family = pick(random, *list(FAMILIES)[: -1 if unstable else None])
         mass = pick(random, "identity", "symmetric", "nonsymmetric", "nonsymmetric")
         structure = pick(random, "plain", "plain", "plain", "low rank", "index 1", "index 2")
+        if structure.startswith("index") and not may_be_singular:
+            structure = "plain"
         self.A, self.E = FAMILIES[family](random, n), np.eye(n)
         if mass != "identity":
             above = np.diag(random.uniform(0, 0.4, n - 1), 1)
@@ -264,7 +268,10 @@ class TwoSided:
 
     def __init__(self, random: Random, kind: str, n: int) -> None:
         self.kind, self.riccati = kind, kind == "nare"
-        self.sides = first, second = Pencil(random, n), Pencil(random, random.integers(40, n + 1))
+        # The reference is that of the finite eigenvalues, which with a singular E is not the whole solution.
+        first = Pencil(random, n, may_be_singular=False)
+        second = Pencil(random, random.integers(40, n + 1), may_be_singular=False)
+        self.sides = first, second
         second.A, second.U = (first.rate / second.rate * M for M in (second.A, second.U))
         second.rate = first.rate
         r, p = random.integers(1, 4), random.integers(1, 3) * self.riccati
