@@ -113,8 +113,8 @@ void lrme_matrix_destroy(lrme_matrix* matrix);
 /* Matrices under names, such as A, E, B and C. Names match in either letter case. */
 typedef struct lrme_model lrme_model;
 
-/* Reads one matrix from a Matrix Market or PETSc binary file, or the variable of a MAT file. `variable` may
- * be NULL where the file holds only one matrix. The entries of a PETSc file are read when they are used. */
+/* Reads one matrix from a file of any format. `variable` names one of several, or says how to read a table,
+ * as "triplets,symmetric" does; it may be NULL. The entries of a PETSc file are read when they are used. */
 lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix);
 
 /* A model without matrices. */
@@ -124,11 +124,15 @@ lrme_status lrme_model_create(lrme_model** model);
  * to 62 letters, digits and underscores. The file that the model was read from stays as it is. */
 lrme_status lrme_model_set_matrix(lrme_model* model, const char* name, const lrme_matrix* matrix);
 
-/* One property of the model's matrix `index`, from 0: its "name", or its "origin" in the model's files. Past
- * the last matrix the text is NULL. It lives until the model is changed or destroyed. */
+/* One property of the model's matrix `index`, from 0: its "name", its "origin" in the model's files, its
+ * "size", or its "role": the name under which lrme_set_model takes it, if any. Past the last matrix the text
+ * is NULL. Two properties are of the whole model, whatever the index: its "structure" in words, and the
+ * origins of the "others", which are not counted among its matrices, one to a line. The text lives as long as
+ * the model. */
 lrme_status lrme_model_info(const lrme_model* model, int64_t index, const char* property, const char** text);
 
-/* Opens a MAT file, a folder of A.mtx, E.mtx, ..., or the stem of the files NAME.A, NAME.E, .... */
+/* Opens a MAT or NumPy file, a folder or an archive of A.mtx, E.mtx, ..., or the stem of NAME.A, NAME.E, ....
+ */
 lrme_status lrme_model_read(const char* path, lrme_model** model);
 
 /* Generates the test problem `name`. A size of 0 takes the problem's usual size. */
@@ -140,8 +144,8 @@ lrme_status lrme_example_info(int64_t index, const char** name, const char** des
 /* A new handle to the model's matrix `name`, or NULL where the model has none. */
 lrme_status lrme_model_matrix(const lrme_model* model, const char* name, lrme_matrix** matrix);
 
-/* Writes a MAT file if the path ends in .mat, a folder of PETSc binary files if it ends in .petsc, and
- * otherwise one of Matrix Market files. The output appears whole or not at all. */
+/* Writes a MAT or NumPy file if the path ends in .mat or .npz, a folder of PETSc binary files if it ends in
+ * .petsc, and otherwise one of Matrix Market files. The output appears whole or not at all. */
 lrme_status lrme_model_write(const lrme_model* model, const char* path);
 
 void lrme_model_destroy(lrme_model* model);

@@ -8,6 +8,7 @@
 #include "api/equation.hpp"
 #include "api/model.hpp"
 #include "io/import.hpp"
+#include "io/roles.hpp"
 #include "runtime/collective.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
@@ -117,13 +118,16 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
       options.reset(info.name, "discrete");  // which the model before had turned on
     }
     // All are read before one is set, so that a damaged file changes nothing.
-    std::vector<std::pair<const char*, std::optional<Array>>> matrices;
+    std::string names;
     for (const MatrixInfo& matrix : info.matrices) {
-      if (!matrix.is_weight && !has_word(kept, matrix.name))
-        matrices.emplace_back(matrix.name, catalog.find(matrix.name));
+      if (!matrix.is_weight && !has_word(kept, matrix.name)) names += text(matrix.name, " ");
     }
+    const std::map<std::string, Array> system = system_of(catalog, names);
     const auto lock = lock_runtime();  // an analysis may go
-    for (const auto& [name, array] : matrices) equation->inputs.set(name, array ? &*array : nullptr, true);
+    for (const std::string_view name : split(names)) {
+      const auto found = system.find(std::string(name));
+      equation->inputs.set(std::string(name), found != system.end() ? &found->second : nullptr, true);
+    }
     equation->options = std::move(options);
     equation->sample_time = sample_time.value_or(0);
   });

@@ -39,20 +39,6 @@ lrme_status lrme_model_set_matrix(lrme_model* model, const char* name, const lrm
   });
 }
 
-lrme_status lrme_model_info(const lrme_model* model, int64_t index, const char* property, const char** text) {
-  return guard([&] {
-    *not_null(text, "text") = nullptr;
-    std::vector<const Catalog::Entry*> matrices;
-    for (const Catalog::Entry& entry : not_null(model, "model")->catalog.entries()) {
-      if (entry.is_matrix) matrices.push_back(&entry);
-    }
-    if (const auto* row = row_of(matrices, index)) {
-      *text = property_of("a model's matrix", property,
-                          {{"name", (*row)->name.c_str()}, {"origin", (*row)->origin.c_str()}});
-    }
-  });
-}
-
 lrme_status lrme_matrix_read(const char* path, const char* variable, lrme_matrix** matrix) {
   return create(matrix, "matrix",
                 [&] { return read_matrix(not_null(path, "path"), variable != nullptr ? variable : ""); });

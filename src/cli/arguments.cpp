@@ -68,6 +68,10 @@ void add_command(CLI::App& lrme, const Command& command, Request& request) {
                          "NAME.A, NAME.E, ...; it "
                          "may be left out where flags give the matrices"))
       ->type_name("");
+  app.add_option("--without", request.without, "Leave these matrices of the model out, such as U,V or Ts")
+      ->type_name("NAME,...")
+      ->allow_extra_args(false)
+      ->delimiter(',');
   app.add_option("--out", request.out, wrapped(std::string("Write the result: ") + out_help))
       ->type_name("PATH");
   if (command.name != std::string("response")) {
@@ -114,6 +118,12 @@ void add_example(CLI::App& lrme, Request& request) {
   app.add_flag("--json")->description("Print the status as a JSON object");
 }
 
+void add_info(CLI::App& lrme, Request& request) {
+  CLI::App& app = *lrme.add_subcommand("info", "Show what a model or a matrix file holds, and its structure");
+  app.add_option("MODEL", request.model, "A file, a folder or a stem")->type_name("")->required();
+  app.add_flag("--json")->description("Print one JSON object instead of the table");
+}
+
 // The library knows the option that is nearest to a misspelt one.
 void explain_unknown_options(const Command& command, const std::vector<std::string>& unknown) {
   for (const std::string& argument : unknown) {
@@ -134,6 +144,7 @@ bool parse(std::vector<std::string> arguments, Request& request) {
     add_command(lrme, command, request);
     if (!arguments.empty() && arguments.front() == command.name) request.command = &command;
   }
+  add_info(lrme, request);
   add_example(lrme, request);
   lrme.footer("'lrme SUBCOMMAND --help' lists the options of a subcommand.");
 
@@ -149,14 +160,15 @@ bool parse(std::vector<std::string> arguments, Request& request) {
       std::string names;
       for (const Command& command : commands) names += std::string(command.name) + ", ";
       refuse((first.empty() ? "a subcommand is missing" : '\'' + first + "' is not a subcommand") +
-             "; there are " + names + "example (see lrme --help)");
+             "; there are " + names + "info, example (see lrme --help)");
     }
     if (request.command != nullptr && dynamic_cast<const CLI::ExtrasError*>(&error) != nullptr) {
       explain_unknown_options(*request.command, lrme.remaining(true));
     }
     refuse(std::string(error.what()) + " (see lrme " + first + " --help)");
   }
-  require(request.command != nullptr || first == "example", "the subcommand must come first");
+  request.info = first == "info";
+  require(request.command != nullptr || request.info || first == "example", "the subcommand must come first");
   return true;
 }
 

@@ -12,9 +12,11 @@
 namespace cli {
 
 struct Request {
-  const Command* command = nullptr;  // none for `example`
+  const Command* command = nullptr;  // none for `example` and `info`
+  bool info = false;
   std::optional<std::string> model;  // a path, or the name of an example
   std::map<std::string, std::string> matrices;
+  std::vector<std::string> without;  // matrices of the model to leave out
   std::map<std::string, std::string> options;
   std::optional<std::string> out;
   std::optional<std::string> plot;

@@ -18,44 +18,6 @@ namespace {
 
 namespace fs = std::filesystem;
 
-struct Source {
-  std::string file;
-  std::string variable;
-};
-
-// FILE or FILE:VARIABLE. The name of a file may have a colon in it.
-Source split(const std::string& argument) {
-  const std::size_t colon = argument.rfind(':');
-  const bool is_file = colon == std::string::npos || argument.find('/', colon) != std::string::npos ||
-                       access(argument.c_str(), F_OK) == 0;
-  return is_file ? Source{argument, ""} : Source{argument.substr(0, colon), argument.substr(colon + 1)};
-}
-
-// Without a variable, a MAT file gives its only matrix, or else the one of the flag's name.
-Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
-  const char* file = source.file.c_str();
-  try {
-    return own(lrme_matrix_destroy, lrme_matrix_read, file,
-               source.variable.empty() ? nullptr : source.variable.c_str());
-  } catch (const Failure& failure) {
-    lrme_model* handle = nullptr;
-    if (source.variable.empty() && fs::is_regular_file(file) && lrme_model_read(file, &handle) == LRME_OK) {
-      const Owner<lrme_model> model(handle, lrme_model_destroy);
-      Owner<lrme_matrix> matrix = own(lrme_matrix_destroy, lrme_model_matrix, handle, name.c_str());
-      if (matrix) return matrix;
-    }
-    throw Failure(failure.status(), "--" + name + ": " + failure.what());
-  }
-}
-
-// Beside A, the name D is the feedthrough, and K is not a stiffness matrix.
-bool is_needed(const Request& request, const std::string& name, bool first_order) {
-  if (first_order && (name == "D" || name == "K")) return name == "D" && request.command->has_feedthrough;
-  const auto transpose = request.options.find("transpose");
-  const bool transposed = transpose != request.options.end() && transpose->second == "true";
-  return !request.command->is_gramian || !name.starts_with(transposed ? 'B' : 'C');
-}
-
 // Empty where the output can be written.
 std::string obstacle(const fs::path& out, bool is_file) {
   const fs::path target = fs::weakly_canonical(fs::absolute(out));
@@ -103,7 +65,7 @@ void check_place(const Request& request, const std::string& flag, const std::str
             flag + ' ' + out + " holds the input " + input + "; give the result a place of its own");
   };
   if (request.command != nullptr && request.model) keep(*request.model);
-  for (const auto& [name, argument] : request.matrices) keep(split(argument).file);
+  for (const auto& [name, argument] : request.matrices) keep(source_of(argument).file);
 
   std::string cause;
   try {
@@ -116,31 +78,11 @@ void check_place(const Request& request, const std::string& flag, const std::str
 
 }  // namespace
 
-void load_matrices(const Request& request, lrme_equation* equation) {
-  require(request.model || !request.matrices.empty(),
-          std::string("there is no model; name one, or give its matrices by flags (see lrme ") +
-              request.command->name + " --help)");
-  Owner<lrme_model> model(nullptr, lrme_model_destroy);
-  if (request.model) model = own(lrme_model_destroy, lrme_model_read, request.model->c_str());
-  bool first_order = false;
-  for (const MatrixInfo& info : matrices_of(equation)) {
-    Owner<lrme_matrix> matrix(nullptr, lrme_matrix_destroy);
-    if (request.matrices.contains(info.name)) {
-      matrix = read_matrix(info.name, split(request.matrices.at(info.name)));
-    } else if (model && !info.is_weight && is_needed(request, info.name, first_order)) {
-      matrix = own(lrme_matrix_destroy, lrme_model_matrix, model.get(), info.name.c_str());
-    }
-    if (matrix && info.name == "A") first_order = true;
-    if (matrix) check(lrme_set_whole_matrix(equation, info.name.c_str(), matrix.get()));
-  }
-}
-
-std::string describe_sources(const Request& request) {
-  std::string sources = request.model ? "the model is " + *request.model : "";
-  for (const auto& [name, file] : request.matrices) {
-    sources.append(sources.empty() ? "" : "; ").append(name).append(" is from ").append(file);
-  }
-  return sources;
+Source source_of(const std::string& argument) {
+  const std::size_t colon = argument.rfind(':');
+  const bool is_file = colon == std::string::npos || argument.find('/', colon) != std::string::npos ||
+                       access(argument.c_str(), F_OK) == 0;
+  return is_file ? Source{argument, ""} : Source{argument.substr(0, colon), argument.substr(colon + 1)};
 }
 
 void check_output(const Request& request) {

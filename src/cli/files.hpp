@@ -5,11 +5,13 @@
 
 namespace cli {
 
-// Gives the equation the matrices of the flags and of the model.
-void load_matrices(const Request& request, lrme_equation* equation);
+struct Source {
+  std::string file;
+  std::string variable;
+};
 
-// Where the matrices came from, for a message that names only a matrix.
-std::string describe_sources(const Request& request);
+// FILE or FILE:VARIABLE. The name of a file may have a colon in it.
+Source source_of(const std::string& argument);
 
 // Refuses an output that could not be written, or that is also an input, before any work is done.
 void check_output(const Request& request);

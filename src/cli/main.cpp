@@ -3,6 +3,7 @@
 #include <iostream>
 
 #include "files.hpp"
+#include "info.hpp"
 #include "plots.hpp"
 #include "progress.hpp"
 #include "ranks.hpp"
@@ -22,13 +23,14 @@ void write_example(const Request& request) {
 Owner<lrme_solution> solve(const Request& request, Report& report) {
   const Command& command = *request.command;
   const auto equation = own(command.destroy, command.create);
+  Sources sources;
   on_all_ranks([&] {
     check(lrme_set_communicator(equation.get(), world().communicator));
     for (const auto& [name, value] : request.options)
       check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
     if (request.plot && command.name == std::string("reduce"))
       check(lrme_set_number(equation.get(), "compare", 1));
-    load_matrices(request, equation.get());
+    sources = load_matrices(request, equation.get());
     if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
   });
 
@@ -38,13 +40,14 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
   const lrme_status status = command.solve(equation.get(), &handle);
   Owner<lrme_solution> solution(handle, lrme_solution_destroy);
   if (status == LRME_INVALID_INPUT)
-    refuse(std::string(lrme_last_message()) + " (" + describe_sources(request) + ")");
+    refuse(std::string(lrme_last_message()) + " (" + describe_sources(request, sources) + ")");
   if (!solution) throw Failure(status, lrme_last_message());
 
   const char* message = nullptr;
   check(lrme_solution_text(handle, "message", &message));
   report.set_status(status, message);
   report.add_fields(handle, command);
+  report.set_sources(std::move(sources));
   return solution;
 }
 
@@ -64,12 +67,22 @@ void run(const Request& request, Report& report) {
   });
 }
 
+int exit_code_after_output(int code) {
+  if (std::cout) return code;
+  std::cerr << "lrme: cannot write to standard output\n";
+  return 2;
+}
+
 int run_and_report(std::vector<std::string> arguments) {
   Request request;
   Report report;
   try {
     silence_other_ranks();
     if (!parse(std::move(arguments), request)) return 0;
+    if (request.info) {
+      print_info(request);
+      return exit_code_after_output(0);
+    }
     run(request, report);
   } catch (...) {
     const Failure failure = current_failure();
@@ -80,9 +93,7 @@ int run_and_report(std::vector<std::string> arguments) {
   } else {
     report.print_summary();
   }
-  if (std::cout) return report.exit_code();
-  std::cerr << "lrme: cannot write to standard output\n";
-  return 2;
+  return exit_code_after_output(report.exit_code());
 }
 
 }  // namespace

@@ -11,14 +11,17 @@ namespace {
 
 constexpr const char* common_keys = "method residual backward_error rank steps factorizations seconds ";
 
-// Names from files and arguments must not steer the terminal.
+}  // namespace
+
 std::string printable(std::string text) {
   std::ranges::replace_if(
       text, [](unsigned char c) { return c < ' ' || c == 0x7f; }, '?');
   return text;
 }
 
-}  // namespace
+void print_line(const std::string& key, const std::string& value) {
+  std::cout << std::left << std::setw(summary_width) << key << ' ' << printable(value) << '\n';
+}
 
 void Report::set_status(lrme_status status, std::string message) {
   status_ = status;
@@ -46,6 +49,23 @@ void Report::add_fields(const lrme_solution* solution, const Command& command) {
   }
 }
 
+void Report::print_sources() const {
+  if (!sources_) return;
+  std::string used;
+  for (const auto& [name, origin] : sources_->used)
+    used.append(used.empty() ? "" : ", ").append(name).append(name == origin ? "" : " from " + origin);
+  print_line("matrices", used);
+  if (sources_->sample_time)
+    std::cout << std::setw(summary_width) << "sample time" << ' ' << std::setprecision(6)
+              << *sources_->sample_time << '\n';
+  if (!sources_->unused.empty()) print_line("not used", listed(sources_->unused));
+  if (sources_->unused_squares.empty()) return;
+  print_line("note", listed(sources_->unused_squares) +
+                         (sources_->unused_squares.size() == 1 ? " is " : " are ") + sources_->square_size +
+                         " like the system matrix, but not used" +
+                         (sources_->flags.empty() ? "" : "; perhaps give " + sources_->flags));
+}
+
 void Report::print_gains() const {
   if (!lists_.contains("gain")) return;
   std::cout << "\nfrequency       gain\n" << std::setprecision(6);
@@ -70,7 +90,7 @@ void Report::print_complaint() const {
 void Report::print_summary() const {
   const auto line = [](std::string key, const auto& value) {
     std::ranges::replace(key, '_', ' ');
-    std::cout << std::left << std::setw(15) << key << ' ' << std::boolalpha
+    std::cout << std::left << std::setw(summary_width) << key << ' ' << std::boolalpha
               << std::setprecision(key.ends_with("norm") ? 10 : 3) << value << '\n';
   };
   if (!fields_.empty()) line("status", lrme_status_name(status_));
@@ -79,6 +99,7 @@ void Report::print_summary() const {
                            key == "flops" || key == "bytes";
     if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
   }
+  print_sources();
   print_gains();
   std::cout.flush();
   print_complaint();
@@ -94,6 +115,12 @@ void Report::print_json(const Command* command) const {
     object[key] = std::visit([](const auto& content) { return Json(content); }, value);
   }
   for (const auto& [key, values] : lists_) object[key] = values;
+  if (sources_) {
+    for (const auto& [name, origin] : sources_->used) object["matrices"][name] = origin;
+    object["unused"] = sources_->unused;
+    object["unused_square"] = sources_->unused_squares;
+    if (sources_->sample_time) object["sample_time"] = *sources_->sample_time;
+  }
   if (!fields_.empty()) object["history"] = history_;
   // A file name need not be UTF-8.
   std::cout << object.dump(-1, ' ', true, Json::error_handler_t::replace) << std::endl;

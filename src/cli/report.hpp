@@ -8,15 +8,23 @@
 #include <variant>
 #include <vector>
 
-#include "commands.hpp"
+#include "sources.hpp"
 
 namespace cli {
+
+// Of the keys of a summary.
+constexpr int summary_width = 15;
+
+// Names from files and arguments must not steer the terminal.
+std::string printable(std::string text);
+void print_line(const std::string& key, const std::string& value);
 
 class Report {
  public:
   void set_status(lrme_status status, std::string message);
   // Takes the solution's texts, numbers and history, and the command's lists.
   void add_fields(const lrme_solution* solution, const Command& command);
+  void set_sources(Sources sources) { sources_ = std::move(sources); }
 
   // A failure or a warning also goes to standard error.
   void print_summary() const;
@@ -24,11 +32,13 @@ class Report {
   [[nodiscard]] int exit_code() const;
 
  private:
+  void print_sources() const;
   void print_gains() const;
   void print_complaint() const;
 
   lrme_status status_ = LRME_OK;
   std::string message_;
+  std::optional<Sources> sources_;
   std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double, bool>>> fields_;
   std::map<std::string, std::vector<double>> lists_;
   std::vector<std::pair<std::int64_t, double>> history_;

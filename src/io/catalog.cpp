@@ -42,16 +42,32 @@ Catalog::Catalog(const NamedArrays& matrices) : source_("the model") {
     entries_.push_back({name, name, [kept = array] { return kept; }});
 }
 
-std::optional<Array> Catalog::find(std::string_view name) const {
+Shape Catalog::Entry::shape() const {
+  if (const std::optional<Shape> stated = stated_shape ? stated_shape() : std::nullopt) return *stated;
+  const Array array = load();
+  return {array.rows(), array.cols()};
+}
+
+bool Catalog::has(std::string_view name) const {
+  return std::ranges::any_of(entries_,
+                             [&](const Entry& entry) { return lower_case(entry.name) == lower_case(name); });
+}
+
+const Catalog::Entry* Catalog::entry(std::string_view name) const {
   Selection matches =
       select(entries_, [&](const Entry& entry) { return entry.name == name || entry.origin == name; });
   if (matches.empty()) {
     matches =
         select(entries_, [&](const Entry& entry) { return lower_case(entry.name) == lower_case(name); });
   }
-  if (matches.empty()) return std::nullopt;
+  if (matches.empty()) return nullptr;
   require(matches.size() == 1, source_, ": the name ", name, " is ambiguous; it matches ", origins(matches));
-  return matches.front()->load();
+  return matches.front();
+}
+
+std::optional<Array> Catalog::find(std::string_view name) const {
+  const Entry* found = entry(name);
+  return found != nullptr ? std::optional(found->load()) : std::nullopt;
 }
 
 Array Catalog::get(std::string_view name) const {

@@ -28,6 +28,8 @@ struct Indices {
 struct Shape {
   Index rows = 0;
   Index cols = 0;
+
+  bool operator==(const Shape&) const = default;
 };
 
 void check_shape(Shape shape);

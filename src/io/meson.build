@@ -18,6 +18,7 @@ sources += files(
   'numpy.cpp',
   'petsc_binary.cpp',
   'read.cpp',
+  'roles.cpp',
   'text/harwell_boeing.cpp',
   'text/lines.cpp',
   'text/matrix_market.cpp',

@@ -4,7 +4,7 @@
 #include <array>
 #include <set>
 
-#include "io/catalog.hpp"
+#include "io/roles.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
@@ -13,7 +13,6 @@ namespace {
 // The second kind also holds notes, results and whole models.
 constexpr std::string_view matrix_extensions = "mtx petsc";
 constexpr std::string_view other_extensions = "npy npz mat csv tsv txt dat mm hb rb rua rsa rra";
-constexpr std::string_view model_names = "a e b c d m k u v cp cv a2 e2 u2 v2 f g p q ts dt";
 
 struct Export {
   std::string_view suffix;
@@ -74,7 +73,7 @@ std::vector<NamedFile> named(const std::vector<std::string>& files) {
     const FileName parts(file);
     const std::string name = lower_case(parts.name);
     if (parts.is_preferred() || !preferred.contains(name))
-      matrices.push_back({parts.name, file, parts.is_preferred() || has_word(model_names, name)});
+      matrices.push_back({parts.name, file, parts.is_preferred() || has_word(lower_case(role_names), name)});
   }
   return matrices;
 }
@@ -88,7 +87,7 @@ void name_as_suitesparse(std::vector<NamedFile>& matrices) {
   const auto belongs = [&](const NamedFile& one) {
     return one.is_matrix && one.name.starts_with(stem + "_");
   };
-  if (std::ranges::none_of(matrices, belongs) || has_word(model_names, lower_case(stem))) return;
+  if (std::ranges::none_of(matrices, belongs) || has_word(lower_case(role_names), lower_case(stem))) return;
   for (NamedFile& one : matrices)
     one.name = one.name == stem ? "A" : belongs(one) ? one.name.substr(stem.size() + 1) : one.name;
 }

@@ -36,7 +36,9 @@ struct Npy {
     require(length <= bytes.size() - 8 - width, "the file ends inside the NumPy header; it is truncated");
     const std::string_view header = bytes.substr(8 + width, length);
     type = value_of(header, "descr");
-    by_columns = value_of(header, "fortran_order") == "True";
+    const std::string_view order = value_of(header, "fortran_order");
+    require(has_word("True False", order), "the NumPy header is damaged: its order is ", quoted_word(order));
+    by_columns = order == "True";
     // The names of a record's fields would be mistaken for keys.
     if (!type.starts_with('[')) {
       for (const std::string_view word : split(value_of(header, "shape"), ", L"))

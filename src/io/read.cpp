@@ -5,6 +5,7 @@
 #include "io/formats.hpp"
 #include "io/model.hpp"
 #include "io/names.hpp"
+#include "io/text/matrix_market.hpp"
 
 namespace lrme {
 namespace {
@@ -21,8 +22,14 @@ Catalog catalog_of_files(const fs::path& source, const fs::path& folder,
   for (const NamedFile& one : files) {
     const fs::path file = folder / one.file;
     std::error_code unknown;
-    if (!fs::is_directory(file, unknown))
-      entries.push_back({one.name, file, [file] { return read_matrix(file, ""); }, one.is_matrix});
+    if (fs::is_directory(file, unknown)) continue;
+    const auto stated_shape = [file]() -> std::optional<Shape> {
+      // A pipe can be read only once.
+      if (std::error_code missing; !fs::is_regular_file(file, missing)) return std::nullopt;
+      return in_context(file, [&] { return matrix_market_shape(InputFile(file).head()); });
+    };
+    entries.push_back(
+        {one.name, file, [file] { return read_matrix(file, ""); }, one.is_matrix, stated_shape});
   }
   return {source, std::move(entries)};
 }

@@ -25,7 +25,8 @@ Catalog::Entry entry(const Variable& variable, const std::string& name, const st
     return load();
   };
   return {name, origin, [load, place = text(path, ": variable ", origin)] { return in_context(place, load); },
-          variable.other_kind.empty()};
+          variable.other_kind.empty(),
+          [shape = variable.other_kind.empty() ? variable.shape : std::nullopt] { return shape; }};
 }
 
 }  // namespace

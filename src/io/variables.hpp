@@ -16,7 +16,8 @@ struct Variable {
   std::string name;
   std::string other_kind;  // such as "text"; empty for a real matrix
   std::function<Array()> load;
-  std::vector<Variable> fields;  // of a single struct
+  std::vector<Variable> fields;               // of a single struct
+  std::optional<Shape> shape = std::nullopt;  // where it is known before loading
 };
 
 // A struct's fields are named sys.A, and also A where the struct is the model.

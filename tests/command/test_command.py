@@ -131,7 +131,7 @@ def test_no_solution_leaves_the_earlier_output(tmp_path):
         (["small.mat", "--method", "magic"], "invalid_input", "radi"),
         (["small.mat", "other.mat"], "invalid_input", "other.mat"),
         (["small.mat", "--R", "small.mat:W"], "invalid_input", "--R: small.mat: there is no variable 'W'"),
-        (["small.mat", "--C", "small.mat:B"], "invalid_input", "C is from small.mat:B"),
+        (["small.mat", "--E", "small.mat:B"], "invalid_input", "E is from small.mat:B"),
         (["small.mat", "--out", "./small.mat"], "invalid_input", "also an input"),
         (["missing.mat", "--out", "no/X.mat"], "write_failed", "cannot write no/X.mat"),
         (["missing.mat", "--out", "small.mat/X"], "write_failed", "Not a directory"),

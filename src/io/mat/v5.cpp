@@ -124,10 +124,12 @@ Array load(Elements array) {
 }
 
 Variable variable(std::string name, const Description& description, const std::function<Elements()>& open) {
+  const std::vector<Index>& sizes = description.dimensions;
   return {std::move(name),
-          other_kind(description.matlab_class, description.is_complex, std::ssize(description.dimensions)),
+          other_kind(description.matlab_class, description.is_complex, std::ssize(sizes)),
           [open] { return load(open()); },
-          {}};
+          {},
+          sizes.size() == 2 ? std::optional(Shape{sizes[0], sizes[1]}) : std::nullopt};
 }
 
 bool is_single_struct(const Description& description) {

@@ -222,6 +222,10 @@ std::vector<Variable> list_group(const Handle& group, const Image& image, const 
     Variable variable{name, kind_of(object, image), [image, inner] { return load_object(image, inner); }, {}};
     if (variable.other_kind == "a struct" && is_group(object) && depth < deepest_struct)
       variable.fields = list_group(object, image, inner, depth + 1);
+    if (variable.other_kind.empty() && !is_group(object)) {
+      const std::vector<Index> sizes = dimensions_of(object, image);
+      variable.shape = {sizes[0], sizes[1]};
+    }
     variables.push_back(std::move(variable));
   }
   return variables;

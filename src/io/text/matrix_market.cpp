@@ -64,13 +64,18 @@ Header read_banner(Lines& lines) {
   return header;
 }
 
+Shape read_shape(Lines& lines) {
+  const Shape shape{parse_integer(lines.word(), "number of rows"),
+                    parse_integer(lines.word(), "number of columns")};
+  check_shape(shape);
+  return shape;
+}
+
 Header read_header(Lines& lines) {
   Header header = read_banner(lines);
   require(lines.next_data(), "the file ends before the line with the size; it is truncated");
-  const Index rows = parse_integer(lines.word(), "number of rows");
-  const Index cols = parse_integer(lines.word(), "number of columns");
-  header.shape = {rows, cols};
-  check_shape(header.shape);
+  header.shape = read_shape(lines);
+  const auto [rows, cols] = header.shape;
   require(header.mirror == 0 || rows == cols, "a symmetric or skew-symmetric matrix must be square, not ",
           rows, " x ", cols);
   if (header.sparse) {
@@ -168,6 +173,16 @@ bool is_matrix_market(std::string_view content) {
     if (word[0] >= '0' && word[0] <= '9') break;
   }
   return false;
+}
+
+std::optional<Shape> matrix_market_shape(std::string_view head) {
+  if (!is_matrix_market(head)) return std::nullopt;
+  return read_lines(Lines(head), [](Lines& at) -> std::optional<Shape> {
+    read_banner(at);
+    // The head may end inside the line.
+    if (!at.next_data() || at.bytes_left() == 0) return std::nullopt;
+    return read_shape(at);
+  });
 }
 
 Array read_matrix_market(std::string_view content) {

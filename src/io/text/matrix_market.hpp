@@ -1,14 +1,18 @@
 // The Matrix Market exchange format of Boisvert, Pozo and Remington (1996), for real matrices.
 #pragma once
 
+#include <optional>
 #include <string>
 #include <string_view>
 
-#include "sparse/array.hpp"
+#include "io/import.hpp"
 
 namespace lrme {
 
 bool is_matrix_market(std::string_view content);
+
+// From the start of a file, if it is in this format and reaches that far.
+std::optional<Shape> matrix_market_shape(std::string_view head);
 
 // A failure names the line.
 Array read_matrix_market(std::string_view content);
