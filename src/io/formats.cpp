@@ -9,11 +9,13 @@
 #include "io/names.hpp"
 #include "io/numpy.hpp"
 #include "io/petsc_binary.hpp"
+#include "io/roles.hpp"
 #include "io/text/harwell_boeing.hpp"
 #include "io/text/lines.hpp"
 #include "io/text/matrix_market.hpp"
 #include "io/text/octave.hpp"
 #include "io/text/triplets.hpp"
+#include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
@@ -69,9 +71,8 @@ Catalog catalog_of_members(const std::vector<Member>& members, const std::string
   std::vector<Catalog::Entry> entries;
   for (const auto& [folder, files] : folders) {
     const std::vector<NamedFile> matrices = files_of_folder(files);
-    const bool is_model = folders.size() == 1 || std::ranges::any_of(matrices, [](const NamedFile& one) {
-                            return lower_case(one.name) == "a" || lower_case(one.name) == "k";
-                          });
+    const bool is_model =
+        folders.size() == 1 || std::ranges::any_of(matrices, starts_a_model, &NamedFile::name);
     for (const NamedFile& one : matrices) {
       const Member& member = by_path.at(folder + one.file);
       entries.push_back({is_model ? one.name : member.path, member.path,
@@ -86,8 +87,25 @@ Catalog catalog_of_members(const std::vector<Member>& members, const std::string
   return {path, std::move(entries)};
 }
 
+// The file that stands for its archive: the only one but for a README, or the only saved workspace where no
+// file has the name of a model's matrix.
+const Member* single_file(const std::vector<Member>& members) {
+  std::vector<const Member*> files;
+  std::vector<const Member*> workspaces;
+  bool has_own_model = false;
+  for (const Member& member : members) {
+    const std::string file = lower_case(file_of(member.path));
+    if (!file.starts_with("readme")) files.push_back(&member);
+    if (file.ends_with(".mat") || file.ends_with(".npz")) workspaces.push_back(&member);
+    const bool is_script = file.ends_with(".m");
+    has_own_model = has_own_model || (!is_script && has_word(lower_case(role_names), matrix_name(file)));
+  }
+  if (files.size() == 1) return files.front();
+  return workspaces.size() == 1 && !has_own_model ? workspaces.front() : nullptr;
+}
+
 Content read_archive(InputFile file, const std::string& path, const std::string& variable) {
-  std::vector<Member> members = in_context(path, [&] {
+  const std::vector<Member> members = in_context(path, [&] {
     return unpack(std::move(file), [](const std::string& member) {
       require(member != "xl/workbook.xml" && member != "content.xml", spreadsheet);
       return may_hold_matrix(file_of(member));
@@ -100,15 +118,13 @@ Content read_archive(InputFile file, const std::string& path, const std::string&
   if (is_npz)
     return catalog_of(in_context(path, [&] { return list_npz(members, matrix_name(file_of(path))); }), path);
 
-  // A single file stands for the archive, even beside a README.txt.
-  const auto is_note = [](const Member& member) {
-    return lower_case(file_of(member.path)).starts_with("readme");
-  };
-  std::erase_if(members, is_note);
-  if (members.size() != 1) return catalog_of_members(members, path);
-  const Member& only = members.front();
+  const Member* single = single_file(members);
+  if (single == nullptr) return catalog_of_members(members, path);
+  const Member& only = *single;
+  const bool names_it = variable == only.path || variable == matrix_name(file_of(only.path));
   const std::string place = only.path.empty() ? path : text(path, "/", only.path);
-  Content content = read_content(in_context(place, [&] { return only.open(); }), place, variable);
+  Content content =
+      read_content(in_context(place, [&] { return only.open(); }), place, names_it ? "" : variable);
   if (only.path.empty() || !variable.empty() || std::holds_alternative<Catalog>(content)) return content;
   return Catalog(
       path, {{matrix_name(file_of(only.path)), only.path, [content] { return std::get<Array>(content); }}});

@@ -30,7 +30,9 @@ struct FileName {
     extension = take_extension(file, std::string(matrix_extensions).append(" ").append(other_extensions));
     const std::string plain = lower_case(file.substr(0, file.find_last_not_of("0123456789") + 1));
     for (const auto& [suffix, matrix] : exports) {
-      if (!plain.ends_with(suffix) || (suffix[0] == '_' && extension != "mtx")) continue;
+      if (!plain.ends_with(suffix) ||
+          (suffix[0] == '_' && (extension != "mtx" || plain.size() == file.size())))
+        continue;
       stem = file.substr(0, plain.size() - suffix.size());
       name = matrix;
       is_export = true;
@@ -78,8 +80,6 @@ std::vector<NamedFile> named(const std::vector<std::string>& files) {
   return matrices;
 }
 
-bool starts_a_model(const std::string& name) { return has_word("a k", lower_case(name)); }
-
 // The SuiteSparse collection has A in NAME.mtx, and the others in NAME_B.mtx, NAME_E.mtx, ....
 void name_as_suitesparse(std::vector<NamedFile>& matrices) {
   const std::string stem =
@@ -93,6 +93,8 @@ void name_as_suitesparse(std::vector<NamedFile>& matrices) {
 }
 
 }  // namespace
+
+bool starts_a_model(const std::string& name) { return has_word("a k", lower_case(name)); }
 
 bool may_hold_matrix(const std::string& file) { return !file.starts_with('.') && FileName(file).counts(); }
 
@@ -131,9 +133,18 @@ std::vector<NamedFile> files_of_folder(const std::vector<std::string>& files) {
     for (const NamedFile& one : matrices) {
       if (std::ranges::count(of_stem, one.name, &NamedFile::name) == 0) of_stem.push_back(one);
     }
-    return of_stem;
+    matrices = std::move(of_stem);
+  } else if (!matrices.empty()) {
+    name_as_suitesparse(matrices);
   }
-  if (!matrices.empty()) name_as_suitesparse(matrices);
+  if (matrices.empty()) return {};
+  // The others, such as A.old.mtx, go by their files' names.
+  std::set<std::string> listed;
+  for (const NamedFile& one : matrices) listed.insert(one.file);
+  for (const std::string& file : files) {
+    if (may_hold_matrix(file) && !FileName(file).extension.empty() && !listed.contains(file))
+      matrices.push_back({file, file, false});
+  }
   return matrices;
 }
 

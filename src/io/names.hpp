@@ -12,6 +12,9 @@ bool may_hold_matrix(const std::string& file);
 // The name of the matrix in a file that stands alone: A for A.mtx or rail.A, and K for job.sti.
 std::string matrix_name(const std::string& file);
 
+// Whether it is A or K.
+bool starts_a_model(const std::string& name);
+
 // Whether the file has only the upper triangle of a symmetric matrix, as CalculiX's have.
 bool holds_a_triangle(const std::string& file);
 

@@ -113,6 +113,16 @@ def test_a_single_file_stands_for_its_archive(file, pack):
     assert_array_equal(read_matrix(file), A)
 
 
+def test_a_workspace_stands_for_its_archive_beside_scripts(file):
+    file.write_bytes(zipped({"plant.mat": saved(scipy.io.savemat, {"A": A}), "run.m": b"load plant"}))
+    assert_array_equal(Model(file)["A"], A)
+
+
+def test_the_other_files_of_a_folder_keep_their_names(file):
+    file.write_bytes(zipped({"A.mtx": mtx(A), "lumped_mass.mtx": mtx(2 * A), "A.old.mtx": mtx(3 * A)}))
+    assert_array_equal([Model(file)[name] for name in ("A", "lumped_mass", "A.old.mtx")], [A, 2 * A, 3 * A])
+
+
 def test_two_models_are_told_apart_by_their_paths(file):
     file.write_bytes(zipped({"coarse/A.mtx": mtx(A), "fine/A.mtx": mtx(2 * A)}))
     assert "coarse/A.mtx, fine/A.mtx" in refusal(file, "A")
