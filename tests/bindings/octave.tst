@@ -69,18 +69,24 @@
 %!error <take dare> lrme.care(ss(0.5, 1, 1, 0, 0.1))
 
 %!test  % a struct or a file gives what is not passed, but no weights
-%! model = struct('A', A, 'B', 2 * B, 'C', C, 'E', E, 'R', 7, 'title', 'rod', 'poles', 1i);
+%! model = struct('A', A, 'B', 2 * B, 'C', C, 'E', E, 'R', 7, 'title', 'rod', 'poles', 1i, 'gap', NaN);
 %! [~, ~, K] = care(full(A), B, C' * C, eye(2), [], full(E));
 %! same(getfield(lrme.care(model, B), 'K'), K);
 %! path = [tempname() '.mat'];
 %! unwind_protect
 %!   save('-v7', path, '-struct', 'model', 'A', 'B', 'C', 'E', 'R');
 %!   same(getfield(lrme.care(path, 'B', B), 'K'), K);
-%!   assert(orderfields(lrme.read_model(path)), orderfields(rmfield(model, {'title', 'poles'})));
+%!   assert(orderfields(lrme.read_model(path)), orderfields(rmfield(model, {'title', 'poles', 'gap'})));
 %!   assert(issparse(lrme.read_matrix(path, 'A')));
 %! unwind_protect_cleanup
 %!   delete(path);
 %! end_unwind_protect
+
+%!test  % the struct eqn of M-M.E.S.S.
+%! s = lrme.lyap(struct('A_', A, 'E_', E, 'B', B, 'haveE', true, 'type', 'N'));
+%! same(s.L * s.L', lyap(full(A), B * B', [], full(E)));
+%!error <E should be a real matrix> lrme.lyap(struct('A', A, 'B', B, 'E', 1i * E))
+%!error <A is missing> lrme.lyap(struct())
 
 %!test  % a second-order model goes by name
 %! assert(getfield(lrme.h2('M', 1, 'D', 0.5, 'K', 2, 'B', 1, 'C', 1), 'norm'), sqrt(1 / (2 * 0.5 * 2)), 1e-12);

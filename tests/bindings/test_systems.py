@@ -187,6 +187,12 @@ def test_a_mass_matrix_and_the_units_of_the_states_change_nothing(plant):
     assert_same_design((K / units, S / np.outer(units, units), poles), theirs, rtol=1e-5)
 
 
+@pytest.mark.parametrize("names", [("A", "M"), ("A_", "E_")])
+def test_a_design_finds_the_mass_matrix_under_the_names_that_a_solve_knows(plant, names):
+    model = lrme.Model(**dict(zip(names, (plant.A, plant.E), strict=True)), B=plant.B)
+    assert_same_design(lrme.lqr(model, np.eye(60), R), control.lqr(explicit(plant), np.eye(60), R))
+
+
 def test_a_second_order_model_is_regulated_and_estimated():
     M, damping, K, B, Cp, Cv = chain()
     model, system = lrme.Model(M=M, D=damping, K=K, B=B, Cp=Cp, Cv=Cv), chain_system(*chain())

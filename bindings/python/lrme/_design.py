@@ -9,6 +9,7 @@ import scipy.linalg
 
 from . import _export
 from ._deferred import Deferred
+from ._equation import Equation
 from ._errors import InvalidInputError
 from ._export import dense
 from ._matrix import Array, as_matrix
@@ -43,7 +44,10 @@ def _problem(
         raise TypeError(usage)
     # Copies, since the deferred results read them later. G is the estimator's B.
     copies = {key: as_matrix(key, value).astype(float) for key, value in given.items() if value is not None}
-    matrices = {key: system[key] for key in _export.NAMES if key in system} if system is not None else {}
+    matrices: dict[str, Any] = {}
+    if system is not None:
+        Equation("response", system)  # refuses a model with ambiguous names
+        matrices = system._by_role()
     matrices |= {"B" if key == "G" else key: copies[key] for key in copies if key not in weights}
     time = _export.sample_time(matrices)
     if time == 0 and name.startswith("d"):
@@ -53,8 +57,7 @@ def _problem(
 
 
 def _dynamics(plant: dict[str, Any]) -> Model:
-    names = ("A", "E", "U", "V", "B") if "A" in plant else ("M", "D", "K", "U", "V", "B")
-    return Model(**{name: plant.get(name) for name in names})
+    return Model(**{name: plant.get(name) for name in ("A", "E", "M", "D", "K", "U", "V", "B")})
 
 
 def _design(gain: Array, solution: Solution, plant: dict[str, Any], regulator: bool) -> Design:

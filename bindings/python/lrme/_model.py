@@ -30,6 +30,12 @@ class Model:
         handle = None if matrix is None else to_handle(name, matrix)
         call("lrme_model_set_matrix", self._handle, encode(name), handle)
 
+    def _by_role(self) -> dict[str, StoredMatrix]:
+        """The matrices that a solve takes, under the names that it gives them."""
+        rows = properties("lrme_model_info", self._handle, names=("origin", "role"))
+        matrices = {role: self[origin] for origin, role in rows if role}
+        return {role: matrix for role, matrix in matrices.items() if matrix.shape != (0, 0)}
+
     def _matrix(self, name: str) -> Handle:
         return create_matrix("lrme_model_matrix", self._handle, encode(name))
 

@@ -64,9 +64,17 @@ function model = model_of(system, matrix_names)
     system = struct('A', A, 'B', B, 'C', C, 'D', D, 'E', E, 'Ts', Ts);
   end
   require(isstruct(system) && isscalar(system), 'this %s is no model; pass its matrices', class(system));
-  % A struct from load may hold anything beside the model.
+  % A struct from load may hold anything beside the model. The library chooses among its real matrices, and
+  % refuses any other value under the name of one that it takes.
   names = fieldnames(system);
-  model = rmfield(system, names(~ismember(lower(names), lower(matrix_names)) & ~ismember(names, {'Ts', 'dt'})));
+  taken = ismember(lower(regexprep(names, '_$', '')), lower([matrix_names, {'Ts', 'dt'}]));
+  usable = structfun(@is_real_matrix, system) & ~cellfun(@isempty, regexp(names, '^[A-Za-z]\w{0,62}$'));
+  model = rmfield(system, names(~taken & ~usable));
+end
+
+function yes = is_real_matrix(value)
+  yes = (isnumeric(value) || islogical(value)) && isreal(value) && ismatrix(value) ...
+        && all(isfinite(nonzeros(library_matrix(value))));
 end
 
 function [matrices, options, monitor] = named_arguments(pairs, matrix_names)
