@@ -39,7 +39,7 @@ def test_the_calls_agree_with_the_control_package():
 
 
 def test_ctrl_c_stops_a_solve_and_the_session_goes_on():
-    """With one poor shift the solve would take its million steps."""
+    """An interrupt is no error, so it passes `catch`. The monitor holds the solve until it comes."""
     session = subprocess.Popen(
         [*OCTAVE, "--interactive", "--no-line-editing"],
         stdin=subprocess.PIPE,
@@ -48,9 +48,8 @@ def test_ctrl_c_stops_a_solve_and_the_session_goes_on():
     )
     try:
         session.stdin.write(
-            "function no = tell(k), no = false; if k == 3, disp('running'); fflush(stdout); end, end\n"
-            "s = lrme.care(lrme.example('fdm', 60), 'shifts', -1e9, 'max_steps', 1e6, 'method', 'radi',"
-            " 'feedback_only', true, 'monitor', @(k, varargin) tell(k)); disp('went on')\n"
+            "function no = hold_on(varargin), no = false; disp('running'); fflush(stdout); pause(60); end\n"
+            "try, lrme.care(lrme.example('fdm', 20), 'monitor', @hold_on); catch, end; disp('went on')\n"
         )
         session.stdin.flush()
         assert any("running" in line for line in session.stdout)
