@@ -37,12 +37,19 @@ double mean_eigenvalue(const Pencil& pencil) {
   return trace(inner(Ex, pencil.apply_a(x))) / trace(inner(Ex, Ex));
 }
 
+// One model may serve both sides, so it is scaled by its matrices alone, and keeps every unknown.
+Ports no_ports(Inputs& inputs, const std::string& suffix) {
+  const Layout rows = inputs.model_layout(suffix);
+  return {.inputs = Block(rows, 0), .outputs = Block(rows, 0), .are_known = false};
+}
+
 void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& settings) {
-  const Realization first = inputs.model(settings);
+  const Realization first = inputs.model(settings, no_ports(inputs, ""));
   const bool mirrored = repeats_first_side(inputs, Op::transposed);
   problem.shared = mirrored || repeats_first_side(inputs, Op::plain);
   const Realization second =
-      mirrored ? first : transposed(problem.shared ? first : inputs.model(settings, "2"));
+      mirrored ? first
+               : transposed(problem.shared ? first : inputs.model(settings, no_ports(inputs, "2"), "2"));
   problem.models = {first, second};
   double mean = 0;
   for (const int side : both_sides) {
@@ -133,9 +140,10 @@ PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati
 }
 
 PairProblem cross_problem(Inputs& inputs, const ModelSettings& settings) {
-  const Realization model = inputs.model(settings);
-  Block B = inputs.tall("B", model.model_layout());
-  Block C = inputs.tall("C", model.model_layout(), Op::transposed);
+  const Layout rows = inputs.model_layout();
+  Block B = inputs.tall("B", rows);
+  Block C = inputs.tall("C", rows, Op::transposed);
+  const Realization model = inputs.model(settings, {copy(B), copy(C)});
   require(B.cols() == C.cols(), "a cross Gramian needs as many inputs as outputs, but B has ", B.cols(),
           " columns and C has ", C.cols(), " rows");
   PairProblem problem;

@@ -6,6 +6,7 @@
 #include "equations/states.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
 #include "pencil/cayley.hpp"
 #include "runtime/error.hpp"
 
@@ -21,19 +22,42 @@ struct Side {
 constexpr Side input_side{"B", Op::plain, "a row for each column of B"};
 constexpr Side output_side{"C", Op::transposed, "a row for each row of C"};
 
-// The pencil and the constant term, with the model's rows. With C' in the constant term the pencil is
-// transposed.
-Problem linear_part(Inputs& inputs, const ModelSettings& settings, const Side& side) {
+// The constant term, with the model's rows.
+Problem linear_part(Inputs& inputs, Time time, const Side& side) {
   Problem problem;
-  problem.time = settings.time;
-  problem.model = side.op == Op::plain ? inputs.model(settings) : transposed(inputs.model(settings));
-  problem.pencil = problem.model.pencil;
-  const Layout& rows = problem.model.model_layout();
+  problem.time = time;
+  const Layout rows = inputs.model_layout();
   problem.F = inputs.tall(side.name, rows, side.op);
   problem.Q = inputs.weight("Q", problem.F.cols(), side.size_reason);
   problem.B = Block(rows, 0);
   problem.S = Block(rows, 0);
   return problem;
+}
+
+// Each column times this power of its weight.
+Block weighted(const Block& X, const Matrix& weight, double power) {
+  Vector factors(X.cols());
+  for (Index j = 0; j < X.cols(); ++j)
+    factors[j] = weight(j, j) != 0 ? std::pow(std::abs(weight(j, j)), power) : 1;
+  return X * Matrix::diagonal(factors);
+}
+
+// Takes the problem to the states of the model. With C' in the constant term the pencil is transposed.
+void set_model(Problem& problem, Inputs& inputs, const ModelSettings& settings, const Side& side) {
+  Ports ports{weighted(problem.F, problem.Q, 0.5), weighted(problem.B, problem.R, -0.5)};
+  if (problem.S.cols() > 0) ports.inputs = join({ports.inputs, weighted(problem.S, problem.R, -0.5)});
+  if (side.op == Op::transposed) std::swap(ports.inputs, ports.outputs);
+  problem.model = inputs.model(settings, std::move(ports));
+  if (side.op == Op::transposed) problem.model = transposed(problem.model);
+  problem.pencil = problem.model.pencil;
+  restrict_to_states(problem);
+}
+
+void add_users_units(Problem& problem) {
+  const std::optional<Vector> factors = problem.model.users_units();
+  if (!factors) return;
+  problem.units = {{*factors, *factors},
+                   outer_norm(scale_rows(problem.constant.W, *factors), problem.constant.signs)};
 }
 
 bool is_zero(const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; }
@@ -93,25 +117,36 @@ void add_constant(Problem& problem) {
 }
 
 Problem gramian_problem(Inputs& inputs, const ModelSettings& settings) {
-  Problem problem = linear_part(inputs, settings, settings.transpose ? output_side : input_side);
-  restrict_to_states(problem);
+  const Side& side = settings.transpose ? output_side : input_side;
+  Problem problem = linear_part(inputs, settings.time, side);
+  set_model(problem, inputs, settings, side);
   add_constant(problem);
+  add_users_units(problem);
   return problem;
 }
 
 Problem riccati_problem(Inputs& inputs, const ModelSettings& settings) {
-  Problem problem = linear_part(inputs, settings, settings.transpose ? input_side : output_side);
+  const Side& constant_side = settings.transpose ? input_side : output_side;
+  Problem problem = linear_part(inputs, settings.time, constant_side);
   const Side& side = settings.transpose ? output_side : input_side;
   problem.is_riccati = true;
+  problem.is_filter = settings.transpose;
   problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
   problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
   if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
-  restrict_to_states(problem);
+  if (settings.with_feedthrough) {
+    const Index p = problem.F.cols();
+    const Index m = problem.B.cols();
+    weigh_feedthrough(
+        problem, settings.transpose ? given_feedthrough(inputs, m, p).t() : given_feedthrough(inputs, p, m));
+  }
+  set_model(problem, inputs, settings, constant_side);
   require(problem.is_discrete() || problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
           "R is singular but should be invertible");
   problem.R_inverse =
       problem.is_discrete() ? symmetric_inverse(problem.R) : symmetric_part(inverse(problem.R));
   add_constant(problem);
+  add_users_units(problem);
   return problem;
 }
 

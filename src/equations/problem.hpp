@@ -6,6 +6,7 @@
 #pragma once
 
 #include "equations/residual_equation.hpp"
+#include "equations/residual_operator.hpp"
 #include "lowrank/factor.hpp"
 #include "pencil/operations.hpp"
 #include "system/system.hpp"
@@ -34,6 +35,7 @@ struct Problem {
                                                    const Matrix& H) const;
 
   bool is_riccati = false;
+  bool is_filter = false;  // B stands for the outputs of the user's model
   Time time = Time::continuous;
   PencilPtr pencil;
   Block F;
@@ -45,6 +47,7 @@ struct Problem {
 
   SignedBlock constant;  // the residual at X = 0
   double constant_norm = 0;
+  std::optional<UsersUnits> units;  // of an equation that the user has stated, if its model is scaled
 
   // All of the above is in the states of this model. `control` is what its own B has become, if they differ
   // from its unknowns.

@@ -5,17 +5,19 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
-namespace {
 
 ResidualOperator residual_operator(const Problem& problem, const View& K) {
   const ResidualOperator::Side side{problem.pencil, problem.F, K, problem.B, problem.S};
-  return {{side, side}, problem.Q, problem.time, problem.constant_norm};
+  return {{side, side},
+          problem.Q,
+          problem.time,
+          problem.constant_norm,
+          problem.units ? &*problem.units : nullptr};
 }
-
-}  // namespace
 
 Accuracy measure(const Problem& problem, const Factor& X, const View& K, const View& guess, double tol) {
   const PhaseScope phase(Phase::verify);
@@ -35,12 +37,20 @@ SignedBlock residual_factor(const Problem& problem, const Operator& X, const Vie
 // Dropping V V' changes the residual by F V V'E' + E V V'F' to first order, for the closed loop F. Random
 // test vectors estimate |F V| and |E V|; the margin covers their error. The feedback must stay as it is: with
 // cheap control, a term that the residual hardly shows can be the one that stabilises.
-Sensitivity sensitivity(const Problem& problem, const View& K) {
+Sensitivity sensitivity(const Problem& problem, const View& K, double largest_share) {
   constexpr Index test_vectors = 16;
   constexpr double margin = 5;
-  const Block x = random_block(problem.layout(), test_vectors, 2);
+  Block x = random_block(problem.layout(), test_vectors, 2);
+  // Each row counts as it does in the model's units or in the user's, whichever is more.
+  if (problem.units && problem.units->constant_norm > 0) {
+    Vector weights = problem.units->factors[0];
+    const double ratio = std::sqrt(problem.constant_norm / problem.units->constant_norm);
+    for (double& weight : weights) weight = std::max(1.0, ratio * weight);
+    x = scale_rows(x, weights);
+  }
   return {residual_arguments(*problem.closed_loop(K), x),
-          [](double left, double right) { return margin * 2 * left * right / test_vectors; }, problem.B};
+          [](double left, double right) { return margin * 2 * left * right / test_vectors; }, problem.B,
+          largest_share};
 }
 
 SketchedIterate::SketchedIterate(const Problem& problem)

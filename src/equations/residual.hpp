@@ -8,6 +8,9 @@
 
 namespace lrme {
 
+// For a solution with the feedback K. It refers to both arguments.
+ResidualOperator residual_operator(const Problem& problem, const View& K);
+
 // From the factor, and the feedback that belongs to it. `guess` may hold a factor of what the residual is
 // believed to be, which only shortens the search for its largest direction.
 Accuracy measure(const Problem& problem, const Factor& X, const View& K, const View& guess, double tol);
@@ -15,8 +18,9 @@ Accuracy measure(const Problem& problem, const Factor& X, const View& K, const V
 // The residual at the X that has these products and the feedback K, less its eigenvalues below `negligible`.
 SignedBlock residual_factor(const Problem& problem, const Operator& X, const View& K, double negligible);
 
-// How the residual answers when a part of the solution with the feedback K is dropped.
-Sensitivity sensitivity(const Problem& problem, const View& K);
+// How the residual answers when a part of the solution with the feedback K is dropped. No part
+// goes whose relative size is above `largest_share`.
+Sensitivity sensitivity(const Problem& problem, const View& K, double largest_share);
 
 // An iterate that keeps no factor, but only its products with a few fixed vectors. That is enough to apply
 // the true residual to a random block, and so to measure how far the recurrence has drifted from it.

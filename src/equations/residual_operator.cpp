@@ -6,6 +6,7 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/ledger.hpp"
 
@@ -14,7 +15,7 @@ namespace {
 
 // Each term's norm is taken as the product of its factors' norms, which is the scale of its rounding errors.
 Accuracy accuracy_of(const ResidualOperator& R, double residual_norm, double X_norm) {
-  if (residual_norm == 0) return {};
+  if (residual_norm == 0) return {.solution_norm = X_norm};
   Both<PencilNorms> norms{estimate_norms(*R.sides[0].pencil)};
   norms[1] = R.sides[1].pencil == R.sides[0].pencil ? norms[0] : estimate_norms(*R.sides[1].pencil);
   const bool discrete = R.time == Time::discrete;
@@ -26,7 +27,9 @@ Accuracy accuracy_of(const ResidualOperator& R, double residual_norm, double X_n
     terms += discrete ? (norms[i].A * AX + norms[i].E * EX) / 2 : norms[i].A * EX;
     terms += norm(side.K) * ((discrete ? AX : EX) * norm(side.B) + (side.S.cols > 0 ? norm(side.S) : 0)) / 2;
   }
-  return {residual_norm / (R.constant_norm > 0 ? R.constant_norm : terms), residual_norm / terms};
+  return {.residual = residual_norm / (R.constant_norm > 0 ? R.constant_norm : terms),
+          .backward_error = residual_norm / terms,
+          .solution_norm = X_norm};
 }
 
 // The eigenpairs of M on the span of Q that are not negligible. What rounding does to the products shows as a
@@ -82,7 +85,16 @@ Accuracy ResidualOperator::measure(const Both<Operator>& X, const View& start, d
   };
   const double residual_norm =
       estimate_norm(at(with_power_step(0), 0), at(with_power_step(1), 1), start, tol * constant_norm);
-  return accuracy_of(*this, residual_norm, X_norm);
+  Accuracy accuracy = accuracy_of(*this, residual_norm, X_norm);
+  if (units == nullptr || units->constant_norm == 0) return accuracy;
+  const auto in_users_units = [&](int side) -> Operator {
+    return [&, side, R = at(X[side], side)](const View& x) {
+      return scale_rows(R(scale_rows(x, units->factors[1 - side])), units->factors[side]);
+    };
+  };
+  accuracy.residual = estimate_norm(in_users_units(0), in_users_units(1), start, tol * units->constant_norm) /
+                      units->constant_norm;
+  return accuracy;
 }
 
 Accuracy ResidualOperator::measure_sketch(const View& x, const View& products, const Both<View>& W,
@@ -91,7 +103,14 @@ Accuracy ResidualOperator::measure_sketch(const View& x, const View& products, c
   Block drift = from_products(0, x, products);
   add_product(drift, W[0], -inner(W[1], x));
   const double drift_norm = norm(drift) / std::sqrt(static_cast<double>(x.cols));
-  return accuracy_of(*this, product_norm(W[0], W[1]) + drift_norm, X_norm);
+  Accuracy accuracy = accuracy_of(*this, product_norm(W[0], W[1]) + drift_norm, X_norm);
+  if (units == nullptr || units->constant_norm == 0) return accuracy;
+  // The drift was sampled in the model's units, and counts with its relative size there.
+  const auto& [factors, users_constant] = *units;
+  accuracy.residual =
+      product_norm(scale_rows(W[0], factors[0]), scale_rows(W[1], factors[1])) / users_constant +
+      drift_norm / constant_norm;
+  return accuracy;
 }
 
 SignedBlock principal_part(const Operator& M, const Layout& layout, Index expected_rank, double negligible) {

@@ -7,8 +7,7 @@
 // has two equal sides. A new kind of term is one more line of `from_products`.
 #pragma once
 
-#include <algorithm>
-
+#include "equations/accuracy.hpp"
 #include "lowrank/factor.hpp"
 #include "lowrank/factor_pair.hpp"
 #include "lowrank/krylov.hpp"
@@ -16,18 +15,15 @@
 
 namespace lrme {
 
-// The residual of a solution, relative to the constant term and to the norms of all terms.
-struct Accuracy {
-  double residual = 0;
-  double backward_error = 0;
-};
-
-inline Accuracy worse_of(const Accuracy& a, const Accuracy& b) {
-  return {std::max(a.residual, b.residual), std::max(a.backward_error, b.backward_error)};
-}
-
 // [A'x, E'x], on which X acts.
 Block residual_arguments(const Pencil& pencil, const View& x);
+
+// The factors that take the rows and the columns of a residual to the user's units, and the norm of the
+// constant term there.
+struct UsersUnits {
+  Both<Vector> factors;
+  double constant_norm = 0;
+};
 
 // It refers to its blocks.
 struct ResidualOperator {
@@ -54,6 +50,7 @@ struct ResidualOperator {
   Matrix Q;
   Time time = Time::continuous;
   double constant_norm = 0;
+  const UsersUnits* units = nullptr;  // if they are not the model's own
 };
 
 // A symmetric M of low rank, less its eigenvalues below `negligible` or rounding. It is found from products

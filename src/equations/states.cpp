@@ -6,6 +6,13 @@
 
 namespace lrme {
 
+void weigh_feedthrough(Problem& problem, const Matrix& D) {
+  if (frobenius_norm(D) == 0) return;
+  if (problem.S.cols() == 0) problem.S = zeros(problem.F.layout(), D.cols());
+  problem.R += symmetric_part(t_times(D, problem.Q * D));
+  add_product(problem.S, problem.F, problem.Q * D);
+}
+
 void restrict_to_states(Problem& problem) {
   const Realization& model = problem.model;
   if (!model.coordinates) return;
@@ -16,10 +23,7 @@ void restrict_to_states(Problem& problem) {
 
   if (problem.S.cols() > 0) problem.R += 2.0 * symmetric_part(feedthrough(problem.S, problem.control));
   problem.S = model.input(std::move(problem.S)).B;
-  if (frobenius_norm(D) == 0) return;
-  if (problem.S.cols() == 0) problem.S = zeros(problem.layout(), D.cols());
-  problem.R += symmetric_part(t_times(D, problem.Q * D));
-  add_product(problem.S, problem.F, problem.Q * D);
+  weigh_feedthrough(problem, D);
 }
 
 Block feedback_on_states(const Problem& problem, Block K) {

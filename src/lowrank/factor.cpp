@@ -90,12 +90,18 @@ void compress(Factor& X, const Sensitivity& sensitivity, double tolerance) {
   const View& B = sensitivity.inputs;
   const Matrix BZ = B.cols > 0 ? inner(B, X.Z) : Matrix(0, X.rank());
   const double share = X.is_semidefinite() ? tolerance : tolerance / 2;
+  const double whole = frobenius_norm(R);
   Matrix T(X.rank(), 0);
   Vector signs;
   for (const double sign : {1.0, -1.0}) {
     const Matrix P = selection(X.signs, sign);
-    const Matrix V = P * svd(R * P).V;
-    const Index kept = columns_to_keep(tested * V, sensitivity, share);
+    const Svd parts = svd(R * P);
+    const Matrix V = P * parts.V;
+    const auto is_large = [&](double value) {
+      return value * value > sensitivity.largest_share * whole * whole;
+    };
+    const Index kept = std::max<Index>(columns_to_keep(tested * V, sensitivity, share),
+                                       std::ranges::count_if(parts.values, is_large));
     T = hcat(T, V.columns(0, kept));
     // Columns after the first n are rounding errors, and so is a negative part that can go altogether.
     const Index dropped = std::min(V.cols(), X.Z.layout().global) - kept;

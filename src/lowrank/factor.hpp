@@ -54,6 +54,8 @@ struct Sensitivity {
   Block test_vectors;
   std::function<double(double, double)> perturbation;
   View inputs = {};  // X times these stays as it is
+  // No eigenvalue goes that is above this share of their sum, since a slow mode hardly shows in the residual.
+  double largest_share = 1;
 };
 
 // Rotates the columns of each sign by an orthogonal matrix that concentrates them in the leading ones, and

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "lowrank/blocks.hpp"
 #include "lowrank/halo.hpp"
 #include "lowrank/slabs.hpp"
@@ -49,7 +50,37 @@ Block place_rows(const Layout& layout, const View& X, std::span<const Index> row
   }
   const Strip<const double> x = strip_of(X, 0, X.layout.local);
   for (Index i = 0; i < std::ssize(rows); ++i) {
-    for (Index j = 0; j < X.cols; ++j) Y.row(rows[i])[j] = x(i, j);
+    for (Index j = 0; j < X.cols; ++j) Y.row(rows[i])[j] += x(i, j);
+  }
+  return Y;
+}
+
+Block column_of(const Layout& layout, const Vector& own) {
+  Block column(layout, 1);
+  std::ranges::copy(own, column.data());
+  return column;
+}
+
+Vector values_of(const Block& column) { return {column.data(), column.row(column.layout().local)}; }
+
+Vector values_at(const Layout& layout, const Vector& own, std::span<const Index> rows) {
+  return values_of(take_rows(Layout(std::ssize(rows), layout.communicator), column_of(layout, own), rows));
+}
+
+Vector row_norms(const View& X) {
+  const Strip<const double> x = strip_of(X, 0, X.layout.local);
+  Vector norms(X.layout.local, 0);
+  for (Index i = 0; i < X.layout.local; ++i) {
+    for (Index j = 0; j < X.cols; ++j) norms[i] += x(i, j) * x(i, j);
+    norms[i] = std::sqrt(norms[i]);
+  }
+  return norms;
+}
+
+Block scale_rows(const View& X, const Vector& factors) {
+  Block Y = copy(X);
+  for (Index i = 0; i < X.layout.local; ++i) {
+    for (Index j = 0; j < X.cols; ++j) Y.row(i)[j] *= factors[i];
   }
   return Y;
 }

@@ -4,6 +4,7 @@
 #include <initializer_list>
 #include <span>
 
+#include "dense/matrix.hpp"
 #include "lowrank/block.hpp"
 
 namespace lrme {
@@ -20,8 +21,19 @@ Block stack(const Layout& layout, std::initializer_list<View> parts);
 void set_rows(Block& Y, Index first, const View& X, double factor = 1);
 
 // X(rows, :), and the matrix Y with Y(rows, :) = X and zeros elsewhere. Each rank lists the global rows
-// that go with its own. Collective.
+// that go with its own; those that are placed twice add up. Collective.
 Block take_rows(const Layout& layout, const View& X, std::span<const Index> rows);
 Block place_rows(const Layout& layout, const View& X, std::span<const Index> rows);
+
+// A column of this rank's values, and the way back.
+Block column_of(const Layout& layout, const Vector& own);
+Vector values_of(const Block& column);
+// The entries in these global rows of a column of which each rank has its own. Collective.
+Vector values_at(const Layout& layout, const Vector& own, std::span<const Index> rows);
+
+// The 2-norms of this rank's rows.
+Vector row_norms(const View& X);
+// Each row of X times its factor.
+Block scale_rows(const View& X, const Vector& factors);
 
 }  // namespace lrme

@@ -1,9 +1,12 @@
 #include "pencil/operations.hpp"
 
+#include <array>
 #include <cmath>
+#include <numeric>
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
 #include "runtime/error.hpp"
 #include "runtime/singular.hpp"
 
@@ -54,10 +57,29 @@ PencilNorms estimate_norms(const Pencil& pencil) {
           })};
 }
 
+// With random factors on the entries of x, the terms in a row of M x no longer cancel.
+double touched_entries(const Operator& M, const View& y, const View& x) {
+  constexpr Index samples = 4;
+  const Vector y_moduli = row_norms(y);
+  const Vector terms = row_norms(M(scale_rows(random_block(x.layout, samples, 9), row_norms(x))));
+  std::array sum{std::inner_product(y_moduli.begin(), y_moduli.end(), terms.begin(), 0.0)};
+  x.layout.communicator.sum(sum);
+  return sum[0] / std::sqrt(static_cast<double>(samples));
+}
+
+// One step of the inverse iteration brings out a vector that M takes to rounding.
+bool is_clearly_definite(const Operator& M, ShiftedSolver& solver, const Layout& layout) {
+  if (!solver.is_positive_definite()) return false;
+  const Block b = random_block(layout, 1, 8);
+  const Block x = solver.solve(b, Op::plain);
+  return inner(x, b)(0, 0) > 2 * epsilon * touched_entries(M, x, x);
+}
+
 bool is_definite(Pencil& pencil) {
   if (!pencil.traits().symmetric) return false;
   const auto compute = [&] {
-    return pencil.factorize({-1, 0})->is_positive_definite() &&
+    const Operator A = [&](const View& x) { return pencil.apply_a(x); };
+    return is_clearly_definite(A, *pencil.factorize({-1, 0}), pencil.layout()) &&
            (pencil.traits().identity_e || pencil.factorize({0, 1})->is_positive_definite());
   };
   return unless_singular(compute).value_or(false);

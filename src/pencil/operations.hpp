@@ -2,6 +2,7 @@
 #pragma once
 
 #include "dense/matrix.hpp"
+#include "lowrank/krylov.hpp"
 #include "pencil/pencil.hpp"
 
 namespace lrme {
@@ -29,6 +30,14 @@ struct PencilNorms {
   double A, E;
 };
 PencilNorms estimate_norms(const Pencil& pencil);
+
+// About |y|'|M| |x|, the sum of the moduli of the terms in y'M x, from products with M alone. A block of two
+// columns counts as one complex column.
+double touched_entries(const Operator& M, const View& y, const View& x);
+
+// Whether the symmetric M that this solver inverts is positive definite by more than rounding could undo. A
+// singular one passes Cholesky's method whenever its last pivot happens to be positive.
+bool is_clearly_definite(const Operator& M, ShiftedSolver& solver, const Layout& layout);
 
 // Whether factorisations prove that -A and E are symmetric and positive definite. Such a pencil is stable.
 bool is_definite(Pencil& pencil);

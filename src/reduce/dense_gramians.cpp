@@ -3,6 +3,7 @@
 #include "equations/residual.hpp"
 #include "reduce/gramians.hpp"
 #include "runtime/ledger.hpp"
+#include "solve/budget.hpp"
 #include "solve/verdict.hpp"
 
 namespace lrme {
@@ -14,10 +15,12 @@ class DenseGramians : public Gramians {
       : problems_(problems), settings_(settings) {}
 
   // The equations' own dense route names what is wrong with a model, and copes with an ill-conditioned E.
-  Reached solve(double /*tol*/) override {
+  Reached solve(double tol) override {
+    if (fallback_) return fallback_->solve(tol);
     if (factor_directly()) return {};
-    fallback_ = solved_gramians(
-        [this](int side, double tol) { return solve_densely(problems_[side], settings_.refining(tol)); });
+    fallback_ = solved_gramians([this](int side, double next) {
+      return solve_densely_with_appeal(problems_[side], settings_.refining(next));
+    });
     return fallback_->solve(settings_.limits.tol);
   }
 
@@ -41,7 +44,9 @@ class DenseGramians : public Gramians {
           joined(run_, {.method = "dense",
                         .accuracy = measure(problem, X_[side], problem.B, problem.B, settings_.limits.tol)});
     }
-    return !has_failed(run_, settings_.limits.tol);
+    run_.accuracy.error = error_of_outputs(problems_, X_[controllability].Z, X_[observability].Z);
+    return !has_failed(run_, settings_.limits.tol) &&
+           run_.accuracy.error <= budget::wanted_error(settings_.limits.tol);
   }
 
   const Both<Problem>& problems_;

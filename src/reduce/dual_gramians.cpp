@@ -72,12 +72,13 @@ class DualGramians : public Gramians, private Driver {
       const bool is_behind = side == (adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
       if (stop == Stop::overflow || (stop != Stop::reached && !is_behind)) continue;
       const ResidualEquation left = adi_.residual_equation(side);
-      require_stable(left.pencil, left.W);
+      note_unclear(require_stable(left.pencil, find_unstable_modes(left.pencil, left.W),
+                                  [&] { return problems_[side].is_proven_stable(); }));
     }
     return Diagnosis::none;
   }
 
-  Accuracy measure() override {
+  Accuracy measure(Stop /*stop*/) override {
     const auto of = [&](int side) {
       return lrme::measure(problems_[side], adi_.factor(side), problems_[side].B,
                            adi_.residual_equation(side).W, settings().limits.tol);

@@ -3,8 +3,12 @@
 
 #include <algorithm>
 
+#include <cmath>
+#include <numeric>
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
+#include "solve/budget.hpp"
 
 namespace lrme {
 namespace {
@@ -52,6 +56,10 @@ class RoutedGramians : public Gramians {
   [[nodiscard]] KnownProduct known_product() const override { return route_->known_product(); }
   [[nodiscard]] Run verify() override {
     Run run = route_->verify();
+    // Where the residual has met the tolerance, the rounds of refinement tell more about the error.
+    if (is_dual_ && run.stop == Stop::reached && run.accuracy.residual > settings_.limits.tol &&
+        std::isfinite(run.accuracy.residual))
+      run.accuracy.error = error_of_outputs(problems_, factor(controllability), factor(observability));
     return joined(run, {run.method, Stop::reached, abandoned_.steps, abandoned_.history});
   }
 
@@ -78,6 +86,15 @@ class RoutedGramians : public Gramians {
   Run abandoned_;  // for the dense route
 };
 
+// Y'M Z, without a whole copy of Z.
+Matrix inner_with(const Operator& M, const View& Y, const View& Z) {
+  constexpr Index batch = 96;
+  Matrix G(Y.cols, Z.cols);
+  for (Index first = 0; first < Z.cols && Y.cols > 0; first += batch)
+    G.set_block(0, first, inner(Y, M(Z.columns(first, std::min(batch, Z.cols - first)))));
+  return G;
+}
+
 }  // namespace
 
 // The Hankel values err by about the residual times the condition, so below this they have settled.
@@ -97,13 +114,23 @@ GramiansPtr lyapunov_gramians(Both<Problem> problems, const SolveSettings& setti
   return std::make_unique<RoutedGramians>(std::move(problems), settings);
 }
 
+// It is the trace of Zo'R Zo. In terms of small matrices its own rounding stays in proportion to |C Zc|.
+double error_of_outputs(const Both<Problem>& problems, const View& Zc, const View& Zo) {
+  const PhaseScope phase(Phase::verify);
+  const Block& C = problems[observability].constant.W;
+  const double value = frobenius_norm(inner(C, Zc));
+  if (Zc.cols == 0 || value <= budget::rounding_level * norm(C) * norm(Zc)) return 0;
+  const PencilPtr pencil = problems[controllability].open_loop();
+  const Matrix ZB = inner(Zo, problems[controllability].constant.W);
+  const Matrix A = inner_with([&](const View& Z) { return pencil->apply_a(Z); }, Zo, Zc);
+  const Matrix E = e_inner(*pencil, Zo, Zc);
+  const double linear = 2 * std::inner_product(A.data(), A.data() + A.size(), E.data(), 0.0);
+  return std::abs(linear + std::pow(frobenius_norm(ZB), 2)) / (value * value) + epsilon;
+}
+
 Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z) {
   if (pencil.traits().identity_e) return inner(Y, Z);
-  constexpr Index batch = 96;
-  Matrix G(Y.cols, Z.cols);
-  for (Index first = 0; first < Z.cols && Y.cols > 0; first += batch)
-    G.set_block(0, first, inner(Y, pencil.apply_e(Z.columns(first, std::min(batch, Z.cols - first)))));
-  return G;
+  return inner_with([&](const View& X) { return pencil.apply_e(X); }, Y, Z);
 }
 
 // What changes between two rounds says nothing unless the second has got well beyond the first.

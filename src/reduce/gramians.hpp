@@ -53,6 +53,9 @@ GramiansPtr solved_gramians(SideSolver solver);
 GramiansPtr dual_gramians(const Both<Problem>& problems, const Plan& plan, const SolveSettings& settings);
 GramiansPtr dense_gramians(const Both<Problem>& problems, const SolveSettings& settings);
 
+// The relative error of |C Zc|^2 that the residual of Zc leaves, to first order.
+double error_of_outputs(const Both<Problem>& problems, const View& Zc, const View& Zo);
+
 // Y'E Z.
 Matrix e_inner(const Pencil& pencil, const View& Y, const View& Z);
 

@@ -4,8 +4,10 @@
 #include <cmath>
 #include <utility>
 
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "reduce/gramians.hpp"
+#include "solve/budget.hpp"
 
 namespace lrme {
 
@@ -14,17 +16,27 @@ namespace lrme {
 H2Norm h2_norm(const System& system, const SolveSettings& settings) {
   const GramiansPtr gramians = lyapunov_gramians(gramian_problems(system), settings);
   double value = infinity;
+  double change = 0;  // in the last round
   for (double tol = std::min(100 * settings.limits.tol, 0.5);;) {
     const Reached reached = gramians->solve(tol);
     const double before =
         std::exchange(value, frobenius_norm(inner(system.C, gramians->factor(controllability))));
+    change =
+        reached.residual > 0 && std::isfinite(before) && value > 0 ? std::abs(value - before) / value : 0;
     const bool settled = reached.residual <= settings.limits.tol &&
-                         std::abs(value - before) <= 1000 * settings.limits.tol * value;
+                         std::abs(value - before) <= budget::derived_slack * settings.limits.tol * value;
     if (settled || !reached.can_go_on()) break;
     tol = next_tolerance(tol / 100, reached);
   }
 
-  return {value, gramians->verify(), gramians->rank()};
+  Run run = gramians->verify();
+  // A norm that is zero but for rounding has no relative error.
+  const View Zc = gramians->factor(controllability);
+  if (change > budget::derived_slack * settings.limits.tol &&
+      value <= budget::rounding_level * norm(system.C) * norm(Zc))
+    change = 0;
+  run.accuracy.error = std::max(run.accuracy.error, change);
+  return {value, std::move(run), gramians->rank()};
 }
 
 }  // namespace lrme

@@ -15,6 +15,7 @@ Problem lqg_problem(const System& system, int side) {
   const Matrix D = side == observability ? system.D : system.D.t();
   Problem problem = gramian_problem(system, side);
   problem.is_riccati = true;
+  problem.is_filter = side == controllability;
   problem.B = copy(system.port(1 - side));
   problem.R = Matrix::identity(D.cols()) + symmetric_part(t_times(D, D));
   problem.R_inverse = symmetric_part(inverse(problem.R));
@@ -31,12 +32,7 @@ Balancing lqg_balancing(const System& system, const SolveSettings& settings) {
     fail(LRME_UNSUPPORTED, "the method ", settings.method->name,
          " does not solve the Riccati equations of lqg");
   const auto solver = [&system, settings](int side, double tol) {
-    try {
-      return solve_problem(lqg_problem(system, side), settings.refining(tol));
-    } catch (const Error& error) {
-      if (error.status() != LRME_NOT_STABILIZABLE || side == observability) throw;
-      fail(error.status(), "the plant is not detectable; for its transpose, ", error.what());
-    }
+    return solve_problem(lqg_problem(system, side), settings.refining(tol));
   };
   if (discrete) return {solved_gramians(solver)};
   // The normalised coprime factors have the Hankel values v / sqrt(1 + v^2), and are truncated with the

@@ -11,8 +11,8 @@ namespace {
 
 class Halves {
  public:
-  explicit Halves(const System& system)
-      : whole_(system.pencil().layout()), half_(whole_.local / 2, whole_.communicator) {}
+  explicit Halves(const Layout& whole) : whole_(whole), half_(whole.local / 2, whole.communicator) {}
+  explicit Halves(const System& system) : Halves(system.pencil().layout()) {}
 
   [[nodiscard]] View upper(const View& X) const { return rows_of(X, 0, half_); }
   [[nodiscard]] View lower(const View& X) const { return rows_of(X, half_.local, half_); }
@@ -39,6 +39,13 @@ class SecondOrderGramians : public Gramians {
     Z_[controllability] =
         halves_.as_lower(takes_velocity_[controllability] ? halves_.lower(Zc) : halves_.upper(Zc));
     Z_[observability] = halves_.as_lower(halves_.lower(adjoint_states()));
+    // The lower halves have the model's unit of frequency.
+    const double w = system_.model.frequency;
+    const auto scale = [&](int side, double factor) {
+      Z_[side] = Z_[side] * (factor * Matrix::identity(Z_[side].cols()));
+    };
+    if (w != 1) scale(observability, 1 / w);
+    if (w != 1 && takes_velocity_[controllability]) scale(controllability, w);
     return reached;
   }
 
@@ -77,7 +84,7 @@ bool has_second_order_form(const System& system) {
   const Halves halves(system);
   const Block x = random_block(system.pencil().layout(), 1, 0);
   Block defect = copy(halves.upper(system.pencil().apply_a(x)));
-  add(defect, -1, halves.lower(x));
+  add(defect, -system.model.frequency, halves.lower(x));
   return norm(defect) == 0 && norm(halves.upper(system.B)) == 0;
 }
 
@@ -88,13 +95,20 @@ Balancing second_order_balancing(const System& system, Balancing first_order, Bo
 SecondOrderModel second_order_model(const System& system, const ReducedModel& projected) {
   const Halves halves(system);
   const Block positions = halves.as_upper(halves.lower(projected.TR));
+  const double w = system.model.frequency;
+  // In the user's units, in which the forces are not divided by w.
+  const auto lifted = [](const Realization& model, const View& T) {
+    return model.coordinates ? model.coordinates->lift(T, model.op) : copy(T);
+  };
+  const Halves users(system.model.model_layout());
   return {-projected.A,
-          -inner(projected.TL, system.pencil().apply_a(positions)),
-          projected.B,
+          -w * inner(projected.TL, system.pencil().apply_a(positions)),
+          w * projected.B,
           inner(system.C, positions),
-          projected.C,
-          copy(halves.lower(projected.TL)),
-          copy(halves.lower(projected.TR))};
+          (1 / w) * projected.C,
+          users.lower(lifted(transposed(system.model), projected.TL)) *
+              (w * Matrix::identity(projected.TL.cols())),
+          copy(users.upper(lifted(system.model, positions)))};
 }
 
 }  // namespace lrme

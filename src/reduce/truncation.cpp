@@ -7,6 +7,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include <map>
+#include "dense/equations/sylvester.hpp"
+#include "reduce/comparison.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 
@@ -120,28 +123,50 @@ class Truncation {
   void form_model() {
     const PhaseScope phase(Phase::compress);
     result_.model = project(system_, gramians_, hankel_, order_, settings_.bases);
-    is_stable_ = are_stable(eigenvalues(result_.model.A), system_.time);
-    measured_ = balancing_.bounds_response && is_stable_ ? steady_state_error() : 0;
+    poles_ = eigenvalues(result_.model.A);
+    is_stable_ = are_stable(poles_, system_.time);
+    measured_ = balancing_.bounds_response && is_stable_ ? error_at(0) : 0;
   }
 
-  [[nodiscard]] double steady_state_error() {
+  // Of the reduced model's response; 0 at a pole that the inputs or outputs do not see.
+  [[nodiscard]] double error_at(double frequency) {
     const PhaseScope phase(Phase::verify);
-    if (!steady_state_) steady_state_ = frequency_response(system_, 0);
-    if (!steady_state_) return 0;
-    const auto& [A, B, C, D, TL, TR] = result_.model;
-    const double s = system_.time == Time::discrete ? 1 : 0;
-    return norm(real(*steady_state_) - D - C * solve(s * Matrix::identity(A.rows()) - A, B));
+    if (!responses_.contains(frequency)) responses_[frequency] = frequency_response(system_, frequency);
+    const std::optional<ComplexMatrix>& H = responses_[frequency];
+    const Complex s = system_.time == Time::discrete ? std::polar(1.0, frequency) : Complex(0, frequency);
+    return H ? gain(*H - transfer_function(result_.model)(s)) : 0;
+  }
+
+  // Rounding moves each pole of a balanced model by eps times the largest. At its resonance the response
+  // changes by that over its distance from the axis, times its peak.
+  [[nodiscard]] double rounding_of_poles() const {
+    double largest = 0;
+    double margin = infinity;
+    for (const Complex pole : poles_) {
+      largest = std::max(largest, std::abs(pole));
+      margin = std::min(margin, stability_margin(pole, system_.time));
+    }
+    return is_stable_ && order_ > 0 ? error_of(value(0)) * std::min(epsilon * largest / margin, 1.0) : 0;
   }
 
   [[nodiscard]] bool keeps_promises() const {
     return (is_stable_ || !balancing_.keeps_stability || has_settled()) &&
-           measured_ <= room * estimate(order_);
+           measured_ <= room * (estimate(order_) + rounding_of_poles());
   }
 
   void conclude() {
-    double bound = std::max(estimate(order_), room * measured_);
-    if (measured_ > room * estimate(order_)) bound = 2 * measured_;
-    const bool too_large = settings_.order == 0 && std::max(estimate(order_), measured_) > settings_.error;
+    // What rounding has done to the Gramians, and does to the reduced model.
+    Accuracy& accuracy = result_.run.accuracy;
+    const double blur = accuracy.residual > tol_ ? error_of(value(0)) * std::min(accuracy.error, 1.0) : 0;
+    const double expected = estimate(order_) + rounding_of_poles() + blur;
+    double bound = std::max(expected, room * measured_);
+    if (measured_ > room * expected) bound = 2 * measured_;
+    if (order_ > 0) {
+      const double numerical = (balancing_.error_of && rounds_ > 1 ? hankel_error() : 0) +
+                               rounding_of_poles() + std::max(measured_ - room * expected, 0.0);
+      accuracy.error = std::max(accuracy.error, numerical / error_of(value(0)));
+    }
+    const bool too_large = settings_.order == 0 && std::max(expected, measured_) > settings_.error;
     if (settings_.order == 0 && !too_large) bound = std::min(bound, settings_.error);
     const bool has_lost_stability = balancing_.keeps_stability && !is_stable_;
     if (balancing_.error_of && !has_lost_stability) result_.error_bound = bound;
@@ -164,8 +189,9 @@ class Truncation {
   Svd hankel_;
   Index order_ = 0;
   Vector previous_;  // the Hankel values of the round before
-  std::optional<ComplexMatrix> steady_state_;
-  double measured_ = 0;  // the reduced model's error there
+  std::vector<Complex> poles_;
+  std::map<double, std::optional<ComplexMatrix>> responses_;  // of the full model
+  double measured_ = 0;                                       // the reduced model's error in the steady state
   bool is_stable_ = false;
   Reduction result_;
 };

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 
 #include "runtime/ledger.hpp"
 #include "solve/settings.hpp"
@@ -14,6 +15,8 @@ constexpr Index small_size = 128;
 // Tuned. Up to this size dense factors of two Gramians take a fraction of a second, and give even tiny Hankel
 // values accurately.
 constexpr Index small_gramians = 400;
+// Tuned. Up to this size the dense route costs less than the factorisations of a full matrix may.
+constexpr Index full_size = 1000;
 // Tuned. Up to this size a direct route takes seconds, which is worth it where an iteration has failed.
 constexpr Index moderate_size = 2000;
 // Tuned. Up to this size of one side, a factorisation for each of its eigenvalues costs as much as an
@@ -39,6 +42,19 @@ constexpr double rounding_level = 100 * epsilon;
 constexpr double suspicious_residual = 1e-6;
 // Derived. A miss by less than this factor is the margin's fault, and further steps mend it.
 constexpr double near_miss = 2;
+
+// Tuned. The solver goes on while the estimated error of the answer is above this. It leaves the equation
+// half of the tolerance's digits for its condition.
+inline double wanted_error(double tol) { return std::sqrt(std::max(tol, epsilon)); }
+// The largest estimated error of a success, unless the tolerance itself is looser.
+constexpr double useful_error = 1e-3;
+inline double allowed_error(double tol) { return std::max(useful_error, wanted_error(tol)); }
+// Tuned. The largest part of a solution that compression may drop.
+inline double droppable_share(double tol) { return wanted_error(tol) / 100; }
+// Tuned. A norm or a reduced model has converged once its error is this multiple of the tolerance.
+constexpr double derived_slack = 1000;
+// Derived. A residual factor below the rounding of the constant term's factor says nothing.
+constexpr double least_residual = epsilon * epsilon;
 
 // Tuned. An iteration stops at this share of the tolerance, which leaves room for rounding and compression.
 constexpr double target_margin = 0.8;

@@ -1,8 +1,9 @@
 #include "solve/driver.hpp"
 
 #include <algorithm>
+#include <utility>
 
-#include "runtime/singular.hpp"
+#include "runtime/error.hpp"
 #include "solve/verdict.hpp"
 
 namespace lrme {
@@ -32,15 +33,56 @@ Run Driver::attempt() {
   const Stop stop = iterate(target);
   if (stop == Stop::column_limit && plan_.dense_at_column_limit) return unmeasured(stop);
   Run run = conclude(stop);
-  if (stop == Stop::reached && run.accuracy.residual > tol && run.accuracy.residual < budget::near_miss * tol)
-    run = conclude(iterate(target / 10));
-  // Inexact solves can cost the recurrence its accuracy, and so can a large quadratic term, from cheap
-  // control or a very unstable mode. Going on from the true residual wins it back.
-  if (run.stop == Stop::reached && has_failed(run, tol) && restart()) {
-    criterion_.rebase(iteration());
-    run = conclude(iterate(target));
+  constexpr int most_refinements = 5;
+  bool restarted = false;
+  for (int round = 0; round < most_refinements && run.stop == Stop::reached; ++round) {
+    double next = next_target(run);
+    // Inexact solves can cost the recurrence its accuracy, and so can a large quadratic term, from cheap
+    // control or a very unstable mode. Going on from the true residual wins it back.
+    const bool is_near = run.accuracy.scaled_residual < budget::near_miss * tol && round == 0;
+    if (!is_near && !restarted && has_lost_accuracy(run, tol) && restart()) {
+      restarted = true;
+      dropped_ = 0;
+      criterion_.rebase(iteration());
+      next = target;
+    } else if (next == infinity) {
+      break;
+    }
+    const Index steps = criterion_.steps();
+    const Stop further = iterate(next);
+    if (criterion_.steps() == steps && !restarted) break;
+    // An iterate that had converged stays so where a refinement gets no further.
+    const bool had_converged = !has_lost_accuracy(run, tol) && needed_residual() == infinity;
+    run = conclude(had_converged && further != Stop::interrupted && further != Stop::overflow ? Stop::reached
+                                                                                              : further);
+    if (further != Stop::reached) break;
   }
   return run;
+}
+
+// The recurrence's residual at which the measured one, the error and the closed loop should be as wanted.
+// Infinite if further steps would gain nothing.
+double Driver::next_target(const Run& run) {
+  const double tol = settings_.limits.tol;
+  const Accuracy& accuracy = run.accuracy;
+  const double recurrence = iteration().residual() / criterion_.scale();
+  double target = needed_residual();
+  const auto reduce_by = [&](double factor) { target = std::min(target, recurrence / factor); };
+  if (accuracy.scaled_residual > tol && accuracy.scaled_residual < budget::near_miss * tol &&
+      recurrence > tol / 10)
+    reduce_by(10);
+  // The user's units may weigh other rows. That is worth steps only while the true residual follows them.
+  if (accuracy.residual > tol && accuracy.scaled_residual <= std::max(tol, 2 * recurrence) &&
+      accuracy.residual != accuracy.scaled_residual &&
+      accuracy.residual < std::exchange(users_residual_, accuracy.residual) / 2)
+    reduce_by(std::max(10.0, 4 * accuracy.residual / tol));
+  // An answer whose residual rounding keeps above the tolerance can still have an error below it.
+  const double wanted = accuracy.residual <= tol
+                            ? budget::wanted_error(tol) / 2
+                            : std::max(tol, accuracy.error - accuracy.truncation_error) / 4;
+  if (accuracy.truncation_error > wanted) reduce_by(std::min(10 * accuracy.truncation_error / wanted, 1e8));
+  target = std::max(target, budget::least_residual);
+  return target < recurrence ? target : infinity;
 }
 
 Stop Driver::iterate(double target) {
@@ -59,10 +101,17 @@ Stop Driver::iterate(double target) {
   }
 }
 
-// A step that stays singular counts as a stall where something else can follow.
+// The shifts of a step that stays singular have often met an eigenvalue on the axis, which is the better
+// cause to report.
 Stop Driver::advance(double target) {
-  const auto run = [&] { return criterion_.run(iteration(), target, std::min(column_limit(), checkpoint_)); };
-  return plan_.after_failure || has_successor() ? unless_singular(run).value_or(Stop::stalled) : run();
+  try {
+    return criterion_.run(iteration(), target, std::min(column_limit(), checkpoint_));
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR) throw;
+    if (tolerates_singular_steps()) return Stop::stalled;
+    if (diagnose(Stop::stalled) != Diagnosis::mended) throw;
+    return Stop::growing;
+  }
 }
 
 Index Driver::column_limit() { return plan_.column_limit(footprint(), iteration().columns_per_step()); }
@@ -93,21 +142,27 @@ Run Driver::conclude(Stop stop) {
   if (footprint().kind == Footprint::Kind::compressible) {
     if (stop != Stop::reached && stop != Stop::interrupted) keep_leading(criterion_.best_columns());
     const Index columns = iteration().columns();
-    if (columns > plan_.full_rank() || (columns > 0 && stop == Stop::reached &&
-                                        budget::compression_pays(settings_.compress, compression_seconds())))
-      compress_and_rebase(budget::unused_tolerance(tol, recurrence));
+    if (columns > plan_.full_rank() ||
+        (columns > 0 && stop == Stop::reached &&
+         budget::compression_pays(settings_.compress, compression_seconds()))) {
+      const double unused = budget::unused_tolerance(tol, recurrence + dropped_);
+      compress_and_rebase(unused);
+      dropped_ += unused;
+    }
   }
   Run run = unmeasured(stop);
   run.closed_loop = closed_loop;
-  run.accuracy = measure();
+  run.accuracy = measure(stop);
   // An eigenvalue on the axis, to rounding, lets the recurrence converge.
-  if (stop == Stop::reached && run.accuracy.residual > std::max(budget::near_miss * std::max(recurrence, tol),
-                                                                budget::suspicious_residual))
+  if (stop == Stop::reached &&
+      run.accuracy.scaled_residual >
+          std::max(budget::near_miss * std::max(recurrence, tol), budget::suspicious_residual))
     diagnose(stop);
+  run.unclear_mode = unclear_mode_;
   return run;
 }
 
-Accuracy Driver::measure() {
+Accuracy Driver::measure(Stop /*stop*/) {
   const double residual = iteration().residual() / criterion_.scale();
   return {residual, residual};
 }

@@ -15,8 +15,9 @@ class Driver {
   Driver(const Driver&) = delete;
   Driver& operator=(const Driver&) = delete;
 
-  // Iterates and concludes until the recomputed residual meets `tol`, or nothing more can be done. It may be
-  // called again with a smaller one. A run that gives way to the dense route is not measured.
+  // Iterates and concludes until the recomputed residual meets `tol` and the error is small, or nothing more
+  // can be done. It may be called again with a smaller one. A run that gives way to the dense route is not
+  // measured.
   Run solve(double tol);
 
   // Its two parts. The first steps until the recurrence's relative residual is at most `target`. The second
@@ -41,19 +42,31 @@ class Driver {
   virtual Diagnosis diagnose(Stop stop) = 0;
   // Brings the iterate up to date with the method, and checks the closed loop of one that has converged.
   virtual ClosedLoop finalize(Stop /*stop*/) { return ClosedLoop::none; }
-  // The true residual. By default, for an iterate that is not kept, it is the recurrence's.
-  virtual Accuracy measure();
+  // The true residual and the estimated error. By default, for an iterate that is not kept, both are the
+  // recurrence's residual.
+  virtual Accuracy measure(Stop stop);
 
   // For a compressible iterate. The tolerance is the change of the relative residual.
   virtual void compress(double /*tolerance*/) {}
   [[nodiscard]] virtual double compression_seconds() { return 0; }
   virtual void keep_leading(Index /*columns*/) {}
 
+  // A relative residual below which the iteration must go before the closed loop can be judged.
+  [[nodiscard]] virtual double needed_residual() const { return infinity; }
   // Starts the method anew on the true residual, if it can.
   virtual bool restart() { return false; }
   // Whether another method can take over, and letting it do so.
   [[nodiscard]] virtual bool has_successor() const { return false; }
   virtual void hand_over() {}
+  // Whether a step that stays singular counts as a stall, and not as an error.
+  [[nodiscard]] virtual bool tolerates_singular_steps() const {
+    return plan_.after_failure || has_successor();
+  }
+
+  // Keeps what a diagnosis could not decide, for the verdict.
+  void note_unclear(std::optional<Complex> eigenvalue) {
+    if (eigenvalue) unclear_mode_ = eigenvalue;
+  }
 
   [[nodiscard]] const Plan& plan() const { return plan_; }
   [[nodiscard]] const SolveSettings& settings() const { return settings_; }
@@ -61,6 +74,7 @@ class Driver {
 
  private:
   Run attempt();
+  [[nodiscard]] double next_target(const Run& run);
   Stop advance(double target);
   [[nodiscard]] Index column_limit();
   bool make_room();
@@ -70,6 +84,9 @@ class Driver {
   Plan plan_;
   SolveSettings settings_;
   StoppingCriterion criterion_;
+  std::optional<Complex> unclear_mode_;
+  double dropped_ = 0;                // the residual that the last compressions may have added
+  double users_residual_ = infinity;  // when it last asked for further steps
   Index compressions_ = 0;
   Index checkpoint_ = std::numeric_limits<Index>::max();  // the columns at which to compress on the way
 };
@@ -82,10 +99,11 @@ Solution finish_direct(Solution whole, const SolveSettings& settings,
   const double tol = settings.limits.tol;
   if (settings.feedback_only) whole.X.reset();
   if (!whole.X || settings.compress == Compression::never ||
-      !budget::leaves_room(tol, whole.run.accuracy.residual))
+      !budget::leaves_room(tol, std::max(whole.run.accuracy.residual, whole.run.accuracy.scaled_residual)))
     return whole;
   Solution smaller = compressed(whole, budget::direct_tolerance(tol));
-  return std::move(smaller.run.accuracy.residual <= tol ? smaller : whole);
+  return std::move(
+      std::max(smaller.run.accuracy.residual, smaller.run.accuracy.scaled_residual) <= tol ? smaller : whole);
 }
 
 }  // namespace lrme

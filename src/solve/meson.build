@@ -8,6 +8,7 @@ sources += files(
   'limited/routes.cpp',
   'symmetric/closed_loop.cpp',
   'symmetric/dense.cpp',
+  'symmetric/error.cpp',
   'symmetric/low_rank.cpp',
   'symmetric/routes.cpp',
   'symmetric/stability_guard.cpp',

@@ -49,8 +49,9 @@ Plan plan_for(const RouteFacts& facts, const SolveSettings& settings) {
   if (!settings.is_automatic() || limits.max_rank || bytes_of(direct, facts) > limits.memory) return plan;
 
   const Index small = facts.shape == Shape::gramian_pair ? budget::small_gramians : budget::small_size;
-  const bool direct_is_faster =
-      dense ? longer <= small || budget::fewest_steps * facts.width >= longer : shorter <= budget::tiny_side;
+  const bool direct_is_faster = dense ? longer <= (facts.is_full ? budget::full_size : small) ||
+                                            budget::fewest_steps * facts.width >= longer
+                                      : shorter <= budget::tiny_side;
   // A limit on the steps asks for an iteration first.
   if (direct_is_faster && !limits.max_steps) {
     plan.first = direct;

@@ -17,6 +17,7 @@ struct RouteFacts {
   Index width;       // of the constant term's factor
   bool is_riccati = false;
   int ranks = 1;
+  bool is_full = false;  // the matrices have few zeros
 };
 
 // How an iteration holds its columns.
@@ -55,12 +56,12 @@ Solution take_routes(const Plan& plan, const std::function<Solution(Route)>& sol
   Run abandoned;
   {
     Solution first = solve(plan.first);
-    first.run.is_direct = plan.first != Route::low_rank;
     if (!plan.fallback(first.run)) return first;
     abandoned = std::move(first.run);
   }
   Solution second = solve(plan.fallback(abandoned).value());
-  second.run.is_direct = true;
+  if (!second.run.is_direct) return second;
+  second.run.unclear_mode = abandoned.unclear_mode;
   second.run.steps = abandoned.steps;
   second.run.history = abandoned.history;
   return second;

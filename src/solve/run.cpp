@@ -14,6 +14,7 @@ Run joined(Run first, const Run& second) {
   first.accuracy = worse_of(first.accuracy, second.accuracy);
   first.closed_loop = std::max(first.closed_loop, second.closed_loop);
   first.is_direct = first.is_direct && second.is_direct;
+  if (!first.unclear_mode) first.unclear_mode = second.unclear_mode;
   return first;
 }
 

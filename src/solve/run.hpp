@@ -1,6 +1,7 @@
 // The evidence that a solve leaves for its verdict.
 #pragma once
 
+#include <optional>
 #include <string>
 
 #include "equations/residual_operator.hpp"
@@ -21,7 +22,8 @@ struct Run {
   Index newton_steps = 0;
   Index dimension = 0;  // the most columns that it has held
   ClosedLoop closed_loop = ClosedLoop::none;
-  bool is_direct = false;  // a smaller tolerance would change nothing
+  std::optional<Complex> unclear_mode = {};  // an eigenvalue that is too near to the boundary for a verdict
+  bool is_direct = false;                    // a smaller tolerance would change nothing
 };
 
 // One run that stands for those of two equations, with the steps of the longer and the weaker evidence.

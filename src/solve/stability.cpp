@@ -26,6 +26,7 @@ class StabilityProbe : public Driver {
 
  private:
   Iteration& iteration() override { return adi_; }
+  [[nodiscard]] bool tolerates_singular_steps() const override { return true; }
   [[nodiscard]] const MethodInfo& method() const override { return first_method(solves::lyap); }
 
   Diagnosis diagnose(Stop stop) override {
@@ -36,13 +37,8 @@ class StabilityProbe : public Driver {
   PencilPtr pencil_;
   Iterate nowhere_;
   Adi adi_;
-  std::vector<UnstableMode> modes_;
+  std::vector<Mode> modes_;
 };
-
-void refuse_confirmed(const PencilPtr& pencil, const std::vector<UnstableMode>& modes) {
-  if (!modes.empty() && recurs(pencil, modes.front()))
-    refuse_unstable(users_eigenvalue(*pencil, modes.front().value));
-}
 
 }  // namespace
 
@@ -51,12 +47,17 @@ StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index
   return StabilityProbe(pencil, probe, max_steps).check();
 }
 
-void require_stable(const PencilPtr& pencil, const View& W) {
-  refuse_confirmed(pencil, find_unstable_modes(pencil, W));
+std::vector<Mode> probe_for_modes(const PencilPtr& pencil, Index max_steps) {
+  return check_stability(pencil, random_block(pencil->layout(), 1, 4), max_steps).modes;
 }
 
-void require_stable(const PencilPtr& pencil, Index max_steps) {
-  refuse_confirmed(pencil, check_stability(pencil, random_block(pencil->layout(), 1, 4), max_steps).modes);
+std::optional<Complex> require_stable(const PencilPtr& pencil, const std::vector<Mode>& modes,
+                                      const std::function<bool()>& proof) {
+  if (modes.empty() || proof()) return std::nullopt;
+  for (const Mode& mode : modes) {
+    if (is_confirmed(*pencil, mode)) refuse_unstable(users_eigenvalue(*pencil, mode.value));
+  }
+  return users_eigenvalue(*pencil, modes.front().value);
 }
 
 }  // namespace lrme

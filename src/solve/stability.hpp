@@ -3,6 +3,8 @@
 
 #include <vector>
 
+#include <functional>
+#include <optional>
 #include "spectrum/unstable_modes.hpp"
 
 namespace lrme {
@@ -12,13 +14,17 @@ namespace lrme {
 // The probe may have taken such steps before.
 struct StabilityCheck {
   bool stable = false;
-  std::vector<UnstableMode> modes;  // empty also if the check could not decide
+  std::vector<Mode> modes;  // empty also if the check could not decide
 };
 StabilityCheck check_stability(const PencilPtr& pencil, const View& probe, Index max_steps);
 
-// Both throw LRME_UNSTABLE for a mode that a second search confirms. The first looks among the modes that
-// make up the residual factor W of an iteration, and the second at all of them.
-void require_stable(const PencilPtr& pencil, const View& W);
-void require_stable(const PencilPtr& pencil, Index max_steps);
+// Throws LRME_UNSTABLE for the first of these modes that is confirmed, unless `proof` shows the pencil to be
+// stable. Otherwise it returns the user's value of a mode about which the evidence is too weak, if there is
+// one.
+std::optional<Complex> require_stable(const PencilPtr& pencil, const std::vector<Mode>& modes,
+                                      const std::function<bool()>& proof);
+
+// The modes of a check with a new probe.
+std::vector<Mode> probe_for_modes(const PencilPtr& pencil, Index max_steps);
 
 }  // namespace lrme

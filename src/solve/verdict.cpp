@@ -26,34 +26,77 @@ std::string reason_for(const Run& run, bool inexact) {
 
 // A badly scaled problem has a small backward error long before it is solved. So rounding is blamed only when
 // the method itself has nothing left to do.
-lrme_status status_of(const Run& run, double tol) {
+bool is_at_rounding(const Run& run) {
+  return run.stop == Stop::reached && std::isfinite(run.accuracy.residual) &&
+         run.accuracy.backward_error <= budget::rounding_level;
+}
+
+// The residual is measured in two sets of units, and in one of them rounding may keep it above the tolerance.
+bool has_done_its_best(const Run& run, double tol) {
+  return is_at_rounding(run) || (run.stop == Stop::reached && run.accuracy.scaled_residual <= tol);
+}
+
+// `error_tol` is the error at which the answer has converged whatever its residual.
+lrme_status status_of(const Run& run, double tol, double error_tol, bool is_finished) {
+  const Accuracy& accuracy = run.accuracy;
   if (run.stop == Stop::interrupted) return LRME_INTERRUPTED;
-  if (run.accuracy.residual <= tol) return LRME_CONVERGED;
-  if (!std::isfinite(run.accuracy.residual)) return LRME_NOT_CONVERGED;
-  if (run.stop == Stop::reached && run.accuracy.backward_error <= budget::rounding_level)
-    return LRME_ROUNDING_LIMITED;
-  return LRME_NOT_CONVERGED;
+  if (accuracy.residual <= tol)
+    return accuracy.error <= budget::allowed_error(tol) ? LRME_CONVERGED : LRME_NOT_CONVERGED;
+  if (!is_finished || !(accuracy.error < budget::useful_error)) return LRME_NOT_CONVERGED;
+  return accuracy.error <= error_tol ? LRME_CONVERGED : LRME_ROUNDING_LIMITED;
+}
+
+Verdict verdict_of(lrme_status status, const Run& run, double tol, LinearSolver solver) {
+  const Accuracy& accuracy = run.accuracy;
+  const std::string residual = text("the residual is ", accuracy.residual);
+  if (status == LRME_CONVERGED && accuracy.residual <= tol)
+    return {status, text(residual, ", within the tolerance ", tol)};
+  if (status == LRME_CONVERGED) {
+    return {status, text("the estimated error is ", accuracy.error, "; ", residual,
+                         " of the constant term, which is small beside the other terms")};
+  }
+  if (status == LRME_ROUNDING_LIMITED) {
+    return {status, text(residual, ", above the tolerance ", tol, ", but the backward error is ",
+                         accuracy.backward_error, " and the estimated error ", accuracy.error,
+                         ": double precision gives no more")};
+  }
+  std::string message = text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ");
+  if (status == LRME_NOT_CONVERGED && (accuracy.residual <= tol || has_done_its_best(run, tol))) {
+    message += text("the estimated error of the answer is ", accuracy.error,
+                    ": the problem is too ill conditioned for double precision");
+  } else {
+    message += reason_for(run, is_inexact(solver));
+  }
+  if (run.unclear_mode)
+    message +=
+        text("; rounding leaves it open whether the eigenvalue near ", *run.unclear_mode, " is stable");
+  return {status, message};
 }
 
 }  // namespace
 
-bool has_failed(const Run& run, double tol) { return status_of(run, tol) == LRME_NOT_CONVERGED; }
+bool has_failed(const Run& run, double tol) {
+  return status_of(run, tol, tol, has_done_its_best(run, tol)) == LRME_NOT_CONVERGED;
+}
+
+bool has_lost_accuracy(const Run& run, double tol) {
+  return run.stop == Stop::reached && run.accuracy.residual > tol && !has_done_its_best(run, tol);
+}
 
 Verdict judge(const Run& run, double tol, LinearSolver solver) {
-  const lrme_status status = status_of(run, tol);
-  const std::string residual = text("the residual is ", run.accuracy.residual);
-  if (status == LRME_CONVERGED) return {status, text(residual, ", within the tolerance ", tol)};
-  if (status == LRME_ROUNDING_LIMITED) {
-    return {status, text(residual, ", above the tolerance ", tol, ", but the backward error is ",
-                         run.accuracy.backward_error, ": double precision gives no more")};
-  }
-  return {status, text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ",
-                       reason_for(run, is_inexact(solver)))};
+  return verdict_of(status_of(run, tol, tol, has_done_its_best(run, tol)), run, tol, solver);
+}
+
+// The recurrence of a stiff model drifts from its true residual by more than the backward error of one solve.
+Verdict judge_derived(const Run& run, double tol, LinearSolver solver) {
+  const bool is_finished = has_done_its_best(run, tol) || (run.stop == Stop::reached && !is_inexact(solver));
+  return verdict_of(status_of(run, tol, budget::derived_slack * tol, is_finished), run, tol, solver);
 }
 
 Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, LinearSolver solver) {
-  Verdict verdict = judge(run, tol, solver);
-  if (truncation.settled_to && run.stop == Stop::reached) {
+  Verdict verdict = judge_derived(run, tol, solver);
+  if (truncation.settled_to && run.stop == Stop::reached &&
+      run.accuracy.error <= std::max(budget::useful_error, 100 * *truncation.settled_to)) {
     verdict = {LRME_CONVERGED, text("the Hankel values have settled to ", *truncation.settled_to,
                                     ", and the residual is ", run.accuracy.residual)};
   }
@@ -77,8 +120,12 @@ void refuse_unstable(Complex eigenvalue) {
   fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ", eigenvalue);
 }
 
-void refuse_unstabilizable(Complex eigenvalue) {
-  fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: no feedback moves its eigenvalue ", eigenvalue);
+void refuse_unreachable(Complex eigenvalue, bool is_filter) {
+  if (is_filter)
+    fail(LRME_NOT_STABILIZABLE, "the plant is not detectable: the outputs do not show its eigenvalue ",
+         eigenvalue);
+  fail(LRME_NOT_STABILIZABLE, "the plant is not stabilisable: the inputs do not reach its eigenvalue ",
+       eigenvalue);
 }
 
 void refuse_marginal_closed_loop(Complex eigenvalue, Time time) {

@@ -18,8 +18,12 @@ struct Verdict {
 
 // Whether a run has ended, uninterrupted, without an answer.
 bool has_failed(const Run& run, double tol);
+// Whether its recurrence has converged, and its true residual is above both the tolerance and rounding.
+bool has_lost_accuracy(const Run& run, double tol);
 
+// On the solution of an equation, and on what is derived from Gramians, for which only its own error counts.
 Verdict judge(const Run& run, double tol, LinearSolver solver);
+Verdict judge_derived(const Run& run, double tol, LinearSolver solver);
 
 // What a truncation has found beside the residuals of its Gramians.
 struct TruncationEvidence {
@@ -32,7 +36,7 @@ Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, 
 
 // Each refusal names a confirmed eigenvalue, as the user knows it.
 [[noreturn]] void refuse_unstable(Complex eigenvalue);
-[[noreturn]] void refuse_unstabilizable(Complex eigenvalue);
+[[noreturn]] void refuse_unreachable(Complex eigenvalue, bool is_filter);
 [[noreturn]] void refuse_marginal_closed_loop(Complex eigenvalue, Time time);
 [[noreturn]] void refuse_overlap(const Overlap& overlap);
 

@@ -1,5 +1,6 @@
 sources += files(
   'arnoldi.cpp',
+  'mode.cpp',
   'overlap.cpp',
   'ritz.cpp',
   'separation.cpp',

@@ -25,13 +25,17 @@ std::vector<RitzPair> ritz_pairs(const Pencil& pencil, const Block& Q) {
   return pairs;
 }
 
-// The solve is refined once, since that with a closed loop of high gain loses digits.
 Block ShiftInvert::operator()(const View& x) const {
-  Block b = shift_.is_complex() ? complexify(pencil_.apply_e(x)) : pencil_.apply_e(x);
-  Block y = solver_->solve(b, Op::plain);
-  add(b, -1, pencil_.apply_a(y));
-  add_product(b, pencil_.apply_e(y), multiplier(-shift_.e, shift_, y.cols()));
-  add(y, 1, solver_->solve(b, Op::plain));
+  return shift_.is_complex() ? apply(complexify(x), Op::plain) : apply(x, Op::plain);
+}
+
+// The solve is refined once, since that with a closed loop of high gain loses digits.
+Block ShiftInvert::apply(const View& x, Op op) const {
+  Block b = pencil_.apply_e(x, op);
+  Block y = solver_->solve(b, op);
+  add(b, -1, pencil_.apply_a(y, op));
+  add_product(b, pencil_.apply_e(y, op), multiplier(-shift_.e, shift_, y.cols()));
+  add(y, 1, solver_->solve(b, op));
   return y;
 }
 

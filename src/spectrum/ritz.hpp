@@ -29,6 +29,8 @@ class ShiftInvert {
   ShiftInvert(Pencil& pencil, Complex s) : pencil_(pencil), shift_{1, s}, solver_(pencil.factorize(shift_)) {}
 
   Block operator()(const View& x) const;
+  // The same, or the same for the transposed pencil, on a block that is complex if s is.
+  [[nodiscard]] Block apply(const View& x, Op op) const;
 
  private:
   const Pencil& pencil_;

@@ -110,6 +110,9 @@ class Descriptor : public Coordinates {
   [[nodiscard]] Block pad(const View& EZ, Op op) const override {
     return place_rows(model_layout(), EZ, equations(op).states());
   }
+  [[nodiscard]] Block state_equations(const View& X, Op op) const override {
+    return take_rows(states(), X, equations(op).states());
+  }
 
  private:
   // All unknowns, and E11 v'.

@@ -19,6 +19,15 @@ namespace {
        "unknowns, give it as a descriptor system A, E");
 }
 
+// One case for each structure.
+Realization realize(const Terms& terms, double frequency, const ModelSettings& settings) {
+  const auto& [layout, A, E, D] = terms;
+  if (D) return second_order_system(layout, E, D, A, frequency, settings.linear_solver);
+  if (E && !settings.keeps_singular_e && is_descriptor(layout, *E))
+    return descriptor_system(layout, *A, *E, settings.time, settings.linear_solver);
+  return {sparse_pencil(layout, A, E, settings.linear_solver)};
+}
+
 }  // namespace
 
 std::string Inputs::Shape::described() const { return text(name, " is ", rows, " x ", cols); }
@@ -64,15 +73,9 @@ std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::st
   return own_part(name, layout_of(like), Op::plain).to_csr();
 }
 
-Realization Inputs::analyze(const std::string& suffix, const ModelSettings& settings) const {
-  const LinearSolverSettings& solver = settings.linear_solver;
+Terms Inputs::terms(const std::string& suffix) const {
   const std::string a = "A" + suffix;
   const std::string e = "E" + suffix;
-  if (callbacks_.contains(suffix)) {
-    require(!has(a) && !has(e), has(a) ? a : e, " is given both as a matrix and by callbacks");
-    require(ranks_.any(callbacks_.at(suffix).size > 0), "the pencil ", a, " has no rows on any rank");
-    return {matrix_free_pencil(callbacks_.at(suffix), ranks_)};
-  }
   if (is_second_order(suffix)) {
     require(!has("E"),
             "E is given with M or K but without A; the damping of a second-order model is named D");
@@ -81,44 +84,65 @@ Realization Inputs::analyze(const std::string& suffix, const ModelSettings& sett
     if (is_descriptor(layout, *M)) refuse_singular_m();
     const auto D =
         has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
-    return second_order_system(layout, M, D, square("K", "K"), solver);
+    return {layout, square("K", "K"), M, D};
   }
   const auto A = square(a, a);
   require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");
-  const auto E = has(e) ? square(e, a) : nullptr;
-  const Layout layout = layout_of(a);
-  if (E && !settings.keeps_singular_e && is_descriptor(layout, *E))
-    return descriptor_system(layout, *A, *E, settings.time, solver);
-  return {sparse_pencil(layout, A, E, solver)};
+  return {layout_of(a), A, has(e) ? square(e, a) : nullptr};
 }
 
-Realization Inputs::model(const ModelSettings& settings, const std::string& suffix) {
-  const LinearSolverSettings& solver = settings.linear_solver;
-  const auto known = analyzed_.find(suffix);
-  if (known == analyzed_.end() || known->second.solver != solver || known->second.time != settings.time ||
-      known->second.keeps_singular_e != settings.keeps_singular_e) {
-    analyzed_.insert_or_assign(
-        suffix, Analyzed{analyze(suffix, settings), solver, settings.time, settings.keeps_singular_e});
+Layout Inputs::model_layout(const std::string& suffix) const {
+  if (!callbacks_.contains(suffix)) {
+    const Layout unknowns =
+        analyzed_.contains(suffix) ? analyzed_.at(suffix).scaling.layout() : terms(suffix).layout;
+    return is_second_order(suffix) ? Layout(2 * unknowns.local, ranks_) : unknowns;
   }
-  Realization model = analyzed_.at(suffix).model;
+  const std::string a = "A" + suffix;
+  const std::string e = "E" + suffix;
+  require(!has(a) && !has(e), has(a) ? a : e, " is given both as a matrix and by callbacks");
+  require(ranks_.any(callbacks_.at(suffix).size > 0), "the pencil ", a, " has no rows on any rank");
+  return Layout(callbacks_.at(suffix).size, ranks_);
+}
+
+Realization Inputs::model(const ModelSettings& settings, Ports ports, const std::string& suffix) {
+  const Layout rows = model_layout(suffix);
+  Block U(rows, 0);
+  Block V(rows, 0);
   if (has("U" + suffix) || has("V" + suffix)) {
-    Block U = tall("U" + suffix, model.model_layout());
-    Block V = tall("V" + suffix, model.model_layout(), Op::plain, U.cols());
-    model = plus_low_rank(model, std::move(U), std::move(V));
+    U = tall("U" + suffix, rows);
+    V = tall("V" + suffix, rows, Op::plain, U.cols());
   }
-  model.pencil = with_factorization_cache(model.pencil, solver.memory / (has("A2") ? 4 : 2));
+  Realization model;
+  if (callbacks_.contains(suffix)) {
+    model = plus_low_rank(Realization{matrix_free_pencil(callbacks_.at(suffix), ranks_)}, std::move(U),
+                          std::move(V));
+  } else {
+    if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), true, ports.are_known};
+    if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
+      analyzed_.insert_or_assign(suffix, Analyzed{settings.time, Scaling(terms(suffix), settings.time)});
+    Analyzed& known = analyzed_.at(suffix);
+    const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e, known.scaling.can_eliminate(ports)};
+    if (known.key != key) {
+      known.key.reset();
+      known.model = realize(known.scaling.terms(key.eliminate), known.scaling.frequency(), settings);
+      known.key = key;
+    }
+    model = known.scaling.in_users_units(known.model, ports, key.eliminate, U, V);
+    model.is_full = known.scaling.is_full();
+  }
+  model.pencil = with_factorization_cache(model.pencil, settings.linear_solver.memory / (has("A2") ? 4 : 2));
   return model;
 }
 
 void Inputs::check_mass_matrices() const {
-  for (const auto& [suffix, analyzed] : analyzed_) {
-    const auto& [model, solver, time, keeps_singular_e] = analyzed;
-    if (model.coordinates || model.pencil->traits().identity_e || callbacks_.contains(suffix)) continue;
-    if (is_inexact(model.pencil->linear_solver())) continue;
-    const bool second_order = is_second_order(suffix);
-    if (keeps_singular_e && !second_order) continue;
-    if (invert_e(*mass_pencil(ranks_, *get(second_order ? "M" : "E" + suffix).to_csr(), solver))) continue;
-    if (second_order) refuse_singular_m();
+  for (const auto& [suffix, known] : analyzed_) {
+    const auto& [time, scaling, key, model] = known;
+    if (!key || model.coordinates || model.pencil->traits().identity_e ||
+        is_inexact(model.pencil->linear_solver()))
+      continue;
+    if (key->keeps_singular_e && !is_second_order(suffix)) continue;
+ if (invert_e(*mass_pencil(ranks_, *scaling.terms(key->eliminate).E, key->solver))) continue;
+    if (is_second_order(suffix)) refuse_singular_m();
     refuse_singular_e("it has no row or column of zeros");
   }
 }

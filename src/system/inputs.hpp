@@ -11,6 +11,7 @@
 #include "pencil/matrix_free.hpp"
 #include "sparse/array.hpp"
 #include "system/descriptor.hpp"
+#include "system/scaling/scaling.hpp"
 
 namespace lrme {
 
@@ -20,6 +21,7 @@ struct ModelSettings {
   Time time = Time::continuous;
   bool transpose = false;         // A and E are transposed, and B and C' change places
   bool keeps_singular_e = false;  // the pencil is the user's own, and no descriptor system's realization
+  bool with_feedthrough = false;  // a Riccati equation weighs C x + D u
 };
 
 class Inputs {
@@ -39,9 +41,11 @@ class Inputs {
   // matrices.
   void distribute();
 
-  // The model (A + U V', E) with this suffix, whatever its structure, ready to keep factorisations. Its
-  // analysis serves later solves too, until one of its sparse matrices changes.
-  [[nodiscard]] Realization model(const ModelSettings& settings, const std::string& suffix = "");
+  // The rows of the model with this suffix, which its tall matrices have.
+  [[nodiscard]] Layout model_layout(const std::string& suffix = "") const;
+  // The model (A + U V', E), whatever its structure, in units that suit it and these ports, and ready to keep
+  // factorisations. Its analysis serves later solves too, until one of its sparse matrices changes.
+  [[nodiscard]] Realization model(const ModelSettings& settings, Ports ports, const std::string& suffix = "");
 
   // A matrix with a row for each of the model's, or with Op::transposed one with a column for each. It must
   // have `width` in the other direction, unless that is negative.
@@ -72,10 +76,18 @@ class Inputs {
   };
 
   struct Analyzed {
-    Realization model;
-    LinearSolverSettings solver;
+    struct Key {
+      bool operator==(const Key&) const = default;
+
+      LinearSolverSettings solver;
+      bool keeps_singular_e;
+      bool eliminate;  // its penalised unknowns
+    };
+
     Time time;
-    bool keeps_singular_e;
+    Scaling scaling;
+    std::optional<Key> key = {};  // for which the scaled model is realized
+    Realization model = {};
   };
 
   [[nodiscard]] std::string inventory() const;
@@ -86,7 +98,7 @@ class Inputs {
   [[nodiscard]] Array own_part(const std::string& name, const Layout& layout, Op op, Index offset = 0) const;
   [[nodiscard]] Layout layout_of(const std::string& name) const { return Layout(get(name).rows(), ranks_); }
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
-  [[nodiscard]] Realization analyze(const std::string& suffix, const ModelSettings& settings) const;
+  [[nodiscard]] Terms terms(const std::string& suffix) const;
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
   [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
 

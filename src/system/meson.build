@@ -8,4 +8,8 @@ sources += files(
   'realization.cpp',
   'second_order.cpp',
   'system.cpp',
+  'scaling/balance.cpp',
+  'scaling/rescaled.cpp',
+  'scaling/scaling.cpp',
+  'scaling/terms.cpp',
 )

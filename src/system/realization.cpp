@@ -6,6 +6,7 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -44,6 +45,9 @@ class FedBack : public Coordinates {
   }
   [[nodiscard]] Block states_of(const View& X, Op op) const override { return base_->states_of(X, op); }
   [[nodiscard]] Block pad(const View& EZ, Op op) const override { return base_->pad(EZ, op); }
+  [[nodiscard]] Block state_equations(const View& X, Op op) const override {
+    return base_->state_equations(X, op);
+  }
 
  private:
   struct End {
@@ -100,6 +104,12 @@ Block Realization::states_of(Block X) const {
 
 Block Realization::pad(Block EZ) const { return coordinates ? coordinates->pad(EZ, op) : std::move(EZ); }
 
+std::optional<Vector> Realization::users_units() const {
+  if (!coordinates || !coordinates->is_scaled()) return std::nullopt;
+  return values_of(
+      coordinates->state_equations(column_of(model_layout(), Vector(model_layout().local, 1)), op));
+}
+
 Matrix feedthrough(const View& C_transposed, const Port& input) {
   if (input.direct.cols() == 0) return {C_transposed.cols, input.B.cols()};
   if (input.derivative.cols() > 0 &&
@@ -112,12 +122,14 @@ Matrix feedthrough(const View& C_transposed, const Port& input) {
 }
 
 Realization transposed(const Realization& model) {
-  return {transposed(model.pencil), model.coordinates, flip(model.op), model.proves_stable};
+  return {transposed(model.pencil), model.coordinates, flip(model.op),
+          model.proves_stable,      model.frequency,   model.is_full};
 }
 
 Realization plus_low_rank(const Realization& model, Block U, Block V) {
   if (U.cols() == 0) return model;
-  if (!model.coordinates) return {plus_low_rank(model.pencil, std::move(U), std::move(V))};
+  if (!model.coordinates)
+    return {.pencil = plus_low_rank(model.pencil, std::move(U), std::move(V)), .frequency = model.frequency};
   if (model.op == Op::transposed)
     return transposed(plus_low_rank(transposed(model), std::move(V), std::move(U)));
   const auto closed = std::make_shared<const FedBack>(model, std::move(U), std::move(V));

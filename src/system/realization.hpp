@@ -2,11 +2,12 @@
 //
 //   E_z z' = A_z z + B_z u,   x = T z + N u + N1 du/dt.
 //
-// Where the model's own E is invertible, z is x, and all the maps here do nothing.
+// Where the model's own E is invertible and its units are fine, z is x, and all the maps here do nothing.
 #pragma once
 
 #include <functional>
 #include <memory>
+#include <optional>
 
 #include "lowrank/blocks.hpp"
 #include "pencil/pencil.hpp"
@@ -33,6 +34,10 @@ class Coordinates {
   [[nodiscard]] virtual Block states_of(const View& X, Op op) const = 0;
   // E T Z, given E_z Z.
   [[nodiscard]] virtual Block pad(const View& EZ, Op op) const = 0;
+  // Its transpose, which takes the rows of the states' equations.
+  [[nodiscard]] virtual Block state_equations(const View& X, Op op) const = 0;
+  // Whether those have other units than the user's.
+  [[nodiscard]] virtual bool is_scaled() const { return false; }
 };
 
 struct Realization {
@@ -44,12 +49,17 @@ struct Realization {
   [[nodiscard]] Basis lift(Basis Z) const;
   [[nodiscard]] Block states_of(Block X) const;
   [[nodiscard]] Block pad(Block EZ) const;
+  // For each equation of a state, the factor that takes it to the user's units. None if all are 1.
+  [[nodiscard]] std::optional<Vector> users_units() const;
 
   PencilPtr pencil;                                          // (A_z, E_z)
   std::shared_ptr<const Coordinates> coordinates = nullptr;  // null where z is x
   Op op = Op::plain;                                         // with which they are used
   // If the structure offers one: a test that proves all eigenvalues to lie in the left half plane.
   std::function<bool()> proves_stable = nullptr;
+  // Of a second-order model: the second half of its states is the derivative of the first, divided by this.
+  double frequency = 1;
+  bool is_full = false;  // at least half of the entries of its matrices are not zero
 };
 
 // C N: what the algebraic equations add to the feedthrough. Throws LRME_UNSUPPORTED if C N1 is not zero,

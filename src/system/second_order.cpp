@@ -6,6 +6,7 @@
 #include "lowrank/rows.hpp"
 #include "lowrank/slabs.hpp"
 #include "lowrank/sparse_operator.hpp"
+#include "pencil/operations.hpp"
 #include "runtime/error.hpp"
 #include "runtime/simd.hpp"
 #include "runtime/singular.hpp"
@@ -122,11 +123,14 @@ class SecondOrderSolver : public ShiftedSolver {
   std::unique_ptr<ShiftedSolver> P_;
 };
 
+// Its matrices are those in the unit of time 1 / frequency, so A is the frequency times their linearisation.
 class SecondOrderPencil : public Pencil {
  public:
-  SecondOrderPencil(std::shared_ptr<const Structure> structure, const LinearSolverSettings& solver)
+  SecondOrderPencil(std::shared_ptr<const Structure> structure, double frequency,
+                    const LinearSolverSettings& solver)
       : Pencil({Layout(2 * structure->layout.local, structure->layout.communicator)}),
         structure_(std::move(structure)),
+        frequency_(frequency),
         entries_of_k_(layout().communicator.total(structure_->K.rows()->entries())),
         solver_(solver) {}
 
@@ -134,13 +138,14 @@ class SecondOrderPencil : public Pencil {
     const auto& [half, M, D, K] = *structure_;
     const View x = structure_->upper(X);
     const View y = structure_->lower(X);
+    const double w = frequency_;
     Block Y(layout(), X.cols);
     if (op == Op::plain) {
-      set_rows(Y, 0, y);
-      set_sum(Y, half.local, {{-1.0, K.apply(x, op)}, {-1.0, D.apply(y, op)}});
+      set_rows(Y, 0, y, w);
+      set_sum(Y, half.local, {{-w, K.apply(x, op)}, {-w, D.apply(y, op)}});
     } else {
-      set_rows(Y, 0, K.apply(y, op), -1);
-      set_sum(Y, half.local, {{1.0, copy(x)}, {-1.0, D.apply(y, op)}});
+      set_rows(Y, 0, K.apply(y, op), -w);
+      set_sum(Y, half.local, {{w, copy(x)}, {-w, D.apply(y, op)}});
     }
     return Y;
   }
@@ -150,7 +155,7 @@ class SecondOrderPencil : public Pencil {
   }
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
-    return std::make_shared<SecondOrderSolver>(structure_, shift, system());
+    return std::make_shared<SecondOrderSolver>(structure_, Shift{frequency_ * shift.a, shift.e}, system());
   }
 
   // A solve also takes up to two sparse products, and about ten passes over half a column.
@@ -168,12 +173,17 @@ class SecondOrderPencil : public Pencil {
 
   // With symmetric positive definite K, D and M, every motion loses energy.
   bool is_dissipative() {
-    if (!structure_->is_symmetric()) return false;
-    const auto compute = [&] {
-      return std::ranges::all_of(std::initializer_list<Shift>{{1, 0, 0}, {0, 1, 0}, {0, 0, 1}},
-                                 [&](Shift one) { return system().factorize(one)->is_positive_definite(); });
+    const auto is_definite = [&](const SparseOperator& X, Shift one) {
+      return is_clearly_definite([&](const View& x) { return X.apply(x, Op::plain); },
+                                 *system().factorize(one), structure_->layout);
     };
-    return unless_singular(compute).value_or(false);
+    const auto prove = [&] {
+      return is_definite(structure_->K, {1, 0, 0}) && is_definite(structure_->D, {0, 1, 0}) &&
+             is_definite(structure_->M, {0, 0, 1});
+    };
+    if (!is_dissipative_)
+      is_dissipative_ = structure_->is_symmetric() && unless_singular(prove).value_or(false);
+    return *is_dissipative_;
   }
 
  private:
@@ -186,19 +196,32 @@ class SecondOrderPencil : public Pencil {
   }
 
   std::shared_ptr<const Structure> structure_;
+  double frequency_;
   Index entries_of_k_;
   LinearSolverSettings solver_;
   std::unique_ptr<ShiftedSystem> system_;
+  std::optional<bool> is_dissipative_;
 };
 
 }  // namespace
 
 Realization second_order_system(const Layout& layout, std::shared_ptr<const Csr> M,
-                                std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K,
+                                std::shared_ptr<const Csr> D, std::shared_ptr<const Csr> K, double frequency,
                                 const LinearSolverSettings& linear_solver) {
+  const auto divide = [&](std::shared_ptr<const Csr>& X, double divisor) {
+    if (divisor == 1) return;
+    Csr quotient = *X;
+    for (double& value : quotient.values) value /= divisor;
+    X = std::make_shared<const Csr>(std::move(quotient));
+  };
+  divide(D, frequency);
+  divide(K, frequency * frequency);
   const auto pencil = std::make_shared<SecondOrderPencil>(
-      std::make_shared<const Structure>(layout, std::move(M), std::move(D), std::move(K)), linear_solver);
-  return {.pencil = pencil, .proves_stable = [pencil] { return pencil->is_dissipative(); }};
+      std::make_shared<const Structure>(layout, std::move(M), std::move(D), std::move(K)), frequency,
+      linear_solver);
+  return {.pencil = pencil,
+          .proves_stable = [pencil] { return pencil->is_dissipative(); },
+          .frequency = frequency};
 }
 
 }  // namespace lrme

@@ -6,7 +6,6 @@
 #include "runtime/singular.hpp"
 
 namespace lrme {
-namespace {
 
 // Files often hold a missing feedthrough as 0 or as an empty matrix.
 Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count) {
@@ -19,15 +18,15 @@ Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count)
   return D.to_matrix();
 }
 
-}  // namespace
-
 System system_of(Inputs& inputs, const ModelSettings& settings) {
   const Time time = settings.time;
   require(time == Time::continuous || !inputs.is_second_order(),
           "the option discrete does not apply to a second-order model");
-  Realization model = inputs.model(settings);
-  Port input = model.input(inputs.tall("B", model.model_layout()));
-  Block C = inputs.tall("C", model.model_layout(), Op::transposed);
+  const Layout rows = inputs.model_layout();
+  Block B = inputs.tall("B", rows);
+  Block C = inputs.tall("C", rows, Op::transposed);
+  Realization model = inputs.model(settings, {copy(B), copy(C)});
+  Port input = model.input(std::move(B));
   Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + feedthrough(C, input);
   Port output = model.output(std::move(C));
   return {time, std::move(model), std::move(input.B), std::move(output.B), std::move(D)};

@@ -24,6 +24,9 @@ struct System {
   Matrix D;  // the model's own, and what its algebraic equations add
 };
 
+// The matrix D of a model of first order; zero if it is missing.
+Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count);
+
 System system_of(Inputs& inputs, const ModelSettings& settings);
 
 // The transfer function H(s) = C inv(s E - A) B + D at s = i w, or in discrete time at s = exp(i w). It takes

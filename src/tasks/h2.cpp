@@ -11,7 +11,8 @@ namespace lrme {
 Result solve_h2(Inputs& inputs, const Options& options, const Monitor& monitor) {
   const System system = system_of(inputs, model_settings(options, time_of(options)));
   const auto [value, run, rank] = h2_norm(system, solve_settings(options, system.time, monitor));
-  Result result = result_of(run, options.tol, system.pencil().linear_solver(), rank);
+  const LinearSolver solver = system.pencil().linear_solver();
+  Result result = result_of(run, judge_derived(run, options.tol, solver), options.tol, solver, rank);
   const double direct = frobenius_norm(system.D);
   const bool is_infinite = system.time == Time::continuous && direct > 0;
   if (is_infinite)

@@ -36,6 +36,9 @@ std::span<const OptionInfo> option_table() {
       {"max-rank", &Options::max_rank, "0", all, "The most columns of a factor; 0 sets no limit."},
       {"transpose", &Options::transpose, "false", symmetric,
        "Solve the dual equation: A and E are transposed, and B and C' change places."},
+      {"with-feedthrough", &Options::with_feedthrough, "false", "care dare",
+       "Weigh the output y = C x + D u with Q, and not C x alone. With transpose, the process noise also "
+       "reaches the output through D."},
       {"feedback-only", &Options::feedback_only, "false", riccati,
        "Compute the feedback alone, in memory that does not grow with the steps."},
       {"compress", &Options::compress, "auto", equations,

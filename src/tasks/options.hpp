@@ -41,6 +41,7 @@ struct Options {
   std::optional<Index> max_steps;  // the default is no reason to end a solve with another route at hand
   Index max_rank = 0;
   bool transpose = false;
+  bool with_feedthrough = false;
   bool feedback_only = false;
   std::string compress;
   Index threads = 0;

@@ -15,6 +15,7 @@ Result result_of(const Run& run, Verdict verdict, double tol, LinearSolver linea
   result.add("residual", run.accuracy.residual);
   result.add("tol", tol);
   result.add("backward_error", run.accuracy.backward_error);
+  result.add("error_estimate", run.accuracy.error);
   result.add("rank", rank);
   result.add("steps", run.steps);
   if (run.newton_steps > 0) result.add("newton_steps", run.newton_steps);

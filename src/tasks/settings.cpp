@@ -40,7 +40,7 @@ Time time_of(const Options& options) { return options.discrete ? Time::discrete 
 // Factorisations get half of the memory, and factors the rest.
 ModelSettings model_settings(const Options& options, Time time) {
   return {LinearSolverSettings{linear_solver_named(options.linear_solver), options.memory_bytes() / 2}, time,
-          options.transpose};
+          options.transpose, false, options.with_feedthrough};
 }
 
 SolveSettings solve_settings(const Options& options, Time time, const Monitor& monitor) {

@@ -1,4 +1,6 @@
 // The four equations with a symmetric solution.
+#include <algorithm>
+
 #include "solve/limited/limited.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
@@ -31,10 +33,20 @@ Result solve_gramian(Inputs& inputs, const Options& options, const Monitor& moni
       options);
 }
 
+bool has_feedthrough(const Inputs& inputs) {
+  if (!inputs.has("D") || inputs.is_second_order()) return false;
+  return inputs.ranks().any(
+      std::ranges::any_of(inputs.get("D").to_csr()->values, [](double value) { return value != 0; }));
+}
+
 Result solve_riccati(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
   const Problem problem = riccati_problem(inputs, model_settings(options, time));
   const SolveSettings settings = solve_settings(options, time, monitor);
-  return symmetric_result(problem, solve_problem(problem, settings, initial_guess(inputs, problem)), options);
+  Result result =
+      symmetric_result(problem, solve_problem(problem, settings, initial_guess(inputs, problem)), options);
+  if (!options.with_feedthrough && has_feedthrough(inputs))
+    result.message += "; D is not zero but is left out, and the option with-feedthrough weighs it";
+  return result;
 }
 
 }  // namespace

@@ -15,7 +15,9 @@ std::vector<MatrixInfo> with_pencil(std::initializer_list<MatrixInfo> others) {
       {"U", "With V, a term of low rank: the system matrix is A + U V'. n x k."},
       {"V", "See U. n x k."},
       {"M", "In place of A and E: the mass matrix of M q'' + D q' + K q = B u, whose state is [q; q']."},
-      {"D", "Its damping matrix; zero if it is missing. Beside A it is not used."},
+      {"D",
+       "Its damping matrix; zero if it is missing. Beside A it is the feedthrough, which only the option "
+       "with-feedthrough uses."},
       {"K", "Its stiffness matrix."},
       {"Cp", "In place of C: its output is Cp q + Cv q', and one of the two may be missing."},
       {"Cv", "See Cp."},

@@ -146,7 +146,7 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
 
 Specimen second_order(const Matrix& M, const Matrix& D, const Matrix& K) {
   const Matrix I = Matrix::identity(n);
-  return {second_order_system(Layout(n), sparse(M), sparse(D), sparse(K), {}).pencil,
+  return {second_order_system(Layout(n), sparse(M), sparse(D), sparse(K), 1, {}).pencil,
           vcat(hcat(Matrix(n, n), I), hcat(-K, -D)), block_diagonal(I, M)};
 }
 

@@ -7,7 +7,8 @@ namespace lrme {
 
 struct DenseIterate {
   Matrix X, residual;
-  double rounding = 0;  // the norm of the residual that rounding alone would leave
+  double rounding = 0;     // the norm of the residual that rounding alone would leave
+  Matrix correction = {};  // what one more step would add, which is about the error
 
   [[nodiscard]] double error() const { return frobenius_norm(residual); }
   // Another correction would gain nothing.

@@ -55,7 +55,7 @@ std::optional<DenseIterate> attempt(const SylvesterOperator& op, const Sylvester
        gap.value);
 }
 
-Matrix solve_linear(const SylvesterOperator& op, const Matrix& W) {
+Matrix solve_linear(const SylvesterOperator& op, const Matrix& W, Matrix* error = nullptr) {
   if (!op.second) require_invertible(op.first.E, "E");
   std::optional<DenseIterate> best;
   Gap gap;
@@ -63,7 +63,10 @@ Matrix solve_linear(const SylvesterOperator& op, const Matrix& W) {
     const SylvesterInverse inverse(op, algorithm);
     gap = inverse.gap();
     std::optional<DenseIterate> result = attempt(op, inverse, gap, W);
-    if (result && (!best || result->error() < best->error())) best = std::move(result);
+    if (result && (!best || result->error() < best->error())) {
+      best = std::move(result);
+      if (error != nullptr) *error = inverse.solve(best->residual);
+    }
     if (best ? best->is_accurate()
              : gap.width < -gap.error ||
                    (inverts_safely(op.first.E) && (!op.second || inverts_safely(op.second->E))))
@@ -75,12 +78,12 @@ Matrix solve_linear(const SylvesterOperator& op, const Matrix& W) {
 
 }  // namespace
 
-Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W) {
-  return solve_linear({Time::continuous, {A, E}, std::nullopt}, symmetric_part(W));
+Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error) {
+  return solve_linear({Time::continuous, {A, E}, std::nullopt}, symmetric_part(W), error);
 }
 
-Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W) {
-  return solve_linear({Time::discrete, {A, E}, std::nullopt}, symmetric_part(W));
+Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error) {
+  return solve_linear({Time::discrete, {A, E}, std::nullopt}, symmetric_part(W), error);
 }
 
 Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2,

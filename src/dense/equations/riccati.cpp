@@ -29,7 +29,7 @@ class Riccati {
         R_(symmetric_part(R)),
         S_(S.empty() ? Matrix(B.rows(), B.cols()) : S) {}
 
-  [[nodiscard]] Matrix solve() const {
+  [[nodiscard]] Matrix solve(Matrix* error) const {
     require_invertible(plant_.E, "E");
     if (plant_.A.empty()) return {};
     std::optional<DenseIterate> best = attempt(SchurAlgorithm::standard);
@@ -39,6 +39,7 @@ class Riccati {
       std::optional<DenseIterate> other = attempt(SchurAlgorithm::generalized);
       if (other && (!best || other->error() < best->error())) best = std::move(other);
     }
+    if (best && error != nullptr) *error = std::move(best->correction);
     if (best) return std::move(best->X);
     require_stabilizable(1e-8);
     fail(LRME_NO_SOLUTION, "the equation has no stabilising solution to working precision: its ",
@@ -113,7 +114,10 @@ class Riccati {
       const bool done = next.iterate.is_final() || next.iterate.error() >= 0.5 * point.iterate.error();
       if (done && point.iterate.is_solution() && keeps_margin(inverse, point, next, algorithm)) {
         if (!has_true_margin(inverse, point, algorithm)) break;
-        return std::move(next.iterate.is_final() ? next.iterate : point.iterate);
+        DenseIterate& chosen = next.iterate.is_final() ? next.iterate : point.iterate;
+        chosen.correction =
+            &chosen == &next.iterate ? inverse.solve(chosen.residual) : next.iterate.X - chosen.X;
+        return std::move(chosen);
       }
       point = std::move(next);
     }
@@ -140,13 +144,14 @@ class Riccati {
     const Riccati rotated(open_loop_.time, t_times(U, A * V), T, B, t_times(V, W_ * V), R_, t_times(V, S_));
     const std::optional<DenseIterate> found = rotated.attempt(SchurAlgorithm::standard);
     if (!found) return std::nullopt;
-    return evaluate(symmetric_part(times_t(U * found->X, U))).iterate;
+    DenseIterate iterate = evaluate(symmetric_part(times_t(U * found->X, U))).iterate;
+    iterate.correction = times_t(U * found->correction, U);
+    return iterate;
   }
 
   void require_stabilizable(double tolerance) const {
     if (const std::optional<Complex> value = unreachable_eigenvalue(plant_, B_, open_loop_.time, tolerance))
-      fail(LRME_NOT_STABILIZABLE, "no feedback stabilises the plant: the inputs do not reach the eigenvalue ",
-           *value, " of (A, E)");
+      throw Unreachable(*value);
   }
 
   MatrixPair plant_;
@@ -157,17 +162,17 @@ class Riccati {
 }  // namespace
 
 Matrix dense_care(const Matrix& A, const Matrix& E, const Matrix& B, const Matrix& W, const Matrix& R,
-                  const Matrix& S) {
+                  const Matrix& S, Matrix* error) {
   require(reciprocal_condition(R) > epsilon,
           "R is singular, and the continuous Riccati equation needs its inverse");
-  return Riccati(Time::continuous, A, E, B, W, R, S).solve();
+  return Riccati(Time::continuous, A, E, B, W, R, S).solve(error);
 }
 
 Matrix dense_dare(const Matrix& A, const Matrix& E, const Matrix& B, const Matrix& W, const Matrix& R,
-                  const Matrix& S) {
+                  const Matrix& S, Matrix* error) {
   require(reciprocal_condition(R) > epsilon || has_independent_columns(vcat(B, R)),
           "R is singular on an input that B does not use, so R + B'X B has no inverse");
-  return Riccati(Time::discrete, A, E, B, W, R, S).solve();
+  return Riccati(Time::discrete, A, E, B, W, R, S).solve(error);
 }
 
 }  // namespace lrme

@@ -1,30 +1,40 @@
 // The matrix equations for dense data. An empty E is the identity. A singular one throws LRME_SINGULAR, but a
-// two-sided equation may have one in E or in E2.
+// two-sided equation may have one in E or in E2. Where `error` is given, it gets the correction that one more step of refinement would make.
 #pragma once
 
 #include "dense/matrix.hpp"
+#include "runtime/error.hpp"
 
 namespace lrme {
 
 // A X E' + E X A' + W = 0 for a symmetric W, by the method of Bartels and Stewart. Throws LRME_UNSTABLE, with
 // the eigenvalue, unless the pencil is stable.
-Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W);
+Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error = nullptr);
 
 // A X A' - E X E' + W = 0 for a symmetric W. Throws LRME_UNSTABLE unless the spectral radius is below 1.
-Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W);
+Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error = nullptr);
 
 // A X E2 + E X A2 + W = 0. Throws LRME_SINGULAR where an eigenvalue of (A, E) is minus one of (A2, E2).
 Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2, const Matrix& W);
 
+// No feedback moves this unstable eigenvalue.
+struct Unreachable : Error {
+  explicit Unreachable(Complex value)
+      : Error(LRME_NOT_STABILIZABLE, text("the inputs do not reach the eigenvalue ", value)),
+        eigenvalue(value) {}
+
+  Complex eigenvalue;
+};
+
 // The stabilising X of A'X E + E'X A - (E'X B + S) inv(R) (E'X B + S)' + W = 0, by the Schur method with
 // Newton refinement. W and R are symmetric and may be indefinite; an empty S is zero. The closed loop of a
-// result is stable. Throws LRME_NOT_STABILIZABLE, with the eigenvalue, or LRME_NO_SOLUTION.
+// result is stable. Throws Unreachable or LRME_NO_SOLUTION.
 Matrix dense_care(const Matrix& A, const Matrix& E, const Matrix& B, const Matrix& W, const Matrix& R,
-                  const Matrix& S);
+                  const Matrix& S, Matrix* error = nullptr);
 
 // The same for A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + W = 0. A and R may be singular.
 Matrix dense_dare(const Matrix& A, const Matrix& E, const Matrix& B, const Matrix& W, const Matrix& R,
-                  const Matrix& S);
+                  const Matrix& S, Matrix* error = nullptr);
 
 // A X E2 + E X A2 - E X P Q'X E2 + W = 0, by the Schur method with Newton refinement. Of the solutions it is
 // the one whose closed loops lie furthest to the side where the two pencils have their eigenvalues on

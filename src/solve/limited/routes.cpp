@@ -10,6 +10,7 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
+#include "solve/symmetric/error.hpp"
 
 namespace lrme {
 
@@ -43,7 +44,7 @@ class LimitedGramian::Projection : public Driver {
     return early ? Diagnosis::mended : Diagnosis::none;
   }
 
-  Accuracy measure() override {
+  Accuracy measure(Stop /*stop*/) override {
     const LimitedKrylov::Approximation& best = method_.result();
     X_.emplace(gramian_.problem_.layout());
     if (best.Y.empty()) return {1, 1};
@@ -83,8 +84,8 @@ Solution LimitedGramian::densely(const SolveSettings& settings) {
   require_invertible(E, problem_.is_discrete() ? "A + E" : "E");
   const auto [G, Y] = limited_gramian(divide(E, A), divide(E, gather(W)), signs, interval_);
   const LimitedConstant constant(W, signs, scatter(layout, E.empty() ? G : E * G), interval_);
-  return finished({"dense"}, factor_on(scatter(layout, Matrix::identity(A.rows())), Y), constant, 0,
-                  settings);
+  return finished({.method = "dense", .is_direct = true},
+                  factor_on(scatter(layout, Matrix::identity(A.rows())), Y), constant, 0, settings);
 }
 
 // So few that their sum has hardly more columns than a projection would need.
@@ -147,6 +148,11 @@ Solution LimitedGramian::finished(const Run& run, Factor whole, const LimitedCon
     accuracy = measure(limited_, X, none, none, settings.limits.tol);
     if (accuracy.residual > 0) accuracy.backward_error *= 1 + constant_error / accuracy.residual;
     accuracy.residual += constant_error;
+    accuracy.scaled_residual = accuracy.error = accuracy.residual;
+    if (accuracy.residual > settings.limits.tol && run.stop == Stop::reached) {
+      const double sampled = sampled_error(limited_, X, none, problem_.R, budget::probe_steps(run.steps));
+      accuracy.error = std::min(accuracy.error, sampled + constant_error);
+    }
     solution.X = std::move(X);
     return solution;
   };
@@ -154,7 +160,8 @@ Solution LimitedGramian::finished(const Run& run, Factor whole, const LimitedCon
       measured(std::move(whole)), settings, [&](const Solution& solution, double tolerance) {
         Factor smaller = copy(*solution.X);
         if (smaller.rank() > 0)
-          compress(smaller, sensitivity(limited_, none), tolerance * limited_.constant_norm);
+          compress(smaller, sensitivity(limited_, none, budget::droppable_share(settings.limits.tol)),
+                   tolerance * limited_.constant_norm);
         return measured(std::move(smaller));
       });
 }

@@ -9,14 +9,19 @@
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"
 #include "runtime/singular.hpp"
-#include "solve/verdict.hpp"
 
 namespace lrme {
 namespace {
 
+Index negative_eigenvalues(const Matrix& M, double negligible) {
+  return std::ranges::count_if(symmetric_eigen(symmetric_part(M)).values,
+                               [&](double value) { return value < -negligible; });
+}
+
 // R + G diag(signs) G* for G = B' inv(a F + e E) W, with a factor in discrete time that makes G the closed
-// loop's transfer function. Says whether it is semidefinite to rounding, unless the solve is singular.
-std::optional<bool> is_popov_positive(const ResidualEquation& equation, Shift shift) {
+// loop's transfer function. Gives the least and the most negative eigenvalues that it may have, each counted
+// twice, unless the solve is singular.
+std::optional<Both<Index>> popov_inertia(const ResidualEquation& equation, Shift shift) {
   const std::optional<Matrix> BV = unless_singular([&] {
     return inner(equation.B,
                  solve_real(*closed_loop(equation, equation.K)->factorize(shift), shift, copy(equation.W)));
@@ -26,8 +31,9 @@ std::optional<bool> is_popov_positive(const ResidualEquation& equation, Shift sh
   if (equation.is_discrete_riccati()) G *= std::sqrt(0.5) * (shift.a + shift.e);
   const ComplexMatrix P = G * to_complex(Matrix::diagonal(equation.signs)) * adjoint(G);
   const double rounding = 1e-8 * std::pow(frobenius_norm(G), 2);
-  const Matrix re = inverse(equation.R_inverse) + real(P) + rounding * Matrix::identity(P.rows());
-  return cholesky(vcat(hcat(re, -imag(P)), hcat(imag(P), re))).has_value();
+  const Matrix re = inverse(equation.R_inverse) + real(P);
+  const Matrix popov = vcat(hcat(re, -imag(P)), hcat(imag(P), re));
+  return Both<Index>{negative_eigenvalues(popov, rounding), negative_eigenvalues(popov, -rounding)};
 }
 
 }  // namespace
@@ -54,22 +60,21 @@ bool has_small_gain(const Problem& problem, const ResidualEquation& left) {
   });
 }
 
+// Under a high gain B'U is small for every slow mode, but the feedback still acts on it.
+bool is_reached(const Problem& problem, const ResidualEquation& left, const Mode& mode) {
+  const double action = norm(left.K * inner(problem.B, mode.U));
+  return norm(inner(orthonormalize(problem.B), mode.U)) >= 1e-10 ||
+         action > 1e-6 * norm(problem.pencil->apply_a(mode.U));
+}
+
 // With F U = E U Lambda, the term is U inv(Y) U' for Lambda'Y + Y Lambda = U'B inv(R) B'U. In discrete
 // time B'U (I - Lambda) / sqrt(2) stands for B'U.
-SignedBlock stabilizing_term(const Problem& problem, const ResidualEquation& left,
-                             std::span<const UnstableMode> modes) {
+std::optional<SignedBlock> stabilizing_term(const Problem& problem, const ResidualEquation& left,
+                                            std::span<const Mode> modes) {
   const PencilPtr closed_loop = problem.closed_loop(left.K);
-  const Block inputs = orthonormalize(problem.B);
-  const auto refuse = [&](const UnstableMode& mode) {
-    refuse_unstabilizable(problem.eigenvalue(mode.value));
-  };
   Basis span(problem.layout());
-  for (const UnstableMode& mode : modes) {
-    // Under a high gain B'U is small for every slow mode, but the feedback still acts on it.
-    const double action = norm(left.K * inner(problem.B, mode.U));
-    if (norm(inner(inputs, mode.U)) < 1e-10 && action <= 1e-6 * norm(problem.pencil->apply_a(mode.U)))
-      refuse(mode);
-    if (mode.on_axis) refuse_marginal_closed_loop(problem.eigenvalue(mode.value), problem.time);
+  for (const Mode& mode : modes) {
+    if (!is_reached(problem, left, mode)) return std::nullopt;
     span.append(mode.U);
   }
   const Block U = orthonormalize(span);
@@ -79,30 +84,36 @@ SignedBlock stabilizing_term(const Problem& problem, const ResidualEquation& lef
   if (problem.is_discrete()) BU = std::sqrt(0.5) * (BU - BU * Lambda);
   const Matrix Y = dense_lyapunov(-Lambda.t(), {}, symmetric_part(t_times(BU, left.R_inverse * BU)));
   if (reciprocal_condition(Y) < 1e-14) {
-    if (modes.size() == 1) refuse(modes.front());
+    if (modes.size() == 1) return std::nullopt;
     return stabilizing_term(problem, left, modes.first(1));
   }
   const auto [F, signs] = inverse_factor(Y);
-  return {U * F, signs};
+  return SignedBlock{U * F, signs};
 }
 
-// The Popov function is singular where the Hamiltonian has the eigenvalue i w. So it is positive definite
-// for every w or for none; in continuous time it tends to R for large w.
+// The Popov function is singular where the Hamiltonian has the eigenvalue i w. So it has the same inertia for
+// every w; in continuous time it tends to R for large w.
 void require_solvable(const ResidualEquation& equation) {
-  if (are_positive(equation.signs) || !cholesky(equation.R_inverse)) return;
+  if (!std::isfinite(norm(equation.W)) || reciprocal_condition(equation.R_inverse) <= epsilon) return;
   std::set<double> frequencies{0};
   for (const Complex shift : cached_shifts(*equation.pencil)) {
     if (frequencies.size() < 3) frequencies.insert(shift.imag());
   }
-  const std::optional<bool> at_infinity =
-      equation.is_discrete_riccati() ? is_popov_positive(equation, {0, 1}) : true;
+  const bool discrete = equation.is_discrete_riccati();
+  const Index of_R = 2 * negative_eigenvalues(equation.R_inverse, 0);
+  const std::optional<Both<Index>> at_infinity =
+      discrete ? popov_inertia(equation, {0, 1}) : Both<Index>{of_R, of_R};
   if (!at_infinity) return;
   for (const double w : frequencies) {
-    if (is_popov_positive(equation, {1, {0, w}}).value_or(*at_infinity) == *at_infinity) continue;
-    fail(LRME_NO_SOLUTION,
-         "there is no stabilising solution: with these weights the cost has no lower bound ",
-         "for inputs of frequency ",
-         equation.is_discrete_riccati() ? 2 * std::atan(*at_infinity ? w : infinity) : w);
+    const std::optional<Both<Index>> at_w = popov_inertia(equation, {1, {0, w}});
+    if (!at_w) continue;
+    const bool is_lower = (*at_w)[0] > (*at_infinity)[1];
+    if (!is_lower && (*at_w)[1] >= (*at_infinity)[0]) continue;
+    // Where the weight of the inputs is negative, the cost is maximised.
+    const bool is_at_w = !discrete || is_lower == ((*at_infinity)[0] == 0);
+    fail(LRME_NO_SOLUTION, "there is no stabilising solution: with these weights the cost has no ",
+         is_lower || discrete ? "lower" : "upper", " bound for inputs of frequency ",
+         discrete ? 2 * std::atan(is_at_w ? w : infinity) : w);
   }
 }
 

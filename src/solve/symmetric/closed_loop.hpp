@@ -12,10 +12,13 @@ namespace lrme {
 // small for the closed loop to be unstable.
 bool has_small_gain(const Problem& problem, const ResidualEquation& left);
 
+// Whether the inputs act on a mode of the closed loop.
+bool is_reached(const Problem& problem, const ResidualEquation& left, const Mode& mode);
+
 // The term that mirrors these modes of the closed loop into the left half plane, and leaves the Riccati
-// residual as it is: the solution of a Bernoulli equation. Throws LRME_NOT_STABILIZABLE or LRME_NO_SOLUTION.
-SignedBlock stabilizing_term(const Problem& problem, const ResidualEquation& left,
-                             std::span<const UnstableMode> modes);
+// residual as it is: the solution of a Bernoulli equation. There is none if the inputs miss one of them.
+std::optional<SignedBlock> stabilizing_term(const Problem& problem, const ResidualEquation& left,
+                                            std::span<const Mode> modes);
 
 // Throws LRME_NO_SOLUTION if it can show, at the frequencies of the last shifts, that a Riccati equation with
 // indefinite weights has no stabilising solution.

@@ -7,13 +7,15 @@
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "solve/driver.hpp"
+#include "solve/symmetric/error.hpp"
 #include "solve/symmetric/routes.hpp"
+#include "solve/verdict.hpp"
 
 namespace lrme {
 namespace {
 
 // In the basis V, or in the problem's own if V is empty. The first columns of a V span F and S.
-Matrix dense_solution(const Problem& problem, const Matrix& V = {}, double R_factor = 1) {
+Matrix dense_solution(const Problem& problem, Matrix* error, const Matrix& V = {}, double R_factor = 1) {
   const auto rotated = [&](const Matrix& M) { return V.empty() || M.empty() ? M : t_times(V, M); };
   const auto leading = [&](const Block& X) {
     Matrix M = rotated(gather(X));
@@ -24,16 +26,16 @@ Matrix dense_solution(const Problem& problem, const Matrix& V = {}, double R_fac
   const auto [A, E] = to_dense(*problem.pencil);
   const Matrix F = leading(problem.F);
   const Matrix W = symmetric_part(times_t(F * problem.Q, F));
-  if (!problem.is_riccati) return (problem.is_discrete() ? dense_stein : dense_lyapunov)(A, E, W);
+  if (!problem.is_riccati) return (problem.is_discrete() ? dense_stein : dense_lyapunov)(A, E, W, error);
   const auto dense_riccati = problem.is_discrete() ? dense_dare : dense_care;
   return dense_riccati(rotated(rotated(A).t()), rotated(rotated(E).t()), rotated(gather(problem.B)), W,
-                       R_factor * problem.R, leading(problem.S));
+                       R_factor * problem.R, leading(problem.S), error);
 }
 
 // With definite weights, the price of the inputs has no say in whether there is a solution.
 bool is_solvable_at_a_price(const Problem& problem, double R_factor) {
   try {
-    return problem.has_definite_weights() && is_finite(dense_solution(problem, {}, R_factor));
+    return problem.has_definite_weights() && is_finite(dense_solution(problem, nullptr, {}, R_factor));
   } catch (const Error& error) {
     if (error.status() != LRME_NO_SOLUTION) throw;
     return false;
@@ -43,10 +45,12 @@ bool is_solvable_at_a_price(const Problem& problem, double R_factor) {
 // With cheap control and fewer outputs than inputs, the rounding errors of F Q F' outweigh R where the
 // outputs see nothing. In a basis that begins with F there are none. In discrete time they come back in R +
 // B'X B.
-Factor dense_factor(const Problem& problem) {
+Factor dense_factor(const Problem& problem, Matrix& correction) {
   const Index n = problem.layout().global;
   try {
-    return {problem.layout(), dense_solution(problem)};
+    return {problem.layout(), dense_solution(problem, &correction)};
+  } catch (const Unreachable& mode) {
+    refuse_unreachable(mode.eigenvalue, problem.is_filter);
   } catch (const Error& error) {
     if (error.status() != LRME_NO_SOLUTION || problem.F.cols() >= std::min(n, problem.B.cols())) throw;
     if (problem.is_discrete()) {
@@ -57,7 +61,8 @@ Factor dense_factor(const Problem& problem) {
     }
   }
   const Matrix V = qr(hcat(gather(join({problem.F, problem.S})), Matrix(n, n))).Q;
-  const auto [F, signs] = signed_factor(dense_solution(problem, V));
+  const auto [F, signs] = signed_factor(dense_solution(problem, &correction, V));
+  correction = times_t(V * correction, V);
   Factor X(problem.layout());
   X.add(scatter(problem.layout(), V * F), signs);
   return X;
@@ -76,15 +81,23 @@ Factor positive_columns(const Factor& X) {
 Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
   const PhaseScope phase(Phase::dense);
   const double tol = settings.limits.tol;
+  Matrix correction;
+  Factor found = dense_factor(problem, correction);
+  const Operator change = [&](const View& x) { return scatter(problem.layout(), correction * gather(x)); };
   const auto measured = [&](Factor X) {
-    Block K = problem.feedback(X.times(problem.B));
-    const Run run{.method = "dense",
-                  .accuracy = measure(problem, X, K, K.columns(0, 0), tol),
-                  .closed_loop = problem.is_riccati ? ClosedLoop::verified : ClosedLoop::none,
-                  .is_direct = true};
+    const Block XB = X.times(problem.B);
+    Block K = problem.feedback(XB);
+    Run run{.method = "dense",
+            .accuracy = measure(problem, X, K, K.columns(0, 0), tol),
+            .closed_loop = problem.is_riccati ? ClosedLoop::verified : ClosedLoop::none,
+            .is_direct = true};
+    Accuracy& accuracy = run.accuracy;
+    accuracy.error = (accuracy.scaled_residual <= tol ? accuracy.scaled_residual : 0) + epsilon +
+                     relative_change(problem, change, frobenius_norm(correction), accuracy.solution_norm, K,
+                                     problem.weight(XB));
     return Solution{run, std::move(X), std::move(K)};
   };
-  Solution whole = measured(dense_factor(problem));
+  Solution whole = measured(std::move(found));
 
   // Definite weights give a semidefinite X, whose negative columns are rounding errors.
   if (!settings.feedback_only && !whole.X->is_semidefinite() && problem.has_definite_weights()) {
@@ -94,7 +107,8 @@ Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
   }
   return finish_direct<Solution>(std::move(whole), settings, [&](const Solution& solution, double tolerance) {
     Factor smaller = copy(*solution.X);
-    compress(smaller, sensitivity(problem, solution.K), tolerance * problem.constant_norm);
+    compress(smaller, sensitivity(problem, solution.K, budget::droppable_share(tol)),
+             tolerance * problem.constant_norm);
     return measured(std::move(smaller));
   });
 }

@@ -1,7 +1,9 @@
 // The hooks of the driver for an equation with a symmetric solution.
 #include <algorithm>
 
+#include <cmath>
 #include "solve/driver.hpp"
+#include "solve/symmetric/error.hpp"
 #include "solve/symmetric/routes.hpp"
 #include "solve/symmetric/stability_guard.hpp"
 
@@ -41,7 +43,9 @@ class SymmetricDriver : public Driver {
   // A Riccati iterate that has converged has had its closed loop checked.
   Diagnosis diagnose(Stop stop) override {
     if (stop == Stop::overflow || (stop == Stop::reached && problem_.is_riccati)) return Diagnosis::none;
-    return guard_.answer_instability() ? Diagnosis::mended : Diagnosis::none;
+    const bool mended = guard_.answer_instability();
+    note_unclear(guard_.unclear_mode());
+    return mended ? Diagnosis::mended : Diagnosis::none;
   }
 
   ClosedLoop finalize(Stop stop) override {
@@ -52,19 +56,25 @@ class SymmetricDriver : public Driver {
     }
     const bool verified = stop == Stop::reached && guard_.secure_closed_loop();
     state_.finalize();
+    note_unclear(guard_.unclear_mode());
     return verified ? ClosedLoop::verified : ClosedLoop::unverified;
   }
 
-  Accuracy measure() override {
+  Accuracy measure(Stop stop) override {
     const PhaseScope phase(Phase::verify);
+    const double tol = settings().limits.tol;
     const ResidualEquation left = state_.method().residual_equation();
-    if (const std::optional<SketchedIterate>& sketch = state_.sketch()) {
-      K_ = copy(left.K);
-      return sketch->measure(left);
-    }
-    K_ = problem_.feedback(state_.factor().times(problem_.B));
-    return lrme::measure(problem_, state_.factor(), K_, left.W, settings().limits.tol);
+    const std::optional<SketchedIterate>& sketch = state_.sketch();
+    K_ = sketch ? copy(left.K) : problem_.feedback(state_.factor().times(problem_.B));
+    Accuracy accuracy =
+        sketch ? sketch->measure(left) : lrme::measure(problem_, state_.factor(), K_, left.W, tol);
+    if (stop == Stop::reached && problem_.constant_norm > 0 && std::isfinite(accuracy.residual))
+      estimate_error(accuracy, problem_, left, sketch ? nullptr : &state_.factor(), K_, tol,
+                     criterion().steps());
+    return accuracy;
   }
+
+  [[nodiscard]] double needed_residual() const override { return guard_.needed_residual(); }
 
   void compress(double tolerance) override {
     const PhaseScope phase(Phase::compress);
@@ -73,7 +83,9 @@ class SymmetricDriver : public Driver {
     parts.push_back(&state_.factor());
     for (Factor* part : parts) {
       if (part->rank() == 0) continue;
-      lrme::compress(*part, sensitivity(problem_, state_.method().residual_equation().K),
+      lrme::compress(*part,
+                     sensitivity(problem_, state_.method().residual_equation().K,
+                                 budget::droppable_share(settings().limits.tol)),
                      tolerance * problem_.constant_norm);
     }
   }

@@ -5,6 +5,8 @@
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
+#include "solve/stability.hpp"
+#include "solve/verdict.hpp"
 
 namespace lrme {
 namespace {
@@ -17,15 +19,62 @@ bool can_start_from_zero(const Problem& problem) {
          (problem.S.cols() == 0 || norm(problem.S * unseen) <= 1e-12 * norm(problem.S));
 }
 
+// A solution of the low-rank route that is evidence against a dense refusal or failure.
+std::optional<Solution> appeal(const Problem& problem, const SolveSettings& settings) {
+  if (!can_start_from_zero(problem)) return std::nullopt;
+  try {
+    Solution solution = solve_in_low_rank(problem, {facts_of(problem), settings.limits}, settings, {});
+    if (!has_failed(solution.run, settings.limits.tol) && solution.run.closed_loop <= ClosedLoop::verified)
+      return solution;
+  } catch (const Error& error) {
+    if (error.status() >= LRME_INVALID_INPUT && error.status() != LRME_INVALID_INPUT) throw;
+  }
+  return std::nullopt;
+}
+
+// A stable plant has a Gramian, and with definite weights a stabilising solution.
+bool is_known_solvable(const Problem& problem, const SolveSettings& settings) {
+  if (problem.is_riccati)
+    return problem.has_definite_weights() && problem.S.cols() == 0 && problem.is_proven_stable();
+  return problem.is_proven_stable() ||
+         check_stability(problem.open_loop(), random_block(problem.layout(), 1, 4), settings.limits.steps())
+             .stable;
+}
+
 }  // namespace
+
+Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& settings) {
+  const double tol = settings.limits.tol;
+  Solution dense;
+  try {
+    dense = solve_densely(problem, settings);
+  } catch (const Error& error) {
+    const lrme_status status = error.status();
+    if (status != LRME_UNSTABLE && status != LRME_NOT_STABILIZABLE && status != LRME_NO_SOLUTION) throw;
+    const bool is_solvable = is_known_solvable(problem, settings);
+    if (settings.method == nullptr && (is_solvable || problem.is_riccati)) {
+      if (std::optional<Solution> solution = appeal(problem, settings)) return std::move(*solution);
+    }
+    if (!is_solvable) throw;
+    const Run run{.method = "dense",
+                  .accuracy = {1, 1},
+                  .closed_loop = problem.is_riccati ? ClosedLoop::unverified : ClosedLoop::none,
+                  .is_direct = true};
+    return {run, Factor(problem.layout()), zeros(problem.layout(), problem.B.cols())};
+  }
+  if (settings.method != nullptr ||
+      (!has_failed(dense.run, tol) && dense.run.accuracy.error <= budget::wanted_error(tol)))
+    return dense;
+  std::optional<Solution> other = appeal(problem, settings);
+  const bool is_better =
+      other && (has_failed(dense.run, tol) || other->run.accuracy.error < dense.run.accuracy.error);
+  return std::move(is_better ? *other : dense);
+}
 
 RouteFacts facts_of(const Problem& problem) {
   const Layout& layout = problem.layout();
-  return {RouteFacts::Shape::symmetric,
-          {layout.global, layout.global},
-          problem.constant.W.cols(),
-          problem.is_riccati,
-          layout.communicator.size()};
+  return {RouteFacts::Shape::symmetric, {layout.global, layout.global}, problem.constant.W.cols(),
+          problem.is_riccati,           layout.communicator.size(),     problem.model.is_full};
 }
 
 Equations kind_of(const Problem& problem) {
@@ -41,7 +90,7 @@ Solution solve_problem(const Problem& problem, const SolveSettings& settings, co
     return solve_densely(problem, settings);
   }
   return take_routes<Solution>(plan, [&](Route route) {
-    return route == Route::dense ? solve_densely(problem, settings)
+    return route == Route::dense ? solve_densely_with_appeal(problem, settings)
                                  : solve_in_low_rank(problem, plan, settings, guess);
   });
 }

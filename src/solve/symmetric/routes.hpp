@@ -21,6 +21,10 @@ RouteFacts facts_of(const Problem& problem);
 // Its kind, in the terms of the registry of methods.
 Equations kind_of(const Problem& problem);
 
+// The dense solvers judge eigenvalues by norms, which a stiff model defeats. Where they refuse or lose
+// accuracy, auto asks the low-rank route, and takes its answer if that is a verified one.
+Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& settings);
+
 Solution solve_densely(const Problem& problem, const SolveSettings& settings);
 Solution solve_in_low_rank(const Problem& problem, const Plan& plan, const SolveSettings& settings,
                            const Guess& guess);

@@ -2,51 +2,38 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "dense/decompositions.hpp"
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/singular.hpp"
 #include "solve/budget.hpp"
 #include "solve/stability.hpp"
 #include "solve/symmetric/closed_loop.hpp"
+#include "solve/verdict.hpp"
 
 namespace lrme {
-namespace {
-
-// A high gain blurs every eigenvalue of the closed loop by its norm, and so seems to put them on the axis.
-// One that is far from it in the plant's own units is taken at its value. In discrete time no gain is high.
-std::vector<UnstableMode> sharpened(const Problem& problem, std::vector<UnstableMode> modes) {
-  if (problem.is_discrete() || std::ranges::none_of(modes, &UnstableMode::on_axis)) return modes;
-  const PencilNorms norms = estimate_norms(*problem.open_loop());
-  for (UnstableMode& mode : modes) {
-    if (std::abs(mode.value.real()) > 1e-9 * norms.A / norms.E + 1e-3 * std::abs(mode.value))
-      mode.on_axis = false;
-  }
-  std::erase_if(modes, [](const UnstableMode& mode) { return !mode.on_axis && mode.value.real() < 0; });
-  return modes;
-}
-
-}  // namespace
 
 bool StabilityGuard::answer_instability() {
   if (state_.initial_feedback().cols > 0 && criterion_.stages() == 1) {
-    const auto modes =
-        find_unstable_modes(problem_.closed_loop(state_.initial_feedback()), state_.method().undamped());
-    if (modes.empty()) return false;
+    const PencilPtr start = problem_.closed_loop(state_.initial_feedback());
+    const auto modes = find_unstable_modes(start, state_.method().undamped());
+    if (modes.empty() || !is_confirmed(*start, modes.front())) return false;
     fail(LRME_INVALID_INPUT, "K0 should stabilise the plant, but leaves the eigenvalue ",
          problem_.eigenvalue(modes.front().value));
   }
-  if (problem_.is_riccati && !are_positive(problem_.constant.signs)) {
+  if (problem_.is_riccati && !problem_.has_definite_weights())
     require_solvable(state_.method().residual_equation());
-  }
   // A stable plant with definite weights needs no correction, however its residual swings.
   if (state_.is_monotone() && problem_.S.cols() == 0 && problem_.is_proven_stable()) return false;
+  std::vector<Mode> modes = find_unstable_modes(state_.closed_loop(), state_.method().undamped());
   if (!problem_.is_riccati) {
-    require_stable(state_.closed_loop(), state_.method().undamped());
+    require_stable_plant(modes);
     return false;
   }
-  const auto modes =
-      sharpened(problem_, find_unstable_modes(state_.closed_loop(), state_.method().undamped()));
+  modes = to_be_mirrored(std::move(modes));
   if (modes.empty()) return false;
   // From a stable closed loop, Newton's method keeps it stable whenever there is a solution to converge to.
   constexpr Index tolerated_lapses = 2;
@@ -55,13 +42,41 @@ bool StabilityGuard::answer_instability() {
          " starts from a closed loop with the eigenvalue ", problem_.eigenvalue(modes.front().value),
          "; the equation may have no stabilising solution");
   }
-  stabilize(modes);
-  return true;
+  return stabilize(modes);
 }
 
 void StabilityGuard::secure_stability() {
   if (state_.factor().is_semidefinite() && are_positive(problem_.constant.signs)) return;
-  require_stable(state_.closed_loop(), budget::probe_steps(criterion_.steps()));
+  require_stable_plant(probe_for_modes(state_.closed_loop(), budget::probe_steps(criterion_.steps())));
+}
+
+void StabilityGuard::require_stable_plant(const std::vector<Mode>& modes) {
+  unclear_mode_ = require_stable(state_.closed_loop(), modes, [&] { return problem_.is_proven_stable(); });
+}
+
+// The unstable ones. The others are answered once those are gone.
+std::vector<Mode> StabilityGuard::to_be_mirrored(std::vector<Mode> modes) {
+  if (std::ranges::count(modes, Standing::unstable, &Mode::standing) == 0) {
+    for (const Mode& mode : modes) {
+      if (mode.standing == Standing::marginal) answer_marginal(mode);
+      unclear_mode_ = problem_.eigenvalue(mode.value);
+    }
+  }
+  std::erase_if(modes, [](const Mode& mode) { return mode.standing != Standing::unstable; });
+  return modes;
+}
+
+// With definite weights, a mode on the axis that the inputs reach and the cost sees leaves the axis once the
+// residual is below its share. Any other stays.
+void StabilityGuard::answer_marginal(const Mode& mode) {
+  const ResidualEquation left = state_.method().residual_equation();
+  if (!is_reached(problem_, left, mode))
+    refuse_unreachable(problem_.eigenvalue(mode.value), problem_.is_filter);
+  const double share = std::pow(norm(inner(mode.left, left.W)), 2) / problem_.constant_norm;
+  constexpr double least_share = 1e-26;  // derived: the square of a few hundred units of rounding
+  if (!problem_.has_definite_weights() || !(share > least_share))
+    refuse_marginal_closed_loop(problem_.eigenvalue(mode.value), problem_.time);
+  needed_residual_ = std::min(needed_residual_, 1e-4 * share);
 }
 
 // A singular R is fine in discrete time, provided that X makes up for it.
@@ -72,18 +87,35 @@ void StabilityGuard::require_weight() const {
           "R is singular, and so is R + B'X B");
 }
 
-void StabilityGuard::stabilize(const std::vector<UnstableMode>& modes) {
+// False where no feedback moves a mode that may not be one.
+bool StabilityGuard::stabilize(const std::vector<Mode>& modes) {
   state_.finalize();
   require_weight();
-  state_.add_correction(stabilizing_term(problem_, state_.method().residual_equation(), modes));
+  const std::optional<SignedBlock> term =
+      stabilizing_term(problem_, state_.method().residual_equation(), modes);
+  if (!term) {
+    const Mode& mode = *std::ranges::min_element(modes, {}, [&](const Mode& one) {
+      return is_reached(problem_, state_.method().residual_equation(), one);
+    });
+    if (is_confirmed(*state_.closed_loop(), mode))
+      refuse_unreachable(problem_.eigenvalue(mode.value), problem_.is_filter);
+    unclear_mode_ = problem_.eigenvalue(mode.value);
+    return false;
+  }
+  state_.add_correction(*term);
   ++corrections_;
+  return true;
 }
 
 bool StabilityGuard::secure_closed_loop() {
   const PhaseScope phase(Phase::verify);
   require_weight();
+  needed_residual_ = infinity;
+  unclear_mode_.reset();
   if (state_.is_monotone() && state_.factor().is_semidefinite() && problem_.S.cols() == 0 &&
-      problem_.is_proven_stable() && has_small_gain(problem_, state_.method().residual_equation()))
+      problem_.is_proven_stable() && unless_singular([&] {
+                                       return has_small_gain(problem_, state_.method().residual_equation());
+                                     }).value_or(false))
     return true;
   while (true) {
     const bool carried = state_.method().probe().cols > 0;
@@ -91,14 +123,14 @@ bool StabilityGuard::secure_closed_loop() {
         carried ? copy(state_.method().probe()) : random_block(problem_.layout(), 1, 4 + corrections_);
     StabilityCheck check =
         check_stability(state_.closed_loop(), probe, budget::probe_steps(criterion_.steps()));
-    check.modes = sharpened(problem_, std::move(check.modes));
+    check.modes = to_be_mirrored(std::move(check.modes));
     if (check.modes.empty()) return check.stable;
     if (corrections_ >= most_corrections_) {
       fail(LRME_NO_SOLUTION, "after ", corrections_,
            " corrections, as many as max-steps allows, the closed loop ", "still has the eigenvalue ",
            problem_.eigenvalue(check.modes.front().value));
     }
-    stabilize(check.modes);
+    if (!stabilize(check.modes)) return false;
   }
 }
 

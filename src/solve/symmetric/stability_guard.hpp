@@ -26,14 +26,25 @@ class StabilityGuard {
   // stable.
   bool secure_closed_loop();
 
+  // After that check: the relative residual at which the iteration will move a mode that it has left on the
+  // axis.
+  [[nodiscard]] double needed_residual() const { return needed_residual_; }
+  // The last eigenvalue about which the evidence was too weak.
+  [[nodiscard]] std::optional<Complex> unclear_mode() const { return unclear_mode_; }
+
  private:
   void require_weight() const;
-  void stabilize(const std::vector<UnstableMode>& modes);
+  void require_stable_plant(const std::vector<Mode>& modes);
+  [[nodiscard]] std::vector<Mode> to_be_mirrored(std::vector<Mode> modes);
+  void answer_marginal(const Mode& mode);
+  bool stabilize(const std::vector<Mode>& modes);
 
   SolverState& state_;
   const Problem& problem_;
   const StoppingCriterion& criterion_;
   Index most_corrections_;
+  double needed_residual_ = infinity;
+  std::optional<Complex> unclear_mode_;
   Index corrections_ = 0;
   Index lapses_ = 0;  // of Newton's iterates from stability
 };

@@ -17,7 +17,8 @@ PairSolution finished(const PairProblem& problem, const SolveSettings& settings,
                       FactorPair whole) {
   const auto measured = [&](FactorPair X) {
     Both<Block> K = problem.feedbacks(X);
-    const Run run{.method = method, .accuracy = measure(problem, X, K, settings.limits.tol)};
+    const Run run{
+        .method = method, .accuracy = measure(problem, X, K, settings.limits.tol), .is_direct = true};
     return PairSolution{run, std::move(X), std::move(K)};
   };
   return finish_direct<PairSolution>(measured(std::move(whole)), settings,

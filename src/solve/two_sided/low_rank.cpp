@@ -20,7 +20,9 @@ namespace {
 std::optional<double> instability(const PencilPtr& pencil, const Block& probe, Index steps) {
   const StabilityCheck check = check_stability(pencil, probe, budget::probe_steps(steps));
   if (!check.modes.empty())
-    return check.modes.front().on_axis ? std::nullopt : std::optional(check.modes.front().value.real());
+    return check.modes.front().standing != Standing::unstable
+               ? std::nullopt
+               : std::optional(check.modes.front().value.real());
   return check.stable ? std::optional(0.0) : std::nullopt;
 }
 
@@ -183,7 +185,7 @@ class TwoSidedDriver : public Driver {
     return check_closed_loops(problem_, feedbacks(problem_, X_), criterion().steps());
   }
 
-  Accuracy measure() override {
+  Accuracy measure(Stop /*stop*/) override {
     K_ = feedbacks(problem_, X_);
     if (const std::optional<FactorPair>& factors = X_.factors())
       return lrme::measure(problem_, *factors, K_, settings().limits.tol);

@@ -40,11 +40,11 @@ void require_stable_model(const PairProblem& problem, Index max_steps) {
   const Index n = problem.size(0);
   if (n <= budget::small_size) {
     const auto [A, E] = to_dense(*model.pencil);
-    (discrete ? dense_stein : dense_lyapunov)(A, E, Matrix(n, n));
+    (discrete ? dense_stein : dense_lyapunov)(A, E, Matrix(n, n), nullptr);
     return;
   }
   if (is_definite(*pencil) || (!discrete && model.proves_stable && model.proves_stable())) return;
-  require_stable(pencil, max_steps);
+  require_stable(pencil, probe_for_modes(pencil, max_steps), [] { return false; });
 }
 
 void require_one_regular_e(const PairProblem& problem) {

@@ -1,0 +1,187 @@
+#include "solve/symmetric/error.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "equations/residual.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "methods/adi/adi.hpp"
+#include "runtime/random.hpp"
+#include "runtime/singular.hpp"
+#include "solve/budget.hpp"
+
+namespace lrme {
+namespace {
+
+// Tuned. The steps of the tail may take this share of the solve's nominal time, or a time too short to
+// notice.
+constexpr double tail_share = 0.015;
+constexpr double unnoticed_seconds = 0.003;
+// Tuned. The adjoint equation is solved to this relative residual.
+constexpr double adjoint_target = 1e-6;
+
+// The change of K for a change of X with this product with B: E X B inv(R), or (A - K B') X B inv(H).
+Block feedback_change(const Problem& problem, const View& XB, const View& K, const Matrix& H) {
+  if (!problem.is_discrete()) return problem.pencil->apply_e(XB) * problem.R_inverse;
+  return minus_low_rank(problem.pencil, K, problem.B)->apply_a(XB) * symmetric_inverse(H);
+}
+
+// The norms of the columns of K. One that is zero but for rounding counts as that large.
+Vector feedback_sizes(const Problem& problem, const View& K, const Matrix& H, double X_norm) {
+  const Block bounds = feedback_change(problem, problem.B, K, H);
+  Vector sizes(K.cols);
+  for (Index j = 0; j < K.cols; ++j)
+    sizes[j] = std::max(norm(K.columns(j, 1)),
+                        budget::derived_slack * budget::rounding_level * X_norm * norm(bounds.columns(j, 1)));
+  return sizes;
+}
+
+double ratio(double error, double size) { return error == 0 ? 0 : error / size; }
+
+double error_of_feedback(const Block& change, const Vector& sizes) {
+  double error = 0;
+  for (Index j = 0; j < change.cols(); ++j)
+    error = std::max(error, ratio(norm(change.columns(j, 1)), sizes[j]));
+  return error;
+}
+
+// The shifts at hand, as many as the time allows, and in the end the slowest one twice.
+std::vector<Complex> tail_shifts(const ResidualEquation& left, const Pencil& closed_loop) {
+  std::vector<Complex> shifts = cached_shifts(closed_loop);
+  if (shifts.empty()) return shifts;
+  std::ranges::sort(shifts, {}, [](Complex s) { return -std::abs(s); });
+  ResidualEquation narrow = left;
+  narrow.W = left.W.columns(0, 1);
+  const double seconds = unnoticed_seconds + tail_share * nominal_seconds_spent();
+  const double affordable = seconds / step_cost(narrow, shifts.back().imag() != 0) - 1;
+  const auto count = static_cast<Index>(std::clamp(affordable, 1.0, static_cast<double>(shifts.size())));
+  std::vector<Complex> chosen;
+  for (Index k = 1; k <= count; ++k) chosen.push_back(shifts[k * std::ssize(shifts) / count - 1]);
+  chosen.push_back(shifts.back());
+  return chosen;
+}
+
+}  // namespace
+
+double relative_change(const Problem& problem, const Operator& change, double change_norm, double X_norm,
+                       const View& K, const Matrix& H) {
+  const double error = ratio(change_norm, X_norm);
+  if (problem.B.cols() == 0) return error;
+  return std::max(error, error_of_feedback(feedback_change(problem, change(problem.B), K, H),
+                                           feedback_sizes(problem, K, H, X_norm)));
+}
+
+// Under a repeated shift s, the part of a slow eigenvalue v falls by 1 - 4 |Re v| / |s| in each step.
+Tail tail_of(const Problem& problem, const ResidualEquation& left, double X_norm) {
+  if (left.W.cols == 0 || norm(left.W) == 0) return {};
+  const PencilPtr closed_loop = problem.is_riccati ? problem.closed_loop(left.K) : problem.open_loop();
+  std::vector<Complex> shifts = tail_shifts(left, *closed_loop);
+  if (shifts.empty()) shifts.assign(2, fallback_shift(*closed_loop, left.W));
+  FactorIterate sum(problem.layout());
+  Matrix mix(left.W.cols, 1);
+  for (Index j = 0; j < mix.rows(); ++j) mix(j, 0) = random_normal(3, j) > 0 ? 1 : -1;
+  Adi adi(closed_loop, {left.W * mix, {1}}, listed_shifts({.list = shifts}), sum);
+  // Iterative solves need no accuracy here.
+  for (std::size_t k = 0; k < shifts.size(); ++k) adi.step(2, 1);
+
+  const Basis& Y = sum.factor()->Z;
+  const Index width = steps_of(shifts.back());
+  const auto trace_of = [&](Index first, Index count) {
+    return trace(inner(Y.columns(first, count), Y.columns(first, count)));
+  };
+  const double last = trace_of(Y.cols() - width, width);
+  const double fall = std::max(std::abs(1 - ratio(last, trace_of(Y.cols() - 2 * width, width))), epsilon);
+  Vector weights(Y.cols(), 1);
+  std::fill(weights.end() - width, weights.end(), std::max(1 / fall, 1.0));
+  const Operator change = [&](const View& x) { return Y * scale_rows(inner(Y, x), weights); };
+  const double change_norm = trace_of(0, Y.cols() - width) + weights.back() * last;
+
+  Tail tail{relative_change(problem, change, change_norm, X_norm, left.K, left.H)};
+  for (const Complex s : cached_shifts(*closed_loop))
+    tail.slowest_decay = std::min(tail.slowest_decay, -s.real());
+  // A slow mode that has no share in the answer does not count.
+  if (tail.error > epsilon)
+    tail.slowest_decay = std::min(tail.slowest_decay, -shifts.back().real() * fall / 4);
+  return tail;
+}
+
+// For the error D, u'D v is the sum of y'R z over the steps [y, z] of ADI for the transposed closed loop from
+// [u, v].
+double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H,
+                     Index max_steps) {
+  const PhaseScope phase(Phase::verify);
+  const Block x = X.times(random_block(problem.layout(), 1, 10));
+  if (norm(x) == 0) return 0;
+  // Each pair of columns is a direction, and the size of the answer along it.
+  Block start = x * Matrix{{1 / norm(x)}};
+  const double X_size = norm(X.times(start));
+  double K_size = 0;
+  if (K.cols > 0 && norm(K) > 0) {
+    Matrix mix(K.cols, 1);
+    const Vector sizes = feedback_sizes(problem, K, H, X_size);
+    for (Index j = 0; j < K.cols; ++j)
+      mix(j, 0) = sizes[j] > 0 ? (random_normal(4, j) > 0 ? 1 : -1) / sizes[j] : 0;
+    const Block k = K * mix;
+    const Block u = problem.is_discrete()
+                        ? minus_low_rank(problem.pencil, K, problem.B)->apply_a(k, Op::transposed)
+                        : problem.pencil->apply_e(k, Op::transposed);
+    const Block v = problem.B * ((problem.is_discrete() ? symmetric_inverse(H) : problem.R_inverse) * mix);
+    if (norm(u) > 0 && norm(v) > 0) {
+      K_size = norm(k) * std::max(norm(k), 1.0) / (norm(u) * norm(v));
+      start = join({start, u * Matrix{{1 / norm(u)}}, v * Matrix{{1 / norm(v)}}});
+    }
+  }
+
+  const Index width = start.cols();
+  const PencilPtr closed_loop = problem.is_riccati ? problem.closed_loop(K) : problem.open_loop();
+  FactorIterate adjoint(problem.layout());
+  Adi adi(transposed(closed_loop), {std::move(start), Vector(width, 1)}, make_strategy({}), adjoint);
+  StoppingCriterion criterion(1, max_steps);
+  const auto run = [&] { return criterion.run(adi, adjoint_target, width * (max_steps + 2)); };
+  std::optional<Stop> stop = Stop::growing;
+  while (stop == Stop::growing) stop = unless_singular(run);
+  const Basis& Y = adjoint.factor()->Z;
+  if (stop == Stop::overflow || Y.cols() == 0) return infinity;
+
+  const ResidualOperator R = residual_operator(problem, K);
+  const Operator residual = R.at([&](const View& y) { return X.times(y); });
+  const Index batch = 8 * width;
+  double along_X = 0;
+  double along_K = 0;
+  for (Index first = 0; first < Y.cols(); first += batch) {
+    const View part = Y.columns(first, std::min(batch, Y.cols() - first));
+    const Matrix G = inner(part, residual(part));
+    for (Index j = 0; j < G.cols(); j += width) {
+      along_X += G(j, j);
+      if (width > 1) along_K += G(j + 1, j + 2);
+    }
+  }
+  return std::max(std::abs(along_X) / X_size, ratio(std::abs(along_K), K_size));
+}
+
+// Rounding can matter only if the residual has missed, or if the slowest mode decays by little more than the
+// rounding of the fastest.
+void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEquation& left, const Factor* X,
+                    const View& K, double tol, Index steps) {
+  const std::optional<Tail> tail =
+      unless_singular([&] { return tail_of(problem, left, accuracy.solution_norm); });
+  const double recurrence = outer_norm(left.W, left.signs) / problem.constant_norm;
+  accuracy.truncation_error = tail ? tail->error : recurrence;
+  const PencilNorms norms = estimate_norms(*problem.open_loop());
+  const double decay = tail ? tail->slowest_decay : 0;
+  const double stiffness = std::isfinite(decay) ? std::max(norms.A / norms.E / decay, 1.0) : 1;
+  double rounding = epsilon * stiffness;
+  const bool has_missed = accuracy.scaled_residual > tol || accuracy.residual > tol;
+  if (has_missed || rounding > budget::wanted_error(tol)) {
+    rounding = X != nullptr ? sampled_error(problem, *X, K, left.H, budget::probe_steps(steps))
+                            : std::min(std::max(accuracy.backward_error, epsilon) * stiffness,
+                                       accuracy.scaled_residual *
+                                           std::max(ratio(accuracy.truncation_error, recurrence), 1.0));
+    accuracy.error = std::max({accuracy.truncation_error, rounding, epsilon});
+    return;
+  }
+  // The true residual also holds what compression has dropped.
+  accuracy.error = accuracy.truncation_error + rounding + accuracy.scaled_residual;
+}
+
+}  // namespace lrme
