@@ -4,6 +4,7 @@
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "pencil/cayley.hpp"
 #include "pencil/negated.hpp"
@@ -37,19 +38,25 @@ double mean_eigenvalue(const Pencil& pencil) {
   return trace(inner(Ex, pencil.apply_a(x))) / trace(inner(Ex, Ex));
 }
 
-// One model may serve both sides, so it is scaled by its matrices alone, and keeps every unknown.
-Ports no_ports(Inputs& inputs, const std::string& suffix) {
-  const Layout rows = inputs.model_layout(suffix);
-  return {.inputs = Block(rows, 0), .outputs = Block(rows, 0), .are_known = false};
+// Of (A, E) and of (A2, E2), whose transpose is side 1.
+Both<Ports> ports_of(const Inputs& inputs, bool is_riccati) {
+  const Both<Layout> rows{inputs.model_layout(), inputs.model_layout("2")};
+  Block F = inputs.tall("F", rows[0]);
+  Block G = inputs.tall("G", rows[1], Op::plain, F.cols());
+  Block Q = is_riccati ? inputs.tall("Q", rows[0]) : Block(rows[0], 0);
+  Block P = is_riccati ? inputs.tall("P", rows[1], Op::plain, Q.cols()) : Block(rows[1], 0);
+  return {Ports{std::move(F), std::move(Q)}, Ports{std::move(P), std::move(G)}};
 }
 
 void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& settings) {
-  const Realization first = inputs.model(settings, no_ports(inputs, ""));
+  auto [own, other] = ports_of(inputs, problem.is_riccati);
   const bool mirrored = repeats_first_side(inputs, Op::transposed);
   problem.shared = mirrored || repeats_first_side(inputs, Op::plain);
+  if (mirrored) std::swap(other.inputs, other.outputs);
+  if (problem.shared) own = {join({own.inputs, other.inputs}), join({own.outputs, other.outputs})};
+  const Realization first = inputs.model(settings, std::move(own));
   const Realization second =
-      mirrored ? first
-               : transposed(problem.shared ? first : inputs.model(settings, no_ports(inputs, "2"), "2"));
+      mirrored ? first : transposed(problem.shared ? first : inputs.model(settings, std::move(other), "2"));
   problem.models = {first, second};
   double mean = 0;
   for (const int side : both_sides) {
@@ -97,6 +104,14 @@ void add_constant(PairProblem& problem, const Both<const char*>& names) {
             " is too small for double precision; scale it up");
   }
   if (problem.constant_norm == 0) problem.F = {copy(problem.constant[0]), copy(problem.constant[1])};
+
+  const Both<std::optional<Vector>> factors{problem.models[0].users_units(), problem.models[1].users_units()};
+  if (!factors[0] && !factors[1]) return;
+  UsersUnits& units = problem.units.emplace();
+  for (const int side : both_sides)
+    units.factors[side] = factors[side].value_or(Vector(problem.layouts()[side].local, 1));
+  units.constant_norm = product_norm(scale_rows(problem.constant[0], units.factors[0]),
+                                     scale_rows(problem.constant[1], units.factors[1]));
 }
 
 }  // namespace

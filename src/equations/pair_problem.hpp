@@ -4,6 +4,7 @@
 // equation has no columns in B.
 #pragma once
 
+#include "equations/residual_operator.hpp"
 #include "lowrank/factor_pair.hpp"
 #include "system/inputs.hpp"
 
@@ -31,6 +32,7 @@ struct PairProblem {
 
   Both<Block> constant;  // F0 F1' in the fewest columns
   double constant_norm = 0;
+  std::optional<UsersUnits> units;  // if a model is scaled
 };
 
 // Whether a factorisation shows E to be singular to working precision. Only a direct solver is asked.

@@ -11,18 +11,22 @@ namespace {
 
 Block probes(const PairProblem& problem) { return random_block(problem.layouts()[1], 3, 1); }
 
-ResidualOperator residual_operator(const PairProblem& problem, const Both<Block>& K) {
-  const auto side = [&](int i) {
-    return ResidualOperator::Side{problem.pencils[i], problem.F[i], K[i], problem.B[i]};
-  };
-  return {{side(0), side(1)}, Matrix::identity(problem.F[0].cols()), Time::continuous, problem.constant_norm};
-}
-
 Both<Operator> products_with(const FactorPair& X) {
   return {[&X](const View& x) { return X.times(0, x); }, [&X](const View& x) { return X.times(1, x); }};
 }
 
 }  // namespace
+
+ResidualOperator residual_operator(const PairProblem& problem, const Both<Block>& K) {
+  const auto side = [&](int i) {
+    return ResidualOperator::Side{problem.pencils[i], problem.F[i], K[i], problem.B[i]};
+  };
+  return {{side(0), side(1)},
+          Matrix::identity(problem.F[0].cols()),
+          Time::continuous,
+          problem.constant_norm,
+          problem.units ? &*problem.units : nullptr};
+}
 
 Accuracy measure(const PairProblem& problem, const FactorPair& X, const Both<Block>& K, double tol) {
   return residual_operator(problem, K).measure(products_with(X), probes(problem), tol);
@@ -49,8 +53,9 @@ void shrink(const PairProblem& problem, FactorPair& X, const Both<View>& K, doub
   constexpr Index count = 8;
   constexpr double margin = 3;
   const auto test_vectors = [&](int side) {
-    return residual_arguments(*problem.closed_loop(side, K[side]),
-                              random_block(K[side].layout, count, 6 + side));
+    Block x = random_block(K[side].layout, count, 6 + side);
+    if (problem.units) x = problem.units->weighted(side, x, problem.constant_norm);
+    return residual_arguments(*problem.closed_loop(side, K[side]), x);
   };
   compress(X, {test_vectors(0), test_vectors(1)}, tolerance * problem.constant_norm * count / margin);
 }

@@ -6,6 +6,9 @@
 
 namespace lrme {
 
+// For a solution with these feedbacks. It refers to both arguments.
+ResidualOperator residual_operator(const PairProblem& problem, const Both<Block>& K);
+
 // From the factors, and the feedbacks that belong to them.
 Accuracy measure(const PairProblem& problem, const FactorPair& X, const Both<Block>& K, double tol);
 

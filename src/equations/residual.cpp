@@ -5,7 +5,6 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
-#include "lowrank/rows.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
@@ -41,13 +40,7 @@ Sensitivity sensitivity(const Problem& problem, const View& K, double largest_sh
   constexpr Index test_vectors = 16;
   constexpr double margin = 5;
   Block x = random_block(problem.layout(), test_vectors, 2);
-  // Each row counts as it does in the model's units or in the user's, whichever is more.
-  if (problem.units && problem.units->constant_norm > 0) {
-    Vector weights = problem.units->factors[0];
-    const double ratio = std::sqrt(problem.constant_norm / problem.units->constant_norm);
-    for (double& weight : weights) weight = std::max(1.0, ratio * weight);
-    x = scale_rows(x, weights);
-  }
+  if (problem.units) x = problem.units->weighted(0, x, problem.constant_norm);
   return {residual_arguments(*problem.closed_loop(K), x),
           [](double left, double right) { return margin * 2 * left * right / test_vectors; }, problem.B,
           largest_share};

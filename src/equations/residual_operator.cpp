@@ -44,6 +44,19 @@ SignedBlock part_on(const Operator& M, const Block& Q, double negligible) {
 
 }  // namespace
 
+Block UsersUnits::weighted(int side, const View& x, double scaled_constant_norm) const {
+  if (constant_norm == 0) return copy(x);
+  // The two sides may share their factors with the constant term in any proportion.
+  Both<double> largest{};
+  for (const int i : both_sides)
+    largest[i] = x.layout.communicator.max(factors[i].empty() ? 0 : std::ranges::max(factors[i]));
+  const double ratio =
+      std::sqrt(scaled_constant_norm / constant_norm) * std::sqrt(largest[1 - side] / largest[side]);
+  Vector weights = factors[side];
+  for (double& weight : weights) weight = std::max(1.0, ratio * weight);
+  return scale_rows(x, weights);
+}
+
 Block residual_arguments(const Pencil& pencil, const View& x) {
   return join({pencil.apply_a(x, Op::transposed), pencil.apply_e(x, Op::transposed)});
 }

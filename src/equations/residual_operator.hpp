@@ -21,6 +21,9 @@ Block residual_arguments(const Pencil& pencil, const View& x);
 // The factors that take the rows and the columns of a residual to the user's units, and the norm of the
 // constant term there.
 struct UsersUnits {
+  // Test vectors whose rows count as they do in the model's units or in the user's, whichever is more.
+  [[nodiscard]] Block weighted(int side, const View& x, double scaled_constant_norm) const;
+
   Both<Vector> factors;
   double constant_norm = 0;
 };

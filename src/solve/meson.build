@@ -1,4 +1,5 @@
 sources += files(
+  'adjoint.cpp',
   'driver.cpp',
   'plan.cpp',
   'run.cpp',
@@ -14,6 +15,7 @@ sources += files(
   'symmetric/stability_guard.cpp',
   'symmetric/state.cpp',
   'two_sided/direct.cpp',
+  'two_sided/error.cpp',
   'two_sided/low_rank.cpp',
   'two_sided/routes.cpp',
 )

@@ -117,11 +117,12 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     model = plus_low_rank(Realization{matrix_free_pencil(callbacks_.at(suffix), ranks_)}, std::move(U),
                           std::move(V));
   } else {
-    if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), true, ports.are_known};
+    if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), true};
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
       analyzed_.insert_or_assign(suffix, Analyzed{settings.time, Scaling(terms(suffix), settings.time)});
     Analyzed& known = analyzed_.at(suffix);
-    const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e, known.scaling.can_eliminate(ports)};
+    const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e,
+                            known.scaling.can_eliminate(ports)};
     if (known.key != key) {
       known.key.reset();
       known.model = realize(known.scaling.terms(key.eliminate), known.scaling.frequency(), settings);
@@ -141,7 +142,7 @@ void Inputs::check_mass_matrices() const {
         is_inexact(model.pencil->linear_solver()))
       continue;
     if (key->keeps_singular_e && !is_second_order(suffix)) continue;
- if (invert_e(*mass_pencil(ranks_, *scaling.terms(key->eliminate).E, key->solver))) continue;
+    if (invert_e(*mass_pencil(ranks_, *scaling.terms(key->eliminate).E, key->solver))) continue;
     if (is_second_order(suffix)) refuse_singular_m();
     refuse_singular_e("it has no row or column of zeros");
   }

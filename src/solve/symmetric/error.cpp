@@ -8,6 +8,7 @@
 #include "methods/adi/adi.hpp"
 #include "runtime/random.hpp"
 #include "runtime/singular.hpp"
+#include "solve/adjoint.hpp"
 #include "solve/budget.hpp"
 
 namespace lrme {
@@ -17,8 +18,6 @@ namespace {
 // notice.
 constexpr double tail_share = 0.015;
 constexpr double unnoticed_seconds = 0.003;
-// Tuned. The adjoint equation is solved to this relative residual.
-constexpr double adjoint_target = 1e-6;
 
 // The change of K for a change of X with this product with B: E X B inv(R), or (A - K B') X B inv(H).
 Block feedback_change(const Problem& problem, const View& XB, const View& K, const Matrix& H) {
@@ -136,12 +135,10 @@ double sampled_error(const Problem& problem, const Factor& X, const View& K, con
   const PencilPtr closed_loop = problem.is_riccati ? problem.closed_loop(K) : problem.open_loop();
   FactorIterate adjoint(problem.layout());
   Adi adi(transposed(closed_loop), {std::move(start), Vector(width, 1)}, make_strategy({}), adjoint);
-  StoppingCriterion criterion(1, max_steps);
-  const auto run = [&] { return criterion.run(adi, adjoint_target, width * (max_steps + 2)); };
-  std::optional<Stop> stop = Stop::growing;
-  while (stop == Stop::growing) stop = unless_singular(run);
+  // The sum of a lightly damped model may be incomplete, and still has the modes that count most.
+  if (!solve_adjoint(adi, max_steps) && !(adjoint.columns() > 0 && adi.residual() <= 1 / epsilon))
+    return infinity;
   const Basis& Y = adjoint.factor()->Z;
-  if (stop == Stop::overflow || Y.cols() == 0) return infinity;
 
   const ResidualOperator R = residual_operator(problem, K);
   const Operator residual = R.at([&](const View& y) { return X.times(y); });

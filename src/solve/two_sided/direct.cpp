@@ -8,6 +8,7 @@
 #include "methods/sparse_dense.hpp"
 #include "runtime/ledger.hpp"
 #include "solve/driver.hpp"
+#include "solve/two_sided/error.hpp"
 #include "solve/two_sided/routes.hpp"
 
 namespace lrme {
@@ -19,6 +20,7 @@ PairSolution finished(const PairProblem& problem, const SolveSettings& settings,
     Both<Block> K = problem.feedbacks(X);
     const Run run{
         .method = method, .accuracy = measure(problem, X, K, settings.limits.tol), .is_direct = true};
+    estimate_error(run.accuracy, problem, X, K, settings.limits.tol, 0);
     return PairSolution{run, std::move(X), std::move(K)};
   };
   return finish_direct<PairSolution>(measured(std::move(whole)), settings,
@@ -82,7 +84,7 @@ PairSolution solve_sparse_dense(const PairProblem& problem, const SolveSettings&
   X.Z[small].append(scatter(problem.layouts()[small], Y));
   PairSolution solution = finished(problem, settings, "sparse-dense", std::move(X));
   // Each solve is backward stable, so a large residual means that one was singular to working precision.
-  if (!(solution.run.accuracy.residual <= 1e-3) && (singular_e || inverts_safely(dense.E)))
+  if (!(solution.run.accuracy.scaled_residual <= 1e-3) && (singular_e || inverts_safely(dense.E)))
     refuse_overlap(problem, overlap);
   return solution;
 }

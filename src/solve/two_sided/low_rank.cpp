@@ -2,12 +2,14 @@
 #include <cmath>
 #include <utility>
 
+#include <algorithm>
 #include "dense/decompositions.hpp"
 #include "equations/pair_residual.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/singular.hpp"
 #include "solve/driver.hpp"
 #include "solve/stability.hpp"
+#include "solve/two_sided/error.hpp"
 #include "solve/two_sided/routes.hpp"
 #include "solve/verdict.hpp"
 #include "spectrum/separation.hpp"
@@ -179,17 +181,41 @@ class TwoSidedDriver : public Driver {
   }
 
   ClosedLoop finalize(Stop stop) override {
-    if (method_->finalize()) criterion().rebase(*method_);
+    const bool is_revised = method_->finalize();
+    if (is_revised) criterion().rebase(*method_);
+    tail_ = is_revised ? 0 : expected_tail();
     if (!problem_.is_riccati) return ClosedLoop::none;
     if (stop != Stop::reached) return ClosedLoop::unverified;
     return check_closed_loops(problem_, feedbacks(problem_, X_), criterion().steps());
   }
 
-  Accuracy measure(Stop /*stop*/) override {
+  Accuracy measure(Stop stop) override {
     K_ = feedbacks(problem_, X_);
-    if (const std::optional<FactorPair>& factors = X_.factors())
-      return lrme::measure(problem_, *factors, K_, settings().limits.tol);
-    return lrme::measure(problem_, X_, K_, {method_->W(0), method_->W(1)});
+    const std::optional<FactorPair>& factors = X_.factors();
+    if (!factors) return lrme::measure(problem_, X_, K_, {method_->W(0), method_->W(1)});
+    const double tol = settings().limits.tol;
+    Accuracy accuracy = lrme::measure(problem_, *factors, K_, tol);
+    if (stop != Stop::reached || accuracy.solution_norm == 0) return accuracy;
+    accuracy.truncation_error = tail_ / accuracy.solution_norm;
+    estimate_error(accuracy, problem_, *factors, K_, tol, criterion().steps());
+    return accuracy;
+  }
+
+  // What further steps would add: the last terms, times the factor by which they have reduced the residual.
+  [[nodiscard]] double expected_tail() {
+    constexpr double marked_fall = 100;
+    const Matrix history = criterion().history();
+    const std::optional<FactorPair>& factors = X_.factors();
+    if (!factors || history.rows() == 0) return 0;
+    const double residual = method_->residual() / criterion().scale();
+    Index row = history.rows() - 1;
+    while (row > 0 && history(row, 1) < marked_fall * residual) --row;
+    const Index count =
+        std::min(factors->rank(),
+                 (criterion().steps() - static_cast<Index>(history(row, 0))) * method_->columns_per_step());
+    if (count == 0) return 0;
+    const auto last = [&](int side) { return factors->Z[side].columns(factors->rank() - count, count); };
+    return product_norm(last(0), last(1)) * residual / history(row, 1);
   }
 
   void compress(double tolerance) override {
@@ -242,6 +268,7 @@ class TwoSidedDriver : public Driver {
   std::optional<ShiftMap> map_;  // under which the shifts are chosen
   bool has_sought_map_ = false;
   std::optional<Overlap> overlap_;
+  double tail_ = 0;
   int alarms_ = 0;
   Index stage_ = 0;  // in which they are counted
 };

@@ -117,7 +117,7 @@ Both<Vector> Scaling::factors(const Vector& shifts) const {
 }
 
 bool Scaling::can_eliminate(const Ports& ports) const {
-  if (!has_penalties_ || !ports.are_known) return false;
+  if (!has_penalties_) return false;
   const Index n = terms_.layout.local;
   const Both<Vector> scales = factors({});
   for (const int side : both_sides) {

@@ -14,7 +14,6 @@ namespace lrme {
 struct Ports {
   Block inputs, outputs;
   bool connect = false;  // some of them feed the outputs back, and so connect parts that the matrices do not
-  bool are_known = true;
 };
 
 class Scaling {
