@@ -18,8 +18,7 @@ PairSolution finished(const PairProblem& problem, const SolveSettings& settings,
                       FactorPair whole) {
   const auto measured = [&](FactorPair X) {
     Both<Block> K = problem.feedbacks(X);
-    const Run run{
-        .method = method, .accuracy = measure(problem, X, K, settings.limits.tol), .is_direct = true};
+    Run run{.method = method, .accuracy = measure(problem, X, K, settings.limits.tol), .is_direct = true};
     estimate_error(run.accuracy, problem, X, K, settings.limits.tol, 0);
     return PairSolution{run, std::move(X), std::move(K)};
   };
