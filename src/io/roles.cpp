@@ -103,7 +103,7 @@ class Roles {
 std::string role_of(const Catalog& model, const Catalog::Entry& entry) try {
   const Roles roles(model, true);
   for (const std::string_view name : split(role_names)) {
-    const std::string role(name);
+    std::string role(name);
     if (has_word("E2 U2 V2 F G P Q", role) && !model.has("A2")) continue;
     if (roles.name_of(role) == lower_case(entry.name) && roles.entry_of(role) == &entry) return role;
   }

@@ -134,7 +134,7 @@ def test_the_output_does_not_replace_a_file_of_the_model():
     report("lyap", "m", "--out", "X.npz")
     with np.load("X.npz") as result:
         X = result["Z"] @ result["D"] @ result["Z"].T
-    assert X == pytest.approx(scipy.linalg.solve_continuous_lyapunov(A, -B @ B.T))
+    np.testing.assert_allclose(X, scipy.linalg.solve_continuous_lyapunov(A, -B @ B.T))
 
 
 def test_info_lists_all_that_a_file_holds():

@@ -141,7 +141,8 @@ bool has_mirror_images(const Entries& entries) {
 }
 
 Array assembled(Entries entries, bool symmetric) {
-  auto& [shape, list] = entries;
+  Shape& shape = entries.shape;
+  std::vector<Triplet>& list = entries.list;
   if (symmetric) shape.rows = shape.cols = std::max(shape.rows, shape.cols);
   check_claimed_shape(shape, std::ssize(list));
   for (std::size_t k = 0, stored = list.size(); symmetric && k < stored; ++k) {
