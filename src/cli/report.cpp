@@ -100,6 +100,10 @@ void Report::print_summary() const {
     if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
   }
   print_sources();
+  // The message of a success is not shown, but for this part.
+  if (const std::size_t note = message_.find("D is not zero");
+      status_ == LRME_OK && note != std::string::npos)
+    print_line("note", message_.substr(note));
   print_gains();
   std::cout.flush();
   print_complaint();

@@ -90,6 +90,12 @@ bool is_given_by_a_flag(const Request& request, const Item& item) {
          });
 }
 
+// The Riccati equations are given D, but weigh it only with their option.
+bool leaves_feedthrough_out(lrme_equation* equation) {
+  const char* weighs = nullptr;
+  return lrme_get_option(equation, "with-feedthrough", &weighs) == LRME_OK && weighs == std::string("false");
+}
+
 bool is_square(const std::string& size) {
   return !size.empty() && size.substr(0, size.find(' ')) == size.substr(size.rfind(' ') + 1);
 }
@@ -135,6 +141,7 @@ Sources load_matrices(const Request& request, lrme_equation* equation) {
       except += info.name + ' ';
       continue;
     }
+    if (first_order && info.name == "D" && leaves_feedthrough_out(equation)) continue;
     taken.insert(info.name);
     const auto item = std::ranges::find(items, info.name, &Item::role);
     if (item == items.end()) continue;

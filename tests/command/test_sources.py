@@ -74,6 +74,16 @@ def test_a_second_order_feedthrough_is_not_dropped_unasked():
     assert report("h2", "--without", "D", model)["norm"] == second_order_norm(0 * C)
 
 
+def test_a_riccati_equation_says_whether_it_weighs_the_feedthrough():
+    model = saved(A=A, B=B, C=C, D=2)
+    summary = lrme("care", model).stdout
+    assert "matrices        A, B, C\nnot used        D\nnote            D is not zero" in summary
+    result = report("care", model, "--with-feedthrough", "--out", "X.mat")
+    assert (result["matrices"]["D"], result["unused"]) == ("D", [])
+    X = scipy.linalg.solve_continuous_are(A, B, C.T @ C, [[5.0]], s=2 * C.T)
+    np.testing.assert_allclose(scipy.io.loadmat("X.mat")["K"], (B.T @ X + 2 * C) / 5)
+
+
 def test_a_list_from_a_flag_is_turned_to_fit():
     np.save("C.npy", C[0])
     result = report("h2", saved(A=A, B=B, C=B.T), "--C", "C.npy")
