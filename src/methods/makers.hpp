@@ -9,6 +9,7 @@ namespace lrme {
 MethodPtr newton(const Start& start);
 MethodPtr newton_galerkin(const Start& start);
 MethodPtr newton_inexact(const Start& start);
+MethodPtr split_smith(const Start& start);
 MethodPtr eksm(const Start& start);
 MethodPtr geksm(const Start& start);
 MethodPtr rksm(const Start& start);

@@ -24,4 +24,5 @@ sources += files(
   'newton/line_search.cpp',
   'newton/newton.cpp',
   'newton/pair_newton.cpp',
+  'newton/split_smith.cpp',
 )

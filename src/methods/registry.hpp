@@ -32,8 +32,11 @@ constexpr Abilities feedback_only = 1U << 1U;
 constexpr Abilities initial_feedback = 1U << 2U;
 constexpr Abilities shift_strategy = 1U << 3U;
 constexpr Abilities shift_list = 1U << 4U;
-constexpr Abilities one_shift = 1U << 5U;      // it has a fixed shift, and so many more steps than rank
-constexpr Abilities both_gramians = 1U << 6U;  // each factorisation serves a pencil and its transpose
+constexpr Abilities one_shift = 1U << 5U;       // it has a fixed shift, and so many more steps than rank
+constexpr Abilities both_gramians = 1U << 6U;   // each factorisation serves a pencil and its transpose
+constexpr Abilities extended_space = 1U << 7U;  // its Krylov space has the poles 0 and infinity
+constexpr Abilities given_constant = 1U
+                                     << 8U;  // it solves for a limited Gramian whose constant term is known
 }  // namespace ability
 
 struct MethodInfo {

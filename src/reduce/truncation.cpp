@@ -6,6 +6,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include <map>
 #include "dense/equations/sylvester.hpp"
@@ -97,12 +98,17 @@ class Truncation {
     return order;
   }
 
-  // By the residuals, or by the values that stay.
+  // By the residuals, or by the values that stay, and without a given order by the sum of all too:
+  // Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016), equations (7.19) and
+  // (7.20).
   [[nodiscard]] bool has_converged() const {
     if (settings_.hankel_tol == 0) return reached_.residual <= tol_;
     double change = 0;
     for (Index i = 0; i < order_; ++i) change = std::max(change, std::abs(value(i) - previous_[i]));
-    return rounds_ > 1 && change <= settings_.hankel_tol * value(0);
+    const double sum = std::accumulate(hankel_.values.begin(), hankel_.values.end(), 0.0);
+    const double sum_before = std::accumulate(previous_.begin(), previous_.end(), 0.0);
+    const bool sum_holds = settings_.order > 0 || std::abs(sum - sum_before) <= settings_.hankel_tol * sum;
+    return rounds_ > 1 && change <= settings_.hankel_tol * value(0) && sum_holds;
   }
 
   [[nodiscard]] bool supports_order() const {

@@ -29,6 +29,9 @@ StrategyPtr cyclic(std::function<std::vector<Complex>(const ResidualEquation&)> 
 
 // Estimates of the closed loop's eigenvalues at both ends of its spectrum, as shifts: the Ritz values of
 // inv(E) F and of its inverse. A singular F is shifted, and a singular E gives none. There is at least one.
-std::vector<Complex> outer_ritz_values(const ResidualEquation& equation);
+std::vector<Complex> outer_ritz_values(const ResidualEquation& equation, const ShiftSettings& settings);
+
+// Penzl's heuristic: shifts for `steps` steps among these, or fewer if they are used up.
+std::vector<Complex> penzl_selection(const std::vector<Complex>& candidates, Index steps);
 
 }  // namespace lrme

@@ -6,6 +6,7 @@
 
 #include <cmath>
 
+#include "shifts/fallback.hpp"
 #include "shifts/tuning.hpp"
 
 namespace lrme {
@@ -13,10 +14,11 @@ namespace {
 
 class Hamiltonian : public ShiftStrategy {
  public:
-  explicit Hamiltonian(Index window) : window_(window) {}
+  Hamiltonian(Index window, std::function<ResidualEquation()> riccati)
+      : window_(window), riccati_(std::move(riccati)) {}
 
   Complex next(const ResidualEquation& equation) override {
-    const std::optional<Complex> shift = hamiltonian_shift(window_.project(equation));
+    const std::optional<Complex> shift = hamiltonian_shift(window_.project(riccati_ ? riccati_() : equation));
     return shift ? *shift : fallback_shift(*equation.pencil, equation.W);
   }
 
@@ -24,6 +26,7 @@ class Hamiltonian : public ShiftStrategy {
 
  private:
   Window window_;
+  std::function<ResidualEquation()> riccati_;
 };
 
 }  // namespace
@@ -46,8 +49,15 @@ std::optional<Complex> hamiltonian_shift(const ProjectedEquation& small) {
   return largest > 0 ? std::optional(shift_for(best)) : std::nullopt;
 }
 
+// Inside Newton's method the Hamiltonian is that of the Riccati equation: Kuerschner, "Efficient Low-Rank
+// Solution of Large-Scale Matrix Equations" (2016), section 6.1.3. ADI cannot remove the quadratic part of
+// that residual, and the same shift may return for ever. So the Lyapunov equation's own shifts take over
+// where it stagnates.
 StrategyPtr hamiltonian_shifts(const ShiftSettings& settings) {
-  return std::make_unique<Hamiltonian>(settings.window > 0 ? settings.window : tuning::hamiltonian_window);
+  const Index window = settings.window > 0 ? settings.window : tuning::hamiltonian_window;
+  StrategyPtr own = std::make_unique<Hamiltonian>(window, nullptr);
+  if (!settings.context.riccati) return own;
+  return with_fallback(std::make_unique<Hamiltonian>(window, settings.context.riccati), std::move(own));
 }
 
 }  // namespace lrme

@@ -17,8 +17,10 @@ sources += files(
   'window.cpp',
   'two_sided/cyclic.cpp',
   'two_sided/hamiltonian.cpp',
+  'two_sided/heuristic.cpp',
   'two_sided/mapped.cpp',
   'two_sided/planned.cpp',
+  'two_sided/projection.cpp',
   'two_sided/strategy.cpp',
   'two_sided/surrogate.cpp',
 )

@@ -1,9 +1,11 @@
 // Ritz values on the last steps' columns or on the residual, renewed when they are used up: Benner,
 // Kuerschner and Saak, "Self-generating and efficient shift parameters in ADI methods for large Lyapunov and
-// Sylvester equations" (2014).
+// Sylvester equations" (2014). Penzl's heuristic selects as many as the residual has columns, and in dual ADI
+// from the values of both sides: Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations"
+// (2016), sections 5.3.1 and 7.2.3. Here unstable values are mirrored.
 #include <algorithm>
-#include <cmath>
 
+#include "shifts/cyclic.hpp"
 #include "shifts/tuning.hpp"
 #include "shifts/window.hpp"
 
@@ -13,7 +15,8 @@ namespace {
 class Projection : public ShiftStrategy {
  public:
   // A window of no steps projects on the residual.
-  explicit Projection(Index window) : window_(window), on_residual_(window == 0) {}
+  Projection(Index window, ShiftSettings settings)
+      : window_(window), on_residual_(window == 0), settings_(std::move(settings)) {}
 
   Complex next(const ResidualEquation& equation) override {
     if (queue_.empty()) refill(equation);
@@ -28,27 +31,31 @@ class Projection : public ShiftStrategy {
 
  private:
   void refill(const ResidualEquation& equation) {
-    const ProjectedEquation small = window_.project(equation);
-    for (const Complex value : eigenvalues(small.F, small.E)) {
-      if (std::isnormal(std::abs(value)) && value.imag() >= 0) queue_.push_back(shift_for(value));
+    std::vector<Complex> values = ritz_shifts(window_.project(equation));
+    if (settings_.context.partner) {
+      const std::vector<Complex> more = ritz_shifts(settings_.context.partner());
+      values.insert(values.end(), more.begin(), more.end());
     }
-    if (queue_.empty()) queue_.push_back(fallback_shift(*equation.pencil, equation.W));
-    std::ranges::sort(queue_, {}, [](Complex shift) { return std::abs(shift); });
+    if (values.empty()) values.push_back(fallback_shift(*equation.pencil, equation.W));
+    queue_ = penzl_selection(values, settings_.count > 0 ? settings_.count : equation.W.cols);
+    std::ranges::reverse(queue_);
   }
 
   Window window_;
   bool on_residual_;
+  ShiftSettings settings_;
   std::vector<Complex> queue_;
 };
 
 }  // namespace
 
 StrategyPtr projection_shifts(const ShiftSettings& settings) {
-  return std::make_unique<Projection>(settings.window > 0 ? settings.window : tuning::projection_window);
+  return std::make_unique<Projection>(settings.window > 0 ? settings.window : tuning::projection_window,
+                                      settings);
 }
 
-StrategyPtr residual_projection_shifts(const ShiftSettings& /*settings*/) {
-  return std::make_unique<Projection>(0);
+StrategyPtr residual_projection_shifts(const ShiftSettings& settings) {
+  return std::make_unique<Projection>(0, settings);
 }
 
 }  // namespace lrme

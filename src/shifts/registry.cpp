@@ -8,12 +8,14 @@ namespace lrme {
 
 std::span<const StrategyInfo> strategy_table() {
   static constexpr std::array table = std::to_array<StrategyInfo>({
-      {"projection", projection_shifts, true},
+      {"projection", projection_shifts, true, projection_pairs, tuning::projection_window},
       {"residual-projection", residual_projection_shifts, true},
-      {"residual-min", residual_minimizing_shifts, true, [] { return planned_pairs(false); }},
+      {"residual-min", residual_minimizing_shifts, true, residual_minimizing_pairs,
+       tuning::hamiltonian_window},
       {"hamiltonian", hamiltonian_shifts, true, hamiltonian_pairs},
       {"penzl", penzl_shifts, true, penzl_pairs},
       {"wachspress", wachspress_shifts, false, wachspress_pairs},
+      {"single", single_shift, false},
   });
   return table;
 }
@@ -33,9 +35,9 @@ StrategyPtr make_strategy(const ShiftSettings& settings) {
 }
 
 PairStrategyPtr make_pair_strategy(const ShiftSettings& settings) {
-  if (settings.is_automatic()) return guarded(planned_pairs(settings.reuse));
+  if (settings.is_automatic()) return guarded(planned_pairs(settings));
   if (settings.strategy != nullptr && settings.strategy->make_pair != nullptr)
-    return guarded(settings.strategy->make_pair());
+    return guarded(settings.strategy->make_pair(settings));
   return independent_pairs(settings);
 }
 

@@ -12,7 +12,10 @@ struct StrategyInfo {
   const char* name;
   StrategyPtr (*make)(const ShiftSettings&);
   bool may_be_repeated;
-  PairStrategyPtr (*make_pair)() = nullptr;  // without it, the two sides choose independently
+  PairStrategyPtr (*make_pair)(const ShiftSettings&) =
+      nullptr;  // without it, the two sides choose independently
+  // For a strategy that can serve both sides of dual ADI at once, its default window; otherwise 0.
+  Index joint_window = 0;
 };
 
 std::span<const StrategyInfo> strategy_table();

@@ -2,6 +2,9 @@
 // residual Hamiltonian shift. Benner, Bujanovic, Kuerschner and Saak, "RADI: a low-rank ADI-type algorithm
 // for large scale algebraic Riccati equations" (2018). A pattern search replaces their optimiser, and the
 // norm is Frobenius's.
+//
+// In dual ADI it minimises the sum of both sides' residuals: Kuerschner, "Efficient Low-Rank Solution of
+// Large-Scale Matrix Equations" (2016), equation (7.21), here each relative to its constant term.
 #include <algorithm>
 #include <cmath>
 
@@ -38,7 +41,7 @@ class Objective {
 };
 
 // A pattern search that keeps its stride for as long as it moves.
-Complex minimize(const Objective& objective, Complex s, bool real) {
+Complex minimize(const std::function<double(Complex)>& objective, Complex s, bool real) {
   double least = objective(s);
   double stride = tuning::search_strides.front();
   for (int round = 0; round < tuning::minimizing_rounds && stride > tuning::least_stride; ++round) {
@@ -56,27 +59,33 @@ Complex minimize(const Objective& objective, Complex s, bool real) {
 
 class ResidualMinimizing : public ShiftStrategy {
  public:
-  explicit ResidualMinimizing(Index window) : window_(window) {}
+  ResidualMinimizing(Index window, std::function<ProjectedEquation()> partner)
+      : window_(window), partner_(std::move(partner)) {}
 
   Complex next(const ResidualEquation& equation) override {
     const ProjectedEquation small = window_.project(equation);
     const std::optional<Complex> start = hamiltonian_shift(small);
     if (!start) return fallback_shift(*equation.pencil, equation.W);
     const bool real = equation.pencil->traits().symmetric && start->imag() == 0;
-    return shift_for(minimize(Objective(small, equation.W.cols), *start, real));
+    const Objective own(small, equation.W.cols);
+    if (!partner_) return shift_for(minimize(own, *start, real));
+    const ProjectedEquation theirs = partner_();
+    const Objective other(theirs, theirs.H.rows());
+    return shift_for(minimize([&](Complex s) { return std::hypot(own(s), other(s)); }, *start, real));
   }
 
   void observe(const View& Z, Index steps) override { window_.add(Z, steps); }
 
  private:
   Window window_;
+  std::function<ProjectedEquation()> partner_;
 };
 
 }  // namespace
 
 StrategyPtr residual_minimizing_shifts(const ShiftSettings& settings) {
-  return std::make_unique<ResidualMinimizing>(settings.window > 0 ? settings.window
-                                                                  : tuning::hamiltonian_window);
+  return std::make_unique<ResidualMinimizing>(
+      settings.window > 0 ? settings.window : tuning::hamiltonian_window, settings.context.partner);
 }
 
 }  // namespace lrme

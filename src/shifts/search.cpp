@@ -1,5 +1,6 @@
 #include "shifts/search.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 #include "shifts/tuning.hpp"
@@ -39,7 +40,7 @@ std::vector<Complex> neighbours(Complex s, double stride, bool real) {
   const double im = s.imag();
   const double across = stride * std::abs(re);
   std::vector<Complex> points{{re * (1 + stride), im}, {re / (1 + stride), im}};
-  if (!real) points.insert(points.end(), {{re, im + across}, {re, std::abs(im - across)}});
+  if (!real) points.insert(points.end(), {{re, im + across}, {re, std::max(im - across, 0.0)}});
   return points;
 }
 

@@ -9,6 +9,7 @@
 #include "lowrank/sketch.hpp"
 #include "runtime/random.hpp"
 #include "shifts/tuning.hpp"
+#include "spectrum/arnoldi.hpp"
 
 namespace lrme {
 namespace {
@@ -20,22 +21,9 @@ Matrix combination(Index cols) {
   return g;
 }
 
-Matrix last_columns(const Matrix& M) {
-  const Index count = std::min(M.cols(), tuning::sketched_columns);
+Matrix last_columns(const Matrix& M, Index most) {
+  const Index count = std::min(M.cols(), most);
   return M.columns(M.cols() - count, count);
-}
-
-// w, A w, A^2 w, ...: what can be learnt before the first solve.
-Basis powers(const Pencil& pencil, Block w, Index count) {
-  Basis U(pencil.layout());
-  U.append(w);
-  while (U.cols() < count) {
-    const double length = norm(w);
-    if (!std::isnormal(length)) break;
-    w = pencil.apply_a(w * Matrix{{1 / length}});
-    U.append(w);
-  }
-  return U;
 }
 
 }  // namespace
@@ -54,6 +42,15 @@ Matrix SketchedSpace::compression_matrix(Index cols, Index steps) {
   return kron(Matrix::identity(steps), combination(cols / steps));
 }
 
+SketchedSpace::Images SketchedSpace::Images::last(Index most) const {
+  return {last_columns(A, most), last_columns(E, most), last_columns(B, most)};
+}
+
+SketchedSpace::Images SketchedSpace::Images::without_last() const {
+  const Index count = A.cols() - 1;
+  return {A.columns(0, count), E.columns(0, count), B.columns(0, count)};
+}
+
 SketchedSpace::Images SketchedSpace::extended(const Images& images, const ResidualEquation& equation,
                                               const View& U) {
   const Block V = copy(U);
@@ -66,16 +63,15 @@ SketchedSpace::Images SketchedSpace::extended(const Images& images, const Residu
 
 SketchedEquation SketchedSpace::project(const ResidualEquation& equation, bool whole) {
   const Block w = equation.W * combination(equation.W.cols);
-  const Index lasting = images_.A.cols() + pending_.cols();
-  if (steps_ == 0) {
-    pending_ = powers(*equation.pencil, copy(w), tuning::first_powers);
-  } else {
-    pending_.append(w);
-  }
-  const Images all = extended(images_, equation, pending_);
+  const Pencil& pencil = *equation.pencil;
+  // Before the first solve only products with A are at hand.
+  if (steps_ == 0)
+    pending_ = ritz_space([&](const View& x) { return pencil.apply_a(x); }, w, tuning::first_ritz_values);
+  pending_.append(w);
+  const Index width = window_ > 0 && steps_ > 0 ? window_ + 1 : images_.A.cols() + pending_.cols();
+  const Images all = extended(images_, equation, pending_).last(width);
   pending_.truncate(0);
-  images_ = {last_columns(all.A.columns(0, lasting)), last_columns(all.E.columns(0, lasting)),
-             last_columns(all.B.columns(0, lasting))};
+  if (steps_ > 0) images_ = all.without_last().last(window_ > 0 ? window_ : tuning::sketched_columns);
 
   // With U scaled so that Q = E U is orthonormal, X = U Y U' leaves a standard equation for Y.
   const Matrix T = reveal_rank(triangular_factor(all.E), tuning::sketch_rank_tolerance).T;

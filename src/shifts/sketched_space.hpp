@@ -2,7 +2,7 @@
 //
 // Of each step it keeps one fixed combination u of the new columns, and of u only short sketches of A u and
 // E u. These span a rational Krylov space of the same combination of the residual's columns, whatever their
-// number.
+// number. Before the first step it is the span of some Ritz vectors of A, from SLEPc.
 #pragma once
 
 #include "lowrank/blocks.hpp"
@@ -22,6 +22,9 @@ struct SketchedEquation {
 
 class SketchedSpace {
  public:
+  // With a window, it keeps the columns of only that many steps.
+  explicit SketchedSpace(Index window = 0) : window_(window) {}
+
   // As in ShiftStrategy.
   void observe(const View& Z, Index steps);
   static Matrix compression_matrix(Index cols, Index steps);
@@ -35,10 +38,14 @@ class SketchedSpace {
  private:
   // Sketches of A U and E U, and B'U.
   struct Images {
+    [[nodiscard]] Images last(Index most) const;
+    [[nodiscard]] Images without_last() const;
+
     Matrix A, E, B;
   };
   static Images extended(const Images& images, const ResidualEquation& equation, const View& U);
 
+  Index window_;
   Index steps_ = 0;
   Basis pending_;
   Images images_;

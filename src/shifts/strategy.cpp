@@ -27,6 +27,14 @@ Complex shift_for(Complex eigenvalue) {
           im > tuning::nearly_real * size ? im : 0};
 }
 
+std::vector<Complex> shifts_for(const std::vector<Complex>& values) {
+  std::vector<Complex> shifts;
+  for (const Complex value : values) {
+    if (std::isnormal(std::abs(value)) && value.imag() >= 0) shifts.push_back(shift_for(value));
+  }
+  return shifts;
+}
+
 Complex damping(Complex eigenvalue, Complex shift) {
   const auto once = [&](Complex s) { return (eigenvalue - std::conj(s)) / (eigenvalue + s); };
   return shift.imag() == 0 ? once(shift) : once(shift) * once(std::conj(shift));

@@ -1,22 +1,40 @@
 // How the shifts of ADI and RADI are chosen. A strategy is one file, and one row in registry.cpp.
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <vector>
 
 #include "equations/residual_equation.hpp"
+#include "shifts/tuning.hpp"
 
 namespace lrme {
 
+struct PairResidualEquation;
 struct StrategyInfo;
+
+// What an enclosing iteration knows beyond the equation that it shows to a strategy. Each may be empty.
+struct ShiftContext {
+  // Newton's method: the residual equation of its Riccati equation, at the inner iterate.
+  std::function<ResidualEquation()> riccati = {};
+  std::function<PairResidualEquation()> pair_riccati = {};
+  // Dual ADI: the other side's equation, projected on its window, and scaled like this side's.
+  std::function<ProjectedEquation()> partner = {};
+};
 
 struct ShiftSettings {
   [[nodiscard]] bool is_automatic() const { return strategy == nullptr && list.empty(); }
+  // Whether a named strategy is to run as it was published.
+  [[nodiscard]] bool is_published() const { return strategy != nullptr && !reuse; }
 
   const StrategyInfo* strategy = nullptr;  // a row of the registry, if the user has named one
   std::vector<Complex> list = {};  // the user's own, in the left half plane; a conjugate pair stands once
   bool reuse = true;               // use each factorisation for as many steps as pays
   Index window = 0;                // the steps on which a strategy projects; 0 leaves it to the strategy
+  Index count = 0;                 // the steps of a cycle, or that one projection serves; likewise
+  Index large_ritz_values = tuning::large_ritz_values;  // the Arnoldi steps for each end of the spectrum
+  Index small_ritz_values = tuning::small_ritz_values;
+  ShiftContext context = {};
 };
 
 class ShiftStrategy {
@@ -46,6 +64,7 @@ StrategyPtr residual_minimizing_shifts(const ShiftSettings& settings);
 StrategyPtr hamiltonian_shifts(const ShiftSettings& settings);
 StrategyPtr penzl_shifts(const ShiftSettings& settings);
 StrategyPtr wachspress_shifts(const ShiftSettings& settings);
+StrategyPtr single_shift(const ShiftSettings& settings);
 StrategyPtr listed_shifts(const ShiftSettings& settings);
 
 // Repeats each shift of another strategy for as long as that pays.
@@ -59,6 +78,8 @@ inline Index steps_of(Complex shift) { return shift.imag() == 0 ? 1 : 2; }
 // The shift that suits an eigenvalue estimate: mirrored into the upper left quadrant, and off the imaginary
 // axis.
 Complex shift_for(Complex eigenvalue);
+// Those of the finite and nonzero values, with one for each conjugate pair.
+std::vector<Complex> shifts_for(const std::vector<Complex>& values);
 
 // The factor by which a shift, or its pair, multiplies an eigenvalue's part of the residual factor.
 Complex damping(Complex eigenvalue, Complex shift);

@@ -34,8 +34,8 @@ inline constexpr std::array search_strides{0.5, 0.25, 0.125};
 constexpr Index sketch_rows = 768;
 // Tuned. The latest columns that it keeps.
 constexpr Index sketched_columns = 48;
-// Tuned. The powers of A that stand in for it before the first solve.
-constexpr Index first_powers = 6;
+// Tuned. The Ritz vectors of A that stand in for it before the first solve.
+constexpr Index first_ritz_values = 6;
 // Tuned. Its directions count down to this singular value, relative to the largest.
 constexpr double sketch_rank_tolerance = 1e-9;
 
@@ -86,8 +86,14 @@ constexpr double least_stride = 0.03;
 constexpr Index penzl_steps = 20;
 constexpr Index large_ritz_values = 40;
 constexpr Index small_ritz_values = 20;
-// Tuned. The most shifts in Wachspress's cycle.
-constexpr Index most_wachspress_shifts = 100;
+// Tuned. The relative accuracy of the best single shift.
+constexpr double single_shift_accuracy = 1e-6;
+// Tuned. A cycle of pairs is tested at points this factor apart between the Ritz values,
+constexpr double gap_spacing = 1.5;
+// and grows until it leaves at most this fraction at each.
+constexpr double cycle_contraction = 0.1;
+// Tuned. The most shifts in a cycle whose length the user has not set.
+constexpr Index longest_cycle = 100;
 // Tuned. An interval of Ritz values is widened by this factor, so that a single value spans one too.
 constexpr double interval_margin = 1.001;
 

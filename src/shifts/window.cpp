@@ -30,6 +30,10 @@ Eigen stable_hamiltonian_pairs(const ProjectedEquation& small) {
   return stable;
 }
 
+std::vector<Complex> ritz_shifts(const ProjectedEquation& small) {
+  return shifts_for(eigenvalues(small.F, small.E));
+}
+
 void Window::add(const View& Z, Index steps) {
   const Index width = Z.cols / steps;
   for (Index step = 0; step < steps; ++step) blocks_.push_back(copy(Z.columns(step * width, width)));

@@ -15,6 +15,9 @@ ProjectedEquation project(const ResidualEquation& equation, const View& columns)
 // eigenvalues of the closed loop that the small equation's solution X gives, with vectors [r; -X E'r].
 Eigen stable_hamiltonian_pairs(const ProjectedEquation& small);
 
+// Its eigenvalues without the quadratic term, as shifts.
+std::vector<Complex> ritz_shifts(const ProjectedEquation& small);
+
 class Window {
  public:
   explicit Window(Index steps) : steps_(steps) {}

@@ -3,11 +3,13 @@
 #include <slepceps.h>
 
 #include <algorithm>
+#include <cmath>
 
-#include "dense/decompositions.hpp"
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
 #include "lowrank/vec.hpp"
+#include "runtime/error.hpp"
 #include "runtime/petsc.hpp"
 
 namespace lrme {
@@ -45,13 +47,16 @@ class Shell {
   }
 
   // SLEPc loses the vectors that it has lent if an error passes through it. So a failure waits, and the
-  // identity stands in; but not on several ranks, where the others must be released at once.
+  // identity stands in; but not one that may be this rank's alone, where the others must be released at once.
   void apply(Vec x, Vec y) const {
     if (failure_) return check(VecCopy(x, y));
     try {
       Block column(layout_, 1);
       check(VecCopy(x, as_vec(column)));
-      check(VecCopy(as_vec(operator_(column)), y));
+      const Block image = operator_(column);
+      if (!is_finite(inner(image, image)))
+        failure_ = std::make_exception_ptr(Breakdown("a product in an eigenvalue problem overflows"));
+      check(VecCopy(as_vec(failure_ ? column : image), y));
       layout_.communicator.barrier();
     } catch (...) {
       if (layout_.communicator.size() > 1) throw;
@@ -66,56 +71,104 @@ class Shell {
   mutable std::exception_ptr failure_;
 };
 
+// One run of the Krylov-Schur method, for the eigenvalues of largest modulus.
+class Eigensolver {
+ public:
+  struct Request {
+    Index count;
+    Index width;  // of the basis
+    Index restarts;
+    EPSConv test;
+    double tolerance;
+  };
+
+  Eigensolver(const Operator& M, const View& start, const Request& request)
+      : layout_(start.layout), shell_(M, layout_), start_(orthonormalize(start)) {
+    if (start_.cols() == 0) return;
+    const Index width = std::min(std::max(request.width, request.count + 1), layout_.global);
+    layout_.communicator.barrier();
+    check(EPSCreate(mpi_comm(layout_.communicator), eps_.out()));
+    check(EPSSetOptionsPrefix(eps_, options_prefix));
+    check(EPSSetOperators(eps_, shell_, nullptr));
+    check(EPSSetProblemType(eps_, EPS_NHEP));
+    check(EPSSetDimensions(eps_, petsc_int(std::min(request.count, width)), petsc_int(width), PETSC_DEFAULT));
+    const auto first = as_vec(start_);
+    Vec initial = first;
+    check(EPSSetInitialSpace(eps_, 1, &initial));
+    check_options(EPSSetFromOptions(eps_), "the eigensolver");
+    // The options may change how it works, but not what it looks for.
+    check(EPSSetWhichEigenpairs(eps_, EPS_LARGEST_MAGNITUDE));
+    check(EPSSetConvergenceTest(eps_, request.test));
+    check(EPSSetTolerances(eps_, request.tolerance, petsc_int(1 + request.restarts)));
+    check_options(EPSSetUp(eps_), "the eigensolver");
+    layout_.communicator.barrier();
+    shell_.conclude(EPSSolve(eps_));
+    check(EPSGetConverged(eps_, &found_));
+  }
+
+  [[nodiscard]] std::vector<Complex> values() const {
+    std::vector<Complex> all;
+    for (PetscInt i = 0; i < found_; ++i) {
+      double re = 0;
+      double im = 0;
+      check(EPSGetEigenvalue(eps_, i, &re, &im));
+      all.emplace_back(re, im);
+    }
+    return all;
+  }
+
+  // The real part of a vector, and beside it the imaginary part if it is `complex`.
+  [[nodiscard]] Block vector(Index i, bool complex) const {
+    Block re(layout_, 1);
+    const Block im(layout_, 1);
+    check(EPSGetEigenvector(eps_, petsc_int(i), as_vec(re), as_vec(im)));
+    return complex ? join({re, im}) : std::move(re);
+  }
+
+  [[nodiscard]] Basis span() const {
+    Basis all(layout_);
+    if (found_ == 0) return all;
+    BV columns = nullptr;
+    check(EPSGetBV(eps_, &columns));
+    const Block column(layout_, 1);
+    for (PetscInt i = 0; i < found_; ++i) {
+      check(BVCopyVec(columns, i, as_vec(column)));
+      all.append(column);
+    }
+    return all;
+  }
+
+ private:
+  Layout layout_;
+  Shell shell_;
+  Block start_;
+  Owned<EPS, EPSDestroy> eps_;
+  PetscInt found_ = 0;
+};
+
+// Without a restart, and with a tolerance that every Ritz pair meets.
+Eigensolver::Request all_ritz_pairs(Index steps) { return {1, steps, 0, EPS_CONV_ABS, 1e300}; }
+
 }  // namespace
 
 std::vector<Complex> ritz_values(const Operator& M, const View& start, Index steps) {
-  const Shell shell(M, start.layout);
-  PetscInt m = petsc_int(std::min(steps, start.layout.global));
-  const Block first = orthonormalize(start);
-  Owned<BV, BVDestroy> V;
-  check(BVCreate(mpi_comm(start.layout.communicator), V.out()));
-  check(BVSetSizesFromVec(V, as_vec(first), m + 1));
-  check(BVSetType(V, BVSVEC));
-  check(BVInsertVec(V, 0, as_vec(first)));
-  Matrix H(m + 1, m);
-  Owned<Mat, MatDestroy> hessenberg;
-  check(MatCreateSeqDense(MPI_COMM_SELF, m + 1, m, H.data(), hessenberg.out()));
-  PetscReal last_norm = 0;
-  PetscBool breakdown = PETSC_FALSE;
-  start.layout.communicator.barrier();
-  shell.conclude(BVMatArnoldi(V, shell, hessenberg, 0, &m, &last_norm, &breakdown));
-  return eigenvalues(H.block(0, 0, m, m));
+  return Eigensolver(M, start, all_ritz_pairs(steps)).values();
+}
+
+Basis ritz_space(const Operator& M, const View& start, Index steps) {
+  return Eigensolver(M, start, all_ritz_pairs(steps)).span();
 }
 
 std::vector<Eigenpair> dominant_eigenpairs(const Operator& M, const View& start, Index count,
                                            Index products) {
-  const Layout& layout = start.layout;
-  const Shell shell(M, layout);
-  const Index width = std::min(2 * count + 20, layout.global);
-  Owned<EPS, EPSDestroy> eps;
-  check(EPSCreate(mpi_comm(layout.communicator), eps.out()));
-  check(EPSSetOperators(eps, shell, nullptr));
-  check(EPSSetProblemType(eps, EPS_NHEP));
-  check(EPSSetWhichEigenpairs(eps, EPS_LARGEST_MAGNITUDE));
-  check(EPSSetDimensions(eps, petsc_int(std::min(count, width)), petsc_int(width), PETSC_DEFAULT));
-  check(EPSSetTolerances(eps, 1e-13, petsc_int(1 + 2 * products / width)));
-  const Block first = copy(start);
-  const auto first_vec = as_vec(first);
-  Vec initial = first_vec;
-  check(EPSSetInitialSpace(eps, 1, &initial));
-  layout.communicator.barrier();
-  shell.conclude(EPSSolve(eps));
-
-  PetscInt converged = 0;
-  check(EPSGetConverged(eps, &converged));
+  constexpr Index spare_columns = 20;  // tuned
+  constexpr double tolerance = 1e-13;  // derived: a few hundred roundings
+  const Index width = std::min(2 * count + spare_columns, start.layout.global);
+  const Eigensolver solver(M, start, {count, width, 2 * products / width, EPS_CONV_REL, tolerance});
+  const std::vector<Complex> values = solver.values();
   std::vector<Eigenpair> pairs;
-  for (PetscInt i = 0; i < converged; ++i) {
-    Block re(layout, 1);
-    Block im(layout, 1);
-    double value_re = 0;
-    double value_im = 0;
-    check(EPSGetEigenpair(eps, i, &value_re, &value_im, as_vec(re), as_vec(im)));
-    if (value_im >= 0) pairs.push_back({{value_re, value_im}, value_im == 0 ? copy(re) : join({re, im})});
+  for (Index i = 0; i < std::ssize(values); ++i) {
+    if (values[i].imag() >= 0) pairs.push_back({values[i], solver.vector(i, values[i].imag() > 0)});
   }
   return pairs;
 }

@@ -1,14 +1,18 @@
-// Eigenvalues of operators that are known only by their products, from SLEPc. All of it is collective.
+// Eigenvalues of operators that are known only by their products, from SLEPc's EPS, which reads the options
+// with lrme's prefix. All of it is collective, and throws Breakdown for a product that overflows.
 #pragma once
 
 #include <vector>
 
+#include "lowrank/blocks.hpp"
 #include "lowrank/krylov.hpp"
 
 namespace lrme {
 
-// The Ritz values of M after at most `steps` steps of SLEPc's Arnoldi process on the column `start`.
+// The Ritz values of M after at most `steps` steps of Arnoldi's process on the column `start`.
 std::vector<Complex> ritz_values(const Operator& M, const View& start, Index steps);
+// A basis of their Ritz vectors' span, which is the Krylov space of `start`.
+Basis ritz_space(const Operator& M, const View& start, Index steps);
 
 // An eigenvalue with Im >= 0. `vector` has one column, or the real and imaginary parts for a complex value.
 struct Eigenpair {

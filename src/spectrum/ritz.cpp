@@ -6,6 +6,7 @@
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "spectrum/arnoldi.hpp"
 
 namespace lrme {
 
@@ -41,15 +42,8 @@ Block ShiftInvert::apply(const View& x, Op op) const {
 
 std::vector<RitzPair> ritz_pairs_near(Pencil& pencil, Complex s, const View& x, Index dimension) {
   const ShiftInvert invert(pencil, s);
-  Block Q(pencil.layout(), 0);
-  for (Block latest = copy(x); Q.cols() < dimension && latest.cols() > 0;) {
-    latest = invert(latest.columns(0, 1));
-    Block wider = orthonormalize(join({Q, latest}));
-    if (wider.cols() == Q.cols()) break;
-    add_product(latest, Q, -inner(Q, latest));
-    latest = orthonormalize(latest);
-    Q = std::move(wider);
-  }
+  const Operator real_part = [&](const View& y) { return copy(invert(y).columns(0, 1)); };
+  const Block Q = orthonormalize(ritz_space(real_part, real_part(x.columns(0, 1)), dimension));
   return Q.cols() > 0 ? ritz_pairs(pencil, Q) : std::vector<RitzPair>{};
 }
 

@@ -38,7 +38,7 @@ class ShiftInvert {
   std::shared_ptr<ShiftedSolver> solver_;
 };
 
-// On the Krylov space of x for that operator, after this many steps or once it has as many columns. The pairs
+// On a Krylov space of this dimension for the real part of that operator, from its image of x. The pairs
 // nearest to -s are the best.
 std::vector<RitzPair> ritz_pairs_near(Pencil& pencil, Complex s, const View& x, Index dimension);
 

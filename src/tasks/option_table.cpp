@@ -17,6 +17,8 @@ std::span<const OptionInfo> option_table() {
   static const std::string methods = method_names(~Equations{0});
   static const std::string strategies = strategy_names();
   static const std::string max_steps = text(default_max_steps);
+  static const std::string ritz_large = text(tuning::large_ritz_values);
+  static const std::string ritz_small = text(tuning::small_ritz_values);
   static const std::array table = std::to_array<OptionInfo>({
       {"tol", &Options::tol, "1e-10", all,
        "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
@@ -28,9 +30,15 @@ std::span<const OptionInfo> option_table() {
        "they lie inside the unit circle.",
        strategies.c_str()},
       {"reuse-shifts", &Options::reuse_shifts, "true", all,
-       "Use each factorisation for as many steps as pays. Off, a strategy runs as it was published."},
+       "Use each factorisation for as many steps as pays. Off, a strategy follows its paper."},
       {"shift-window", &Options::shift_window, "0", all,
-       "On how many of the last steps a strategy projects; 0 takes 2 for projection, and 6 for the others."},
+       "On how many of the last steps a strategy projects; 0 leaves it to the strategy."},
+      {"shift-count", &Options::shift_count, "0", all,
+       "The shifts in a cycle of penzl or wachspress, or from one projection; 0 leaves it to the strategy.",
+       "", 0, 1000},
+      {"ritz-large", &Options::ritz_large, ritz_large.c_str(), all,
+       "The Ritz values of inv(E) A that penzl, wachspress and single compute.", "", 0, 1000},
+      {"ritz-small", &Options::ritz_small, ritz_small.c_str(), all, "The same for its inverse.", "", 0, 1000},
       {"max-steps", &Options::max_steps, max_steps.c_str(), all,
        "The most steps. A conjugate pair of shifts is two.", "", 1},
       {"max-rank", &Options::max_rank, "0", all, "The most columns of a factor; 0 sets no limit."},

@@ -38,6 +38,9 @@ struct Options {
   ShiftChoice shifts;
   bool reuse_shifts = false;
   Index shift_window = 0;
+  Index shift_count = 0;
+  Index ritz_large = 0;
+  Index ritz_small = 0;
   std::optional<Index> max_steps;  // the default is no reason to end a solve with another route at hand
   Index max_rank = 0;
   bool transpose = false;

@@ -18,8 +18,13 @@ const Row* row_named(std::span<const Row> table, std::string_view name) {
 }
 
 ShiftSettings shift_settings(const Options& options, Time time) {
-  ShiftSettings shifts{row_named(strategy_table(), options.shifts.strategy), options.shifts.list,
-                       options.reuse_shifts, options.shift_window};
+  ShiftSettings shifts{row_named(strategy_table(), options.shifts.strategy),
+                       options.shifts.list,
+                       options.reuse_shifts,
+                       options.shift_window,
+                       options.shift_count,
+                       options.ritz_large,
+                       options.ritz_small};
   if (time == Time::continuous) return shifts;
   for (Complex& shift : shifts.list) {
     require(std::abs(shift) < 1, "the shift ", shift, " should lie inside the unit circle");

@@ -33,7 +33,9 @@ Result solve_or_explain(const TaskInfo& task, Inputs& inputs, const Options& opt
 
 Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& options,
                         const Monitor& monitor) {
-  const std::string methods = method_names(task.equations);
+  const bool has_interval =
+      (!options.band.empty() || options.horizon < infinity) && !options.preserve_stability;
+  const std::string methods = method_names(task.equations | (has_interval ? solves::limited : 0));
   if (!has_word(methods, options.method)) {
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", task.name, "; take ",
          alternatives(methods));

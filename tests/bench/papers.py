@@ -20,13 +20,18 @@ from bench import LRME, load_model
 from paper_tables import PAPERS, RACES, Table
 from rows import Row
 
+WORSE = 1.25  # a count above this multiple of the published one is marked
+
 
 def write_model(table: Table, folder: Path) -> Path | None:
-    model = load_model(
-        Row(table.name, table.equation, table.model, table.size, {}, shift=table.shift), None, folder
-    )
+    row = Row(table.name, table.equation, table.model, table.size, {}, shift=table.shift)
+    model = load_model(row, None, folder)
     if not model:
         return None
+    if table.second_size and (second := load_model(row, table.second_size, folder)):
+        model |= {name: second[name] for name in ("A2", "G")}
+    if table.output_weight != 1:
+        model |= {"C": table.output_weight * model["C"]}
     if table.collocated:
         B = model["B"][:, : table.collocated]
         model |= {"B": B, "C": B.T}
@@ -42,6 +47,7 @@ def children_seconds() -> float:
 def run_entry(table: Table, model: Path, flags: str, limit: float | None) -> tuple[bool, float]:
     """Prints a line of the table. Returns whether the run has converged or met the limit, and its time."""
     command = [str(LRME), table.equation, str(model), "--tol", str(table.tolerance), *flags.split()]
+    command += table.flags.split()
     command += ["--threads", "1", "--json", *(["--no-reuse-shifts"] if table.as_published else [])]
     if limit:
         command = ["prlimit", f"--cpu={math.ceil(limit)}", *command]
@@ -50,13 +56,15 @@ def run_entry(table: Table, model: Path, flags: str, limit: float | None) -> tup
     process = subprocess.run(command, capture_output=True, check=False, env=environment)
     seconds = children_seconds() - before
     if limit and process.returncode == -signal.SIGKILL:
-        print(f"  {flags:62}{'stopped':>10}{seconds:25.2f}", flush=True)
+        print(f"  {flags:92}{'stopped':>10}{seconds:25.2f}", flush=True)
         return True, seconds
     report = json.loads(process.stdout)
-    count, published = report.get(table.count, 0), table.entries[flags]
+    count, published = report.get(table.count) or 0, table.entries[flags]
     comparison = f"{published:10}{count / published:7.2f}" if published else " " * 17
     dense = report["seconds_dense"] / report["seconds"] if "seconds_dense" in report else 0
-    line = f"  {flags:62}{count:10}{comparison}{seconds:8.2f}{dense:7.0%}"
+    line = f"  {flags:92}{count:10}{comparison}{seconds:8.2f}{dense:7.0%}"
+    if published and count > WORSE * published:
+        line += "  worse"
     converged: bool = report["status"] == "converged"
     print(line if converged else f"{line}  {report['status']}: {report['message']}", flush=True)
     return converged, seconds
@@ -64,7 +72,7 @@ def run_entry(table: Table, model: Path, flags: str, limit: float | None) -> tup
 
 def run_table(table: Table, model: Path, only: str, patience: float) -> bool:
     title = f"{table.name}: {table.equation} to {table.tolerance:g}"
-    print(f"{title:64}{table.count:>10}{'published':>10}{'ratio':>7}{'CPU s':>8}{'dense':>7}", flush=True)
+    print(f"{title:94}{table.count:>10}{'published':>10}{'ratio':>7}{'CPU s':>8}{'dense':>7}", flush=True)
     limit = None
     outcomes = []
     for flags in (flags for flags in table.entries if only in flags):

@@ -6,7 +6,7 @@ import pytest
 import scipy.linalg
 import scipy.sparse
 
-STRATEGIES = ["auto", "projection", "residual-projection", "hamiltonian", "penzl", "wachspress"]
+STRATEGIES = ["auto", "projection", "residual-projection", "hamiltonian", "penzl", "wachspress", "single"]
 
 
 def dense(matrix):
@@ -122,7 +122,7 @@ def test_smith_sums_the_series(model):
     assert stopped.value.solution.factorizations == 0
 
 
-@pytest.mark.parametrize("method", ["dense", "radi", "newton", "smith"])
+@pytest.mark.parametrize("method", ["dense", "radi", "newton", "smith", "smith-split"])
 @pytest.mark.parametrize("transpose", [False, True])
 def test_dare_agrees_with_scipy(model, weights, method, transpose):
     A, E, B, C = model.values()

@@ -92,6 +92,40 @@ def test_a_band_gives_the_integral_over_its_frequencies(route, transpose, edges)
     assert difference(solution.L @ solution.L.T, over_bands(*sides(model(), transpose), edges)) < 1e-8
 
 
+@pytest.mark.parametrize("method", ["eksm", "adi"])
+@pytest.mark.parametrize("transpose", [False, True])
+def test_the_extended_space_and_adi_give_the_same_integrals(method, transpose):
+    plant, sampled = model(n=200), model("stein", n=200)
+    cases = [
+        (lrme.lyap, plant, {"band": [1, 4]}, over_bands(*sides(plant, transpose), [1, 4])),
+        (lrme.lyap, plant, {"horizon": 0.3}, until(*sides(plant, transpose), 0.3)),
+        (lrme.stein, sampled, {"band": [0.3, 1.2]}, over_bands(*sides(sampled, transpose), [0.3, 1.2], True)),
+        (lrme.stein, sampled, {"horizon": 6}, over_steps(*sides(sampled, transpose), 6)),
+    ]
+    for equation, matrices, limit, expected in cases:
+        solution = equation(**matrices, **limit, method=method, transpose=transpose)
+        assert (solution.status, solution.method) == ("converged", method)
+        assert difference(full(solution), expected) < 1e-8
+        assert method == "adi" or solution.factorizations <= 4
+
+
+def test_only_adi_takes_shifts_for_a_band():
+    solution = lrme.lyap(**model(), band=[1, 4], method="adi", shifts="penzl")
+    assert difference(solution.L @ solution.L.T, over_bands(*sides(model()), [1, 4])) < 1e-8
+    with pytest.raises(lrme.Error, match="only adi takes a choice of shifts"):
+        lrme.lyap(**model(), band=[1, 4], method="eksm", shifts="penzl")
+
+
+@pytest.mark.parametrize("method", ["eksm", "adi"])
+def test_a_truncation_takes_its_limited_gramians_from_either(method):
+    plant = model(n=200)
+    P, Q = (over_bands(*sides(plant, transpose), [1, 4]) for transpose in (False, True))
+    expected = np.sqrt(np.sort(abs(np.linalg.eigvals(P @ plant["E"].T @ Q @ plant["E"])))[::-1][:4])
+    reduced = lrme.reduce(**plant, band=[1, 4], order=4, method=method)
+    assert (reduced.status, reduced.method) == ("converged", method)
+    assert np.allclose(np.ravel(reduced.hsv)[:4], expected, rtol=1e-6)
+
+
 @pytest.mark.parametrize("route", ROUTES)
 @pytest.mark.parametrize("edges", [[3, 3 + 1e-9], [0, 1e-11], [1e9, 2e9]], ids=str)
 def test_a_narrow_or_distant_band_keeps_its_relative_accuracy(route, edges):

@@ -105,6 +105,27 @@ def test_a_direct_solve_takes_the_other_viewers(option, part):
     assert printed("auto", option).count(part) >= 3
 
 
+def test_eps_view_shows_slepc_in_a_default_solve():
+    report = lyap("auto", "-eps_view :out.txt -eps_ncv 9", [])
+    assert (report["status"], report["method"]) == ("converged", "adi")
+    assert "unused_options" not in report
+    assert re.search(
+        r"EPS Object: \(lrme_\).*type: krylovschur.*\(ncv\): 9", Path("out.txt").read_text(), re.DOTALL
+    )
+
+
+@pytest.mark.parametrize("options", ["-eps_type arnoldi", "-eps_tol 1e-12", "-eps_max_it 30 -eps_tol 1"])
+def test_other_eigensolver_settings_still_solve(options):
+    assert lyap("auto", options, [])["status"] == "converged"
+
+
+@pytest.mark.parametrize("options", ["-eps_type absent", "-eps_nev 50"])
+def test_a_bad_eigensolver_option_is_named(options):
+    report = lyap("auto", options, [])
+    assert report["status"] == "invalid_input"
+    assert "the eigensolver" in report["message"]
+
+
 def test_the_prefix_passes_options_from_the_environment(monkeypatch):
     monkeypatch.setenv("PETSC_OPTIONS", "-lrme_ksp_view -lrme_log_view -ksp_monitor")
     output = run("lyap", "model.mat", *STEPS).stdout

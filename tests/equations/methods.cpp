@@ -202,8 +202,8 @@ TEST(galerkin_steps_and_line_searches_shorten_newton) {
 
 TEST(every_strategy_serves_adi_radi_and_newton) {
   const Plant plant(60);
-  for (const char* shifts :
-       {"projection", "residual-projection", "residual-min", "hamiltonian", "penzl", "wachspress"}) {
+  for (const char* shifts : {"projection", "residual-projection", "residual-min", "hamiltonian", "penzl",
+                             "wachspress", "single"}) {
     const Settings settings{{"shifts", shifts}, {"reuse-shifts", "false"}};
     const Matrix gramian = by("adi", lyap, plant.matrices(), settings).X();
     expect_below(dense_residual(gramian, plant.A, plant.E, plant.B * plant.B.t()), 2e-10, shifts);

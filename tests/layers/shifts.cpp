@@ -83,6 +83,73 @@ TEST(every_strategy_has_a_shift_after_columns_that_overflow) {
   }
 }
 
+// The region with a = b is an arc, whose two optimal shifts are known; and of all shifts, the optimal ones
+// damp the corners of their region equally.
+TEST(wachspress_points_follow_the_angle) {
+  const Complex pair = wachspress_points(3, 3, 1, 2).at(0);
+  const Complex corner = -std::polar(3.0, 1.0);
+  assert_below(std::abs(std::abs(pair) - 3), 1e-12);
+  assert_true(pair.imag() > 0);
+  assert_below(std::abs(std::abs(damping(corner, pair)) / std::abs(damping(-3, pair)) - 1), 1e-10);
+  for (const double angle : {0.3, 1.0, 1.5}) {
+    for (const Index count : {4, 7}) {
+      const std::vector<Complex> shifts = wachspress_points(1, 9, angle, count);
+      const auto left = [&](Complex value, const std::vector<Complex>& some) {
+        double factor = 1;
+        for (const Complex shift : some) factor *= std::abs(damping(value, shift));
+        return factor;
+      };
+      const Complex widest = -std::polar(3.0, angle);
+      const std::vector<Complex> real = wachspress_points(1, 9, count);
+      assert_int_equal(shifts[0].imag() > 0, angle > std::acos(0.6));
+      assert_below(std::abs(left(-1, shifts) / left(-9, shifts) - 1), 1e-9);
+      assert_below(std::max(left(widest, shifts), left(-1, shifts)), left(widest, real));
+    }
+  }
+}
+
+TEST(the_single_shift_of_a_real_spectrum_is_the_geometric_mean) {
+  Fixture fixture;
+  Vector values(Fixture::n, -7e3);
+  values[0] = -2e2;
+  values[1] = -5e6;
+  fixture.pencil = sparse_pencil(fixture.layout, Array(Matrix::diagonal(values)).to_csr(), nullptr, {});
+  assert_below(std::abs(single_shift({})->next(fixture.equation()) / -std::sqrt(1e9) - 1.0), 1e-5);
+}
+
+TEST(a_cycle_has_the_length_that_is_asked_for) {
+  const Fixture fixture;
+  for (const auto make : {penzl_shifts, wachspress_shifts}) {
+    const StrategyPtr strategy = make({.count = 6});
+    const Complex first = strategy->next(fixture.equation());
+    Index steps = steps_of(first);
+    for (Complex s; (s = strategy->next(fixture.equation())) != first;) steps += steps_of(s);
+    assert_in_range(steps, 6, 7);
+  }
+}
+
+// For x' = a x + b u with the constant term w^2, the Hamiltonian has the eigenvalue -sqrt(a^2 + b^2 w^2).
+TEST(a_strategy_sees_what_the_enclosing_iteration_knows) {
+  const Session session(1);
+  const Layout layout(1);
+  const Block one = scatter(layout, Matrix{{1}});
+  const Block four = scatter(layout, Matrix{{4}});
+  const Block zero = zeros(layout, 1);
+  const PencilPtr pencil = sparse_pencil(layout, Array(Matrix{{-3}}).to_csr(), nullptr, {});
+  const ResidualEquation linear{pencil, one, {1}, one.columns(0, 0), one.columns(0, 0), {}, 1e8};
+  ShiftSettings settings;
+  assert_below(std::abs(hamiltonian_shifts(settings)->next(linear) + 3.0), 1e-12);
+  settings.context.riccati = [&] { return ResidualEquation{pencil, one, {1}, zero, four, {{1}}}; };
+  assert_below(std::abs(hamiltonian_shifts(settings)->next(linear) + 5.0), 1e-12);
+
+  // The other side of dual ADI has the eigenvalue -12, and both weigh the same.
+  settings.context.partner = [] { return ProjectedEquation{{{-12}}, {}, {{0}}, {{1}}}; };
+  assert_below(std::abs(residual_minimizing_shifts(settings)->next(linear) + 6.0), 0.3);
+  settings.count = 2;
+  const StrategyPtr merged = projection_shifts(settings);
+  assert_below(std::abs(merged->next(linear) + merged->next(linear) + 15.0), 1e-12);
+}
+
 TEST(modes_follow_the_steps_of_adi) {
   const Matrix F = testing::tridiagonal(6, 1.5, -3, -1);
   const Matrix I = Matrix::identity(6);

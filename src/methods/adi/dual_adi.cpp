@@ -4,6 +4,7 @@
 
 #include "methods/tuning.hpp"
 #include "runtime/ledger.hpp"
+#include "shifts/registry.hpp"
 
 namespace lrme {
 namespace {
@@ -36,8 +37,10 @@ class DualAdi::Role : public ShiftStrategy {
   }
   void observe(const View& Z, Index steps) override {
     if (leads()) dual_.strategy_->observe(Z, steps);
+    if (dual_.windows_) (*dual_.windows_)[side_].add(Z, steps);
   }
   [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
+    if (dual_.windows_) return Matrix::identity(cols);
     return leads() ? dual_.strategy_->compression_matrix(cols, steps) : Matrix(cols, 0);
   }
 
@@ -50,13 +53,26 @@ class DualAdi::Role : public ShiftStrategy {
 
 DualAdi::DualAdi(const Both<PencilPtr>& pencils, const Both<View>& W, const ShiftSettings& settings,
                  double tol)
-    : settings_(settings), tol_(tol), strategy_(make_strategy(settings)) {
+    : settings_(settings), tol_(tol) {
   for (const int side : both_sides) {
     X_[side] = std::make_unique<FactorIterate>(W[side].layout);
     sides_[side] = std::make_unique<Adi>(pencils[side], SignedBlock{copy(W[side]), Vector(W[side].cols, 1.0)},
                                          std::make_unique<Role>(*this, side), *X_[side]);
     scales_[side] = sides_[side]->residual();
   }
+  if (settings.is_published() && settings.strategy->joint_window > 0 && scales_[0] > 0 && scales_[1] > 0) {
+    const Index steps = settings.window > 0 ? settings.window : settings.strategy->joint_window;
+    windows_ = {Window(steps), Window(steps)};
+    settings_.context.partner = [this] { return follower_projection(); };
+  }
+  strategy_ = make_strategy(settings_);
+}
+
+ProjectedEquation DualAdi::follower_projection() const {
+  const int follower = 1 - leader_;
+  ProjectedEquation small = (*windows_)[follower].project(residual_equation(follower));
+  small.H *= scales_[leader_] / scales_[follower];
+  return small;
 }
 
 // Both sides take every step, so that a mode which only one of them feels is damped in the other too.

@@ -1,13 +1,16 @@
 // ADI for the Lyapunov equations of a pencil and of its transpose, with the same shifts, so that each
 // factorisation serves both. Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations"
-// (2016), section 7.2.1. Here the side with the larger residual chooses the shifts.
+// (2016), section 7.2.1. The side with the larger residual chooses the shifts, and the published strategies
+// of section 7.2.3 also see the other side.
 #pragma once
 
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "lowrank/factor_pair.hpp"
 #include "methods/adi/adi.hpp"
+#include "shifts/window.hpp"
 
 namespace lrme {
 
@@ -36,6 +39,7 @@ class DualAdi : public Iteration {
   class Role;
 
   void hand_over();
+  [[nodiscard]] ProjectedEquation follower_projection() const;
 
   ShiftSettings settings_;
   double tol_;
@@ -44,6 +48,7 @@ class DualAdi : public Iteration {
   Both<double> scales_{};
   int leader_ = 0;  // the side that chooses the shifts
   StrategyPtr strategy_;
+  std::optional<Both<Window>> windows_;  // for a strategy that sees both sides
   std::vector<Complex> shifts_;
   double over_target_ = 1;
 };

@@ -36,10 +36,10 @@ LimitedConstant::LimitedConstant(const View& W, const Vector& signs, const View&
   Q = scale_rows(scale_columns(interval.weight(signs), scales), scales);
 }
 
-LimitedKrylov::LimitedKrylov(const ResidualEquation& equation, Interval interval, bool reuse_poles)
+LimitedKrylov::LimitedKrylov(const ResidualEquation& equation, Interval interval, const Settings& settings)
     : equation_(equation),
       interval_(std::move(interval)),
-      reuse_poles_(reuse_poles),
+      settings_(settings),
       norms_(estimate_norms(*equation.pencil)),
       space_(equation_),
       last_constant_{Block(equation.W.layout, 0), {}} {}
@@ -49,7 +49,7 @@ double LimitedKrylov::residual() const { return std::min(best_.residual + best_.
 Index LimitedKrylov::step(Index steps_left, double over_target) {
   const PhaseScope phase(Phase::update);
   target_ = residual() / over_target;
-  const Index taken = expand(steps_left);
+  const Index taken = settings_.extended ? expand_extended() : expand(steps_left);
   if (taken > 0 && (is_exhausted() || evaluation_pays())) evaluate();
   return taken;
 }
@@ -57,6 +57,13 @@ Index LimitedKrylov::step(Index steps_left, double over_target) {
 const LimitedKrylov::Approximation& LimitedKrylov::result() {
   if (columns() > evaluated_columns_) evaluate();
   return best_;
+}
+
+Index LimitedKrylov::expand_extended() {
+  const Index before = columns();
+  extended_.expand(space_, equation_.W);
+  idle_ = columns() > before ? 0 : idle_ + 1;
+  return 1;
 }
 
 // The response over time starts at inv(E) W. That over a band has no use for this point.
@@ -105,7 +112,7 @@ void LimitedKrylov::choose_pole() {
     pole_ = upcoming_.front();
     upcoming_.pop_front();
   }
-  uses_left_ = reuse_poles_ ? space_.uses_of(pole_) : 1;
+  uses_left_ = settings_.reuse_poles ? space_.uses_of(pole_) : 1;
   repeated_columns_ = 0;
 }
 
@@ -160,7 +167,7 @@ bool LimitedKrylov::evaluation_pays() const {
 void LimitedKrylov::evaluate() {
   const PhaseScope phase(Phase::dense);
   const SmallEquation& small = space_.small();
-  if (interval_.edges.empty()) renew_ritz_values();
+  if (interval_.edges.empty() && !settings_.extended) renew_ritz_values();
   try {
     if (columns() > 0) judge(limited_gramian(small.H, small.W, small.signs, interval_));
   } catch (const Error& error) {
@@ -180,7 +187,7 @@ void LimitedKrylov::judge(const SmallGramian& small) {
   if (!std::isnormal(size)) return;
   const Operator X = space_.lifted(small.Y);
   const ResidualEquation limited{equation_.pencil, term.W, term.signs, equation_.K, equation_.B, {}};
-  last_residual_ = residual_norm(limited, X, target_ * size) / size;
+  last_residual_ = settings_.constant_only ? 0 : residual_norm(limited, X, target_ * size) / size;
   const double constant_error = distance(term, last_constant_) / size;
   const double error = last_residual_ + constant_error;
   const double least = best_.residual + best_.constant_error;

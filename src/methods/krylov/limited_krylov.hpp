@@ -1,6 +1,6 @@
-// A limited Gramian and the matrix function in its constant term, from one rational Krylov space: Kuerschner,
-// "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016), Algorithm 7.3. Here one tolerance
-// bounds the sum of both errors, and horizons and several bands are allowed.
+// A limited Gramian and the matrix function in its constant term, from one rational or extended Krylov space:
+// Kuerschner, "Efficient Low-Rank Solution of Large-Scale Matrix Equations" (2016), Algorithm 7.3. Here one
+// tolerance bounds the sum of both errors, and horizons and several bands are allowed.
 #pragma once
 
 #include <deque>
@@ -8,8 +8,8 @@
 
 #include "dense/equations/limited.hpp"
 #include "methods/iteration.hpp"
+#include "methods/krylov/extended_krylov.hpp"
 #include "methods/krylov/poles.hpp"
-#include "methods/krylov/search_space.hpp"
 #include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 
@@ -35,8 +35,14 @@ class LimitedKrylov : public Iteration {
     double constant_error = infinity;
   };
 
+  struct Settings {
+    bool extended = false;  // the space is not a rational one with adaptive poles
+    bool reuse_poles = true;
+    bool constant_only = false;  // the Gramian is left to another method, and its residual counts as 0
+  };
+
   // For the pencil and the constant term of a Lyapunov equation.
-  LimitedKrylov(const ResidualEquation& equation, Interval interval, bool reuse_poles);
+  LimitedKrylov(const ResidualEquation& equation, Interval interval, const Settings& settings);
   LimitedKrylov(const LimitedKrylov&) = delete;
   LimitedKrylov& operator=(const LimitedKrylov&) = delete;
 
@@ -44,7 +50,9 @@ class LimitedKrylov : public Iteration {
   // Relative, since the constant term is not known beforehand.
   [[nodiscard]] double residual() const override;
   [[nodiscard]] Index columns() const override { return space_.basis().cols(); }
-  [[nodiscard]] Index columns_per_step() const override { return equation_.W.cols(); }
+  [[nodiscard]] Index columns_per_step() const override {
+    return (settings_.extended ? 2 : 1) * equation_.W.cols();
+  }
   [[nodiscard]] ConvergenceMeasure convergence_measure() const override {
     return {residual(), 0, is_exhausted()};
   }
@@ -60,6 +68,7 @@ class LimitedKrylov : public Iteration {
 
  private:
   Index expand(Index steps_left);
+  Index expand_extended();
   void renew_ritz_values();
   void choose_pole();
   [[nodiscard]] Complex pole_for_horizon() const;
@@ -72,9 +81,10 @@ class LimitedKrylov : public Iteration {
 
   OwnedEquation equation_;
   Interval interval_;
-  bool reuse_poles_;
+  Settings settings_;
   PencilNorms norms_;
   SearchSpace space_;
+  ExtendedSteps extended_{"eksm"};
   double target_ = 0;
 
   std::vector<Complex> ritz_values_;

@@ -19,6 +19,7 @@
 #include "methods/krylov/search_space.hpp"
 #include "methods/makers.hpp"
 #include "methods/newton/line_search.hpp"
+#include "methods/newton/trial.hpp"
 #include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 
@@ -26,23 +27,6 @@ namespace lrme {
 namespace {
 
 enum class Variant { plain, galerkin, inexact };
-
-// An iterate together with its product with B.
-class Trial : public Iterate {
- public:
-  Trial(IteratePtr X, const View& B) : X(std::move(X)), XB(zeros(B.layout, B.cols)), B_(B) {}
-  void add(const View& Z, const Vector& signs) override {
-    X->add(Z, signs);
-    add_product(XB, Z, scale_rows(inner(Z, B_), signs));
-  }
-  Factor* factor() override { return X->factor(); }
-
-  IteratePtr X;
-  Block XB;
-
- private:
-  View B_;
-};
 
 class Newton : public Method {
  public:
@@ -57,7 +41,12 @@ class Newton : public Method {
         X_(start.X.blank()),
         left_(start.equation),
         residual_(first_residual_),
-        given_feedback_(start.feedback.cols > 0 ? std::optional(copy(start.feedback)) : std::nullopt) {}
+        given_feedback_(start.feedback.cols > 0 ? std::optional(copy(start.feedback)) : std::nullopt) {
+    if (!shifts_.is_published()) return;
+    shifts_.context.riccati = [this]() -> ResidualEquation {
+      return trial_residual_ < infinity ? *trial_left_ : left_;
+    };
+  }
 
   Index step(Index steps_left, double over_target) override {
     target_ = residual() / over_target;

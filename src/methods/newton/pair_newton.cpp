@@ -52,6 +52,8 @@ class PairNewton : public PairMethod {
     }
     residual_ = std::max(problem_.constant_norm, product_norm(K_[0], K_[1]));
     inner_residual_ = residual_;
+    if (shifts_.is_published() && !needs_map_)
+      shifts_.context.pair_riccati = [this] { return riccati_equation(); };
   }
 
   // One step of the inner iteration.
@@ -81,6 +83,18 @@ class PairNewton : public PairMethod {
   }
 
  private:
+  // For Hamiltonian shifts: the feedbacks of the inner iterate, the quadratic term, and the part of the
+  // residual that the inner iteration can reduce.
+  PairResidualEquation riccati_equation() {
+    inner_K_ = feedbacks(problem_, X_);
+    const auto of = [&](int side) {
+      const Index m = problem_.B[side].cols();
+      return ResidualEquation{problem_.pencils[side], W(side),          Vector(W(side).cols, 1),
+                              inner_K_[side],         problem_.B[side], Matrix(m, m)};
+    };
+    return {{of(0), of(1)}, problem_.shared};
+  }
+
   // (A0 - K0 B0') X E1' + E0 X (A1 - K1 B1')' + [F0, K0] [F1, K1]' = 0.
   void begin_step(double target) {
     X_ = empty_iterate(problem_, !X_.factors());
@@ -142,6 +156,7 @@ class PairNewton : public PairMethod {
   bool needs_map_;  // which each step finds anew, since the feedbacks move the spectra
   PairIterate& X_;
   Both<Block> K_;
+  Both<Block> inner_K_;
   Both<Block> W_;  // the residual's factors; after a Galerkin step only their norm is right
   double residual_;
   std::optional<FactoredAdi> adi_;  // while a Newton step is under way

@@ -16,8 +16,11 @@ Complex heaviest(const Modes& modes) {
 
 class HamiltonianPairs : public PairStrategy {
  public:
+  explicit HamiltonianPairs(const ShiftSettings& settings)
+      : riccati_(settings.context.pair_riccati), surrogate_(settings.window) {}
+
   ShiftPair next(const PairResidualEquation& equation) override {
-    const std::optional<Both<Modes>> modes = surrogate_.modes(equation);
+    const std::optional<Both<Modes>> modes = surrogate_.modes(riccati_ ? riccati_() : equation);
     if (!modes) return fallback_pair(equation);
     return {heaviest((*modes)[equation.shared ? 0 : 1]), heaviest((*modes)[0])};
   }
@@ -28,11 +31,14 @@ class HamiltonianPairs : public PairStrategy {
   }
 
  private:
+  std::function<PairResidualEquation()> riccati_;
   PairSurrogate surrogate_;
 };
 
 }  // namespace
 
-PairStrategyPtr hamiltonian_pairs() { return std::make_unique<HamiltonianPairs>(); }
+PairStrategyPtr hamiltonian_pairs(const ShiftSettings& settings) {
+  return std::make_unique<HamiltonianPairs>(settings);
+}
 
 }  // namespace lrme

@@ -128,7 +128,8 @@ class ShiftSearch {
 
 class PlannedPairs : public PairStrategy {
  public:
-  explicit PlannedPairs(bool weigh_costs) : weigh_costs_(weigh_costs) {}
+  // With `weigh_costs` off, the pair that reduces the residual most in the next step.
+  PlannedPairs(bool weigh_costs, Index window) : weigh_costs_(weigh_costs), surrogate_(window) {}
 
   ShiftPair next(const PairResidualEquation& equation) override {
     PairCandidate candidate;
@@ -189,6 +190,12 @@ class PlannedPairs : public PairStrategy {
 
 }  // namespace
 
-PairStrategyPtr planned_pairs(bool weigh_costs) { return std::make_unique<PlannedPairs>(weigh_costs); }
+PairStrategyPtr planned_pairs(const ShiftSettings& settings) {
+  return std::make_unique<PlannedPairs>(settings.reuse, 0);
+}
+
+PairStrategyPtr residual_minimizing_pairs(const ShiftSettings& settings) {
+  return std::make_unique<PlannedPairs>(false, settings.window);
+}
 
 }  // namespace lrme

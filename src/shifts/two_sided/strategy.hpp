@@ -37,13 +37,14 @@ using PairStrategyPtr = std::unique_ptr<PairStrategy>;
 // The strategy that the settings ask for.
 PairStrategyPtr make_pair_strategy(const ShiftSettings& settings);
 
-// With `weigh_costs` off, the pair that reduces the residual most in the next step.
-PairStrategyPtr planned_pairs(bool weigh_costs);
+PairStrategyPtr planned_pairs(const ShiftSettings& settings);
+PairStrategyPtr residual_minimizing_pairs(const ShiftSettings& settings);
+PairStrategyPtr projection_pairs(const ShiftSettings& settings);
+PairStrategyPtr hamiltonian_pairs(const ShiftSettings& settings);
+PairStrategyPtr penzl_pairs(const ShiftSettings& settings);
+PairStrategyPtr wachspress_pairs(const ShiftSettings& settings);
 // Each side has the strategy of one pencil.
 PairStrategyPtr independent_pairs(const ShiftSettings& settings);
-PairStrategyPtr hamiltonian_pairs();
-PairStrategyPtr penzl_pairs();
-PairStrategyPtr wachspress_pairs();
 
 // The factor by which a pair multiplies an eigenvalue's part of the residual factor on its side.
 Complex damping(int side, Complex eigenvalue, const ShiftPair& s);

@@ -10,6 +10,8 @@ namespace lrme {
 
 class PairSurrogate {
  public:
+  explicit PairSurrogate(Index window) : spaces_{SketchedSpace(window), SketchedSpace(window)} {}
+
   void observe(const Both<View>& U, Index steps);
 
   // The modes of the two closed loops that the residual equation leads to, unless the residual has vanished.

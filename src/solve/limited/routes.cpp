@@ -13,6 +13,13 @@
 #include "solve/symmetric/error.hpp"
 
 namespace lrme {
+namespace {
+
+bool names_method_with(const SolveSettings& settings, Abilities abilities) {
+  return settings.method != nullptr && settings.method->has(abilities);
+}
+
+}  // namespace
 
 // The hooks of the driver.
 class LimitedGramian::Projection : public Driver {
@@ -22,16 +29,23 @@ class LimitedGramian::Projection : public Driver {
         gramian_(gramian),
         method_(gramian.problem_.residual_equation(gramian.problem_.constant.W,
                                                    gramian.problem_.constant.signs, gramian.problem_.B, {}),
-                gramian.interval_, given.shifts.reuse) {}
+                gramian.interval_,
+                {names_method_with(given, ability::extended_space), given.shifts.reuse,
+                 names_method_with(given, ability::given_constant)}) {}
 
   Solution solution(double tol) {
     Run run = solve(tol);
     return {std::move(run), std::exchange(X_, std::nullopt)};
   }
 
+  // For a method that takes it as given.
+  const LimitedKrylov::Approximation& constant_term() { return method_.result(); }
+
  private:
   Iteration& iteration() override { return method_; }
-  [[nodiscard]] const MethodInfo& method() const override { return first_method(solves::limited); }
+  [[nodiscard]] const MethodInfo& method() const override {
+    return settings().method != nullptr ? *settings().method : first_method(solves::limited);
+  }
   // The basis, and the factor beside it.
   [[nodiscard]] Footprint footprint() const override { return {Footprint::Kind::basis, 2}; }
 
@@ -48,6 +62,7 @@ class LimitedGramian::Projection : public Driver {
     const LimitedKrylov::Approximation& best = method_.result();
     X_.emplace(gramian_.problem_.layout());
     if (best.Y.empty()) return {1, 1};
+    if (method().has(ability::given_constant)) return {best.constant_error, best.constant_error};
     Solution solution = gramian_.finished({}, gramian_.factor_on(method_.basis(), best.Y), best.constant,
                                           best.constant_error, settings());
     X_ = std::move(solution.X);
@@ -65,13 +80,18 @@ LimitedGramian::LimitedGramian(const Problem& problem, Interval interval)
       limited_(with_constant(problem, copy(problem.F), problem.Q)) {}
 
 Solution LimitedGramian::solve(const SolveSettings& settings) {
-  if ((settings.method != nullptr && !settings.method->solves(solves::limited)) ||
-      !settings.shifts.is_automatic())
-    fail(LRME_UNSUPPORTED, "a band or a horizon takes the method auto or dense, and chooses its own shifts");
+  const bool two_stages = names_method_with(settings, ability::given_constant);
+  const bool projects = settings.method == nullptr || settings.method->solves(solves::limited);
+  if (!two_stages && !(projects && settings.shifts.is_automatic())) {
+    fail(LRME_UNSUPPORTED,
+         "a band or a horizon takes the method auto, dense, rksm, eksm or adi, and only adi takes a choice "
+         "of shifts");
+  }
   if (problem_.constant.W.cols() == 0) return {Run{"dense"}, Factor(problem_.layout())};
   const Plan plan = plan_for(facts_of(problem_), settings);
   return take_routes<Solution>(plan, [&](Route route) {
     if (route == Route::dense) return densely(settings);
+    if (two_stages) return from_constant_term(plan, settings);
     return has_few_steps(settings) ? step_by_step(settings) : by_projection(plan, settings);
   });
 }
@@ -125,6 +145,30 @@ Solution LimitedGramian::step_by_step(const SolveSettings& settings) {
 Solution LimitedGramian::by_projection(const Plan& plan, const SolveSettings& settings) {
   if (!projection_) projection_ = std::make_shared<Projection>(*this, plan, settings);
   return projection_->solution(settings.limits.tol);
+}
+
+// A Krylov space gives the constant term, and the method solves the equation for it: Kuerschner, "Efficient
+// Low-Rank Solution of Large-Scale Matrix Equations" (2016), section 7.3.3. That term is indefinite, and so
+// is the iterate. Its negative part is dropped if the tolerance allows.
+Solution LimitedGramian::from_constant_term(const Plan& plan, const SolveSettings& settings) {
+  constexpr double share = 0.1;  // tuned: of the tolerance, for each stage
+  const double tol = settings.limits.tol;
+  if (!projection_) projection_ = std::make_shared<Projection>(*this, plan, settings);
+  Solution first = projection_->solution(share * tol);
+  const LimitedKrylov::Approximation& found = projection_->constant_term();
+  if (first.run.stop != Stop::reached || found.Y.empty()) {
+    first.run.accuracy = {1, 1};
+    first.X.emplace(problem_.layout());
+    return first;
+  }
+  const Problem given = with_constant(problem_, copy(found.constant.F), found.constant.Q);
+  Solution second = solve_problem(given, settings.refining(share * tol));
+  const Block U = orthonormalize(second.X->Z);
+  const Matrix C = inner(U, second.X->Z);
+  const Matrix Y = symmetric_part(times_t(scale_columns(C, second.X->signs), C));
+  Solution definite = finished(second.run, factor_on(U, Y), found.constant, found.constant_error, settings);
+  if (definite.run.accuracy.residual <= tol) return definite;
+  return finished(second.run, std::move(*second.X), found.constant, found.constant_error, settings);
 }
 
 // V Y V' on the leading columns. An integral of semidefinite terms has negative eigenvalues only by rounding.

@@ -29,6 +29,7 @@ class LimitedGramian {
   [[nodiscard]] bool has_few_steps(const SolveSettings& settings) const;
   Solution step_by_step(const SolveSettings& settings);
   Solution by_projection(const Plan& plan, const SolveSettings& settings);
+  Solution from_constant_term(const Plan& plan, const SolveSettings& settings);
   [[nodiscard]] Factor factor_on(const View& V, const Matrix& Y) const;
   Solution finished(const Run& run, Factor whole, const LimitedConstant& constant, double constant_error,
                     const SolveSettings& settings);
