@@ -33,7 +33,7 @@ ShiftPair least_damped_pair(const Spectra& spectra, const std::vector<ShiftPair>
     return worst_factor(spectra, more);
   };
   if (worst_with({second, first}) <= first_left * second_left) return {second, first};
-  return std::ranges::min({ShiftPair{first, first}, ShiftPair{second, second}}, {}, worst_with);
+  return std::ranges::min(ShiftPair{first, first}, ShiftPair{second, second}, {}, worst_with);
 }
 
 std::vector<ShiftPair> penzl_selection(const Spectra& spectra, Index steps) {
