@@ -45,7 +45,7 @@ Both<Ports> ports_of(const Inputs& inputs, bool is_riccati) {
   Block G = inputs.tall("G", rows[1], Op::plain, F.cols());
   Block Q = is_riccati ? inputs.tall("Q", rows[0]) : Block(rows[0], 0);
   Block P = is_riccati ? inputs.tall("P", rows[1], Op::plain, Q.cols()) : Block(rows[1], 0);
-  return {Ports{std::move(F), std::move(Q)}, Ports{std::move(P), std::move(G)}};
+  return {Ports{std::move(F), std::move(Q), 0}, Ports{std::move(P), std::move(G), 1}};
 }
 
 void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& settings) {

@@ -117,7 +117,7 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     model = plus_low_rank(Realization{matrix_free_pencil(callbacks_.at(suffix), ranks_)}, std::move(U),
                           std::move(V));
   } else {
-    if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), true};
+    if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), std::nullopt, true};
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
       analyzed_.insert_or_assign(suffix, Analyzed{settings.time, Scaling(terms(suffix), settings.time)});
     Analyzed& known = analyzed_.at(suffix);

@@ -44,6 +44,29 @@ double error_of_feedback(const Block& change, const Vector& sizes) {
   return error;
 }
 
+// Whether a step has left the direction of its columns as it was.
+bool is_one_mode(const View& before, const View& after) {
+  constexpr double parallel = 0.99;
+  return norm(inner(orthonormalize(before), after)) > parallel * norm(after);
+}
+
+// A slow mode may have a small share of the answer, and still be what the user needs. So its error counts
+// against its own part of X and of K, unless that is zero but for rounding.
+double error_along(const Problem& problem, const Block& mode, const Operator& change, const Factor* X, double X_norm, const ResidualEquation& left) {
+  constexpr double least_of_X = 1e-6;  // tuned, like the next; compression keeps larger parts
+ constexpr double least_of_K = 1e-8;
+  double error = 0;
+  if (X != nullptr && !problem.is_riccati)
+    error = ratio(norm(inner(mode, change(mode))), norm(inner(mode, X->times(mode))) + least_of_X * X_norm);
+  if (problem.B.cols() == 0) return error;
+  const Block E_mode = orthonormalize(problem.pencil->apply_e(mode));
+  const Vector changes = column_norms(inner(E_mode, feedback_change(problem, change(problem.B), left.K, left.H)));
+  const Vector sizes = feedback_sizes(problem, left.K, left.H, X_norm);
+  const Vector parts = column_norms(inner(E_mode, left.K));
+  for (Index j = 0; j < problem.B.cols(); ++j) error = std::max(error, ratio(changes[j], parts[j] + least_of_K * sizes[j]));
+  return error;
+}
+
 // The shifts at hand, as many as the time allows, and in the end the slowest one twice.
 std::vector<Complex> tail_shifts(const ResidualEquation& left, const Pencil& closed_loop) {
   std::vector<Complex> shifts = cached_shifts(closed_loop);
@@ -71,7 +94,7 @@ double relative_change(const Problem& problem, const Operator& change, double ch
 }
 
 // Under a repeated shift s, the part of a slow eigenvalue v falls by 1 - 4 |Re v| / |s| in each step.
-Tail tail_of(const Problem& problem, const ResidualEquation& left, double X_norm) {
+Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor* X, double X_norm) {
   if (left.W.cols == 0 || norm(left.W) == 0) return {};
   const PencilPtr closed_loop = problem.is_riccati ? problem.closed_loop(left.K) : problem.open_loop();
   std::vector<Complex> shifts = tail_shifts(left, *closed_loop);
@@ -96,6 +119,9 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, double X_norm
   const double change_norm = trace_of(0, Y.cols() - width) + weights.back() * last;
 
   Tail tail{relative_change(problem, change, change_norm, X_norm, left.K, left.H)};
+  const View latest = Y.columns(Y.cols() - width, width);
+  if (is_one_mode(Y.columns(Y.cols() - 2 * width, width), latest))
+    tail.error = std::max(tail.error, error_along(problem, orthonormalize(latest), change, X, X_norm, left));
   for (const Complex s : cached_shifts(*closed_loop))
     tail.slowest_decay = std::min(tail.slowest_decay, -s.real());
   // A slow mode that has no share in the answer does not count.
@@ -161,7 +187,7 @@ double sampled_error(const Problem& problem, const Factor& X, const View& K, con
 void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEquation& left, const Factor* X,
                     const View& K, double tol, Index steps) {
   const std::optional<Tail> tail =
-      unless_singular([&] { return tail_of(problem, left, accuracy.solution_norm); });
+      unless_singular([&] { return tail_of(problem, left, X, accuracy.solution_norm); });
   const double recurrence = outer_norm(left.W, left.signs) / problem.constant_norm;
   accuracy.truncation_error = tail ? tail->error : recurrence;
   const PencilNorms norms = estimate_norms(*problem.open_loop());

@@ -17,7 +17,7 @@ struct Tail {
   double error = 0;
   double slowest_decay = infinity;  // of the closed loop, as far as the shifts and the series show it
 };
-Tail tail_of(const Problem& problem, const ResidualEquation& left, double X_norm);
+Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor* X, double X_norm);
 
 // What the true residual leaves, rounding included, along the directions that make up most of the answer. It
 // takes a solve of the adjoint equation.

@@ -127,6 +127,7 @@ class TwoSidedDriver : public Driver {
     info_ = &next;
     alarms_ = 0;
     overlap_.reset();
+ mixed_ = 0;
     X_ = empty_iterate(problem_, settings().feedback_only);
     method_ = next.make_pair({problem_,
                               settings().shifts,
@@ -211,9 +212,9 @@ class TwoSidedDriver : public Driver {
     Index row = history.rows() - 1;
     while (row > 0 && history(row, 1) < marked_fall * residual) --row;
     const Index count =
-        std::min(factors->rank(),
+        std::min(factors->rank() - mixed_,
                  (criterion().steps() - static_cast<Index>(history(row, 0))) * method_->columns_per_step());
-    if (count == 0) return 0;
+    if (count <= 0) return 0;
     const auto last = [&](int side) { return factors->Z[side].columns(factors->rank() - count, count); };
     return product_norm(last(0), last(1)) * residual / history(row, 1);
   }
@@ -225,7 +226,7 @@ class TwoSidedDriver : public Driver {
       shrink(problem_, X, {K[0], K[1]}, tolerance);
     }
     limit_rank(X);
-  }
+ mixed_ = X.rank(); }
 
   double compression_seconds() override {
     const auto n = static_cast<double>(problem_.size(0) + problem_.size(1));
@@ -268,7 +269,8 @@ class TwoSidedDriver : public Driver {
   std::optional<ShiftMap> map_;  // under which the shifts are chosen
   bool has_sought_map_ = false;
   std::optional<Overlap> overlap_;
-  double tail_ = 0;
+  Index mixed_ = 0;  // the leading columns, which a compression has left
+ double tail_ = 0;
   int alarms_ = 0;
   Index stage_ = 0;  // in which they are counted
 };

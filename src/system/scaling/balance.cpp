@@ -22,6 +22,8 @@ constexpr double weak_entry = 0x1p-12;
 constexpr double strong_entry = 8;
 // Tuned. The growth of a row's Gershgorin disc that varying convection may cause.
 constexpr double natural_excess = 1.1;
+// Tuned. The same for a pair of opposite signs, relative to its size.
+constexpr double skew_share = 0.3;
 // Tuned. The weight of an entry without a partner, and the least weight of a weak pair.
 constexpr double one_way_weight = 1e-2;
 constexpr double least_weight = 1e-4;
@@ -43,13 +45,14 @@ bool is_dominated(const Csr& X, Index i, double diagonal) {
 
 // Convection leaves the symmetric part of a matrix as it is. Units that grow along a chain look like
 // convection, but they widen the Gershgorin discs of the symmetric part beyond those of the balanced matrix.
-bool is_natural(const Layout& layout, const Csr& X) {
+// In discrete time the diagonal of A may also count from that of E, which is then given.
+bool is_natural(const Layout& layout, const Csr& X, const Vector& origin) {
   const Vector diagonal = diagonal_of(layout, &X);
   const Mirror mirror(layout, X);
   bool natural = true;
   for (Index i = 0; i < X.rows && natural; ++i) {
-    const double size = std::abs(diagonal[i]);
-    if (is_dominated(X, i, size)) continue;
+    const double size = std::max(std::abs(diagonal[i]), origin.empty() ? 0 : std::abs(diagonal[i] - origin[i]));
+ if (is_dominated(X, i, std::abs(diagonal[i]))) continue;
     double radius = 0;
     double balanced = 0;
     for (Index k = X.starts[i]; k < X.starts[i + 1]; ++k) {
@@ -60,7 +63,7 @@ bool is_natural(const Layout& layout, const Csr& X) {
       natural = natural && ratio >= weak_entry && ratio <= (in != 0 ? 1 / weak_entry : strong_entry);
       if (in == 0) continue;
       radius += std::abs(out + in) / 2;
-      balanced += std::sqrt(std::max(out * in, 0.0));
+      balanced += (out * in > 0 ? 1 : skew_share) * std::sqrt(std::abs(out * in));
     }
     natural = natural && radius <= natural_excess * std::max(size, balanced);
   }
@@ -304,7 +307,7 @@ Units balancing_units(const Terms& terms, Time time) {
   const auto is_massless = [](double mass) { return !std::isfinite(mass); };
   const bool has_massless = layout.communicator.any(std::ranges::any_of(masses, is_massless));
   const bool natural =
-      std::ranges::all_of(terms.all(), [&](const auto& term) { return is_natural(layout, *term.first); });
+      std::ranges::all_of(terms.all(), [&](const auto& term) { return is_natural(layout, *term.first, time == Time::discrete && term.first == terms.A.get() ? diagonal_of(layout, terms.E.get()) : Vector()); });
 
   Vector u(layout.local, 0);
   double rate = 0;

@@ -18,7 +18,9 @@ constexpr double least_penalty = 1e12;
 // Tuned. A port that is no more than this above the other unknowns' does not make up for a penalty.
 constexpr double ordinary_port = 1e3;
 // Tuned. Parts whose ports differ by less than this many binary orders are left as they are.
-constexpr double harmless_ports = 8;
+constexpr double harmless_ports = 6;
+// Tuned. The most binary orders by which the constant term of a part is raised.
+constexpr double most_raised = 12;
 
 double spread_of(const Layout& layout, const Vector& exponents) {
   return highest(layout, exponents) - lowest(layout, exponents);
@@ -161,6 +163,8 @@ Both<Vector> Scaling::squared_sizes(const Ports& ports) const {
 
 // A part that is both driven and read gets equal shares of the inputs and the outputs. Any other gets as much
 // of the one as the strongest part has.
+// The residual is relative to the whole constant term, so a part with a small share of it is raised. But an unstable
+// part needs its inputs more than its share, and so there is a limit.
 Vector Scaling::shifts_of_parts(const Ports& ports) const {
   const Layout& layout = terms_.layout;
   if (!has_parts_ || ports.connect) return {};
@@ -177,6 +181,7 @@ Vector Scaling::shifts_of_parts(const Ports& ports) const {
   for (Index i = 0; i < layout.local; ++i) {
     const double size = std::isfinite(strengths[i]) ? strengths[i] : strongest;
     shifts[i] = std::isfinite(driven[i]) ? driven[i] - size : size - read[i];
+    if (ports.constant_side) shifts[i] += (*ports.constant_side == 0 ? -1 : 1) * std::min(strongest - size, most_raised);
   }
   const double middle = (highest(layout, shifts) + lowest(layout, shifts)) / 2;
   if (!(spread_of(layout, shifts) > harmless_ports)) return {};

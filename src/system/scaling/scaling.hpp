@@ -13,6 +13,8 @@ namespace lrme {
 // Either may have no columns.
 struct Ports {
   Block inputs, outputs;
+  // The side that makes up the constant term of an equation. A pair of Gramians has none.
+  std::optional<int> constant_side = {};
   bool connect = false;  // some of them feed the outputs back, and so connect parts that the matrices do not
 };
 
