@@ -52,7 +52,7 @@ class OutOfMemoryError(Error, MemoryError):
 
 
 class RoundingWarning(RuntimeWarning):
-    """The residual misses the tolerance, but double precision gives no more."""
+    """Double precision does not reach the tolerance. The solution's `error_estimate` says how good it is."""
 
 
 ERRORS: dict[int, type[Error]] = {

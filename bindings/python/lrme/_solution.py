@@ -54,6 +54,7 @@ class Solution:
     method: str
     residual: float
     backward_error: float
+    error_estimate: float
     rank: int
     steps: int
     seconds: float

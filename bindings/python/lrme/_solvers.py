@@ -50,6 +50,7 @@ def care(
 
     The keywords are a `monitor` as in `Equation.solve`, and the `options()`. A model in place of A gives the
     matrices that are not passed, but no weights. For the order (A, B, Q, R) of SciPy and MATLAB, see `lqr`.
+    With `with_feedthrough=True`, Q weighs y = C x + D u, for the keyword `D` or the model's.
     """
     return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
 

@@ -10,7 +10,7 @@ function [s, succeeded] = solve(kind, varargin)
 % name       One of the lrme.matrices(kind), such as 'E', or of the lrme.options(kind), such as 'tol'; or
 %            'monitor', for a function of (steps, residual, columns) that stops the solve by returning true.
 % value      [] is the same as leaving the name out.
-% s          A struct with every field of the solution, such as Z, D, K, status and residual.
+% s          A struct with every field of the solution, such as Z, D, K, status, residual and error_estimate.
 % succeeded  With this output, a solve that stops short returns its last iterate and false.
 %
 % Any other failure is an error with the identifier lrme:STATUS, such as lrme:unstable.
