@@ -28,8 +28,8 @@ extern "C" {
 /* How a call ended. A solve has two statuses of success, so test its status with lrme_succeeded. */
 typedef enum lrme_status {
   LRME_OK = 0,               /* the call succeeded */
-  LRME_CONVERGED = 0,        /* the recomputed residual meets the option tol */
-  LRME_ROUNDING_LIMITED = 1, /* it does not, but the backward error is at rounding level */
+  LRME_CONVERGED = 0,        /* the residual, or else the estimated error, meets the option tol */
+  LRME_ROUNDING_LIMITED = 1, /* rounding allows no more, and the estimated error is under 1e-3 */
   LRME_NOT_CONVERGED = 2,    /* a limit was reached or the iteration stalled; there is an iterate */
   LRME_INTERRUPTED = 3,      /* the monitor asked to stop; there is an iterate */
   LRME_UNSTABLE = 4,         /* the equation needs a stable pencil, and this one is not */
@@ -370,8 +370,8 @@ lrme_status lrme_solution_text(const lrme_solution* solution, const char* name, 
 /* An integer field, such as "rank", "steps" or "factorizations"; or a flag, such as "stable". */
 lrme_status lrme_solution_integer(const lrme_solution* solution, const char* name, int64_t* value);
 
-/* A number field: "residual", "backward_error", "seconds", "seconds_PHASE" for each phase, "flops", "bytes".
- */
+/* A number field: "residual", "backward_error", "error_estimate", "seconds", "seconds_PHASE" for each phase,
+ * "flops", "bytes". */
 lrme_status lrme_solution_number(const lrme_solution* solution, const char* name, double* value);
 
 /* An array field: "Z", "D", "K" for a Riccati equation, "L" with X = L L' where X is semidefinite, and

@@ -12,7 +12,7 @@ struct Accuracy {
   double backward_error = 0;          // relative to the norms of all terms, in the model's own units
   double scaled_residual = residual;  // relative to the constant term, in those
   double error = residual;      // of the answer, relative to it; the residual where nothing better is known
-  double truncation_error = 0;  // the part of it that further steps would remove
+  double truncation_error = 0;  // what further steps would remove, from the whole or from a small part
   double solution_norm = 0;
 };
 

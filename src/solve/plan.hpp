@@ -1,4 +1,5 @@
-// Which route an equation takes first, and which follows where that fails. It depends on sizes alone.
+// Which route an equation takes first, and which follows where that fails. It depends on sizes, and on no
+// entry.
 #pragma once
 
 #include <functional>

@@ -63,7 +63,7 @@ Verdict verdict_of(lrme_status status, const Run& run, double tol, LinearSolver 
   std::string message = text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ");
   if (status == LRME_NOT_CONVERGED && (accuracy.residual <= tol || has_done_its_best(run, tol))) {
     message += text("the estimated error of the answer is ", accuracy.error,
-                    ": the problem is too ill conditioned for double precision");
+                    ", which neither further steps nor double precision have brought down");
   } else {
     message += reason_for(run, is_inexact(solver));
   }

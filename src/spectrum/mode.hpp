@@ -1,5 +1,5 @@
 // An eigenvalue, judged by the entries that its vectors touch. The norm of a finite-element matrix belongs to
-// its stiffest element, and says nothing about a slow mode.
+// its stiffest element, and says nothing about how far rounding moves a slow mode.
 #pragma once
 
 #include <optional>

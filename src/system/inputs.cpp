@@ -119,7 +119,8 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
   } else {
     if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), std::nullopt, true};
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
-      analyzed_.insert_or_assign(suffix, Analyzed{settings.time, Scaling(terms(suffix), settings.time)});
+      analyzed_.insert_or_assign(suffix, Analyzed{settings.time, Scaling(terms(suffix), settings.time,
+                                                                         settings.linear_solver.memory)});
     Analyzed& known = analyzed_.at(suffix);
     const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e,
                             known.scaling.can_eliminate(ports)};

@@ -76,6 +76,11 @@ class FedBack : public Coordinates {
 
 }  // namespace
 
+Vector Parts::sums(const Vector& values) const {
+  const Layout states(std::ssize(labels), layout.communicator);
+  return values_at(layout, values_of(place_rows(layout, column_of(states, values), labels)), labels);
+}
+
 const Layout& Realization::model_layout() const {
   return coordinates ? coordinates->model_layout() : pencil->layout();
 }
@@ -123,7 +128,7 @@ Matrix feedthrough(const View& C_transposed, const Port& input) {
 
 Realization transposed(const Realization& model) {
   return {transposed(model.pencil), model.coordinates, flip(model.op),
-          model.proves_stable,      model.frequency,   model.is_full};
+          model.proves_stable,      model.frequency, model.parts, model.is_full};
 }
 
 Realization plus_low_rank(const Realization& model, Block U, Block V) {

@@ -8,6 +8,7 @@
 #include <functional>
 #include <memory>
 #include <optional>
+#include <vector>
 
 #include "lowrank/blocks.hpp"
 #include "pencil/pencil.hpp"
@@ -40,6 +41,15 @@ class Coordinates {
   [[nodiscard]] virtual bool is_scaled() const { return false; }
 };
 
+// The parts of a model that are not connected with each other.
+struct Parts {
+  // For each state, the sum of these values over its part. Collective.
+  [[nodiscard]] Vector sums(const Vector& values) const;
+
+  Layout layout;              // of the unknowns, whose indices label the parts
+  std::vector<Index> labels;  // of this rank's states
+};
+
 struct Realization {
   [[nodiscard]] const Layout& model_layout() const;
   // B, which is also how any right-hand side of the pencil enters; and C', as an input of the transpose.
@@ -59,6 +69,8 @@ struct Realization {
   std::function<bool()> proves_stable = nullptr;
   // Of a second-order model: the second half of its states is the derivative of the first, divided by this.
   double frequency = 1;
+  // Of a model that has several parts or needed scaling, whose states may differ in weight; otherwise null.
+  std::shared_ptr<const Parts> parts = nullptr;
   bool is_full = false;  // at least half of the entries of its matrices are not zero
 };
 

@@ -57,7 +57,9 @@ def _problem(
 
 
 def _dynamics(plant: dict[str, Any]) -> Model:
-    return Model(**{name: plant.get(name) for name in ("A", "E", "M", "D", "K", "U", "V", "B")})
+    """Beside A, the matrix D is the feedthrough, which plays no part."""
+    names = ("A", "E", "U", "V", "B") if plant.get("A") is not None else ("M", "D", "K", "E", "U", "V", "B")
+    return Model(**{name: plant.get(name) for name in names})
 
 
 def _design(gain: Array, solution: Solution, plant: dict[str, Any], regulator: bool) -> Design:

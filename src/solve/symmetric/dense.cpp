@@ -49,8 +49,6 @@ Factor dense_factor(const Problem& problem, Matrix& correction) {
   const Index n = problem.layout().global;
   try {
     return {problem.layout(), dense_solution(problem, &correction)};
-  } catch (const Unreachable& mode) {
-    refuse_unreachable(mode.eigenvalue, problem.is_filter);
   } catch (const Error& error) {
     if (error.status() != LRME_NO_SOLUTION || problem.F.cols() >= std::min(n, problem.B.cols())) throw;
     if (problem.is_discrete()) {
@@ -82,7 +80,12 @@ Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
   const PhaseScope phase(Phase::dense);
   const double tol = settings.limits.tol;
   Matrix correction;
-  Factor found = dense_factor(problem, correction);
+  Factor found;
+  try {
+    found = dense_factor(problem, correction);
+  } catch (const Unreachable& mode) {
+    refuse_unreachable(mode.eigenvalue, problem.is_filter);
+  }
   const Operator change = [&](const View& x) { return scatter(problem.layout(), correction * gather(x)); };
   const auto measured = [&](Factor X) {
     const Block XB = X.times(problem.B);

@@ -10,6 +10,7 @@
 #include "runtime/singular.hpp"
 #include "solve/adjoint.hpp"
 #include "solve/budget.hpp"
+#include "lowrank/rows.hpp"
 
 namespace lrme {
 namespace {
@@ -35,7 +36,11 @@ Vector feedback_sizes(const Problem& problem, const View& K, const Matrix& H, do
   return sizes;
 }
 
-double ratio(double error, double size) { return error == 0 ? 0 : error / size; }
+// What cannot be computed counts as large.
+double ratio(double error, double size) {
+  if (error == 0) return 0;
+  return std::isnan(error / size) ? infinity : error / size;
+}
 
 double error_of_feedback(const Block& change, const Vector& sizes) {
   double error = 0;
@@ -52,19 +57,39 @@ bool is_one_mode(const View& before, const View& after) {
 
 // A slow mode may have a small share of the answer, and still be what the user needs. So its error counts
 // against its own part of X and of K, unless that is zero but for rounding.
-double error_along(const Problem& problem, const Block& mode, const Operator& change, const Factor* X, double X_norm, const ResidualEquation& left) {
+double error_along(const Problem& problem, const Block& mode, const Operator& change, const Factor* X,
+                   double X_norm, const ResidualEquation& left) {
   constexpr double least_of_X = 1e-6;  // tuned, like the next; compression keeps larger parts
- constexpr double least_of_K = 1e-8;
+  constexpr double least_of_K = 1e-8;
   double error = 0;
   if (X != nullptr && !problem.is_riccati)
     error = ratio(norm(inner(mode, change(mode))), norm(inner(mode, X->times(mode))) + least_of_X * X_norm);
   if (problem.B.cols() == 0) return error;
   const Block E_mode = orthonormalize(problem.pencil->apply_e(mode));
-  const Vector changes = column_norms(inner(E_mode, feedback_change(problem, change(problem.B), left.K, left.H)));
+  const Vector changes =
+      column_norms(inner(E_mode, feedback_change(problem, change(problem.B), left.K, left.H)));
   const Vector sizes = feedback_sizes(problem, left.K, left.H, X_norm);
   const Vector parts = column_norms(inner(E_mode, left.K));
-  for (Index j = 0; j < problem.B.cols(); ++j) error = std::max(error, ratio(changes[j], parts[j] + least_of_K * sizes[j]));
+  for (Index j = 0; j < problem.B.cols(); ++j)
+    error = std::max(error, ratio(changes[j], parts[j] + least_of_K * sizes[j]));
   return error;
+}
+
+// A row counts as at least a small share of its part, and as the rounding of the whole.
+double error_by_rows(const Parts& parts, const Block& change, const View& K) {
+  constexpr double least_share = 1e-7;  // tuned
+  double error = 0;
+  for (Index j = 0; j < K.cols; ++j) {
+    const Vector changes = row_norms(change.columns(j, 1));
+    const Vector sizes = row_norms(K.columns(j, 1));
+    Vector squares(sizes.size());
+    std::ranges::transform(sizes, squares.begin(), [](double size) { return size * size; });
+    const Vector of_part = parts.sums(squares);
+    const double rounding = epsilon * norm(K.columns(j, 1));
+    for (std::size_t i = 0; i < sizes.size() && rounding > 0; ++i)
+      error = std::max(error, changes[i] / (sizes[i] + least_share * std::sqrt(of_part[i]) + rounding));
+  }
+  return K.layout.communicator.max(error);
 }
 
 // The shifts at hand, as many as the time allows, and in the end the slowest one twice.
@@ -119,6 +144,8 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
   const double change_norm = trace_of(0, Y.cols() - width) + weights.back() * last;
 
   Tail tail{relative_change(problem, change, change_norm, X_norm, left.K, left.H)};
+  if (problem.model.parts && problem.B.cols() > 0)
+    tail.by_rows = error_by_rows(*problem.model.parts, feedback_change(problem, change(problem.B), left.K, left.H), left.K);
   const View latest = Y.columns(Y.cols() - width, width);
   if (is_one_mode(Y.columns(Y.cols() - 2 * width, width), latest))
     tail.error = std::max(tail.error, error_along(problem, orthonormalize(latest), change, X, X_norm, left));
@@ -179,7 +206,7 @@ double sampled_error(const Problem& problem, const Factor& X, const View& K, con
       if (width > 1) along_K += G(j + 1, j + 2);
     }
   }
-  return std::max(std::abs(along_X) / X_size, ratio(std::abs(along_K), K_size));
+  return std::max(ratio(std::abs(along_X), X_size), ratio(std::abs(along_K), K_size));
 }
 
 // Rounding can matter only if the residual has missed, or if the slowest mode decays by little more than the
@@ -189,7 +216,10 @@ void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEq
   const std::optional<Tail> tail =
       unless_singular([&] { return tail_of(problem, left, X, accuracy.solution_norm); });
   const double recurrence = outer_norm(left.W, left.signs) / problem.constant_norm;
-  accuracy.truncation_error = tail ? tail->error : recurrence;
+  const double truncation = tail ? tail->error : recurrence;
+  // Single rows need fewer digits than the whole.
+  constexpr double row_slack = 20;
+  accuracy.truncation_error = std::max(truncation, tail ? tail->by_rows / row_slack : 0);
   const PencilNorms norms = estimate_norms(*problem.open_loop());
   const double decay = tail ? tail->slowest_decay : 0;
   const double stiffness = std::isfinite(decay) ? std::max(norms.A / norms.E / decay, 1.0) : 1;
@@ -199,12 +229,12 @@ void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEq
     rounding = X != nullptr ? sampled_error(problem, *X, K, left.H, budget::probe_steps(steps))
                             : std::min(std::max(accuracy.backward_error, epsilon) * stiffness,
                                        accuracy.scaled_residual *
-                                           std::max(ratio(accuracy.truncation_error, recurrence), 1.0));
-    accuracy.error = std::max({accuracy.truncation_error, rounding, epsilon});
+                                           std::max(ratio(truncation, recurrence), 1.0));
+    accuracy.error = std::max({truncation, rounding, epsilon});
     return;
   }
   // The true residual also holds what compression has dropped.
-  accuracy.error = accuracy.truncation_error + rounding + accuracy.scaled_residual;
+  accuracy.error = truncation + rounding + accuracy.scaled_residual;
 }
 
 }  // namespace lrme

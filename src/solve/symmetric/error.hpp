@@ -15,6 +15,7 @@ double relative_change(const Problem& problem, const Operator& change, double ch
 // that are at hand, and the sum of all further ones as a geometric series.
 struct Tail {
   double error = 0;
+  double by_rows = 0;  // of K, each row relative to itself; only where the states may differ in weight
   double slowest_decay = infinity;  // of the closed loop, as far as the shifts and the series show it
 };
 Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor* X, double X_norm);

@@ -24,10 +24,13 @@ std::optional<Solution> appeal(const Problem& problem, const SolveSettings& sett
   if (!can_start_from_zero(problem)) return std::nullopt;
   try {
     Solution solution = solve_in_low_rank(problem, {facts_of(problem), settings.limits}, settings, {});
-    if (!has_failed(solution.run, settings.limits.tol) && solution.run.closed_loop <= ClosedLoop::verified)
+    if (solution.run.stop == Stop::interrupted ||
+        (!has_failed(solution.run, settings.limits.tol) && solution.run.closed_loop <= ClosedLoop::verified))
       return solution;
   } catch (const Error& error) {
-    if (error.status() >= LRME_INVALID_INPUT && error.status() != LRME_INVALID_INPUT) throw;
+    // On several ranks a failure may be this rank's alone.
+    const bool is_local = error.status() > LRME_UNSUPPORTED && problem.layout().communicator.size() > 1;
+    if (is_local || error.status() == LRME_CALLBACK_FAILED) throw;
   }
   return std::nullopt;
 }
@@ -66,8 +69,8 @@ Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& 
       (!has_failed(dense.run, tol) && dense.run.accuracy.error <= budget::wanted_error(tol)))
     return dense;
   std::optional<Solution> other = appeal(problem, settings);
-  const bool is_better =
-      other && (has_failed(dense.run, tol) || other->run.accuracy.error < dense.run.accuracy.error);
+  const bool is_better = other && (other->run.stop == Stop::interrupted || has_failed(dense.run, tol) ||
+                                   other->run.accuracy.error < dense.run.accuracy.error);
   return std::move(is_better ? *other : dense);
 }
 

@@ -29,8 +29,9 @@ std::optional<double> sampled_error(const PairProblem& problem, const FactorPair
   if (!solve_adjoint(adi, max_steps)) return std::nullopt;
   const FactorPair& Y = *adjoint.factors();
   const ResidualOperator R = residual_operator(problem, K);
-  return std::abs(trace(inner(Y.Z[0], R.at([&](const View& x) { return X.times(0, x); })(Y.Z[1])))) /
-         norm(row);
+  const double error =
+      std::abs(trace(inner(Y.Z[0], R.at([&](const View& x) { return X.times(0, x); })(Y.Z[1])))) / norm(row);
+  return std::isnan(error) ? infinity : error;
 }
 
 }  // namespace

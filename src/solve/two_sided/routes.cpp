@@ -21,7 +21,8 @@ PairSolution solve_problem(const PairProblem& problem, const SolveSettings& sett
                               {problem.size(0), problem.size(1)},
                               problem.constant[0].cols(),
                               problem.is_riccati,
-                              problem.layouts()[0].communicator.size()},
+                              problem.layouts()[0].communicator.size(),
+                              problem.models[0].is_full && problem.models[1].is_full},
                              chosen);
   auto solution = take_routes<PairSolution>(plan, [&](Route route) {
     if (route == Route::low_rank) return solve_in_low_rank(problem, plan, chosen);
@@ -38,12 +39,12 @@ void require_stable_model(const PairProblem& problem, Index max_steps) {
   const PencilPtr& pencil = problem.pencils[0];
   const bool discrete = pencil->traits().time == Time::discrete;
   const Index n = problem.size(0);
+  if (is_definite(*pencil) || (!discrete && model.proves_stable && model.proves_stable())) return;
   if (n <= budget::small_size) {
     const auto [A, E] = to_dense(*model.pencil);
     (discrete ? dense_stein : dense_lyapunov)(A, E, Matrix(n, n), nullptr);
     return;
   }
-  if (is_definite(*pencil) || (!discrete && model.proves_stable && model.proves_stable())) return;
   require_stable(pencil, probe_for_modes(pencil, max_steps), [] { return false; });
 }
 

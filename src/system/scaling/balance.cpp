@@ -21,9 +21,9 @@ constexpr double natural_drift = 3;
 constexpr double weak_entry = 0x1p-12;
 constexpr double strong_entry = 8;
 // Tuned. The growth of a row's Gershgorin disc that varying convection may cause.
-constexpr double natural_excess = 1.1;
+constexpr double natural_excess = 1.25;
 // Tuned. The same for a pair of opposite signs, relative to its size.
-constexpr double skew_share = 0.3;
+constexpr double skew_share = 0.5;
 // Tuned. The weight of an entry without a partner, and the least weight of a weak pair.
 constexpr double one_way_weight = 1e-2;
 constexpr double least_weight = 1e-4;
@@ -40,7 +40,7 @@ bool is_dominated(const Csr& X, Index i, double diagonal) {
     if (size > 0 && size < weak_entry * diagonal) return false;
     sum += size;
   }
-  return sum <= (1 + natural_excess) * diagonal;
+  return sum <= 2.01 * diagonal;  // the sum includes the diagonal
 }
 
 // Convection leaves the symmetric part of a matrix as it is. Units that grow along a chain look like
@@ -51,8 +51,9 @@ bool is_natural(const Layout& layout, const Csr& X, const Vector& origin) {
   const Mirror mirror(layout, X);
   bool natural = true;
   for (Index i = 0; i < X.rows && natural; ++i) {
-    const double size = std::max(std::abs(diagonal[i]), origin.empty() ? 0 : std::abs(diagonal[i] - origin[i]));
- if (is_dominated(X, i, std::abs(diagonal[i]))) continue;
+    const double size =
+        std::max(std::abs(diagonal[i]), origin.empty() ? 0 : std::abs(diagonal[i] - origin[i]));
+    if (is_dominated(X, i, std::abs(diagonal[i]))) continue;
     double radius = 0;
     double balanced = 0;
     for (Index k = X.starts[i]; k < X.starts[i + 1]; ++k) {
@@ -142,7 +143,7 @@ class LeastSquares {
   // Convection asks for the same difference all along its way, and the exact u then grows without bound.
   // Units do not, so u is taken only if it spreads no wider than a damped one, which mends each neighbourhood
   // alone.
-  Vector solve() && {
+  Vector solve(double memory) && {
     constexpr double damping = 1e-2;  // tuned: neighbourhoods of about ten unknowns
     constexpr double leeway = 40;     // tuned, like the next
     constexpr double widest = 600;
@@ -150,7 +151,7 @@ class LeastSquares {
     const bool is_balanced = std::ranges::all_of(differences, [](double d) { return std::abs(d) <= 0.01; });
     if (!layout_.communicator.any(!is_balanced)) return Vector(layout_.local, 0);
 
-    const PencilPtr laplacian = weighted_laplacian();
+    const PencilPtr laplacian = weighted_laplacian(memory);
     const auto undamped = laplacian->factorize({1, 1e-9 * least_weight});
     Vector exact = solve_with(*undamped, 0);
     for (int round = 0; round < rate_rounds(); ++round) {
@@ -205,7 +206,7 @@ class LeastSquares {
   }
 
   // A weak pair, which may be no more than rounding, has little say.
-  PencilPtr weighted_laplacian() {
+  PencilPtr weighted_laplacian(double memory) {
     weights_ = targets();
     std::vector<Triplet> entries;
     for (std::size_t k = 0; k < weights_.size(); ++k) {
@@ -220,7 +221,7 @@ class LeastSquares {
     const Terms L = symmetrized(
         {layout_, std::make_shared<const Csr>(csr_from_triplets(layout_.local, layout_.global, entries)),
          nullptr});
-    return sparse_pencil(layout_, L.A, nullptr, {});
+    return sparse_pencil(layout_, L.A, nullptr, {LinearSolver::automatic, memory});
   }
 
   [[nodiscard]] Vector solve_with(ShiftedSolver& solver, double ignored) const {
@@ -296,7 +297,7 @@ double mean_entry(const Layout& layout, const Csr& X) {
 
 }  // namespace
 
-Units balancing_units(const Terms& terms, Time time) {
+Units balancing_units(const Terms& terms, Time time, double memory) {
   const Layout& layout = terms.layout;
   Vector masses = diagonal_of(layout, terms.E.get());
   if (terms.E) {
@@ -306,8 +307,12 @@ Units balancing_units(const Terms& terms, Time time) {
   }
   const auto is_massless = [](double mass) { return !std::isfinite(mass); };
   const bool has_massless = layout.communicator.any(std::ranges::any_of(masses, is_massless));
-  const bool natural =
-      std::ranges::all_of(terms.all(), [&](const auto& term) { return is_natural(layout, *term.first, time == Time::discrete && term.first == terms.A.get() ? diagonal_of(layout, terms.E.get()) : Vector()); });
+  const bool natural = std::ranges::all_of(terms.all(), [&](const auto& term) {
+    return is_natural(layout, *term.first,
+                      time == Time::discrete && term.first == terms.A.get()
+                          ? diagonal_of(layout, terms.E.get())
+                          : Vector());
+  });
 
   Vector u(layout.local, 0);
   double rate = 0;
@@ -330,7 +335,7 @@ Units balancing_units(const Terms& terms, Time time) {
       masses[i] = log_of(diagonal[i]) - rate;
       rates[i] = rate;
     }
-    u = LeastSquares(terms, masses, std::move(rates)).solve();
+    u = LeastSquares(terms, masses, std::move(rates)).solve(memory);
   }
 
   Units units{Vector(layout.local, 0), Vector(layout.local, 0)};

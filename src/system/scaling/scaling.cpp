@@ -12,8 +12,8 @@
 namespace lrme {
 namespace {
 
-// Derived: eliminating an unknown whose diagonal entry is this much above all couplings changes the others by
-// the inverse, which is below any tolerance that rounding lets a stiff model reach.
+// Derived: eliminating an unknown whose diagonal entry is this much above all other entries changes the
+// others by the inverse, which is below any tolerance that rounding lets a stiff model reach.
 constexpr double least_penalty = 1e12;
 // Tuned. A port that is no more than this above the other unknowns' does not make up for a penalty.
 constexpr double ordinary_port = 1e3;
@@ -37,11 +37,27 @@ Vector couplings(const Layout& layout, const Csr* X) {
   return largest;
 }
 
+// A diagonal entry from here on is a penalty: it is far above every coupling, and above every diagonal entry
+// that is none.
+double penalty_threshold(const Layout& layout, const Vector& diagonal, double coupling) {
+  if (!(coupling > 0)) return infinity;
+  for (double ordinary = coupling;;) {
+    Vector below(diagonal.size());
+    std::ranges::transform(diagonal, below.begin(), [&](double entry) {
+      return std::abs(entry) < least_penalty * ordinary ? std::abs(entry) : 0;
+    });
+    const double largest = highest(layout, below);
+    if (largest <= ordinary) return least_penalty * ordinary;
+    ordinary = largest;
+  }
+}
+
 }  // namespace
 
 // A model of first order keeps the middle of its units. In one of second order, whose E has the blocks I and
 // M, M must be near I.
-Scaling::Scaling(const Terms& given, Time time) : terms_(given), units_(balancing_units(given, time)) {
+Scaling::Scaling(const Terms& given, Time time, double memory)
+    : terms_(given), units_(balancing_units(given, time, memory)) {
   const Layout& layout = given.layout;
   const bool is_even =
       std::max(spread_of(layout, units_.left), spread_of(layout, units_.right)) <= harmless_orders;
@@ -57,12 +73,12 @@ Scaling::Scaling(const Terms& given, Time time) : terms_(given), units_(balancin
   const Vector a = diagonal_of(layout, terms_.A.get());
   const Vector e = diagonal_of(layout, terms_.E.get());
   const Vector in_a = couplings(layout, terms_.A.get());
-  const double coupling = highest(layout, in_a);
+  const double threshold =
+      time == Time::continuous ? penalty_threshold(layout, a, highest(layout, in_a)) : infinity;
   const double stable_sign = given.D ? 1 : -1;
   penalised_.resize(layout.local);
   for (Index i = 0; i < layout.local; ++i)
-    penalised_[i] =
-        coupling > 0 && stable_sign * a[i] * e[i] > 0 && std::abs(a[i]) >= least_penalty * coupling;
+    penalised_[i] = stable_sign * a[i] * e[i] > 0 && std::abs(a[i]) >= threshold;
   const Index count = layout.communicator.total(std::ranges::count(penalised_, true));
   has_penalties_ = count > 0 && count < layout.global;
   if (has_penalties_) {
@@ -155,16 +171,15 @@ Both<Vector> Scaling::squared_sizes(const Ports& ports) const {
       for (Index j = 0; j < port.cols(); ++j)
         sizes[side][row % layout.local] += std::pow(port.row(row)[j] / whole, 2);
     }
-    sizes[side] =
-        values_at(layout, values_of(place_rows(layout, column_of(layout, sizes[side]), parts_)), parts_);
+    sizes[side] = Parts{layout, parts_}.sums(sizes[side]);
   }
   return sizes;
 }
 
 // A part that is both driven and read gets equal shares of the inputs and the outputs. Any other gets as much
 // of the one as the strongest part has.
-// The residual is relative to the whole constant term, so a part with a small share of it is raised. But an unstable
-// part needs its inputs more than its share, and so there is a limit.
+// The residual is relative to the whole constant term, so a part with a small share of it is raised. But an
+// unstable part needs its inputs more than its share, and so there is a limit.
 Vector Scaling::shifts_of_parts(const Ports& ports) const {
   const Layout& layout = terms_.layout;
   if (!has_parts_ || ports.connect) return {};
@@ -181,7 +196,8 @@ Vector Scaling::shifts_of_parts(const Ports& ports) const {
   for (Index i = 0; i < layout.local; ++i) {
     const double size = std::isfinite(strengths[i]) ? strengths[i] : strongest;
     shifts[i] = std::isfinite(driven[i]) ? driven[i] - size : size - read[i];
-    if (ports.constant_side) shifts[i] += (*ports.constant_side == 0 ? -1 : 1) * std::min(strongest - size, most_raised);
+    if (ports.constant_side)
+      shifts[i] += (*ports.constant_side == 0 ? -1 : 1) * std::min(strongest - size, most_raised);
   }
   const double middle = (highest(layout, shifts) + lowest(layout, shifts)) / 2;
   if (!(spread_of(layout, shifts) > harmless_ports)) return {};
@@ -200,16 +216,23 @@ Realization Scaling::in_users_units(const Realization& inner, const Ports& ports
   };
   const bool is_plain =
       !eliminate && frequency_ == 1 && is_zero(shifts) && is_zero(units_.left) && is_zero(units_.right);
-  if (!layout.communicator.any(!is_plain))
-    return U.cols() > 0 ? plus_low_rank(inner, copy(U), copy(V)) : inner;
+  const bool is_scaled = layout.communicator.any(!is_plain);
+  if (!is_scaled && !has_parts_) return plus_low_rank(inner, copy(U), copy(V));
 
   Both<Vector> scales = factors(shifts);
   std::vector<Index> kept;
+  Parts parts{layout, {}};
   for (Index row = 0; row < std::ssize(scales[0]); ++row) {
-    if (!eliminate || !penalised_[row % layout.local]) kept.push_back(row);
+    if (eliminate && penalised_[row % layout.local]) continue;
+    kept.push_back(row);
+    parts.labels.push_back(parts_[row % layout.local]);
   }
+  // The states of a descriptor system, and parts that a feedback connects, count as one part.
+  if (inner.coordinates || ports.connect) parts.labels.assign(inner.pencil->layout().local, 0);
   const Layout rows(std::ssize(scales[0]), layout.communicator);
-  return rescaled(inner, {rows, std::move(kept), std::move(scales)}, U, V);
+  Realization model = is_scaled ? rescaled(inner, {rows, std::move(kept), std::move(scales)}, U, V) : plus_low_rank(inner, copy(U), copy(V));
+  model.parts = std::make_shared<const Parts>(std::move(parts));
+  return model;
 }
 
 }  // namespace lrme

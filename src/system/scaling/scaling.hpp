@@ -20,7 +20,7 @@ struct Ports {
 
 class Scaling {
  public:
-  Scaling(const Terms& given, Time time);
+  Scaling(const Terms& given, Time time, double memory);
 
   [[nodiscard]] const Layout& layout() const { return terms_.layout; }
   // Whether there are penalised unknowns, and these ports leave them at zero.

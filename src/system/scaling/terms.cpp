@@ -24,9 +24,13 @@ Symmetry own_symmetry(const Layout& layout, const Csr& X) {
       const Index j = X.columns[k];
       const double difference = std::abs(X.values[k] - mirror(i, j));
       if (difference == 0) continue;
-      // Each of the two diagonal entries has its turn, unless the entry has no mirror image.
+      // The smaller of the two diagonal entries counts. One on another rank has its turn at the mirror image.
       double size = std::abs(entry_of(X, i, layout.first + i));
-      if (owns(layout, j)) size = std::sqrt(size * std::abs(entry_of(X, j - layout.first, j)));
+      if (owns(layout, j)) {
+        size = std::min(size, std::abs(entry_of(X, j - layout.first, j)));
+      } else if (mirror(i, j) == 0) {
+        size = 0;
+      }
       if (difference > assembly_rounding * std::max(size, std::abs(X.values[k]))) return Symmetry::none;
       found = Symmetry::to_rounding;
     }
