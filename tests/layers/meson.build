@@ -7,6 +7,7 @@ foreach name : [
   'mat73',
   'matrix',
   'pencils',
+  'plan',
   'runtime',
   'shifts',
 ]

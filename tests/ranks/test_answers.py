@@ -316,3 +316,28 @@ def test_there_may_be_more_ranks_than_unknowns(ranks):
 def test_the_world_is_that_of_mpi(ranks):
     world = lrme.world()
     assert (world.py2f(), world.rank, world.size) == (ranks.comm.py2f(), ranks.comm.rank, ranks.comm.size)
+
+
+@pytest.mark.parametrize("method", ["radi", "dense"])
+def test_units_and_parts_do_not_change_the_feedback(dealt, method):
+    """Two plants side by side with their unknowns shuffled, in random units and the second in distant ones."""
+    random, one, two = np.random.default_rng(2), plant_of(30), plant_of(24, 2)
+    order = random.permutation(54)
+    A, E = (scipy.sparse.block_diag([one[name], two[name]], "csr")[order][:, order] for name in "AE")
+    B, C = np.vstack([one["B"], two["B"]])[order], np.hstack([one["C"], two["C"]])[:, order]
+    distant = np.r_[np.ones(30), np.full(24, 1e7)][order]
+    left, right = distant * 10 ** random.uniform(-5, 5, 54), 10 ** random.uniform(-5, 5, 54) / distant
+    scaled = [(scipy.sparse.diags(left) @ M @ scipy.sparse.diags(right)).tocsr() for M in (A, E)]
+    model = dealt.deal(A=scaled[0], E=scaled[1], B=left[:, None] * B, C=C * right)
+    solution = lrme.care(**model, method=method)
+    assert dealt.same(solution.method) == method
+    assert_close(dealt.rows(solution.K.T).T / right, B.T @ riccati(A, E, B, C) @ dense(E))
+
+
+def test_penalised_unknowns_are_eliminated(dealt, plant):
+    free = np.arange(60) % 25 != 0
+    A = (plant["A"] - scipy.sparse.diags(1e30 * ~free)).tocsr()
+    solution = lrme.lyap(**dealt.deal(A=A, E=plant["E"], B=plant["B"]), method="adi")
+    wanted = np.zeros((60, 60))
+    wanted[np.ix_(free, free)] = gramian(A[free][:, free], plant["E"][free][:, free], plant["B"][free])
+    assert_close(dealt.X(solution), wanted)
