@@ -13,6 +13,7 @@
 #include "reduce/comparison.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "solve/budget.hpp"
 
 namespace lrme {
 namespace {
@@ -116,6 +117,8 @@ class Truncation {
     if (settings_.order > rank()) return false;
     if (!balancing_.error_of)
       return 100 * reached_.residual * value(0) <= value(std::max<Index>(order_ - 1, 0));
+    if (settings_.hankel_tol == 0 && hankel_error() > budget::allowed_error(tol_) / 2 * error_of(value(0)))
+      return false;
     return rounds_ > 1 &&
            hankel_error() <= tolerated_share * (settings_.order > 0 ? estimate(order_) : settings_.error);
   }

@@ -36,6 +36,9 @@ bool has_done_its_best(const Run& run, double tol) {
   return is_at_rounding(run) || (run.stop == Stop::reached && run.accuracy.scaled_residual <= tol);
 }
 
+// Tuned. An estimate from one sample of the rounding errors vouches for no tolerance below this.
+constexpr double least_trusted_error = 1e-12;
+
 // `error_tol` is the error at which the answer has converged whatever its residual.
 lrme_status status_of(const Run& run, double tol, double error_tol, bool is_finished) {
   const Accuracy& accuracy = run.accuracy;
@@ -43,7 +46,7 @@ lrme_status status_of(const Run& run, double tol, double error_tol, bool is_fini
   if (accuracy.residual <= tol)
     return accuracy.error <= budget::allowed_error(tol) ? LRME_CONVERGED : LRME_NOT_CONVERGED;
   if (!is_finished || !(accuracy.error < budget::useful_error)) return LRME_NOT_CONVERGED;
-  return accuracy.error <= error_tol ? LRME_CONVERGED : LRME_ROUNDING_LIMITED;
+  return std::max(accuracy.error, least_trusted_error) <= error_tol ? LRME_CONVERGED : LRME_ROUNDING_LIMITED;
 }
 
 Verdict verdict_of(lrme_status status, const Run& run, double tol, LinearSolver solver) {

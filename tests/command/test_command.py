@@ -23,6 +23,7 @@ KEYS = {
     "method",
     "residual",
     "backward_error",
+    "error_estimate",
     "rank",
     "steps",
     "factorizations",

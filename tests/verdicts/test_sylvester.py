@@ -48,7 +48,7 @@ def test_a_large_equation_with_a_zero_row_in_e2_gives_the_sum_of_its_series():
 def test_large_spectra_that_overlap_are_singular():
     """The eigenvalue 2.5 of A and -2.5 of A2 add up to zero. Both have more eigenvalues on the right."""
     random, sides = np.random.default_rng(2), []
-    for outliers, n in (([0.8, 2.5], 2700), ([-2.5, 6], 2300)):
+    for outliers, n in (([0.8, 2.5], 2700), ([-2.5, 60], 2300)):
         A = scipy.sparse.block_diag([np.diag(outliers), builders.tridiagonal(n - 2, 8.5, -20.1, 11.5)])
         sides.append((A, np.c_[np.arange(n) < 2, (np.arange(n) >= 2) * random.normal(size=n) / n**0.5]))
     (A, F), (A2, G) = sides

@@ -1,5 +1,6 @@
 // The matrix equations for dense data. An empty E is the identity. A singular one throws LRME_SINGULAR, but a
-// two-sided equation may have one in E or in E2. Where `error` is given, it gets the correction that one more step of refinement would make.
+// two-sided equation may have one in E or in E2. Where `error` is given, it gets the correction that one more
+// step of refinement would make.
 #pragma once
 
 #include "dense/matrix.hpp"
@@ -20,7 +21,9 @@ Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const
 // No feedback moves this unstable eigenvalue.
 struct Unreachable : Error {
   explicit Unreachable(Complex value)
-      : Error(LRME_NOT_STABILIZABLE, text("the inputs do not reach the eigenvalue ", value)),
+      : Error(LRME_NOT_STABILIZABLE,
+              text("no feedback stabilises the plant: the inputs do not reach the eigenvalue ", value,
+                   " of (A, E)")),
         eigenvalue(value) {}
 
   Complex eigenvalue;

@@ -5,12 +5,12 @@
 
 #include "equations/residual.hpp"
 #include "lowrank/orthogonal.hpp"
+#include "lowrank/rows.hpp"
 #include "methods/adi/adi.hpp"
 #include "runtime/random.hpp"
 #include "runtime/singular.hpp"
 #include "solve/adjoint.hpp"
 #include "solve/budget.hpp"
-#include "lowrank/rows.hpp"
 
 namespace lrme {
 namespace {
@@ -92,7 +92,7 @@ double error_by_rows(const Parts& parts, const Block& change, const View& K) {
   return K.layout.communicator.max(error);
 }
 
-// The shifts at hand, as many as the time allows, and in the end the slowest one twice.
+// The shifts at hand, as many and as often as the time allows, and in the end the slowest one twice.
 std::vector<Complex> tail_shifts(const ResidualEquation& left, const Pencil& closed_loop) {
   std::vector<Complex> shifts = cached_shifts(closed_loop);
   if (shifts.empty()) return shifts;
@@ -101,9 +101,12 @@ std::vector<Complex> tail_shifts(const ResidualEquation& left, const Pencil& clo
   narrow.W = left.W.columns(0, 1);
   const double seconds = unnoticed_seconds + tail_share * nominal_seconds_spent();
   const double affordable = seconds / step_cost(narrow, shifts.back().imag() != 0) - 1;
-  const auto count = static_cast<Index>(std::clamp(affordable, 1.0, static_cast<double>(shifts.size())));
+  constexpr double most_steps = 40;  // tuned
+  const auto count = static_cast<Index>(std::clamp(affordable, 1.0, most_steps));
+  const Index sweep = std::min(count, std::ssize(shifts));
   std::vector<Complex> chosen;
-  for (Index k = 1; k <= count; ++k) chosen.push_back(shifts[k * std::ssize(shifts) / count - 1]);
+  for (Index k = 0; k < count / sweep * sweep; ++k)
+    chosen.push_back(shifts[(k % sweep + 1) * std::ssize(shifts) / sweep - 1]);
   chosen.push_back(shifts.back());
   return chosen;
 }
@@ -145,7 +148,8 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
 
   Tail tail{relative_change(problem, change, change_norm, X_norm, left.K, left.H)};
   if (problem.model.parts && problem.B.cols() > 0)
-    tail.by_rows = error_by_rows(*problem.model.parts, feedback_change(problem, change(problem.B), left.K, left.H), left.K);
+    tail.by_rows = error_by_rows(*problem.model.parts,
+                                 feedback_change(problem, change(problem.B), left.K, left.H), left.K);
   const View latest = Y.columns(Y.cols() - width, width);
   if (is_one_mode(Y.columns(Y.cols() - 2 * width, width), latest))
     tail.error = std::max(tail.error, error_along(problem, orthonormalize(latest), change, X, X_norm, left));
@@ -226,10 +230,10 @@ void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEq
   double rounding = epsilon * stiffness;
   const bool has_missed = accuracy.scaled_residual > tol || accuracy.residual > tol;
   if (has_missed || rounding > budget::wanted_error(tol)) {
-    rounding = X != nullptr ? sampled_error(problem, *X, K, left.H, budget::probe_steps(steps))
-                            : std::min(std::max(accuracy.backward_error, epsilon) * stiffness,
-                                       accuracy.scaled_residual *
-                                           std::max(ratio(truncation, recurrence), 1.0));
+    rounding = X != nullptr
+                   ? sampled_error(problem, *X, K, left.H, budget::probe_steps(steps))
+                   : std::min(std::max(accuracy.backward_error, epsilon) * stiffness,
+                              accuracy.scaled_residual * std::max(ratio(truncation, recurrence), 1.0));
     accuracy.error = std::max({truncation, rounding, epsilon});
     return;
   }

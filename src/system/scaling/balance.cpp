@@ -324,17 +324,11 @@ Units balancing_units(const Terms& terms, Time time, double memory) {
     const Vector diagonal = diagonal_of(layout, terms.A.get());
     Vector rates(layout.local);
     for (Index i = 0; i < layout.local; ++i) {
-      rates[i] = log_of(diagonal[i]) - masses[i];
+      rates[i] = is_massless(masses[i]) ? -infinity : log_of(diagonal[i]) - masses[i];
       // In discrete time a state changes by its distance from the unit circle.
       if (time == Time::discrete && !is_massless(masses[i])) rates[i] = log_of(1 - std::exp2(rates[i]));
     }
     rate = mean_of(layout, rates);
-    // An algebraic unknown counts as one of the typical rate.
-    for (Index i = 0; i < layout.local; ++i) {
-      if (!is_massless(masses[i])) continue;
-      masses[i] = log_of(diagonal[i]) - rate;
-      rates[i] = rate;
-    }
     u = LeastSquares(terms, masses, std::move(rates)).solve(memory);
   }
 
@@ -344,8 +338,7 @@ Units balancing_units(const Terms& terms, Time time, double memory) {
     units.left[i] = -std::round(masses[i] / 2) - std::round(u[i]);
     units.right[i] = -std::round(masses[i] / 2) + std::round(u[i]);
   }
-  if (layout.communicator.any(std::ranges::any_of(masses, is_massless)))
-    equilibrate(terms, masses, rate, units);
+  if (has_massless) equilibrate(terms, masses, rate, units);
   for (Vector* side : {&units.left, &units.right}) {
     for (double& exponent : *side) exponent = std::round(exponent);
   }
