@@ -43,11 +43,13 @@ constexpr double suspicious_residual = 1e-6;
 // Derived. A miss by less than this factor is the margin's fault, and further steps mend it.
 constexpr double near_miss = 2;
 
-// Tuned. The solver goes on while the estimated error of the answer is above this. It leaves the equation
-// half of the tolerance's digits for its condition.
-inline double wanted_error(double tol) { return std::sqrt(std::max(tol, epsilon)); }
 // The largest estimated error of a success, unless the tolerance itself is looser.
 constexpr double useful_error = 1e-3;
+// Tuned. The solver goes on while the estimated error of the answer is above this. It leaves the equation
+// five digits for its condition, or half of those of the tolerance.
+inline double wanted_error(double tol) {
+  return std::max(std::sqrt(std::max(tol, epsilon)), std::min(1e5 * tol, useful_error));
+}
 inline double allowed_error(double tol) { return std::max(useful_error, wanted_error(tol)); }
 // Tuned. The largest part of a solution that compression may drop.
 inline double droppable_share(double tol) { return wanted_error(tol) / 100; }

@@ -79,7 +79,15 @@ std::optional<Overlap> find_overlap(const Both<PencilPtr>& pencils, const Both<V
     const Block scaled = W[side] * ((1 / length) * Matrix::identity(W[side].cols));
     const Block x = orthonormalize(scaled * symmetric_eigen(inner(scaled, scaled)).vectors.columns(0, 1));
     const auto suspects = unless_singular([&] { return eigenvalues_in(*pencils[side], x); });
-    for (const Complex value : suspects.value_or(std::vector<Complex>{})) {
+    std::vector<Complex> values = suspects.value_or(std::vector<Complex>{});
+    // A shift lies at an eigenvalue of the other side, and where that overlaps, at minus one of this side.
+    constexpr std::size_t last_shifts = 3;
+    std::vector<Shift> cached = pencils[side]->cached_shifts();
+    cached.resize(std::min(cached.size(), last_shifts));
+    for (const Shift shift : cached) {
+      if (shift.a == 1.0) values.emplace_back(-shift.e.real(), std::abs(shift.e.imag()));
+    }
+    for (const Complex value : values) {
       const auto search = [&] { return close_in(pencils, starts, 1 - side, -std::conj(value)); };
       const std::optional<Overlap> overlap = unless_singular(search).value_or(std::nullopt);
       if (overlap && overlap->exact) return overlap;

@@ -6,6 +6,7 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
+#include "system/partition.hpp"
 #include "system/scaling/balance.hpp"
 #include "system/scaling/rescaled.hpp"
 
@@ -24,6 +25,20 @@ constexpr double most_raised = 12;
 
 double spread_of(const Layout& layout, const Vector& exponents) {
   return highest(layout, exponents) - lowest(layout, exponents);
+}
+
+// The direct solvers cope with the units of algebraic unknowns. The states of a descriptor system are
+// balanced without the couplings through those, and so only where their units are far apart.
+bool are_harmless(const Terms& terms, Units units) {
+  constexpr double harmless_for_descriptors = 24;  // tuned
+  const Vector masses = diagonal_of(terms.layout, terms.E.get());
+  const Index massless = terms.layout.communicator.total(std::ranges::count(masses, 0.0));
+  const bool is_descriptor = massless > 0 && lrme::is_descriptor(terms.layout, *terms.E);
+  for (std::size_t i = 0; is_descriptor && massless < terms.layout.global && i < masses.size(); ++i) {
+    if (masses[i] == 0) units.left[i] = units.right[i] = infinity;
+  }
+  const double spread = std::max(spread_of(terms.layout, units.left), spread_of(terms.layout, units.right));
+  return spread <= (is_descriptor ? harmless_for_descriptors : harmless_orders);
 }
 
 // The largest entry beside the diagonal in each row.
@@ -59,8 +74,7 @@ double penalty_threshold(const Layout& layout, const Vector& diagonal, double co
 Scaling::Scaling(const Terms& given, Time time, double memory)
     : terms_(given), units_(balancing_units(given, time, memory)) {
   const Layout& layout = given.layout;
-  const bool is_even =
-      std::max(spread_of(layout, units_.left), spread_of(layout, units_.right)) <= harmless_orders;
+  const bool is_even = are_harmless(given, units_);
   for (Vector* side : {&units_.left, &units_.right}) {
     const double middle =
         std::floor((highest(layout, *side) + lowest(layout, *side)) / 2 + (side == &units_.left ? 0 : 0.5));
@@ -230,7 +244,8 @@ Realization Scaling::in_users_units(const Realization& inner, const Ports& ports
   // The states of a descriptor system, and parts that a feedback connects, count as one part.
   if (inner.coordinates || ports.connect) parts.labels.assign(inner.pencil->layout().local, 0);
   const Layout rows(std::ssize(scales[0]), layout.communicator);
-  Realization model = is_scaled ? rescaled(inner, {rows, std::move(kept), std::move(scales)}, U, V) : plus_low_rank(inner, copy(U), copy(V));
+  Realization model = is_scaled ? rescaled(inner, {rows, std::move(kept), std::move(scales)}, U, V)
+                                : plus_low_rank(inner, copy(U), copy(V));
   model.parts = std::make_shared<const Parts>(std::move(parts));
   return model;
 }
