@@ -9,7 +9,8 @@
 namespace cli {
 namespace {
 
-constexpr const char* common_keys = "method residual backward_error error_estimate rank steps factorizations seconds ";
+constexpr const char* common_keys =
+    "method residual backward_error error_estimate rank steps factorizations seconds ";
 
 }  // namespace
 

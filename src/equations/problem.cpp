@@ -47,7 +47,7 @@ void set_model(Problem& problem, Inputs& inputs, const ModelSettings& settings, 
   Ports ports{weighted(problem.F, problem.Q, 0.5), weighted(problem.B, problem.R, -0.5)};
   if (problem.S.cols() > 0) ports.inputs = join({ports.inputs, weighted(problem.S, problem.R, -0.5)});
   if (side.op == Op::transposed) std::swap(ports.inputs, ports.outputs);
- ports.constant_side = side.op == Op::plain ? 0 : 1;
+  ports.constant_side = side.op == Op::plain ? 0 : 1;
   problem.model = inputs.model(settings, std::move(ports));
   if (side.op == Op::transposed) problem.model = transposed(problem.model);
   problem.pencil = problem.model.pencil;

@@ -127,8 +127,8 @@ Matrix feedthrough(const View& C_transposed, const Port& input) {
 }
 
 Realization transposed(const Realization& model) {
-  return {transposed(model.pencil), model.coordinates, flip(model.op),
-          model.proves_stable,      model.frequency, model.parts, model.is_full};
+  return {transposed(model.pencil), model.coordinates, flip(model.op), model.proves_stable,
+          model.frequency,          model.parts,       model.is_full};
 }
 
 Realization plus_low_rank(const Realization& model, Block U, Block V) {

@@ -320,7 +320,7 @@ def test_the_world_is_that_of_mpi(ranks):
 
 @pytest.mark.parametrize("method", ["radi", "dense"])
 def test_units_and_parts_do_not_change_the_feedback(dealt, method):
-    """Two plants side by side with their unknowns shuffled, in random units and the second in distant ones."""
+    """Two plants side by side, shuffled, in random units and the second in distant ones."""
     random, one, two = np.random.default_rng(2), plant_of(30), plant_of(24, 2)
     order = random.permutation(54)
     A, E = (scipy.sparse.block_diag([one[name], two[name]], "csr")[order][:, order] for name in "AE")

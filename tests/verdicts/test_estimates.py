@@ -94,10 +94,24 @@ def test_the_feedthrough_is_weighed_on_request_and_noted_otherwise(kind, transpo
     R, S = np.eye(2) + D.T @ Q @ D, C.T @ Q @ D
     X = solve(F, G, C.T @ Q @ C, R, s=S)
     K = np.linalg.solve(*((R, G.T @ X + S.T) if kind == "care" else (R + G.T @ X @ G, G.T @ X @ F + S.T)))
-    model = dict(A=A.T, E=E.T, B=C.T, C=B.T, D=D.T) if transpose else dict(A=A, E=E, B=B, C=C, D=D)
+    model = dict(zip("AEBCD", (A.T, E.T, C.T, B.T, D.T) if transpose else (A, E, B, C, D), strict=True))
 
     weighed = lrme.Equation(kind, **model, Q=Q, transpose=transpose, with_feedthrough=True).solve()
     assert weighed.method == "radi"
     assert difference(weighed.K, K) < 1e-7
     assert "with-feedthrough" not in weighed.message
     assert "with-feedthrough" in lrme.Equation(kind, **model, Q=Q, transpose=transpose).solve().message
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_an_integrator_that_the_cost_does_not_see_has_no_regulator(seed):
+    """Rounding gives it a tiny gain, and so a closed loop that is stable by a hair."""
+    n, random = 21, np.random.default_rng(seed)
+    A, E = chain(n, 20, -40, 20).tolil(), chain(n, 1 / 120, 1 / 30, 1 / 120).tolil()
+    A[:, -1] = A[-1, :] = E[:, -1] = E[-1, :] = 0
+    A[-1, 6:12], E[-1, -1] = 6e-3, 1
+    left, right = (scipy.sparse.diags(10 ** random.uniform(-3, 3, n)) for _ in range(2))
+    B, C = left @ builders.unit(n, 8, 15), builders.unit(n, 9).T @ right
+    with pytest.raises(lrme.NoSolutionError) as refusal:
+        lrme.care(left @ A @ right, B, C, left @ E @ right)
+    assert refusal.value.status == "no_solution"

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include <cmath>
+
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
@@ -15,6 +16,12 @@
 #include "solve/verdict.hpp"
 
 namespace lrme {
+namespace {
+
+// Derived: the square of a few hundred units of rounding. The cost does not see a mode with a smaller share.
+constexpr double least_share = 1e-26;
+
+}  // namespace
 
 bool StabilityGuard::answer_instability() {
   if (state_.initial_feedback().cols > 0 && criterion_.stages() == 1) {
@@ -72,8 +79,7 @@ void StabilityGuard::answer_marginal(const Mode& mode) {
   const ResidualEquation left = state_.method().residual_equation();
   if (!is_reached(problem_, left, mode))
     refuse_unreachable(problem_.eigenvalue(mode.value), problem_.is_filter);
-  const double share = std::pow(norm(inner(mode.left, left.W)), 2) / problem_.constant_norm;
-  constexpr double least_share = 1e-26;  // derived: the square of a few hundred units of rounding
+  const double share = share_of(mode, left.W);
   if (!problem_.has_definite_weights() || !(share > least_share))
     refuse_marginal_closed_loop(problem_.eigenvalue(mode.value), problem_.time);
   needed_residual_ = std::min(needed_residual_, 1e-4 * share);
@@ -107,6 +113,27 @@ bool StabilityGuard::stabilize(const std::vector<Mode>& modes) {
   return true;
 }
 
+// Rounding alone moves a mode that the cost does not see off the axis, by the square root of its size. So
+// where the probe has needed a shift that near to the axis, the plant's own mode there must be one that the
+// cost sees.
+void StabilityGuard::require_seen_by_cost() const {
+  constexpr double thin = 1e-7;  // derived: above the square root of the rounding
+  const std::vector<Complex> shifts = cached_shifts(*state_.closed_loop());
+  if (shifts.empty() || problem_.S.cols() > 0 || !problem_.has_definite_weights()) return;
+  const PencilPtr plant = problem_.open_loop();
+  const PencilNorms norms = estimate_norms(*plant);
+  const Complex slowest = std::ranges::max(shifts, {}, [](Complex s) { return s.real(); });
+  if (-slowest.real() > thin * norms.A / norms.E || problem_.is_proven_stable()) return;
+  const std::optional<Mode> mode =
+      examine(*plant, {0, slowest.imag()}, random_block(problem_.layout(), 1, 7));
+  if (mode && mode->standing == Standing::marginal && share_of(*mode, problem_.constant.W) <= least_share)
+    refuse_marginal_closed_loop(problem_.eigenvalue(mode->value), problem_.time);
+}
+
+double StabilityGuard::share_of(const Mode& mode, const View& W) const {
+  return problem_.constant_norm > 0 ? std::pow(norm(inner(mode.left, W)), 2) / problem_.constant_norm : 0;
+}
+
 bool StabilityGuard::secure_closed_loop() {
   const PhaseScope phase(Phase::verify);
   require_weight();
@@ -124,7 +151,10 @@ bool StabilityGuard::secure_closed_loop() {
     StabilityCheck check =
         check_stability(state_.closed_loop(), probe, budget::probe_steps(criterion_.steps()));
     check.modes = to_be_mirrored(std::move(check.modes));
-    if (check.modes.empty()) return check.stable;
+    if (check.modes.empty()) {
+      if (check.stable) require_seen_by_cost();
+      return check.stable;
+    }
     if (corrections_ >= most_corrections_) {
       fail(LRME_NO_SOLUTION, "after ", corrections_,
            " corrections, as many as max-steps allows, the closed loop ", "still has the eigenvalue ",

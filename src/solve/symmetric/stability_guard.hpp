@@ -36,6 +36,9 @@ class StabilityGuard {
   void require_weight() const;
   void require_stable_plant(const std::vector<Mode>& modes);
   [[nodiscard]] std::vector<Mode> to_be_mirrored(std::vector<Mode> modes);
+  void require_seen_by_cost() const;
+  // Of the constant term, for a factor of that or of a residual.
+  [[nodiscard]] double share_of(const Mode& mode, const View& W) const;
   void answer_marginal(const Mode& mode);
   bool stabilize(const std::vector<Mode>& modes);
 

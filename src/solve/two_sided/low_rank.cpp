@@ -127,7 +127,7 @@ class TwoSidedDriver : public Driver {
     info_ = &next;
     alarms_ = 0;
     overlap_.reset();
- mixed_ = 0;
+    mixed_ = 0;
     X_ = empty_iterate(problem_, settings().feedback_only);
     method_ = next.make_pair({problem_,
                               settings().shifts,
@@ -226,7 +226,8 @@ class TwoSidedDriver : public Driver {
       shrink(problem_, X, {K[0], K[1]}, tolerance);
     }
     limit_rank(X);
- mixed_ = X.rank(); }
+    mixed_ = X.rank();
+  }
 
   double compression_seconds() override {
     const auto n = static_cast<double>(problem_.size(0) + problem_.size(1));
@@ -270,7 +271,7 @@ class TwoSidedDriver : public Driver {
   bool has_sought_map_ = false;
   std::optional<Overlap> overlap_;
   Index mixed_ = 0;  // the leading columns, which a compression has left
- double tail_ = 0;
+  double tail_ = 0;
   int alarms_ = 0;
   Index stage_ = 0;  // in which they are counted
 };
