@@ -12,9 +12,9 @@
 namespace lrme {
 namespace {
 
-class Dealt {
+class OwnPart {
  public:
-  Dealt(const Communicator& ranks, Array own, Op op, Index half)
+  OwnPart(const Communicator& ranks, Array own, Op op, Index half)
       : ranks_(ranks),
         own_(std::move(own)),
         op_(op),
@@ -63,14 +63,14 @@ Request of_first_rank(const Communicator& ranks, const Request& request = {}) {
 
 void write_gathered(const Communicator& ranks, const NamedArrays& matrices,
                     const std::map<std::string, Op>& distributed, Index half, const std::string& path) {
-  std::vector<Dealt> tall;
+  std::vector<OwnPart> tall;
   const auto answer = [&](const Request& request) {
     return tall[request.matrix].gather(request.first, request.count);
   };
   NamedArrays whole = matrices;
   for (auto& [name, array] : whole) {
     if (!distributed.contains(name)) continue;
-    const Dealt own(ranks, array, distributed.at(name), half);
+    const OwnPart own(ranks, array, distributed.at(name), half);
     if (distributed.at(name) == Op::transposed) {
       array = own.gather(0, own.unknowns());
     } else if (array.cols() == 0) {

@@ -297,7 +297,7 @@ double mean_entry(const Layout& layout, const Csr& X) {
 
 }  // namespace
 
-Units balancing_units(const Terms& terms, Time time, double memory) {
+Units balancing_units(const Terms& terms, bool symmetric, Time time, double memory) {
   const Layout& layout = terms.layout;
   Vector masses = diagonal_of(layout, terms.E.get());
   if (terms.E) {
@@ -307,12 +307,12 @@ Units balancing_units(const Terms& terms, Time time, double memory) {
   }
   const auto is_massless = [](double mass) { return !std::isfinite(mass); };
   const bool has_massless = layout.communicator.any(std::ranges::any_of(masses, is_massless));
-  const bool natural = std::ranges::all_of(terms.all(), [&](const auto& term) {
-    return is_natural(layout, *term.first,
-                      time == Time::discrete && term.first == terms.A.get()
-                          ? diagonal_of(layout, terms.E.get())
-                          : Vector());
-  });
+  const bool natural = symmetric || std::ranges::all_of(terms.all(), [&](const auto& term) {
+                         return is_natural(layout, *term.first,
+                                           time == Time::discrete && term.first == terms.A.get()
+                                               ? diagonal_of(layout, terms.E.get())
+                                               : Vector());
+                       });
 
   Vector u(layout.local, 0);
   double rate = 0;
@@ -329,7 +329,7 @@ Units balancing_units(const Terms& terms, Time time, double memory) {
       if (time == Time::discrete && !is_massless(masses[i])) rates[i] = log_of(1 - std::exp2(rates[i]));
     }
     rate = mean_of(layout, rates);
-    u = LeastSquares(terms, masses, std::move(rates)).solve(memory);
+    if (!symmetric) u = LeastSquares(terms, masses, std::move(rates)).solve(memory);
   }
 
   Units units{Vector(layout.local, 0), Vector(layout.local, 0)};

@@ -12,6 +12,6 @@ constexpr double harmless_orders = 6;
 // They bring the diagonal of E to 1, make the entries (i, j) and (j, i) equally large, and give an entry
 // without such a partner the size of the rates at its two ends. A symmetric model stays symmetric, and an
 // identity E stays the identity. `memory` is for the factors of a matrix with the pattern of A. Collective.
-Units balancing_units(const Terms& terms, Time time, double memory);
+Units balancing_units(const Terms& terms, bool symmetric, Time time, double memory);
 
 }  // namespace lrme

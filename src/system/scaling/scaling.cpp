@@ -71,8 +71,9 @@ double penalty_threshold(const Layout& layout, const Vector& diagonal, double co
 
 // A model of first order keeps the middle of its units. In one of second order, whose E has the blocks I and
 // M, M must be near I.
-Scaling::Scaling(const Terms& given, Time time, double memory)
-    : terms_(given), units_(balancing_units(given, time, memory)) {
+Scaling::Scaling(const Terms& given, Time time, double memory) : terms_(given) {
+  const bool symmetric = is_plainly_symmetric(given);
+  units_ = balancing_units(given, symmetric, time, memory);
   const Layout& layout = given.layout;
   const bool is_even = are_harmless(given, units_);
   for (Vector* side : {&units_.left, &units_.right}) {
@@ -82,7 +83,7 @@ Scaling::Scaling(const Terms& given, Time time, double memory)
     for (double& exponent : *side) exponent = kept + (is_even ? 0 : exponent - middle);
   }
   if (given.D || !is_even) terms_ = scaled(given, units_);
-  terms_ = symmetrized(terms_);
+  if (!symmetric) terms_ = symmetrized(terms_);
 
   const Vector a = diagonal_of(layout, terms_.A.get());
   const Vector e = diagonal_of(layout, terms_.E.get());

@@ -127,6 +127,23 @@ Terms scaled(const Terms& terms, const Units& units) {
   return {terms.layout, of(terms.A), of(terms.E), of(terms.D)};
 }
 
+// The entries of a column come in the order of those of its row.
+bool is_plainly_symmetric(const Terms& terms) {
+  if (terms.layout.communicator.size() > 1) return false;
+  for (const auto& [X, power] : terms.all()) {
+    std::vector<Index> next(X->starts.begin(), X->starts.end() - 1);
+    for (Index i = 0; i < X->rows; ++i) {
+      for (Index k = next[i]; k < X->starts[i + 1]; ++k) {
+        const Index j = X->columns[k];
+        const Index mirror = next[j]++;
+        if (mirror == X->starts[j + 1] || X->columns[mirror] != i || X->values[mirror] != X->values[k])
+          return false;
+      }
+    }
+  }
+  return true;
+}
+
 Terms symmetrized(Terms terms) {
   std::vector<CsrPtr*> inexact;
   for (CsrPtr* X : {&terms.A, &terms.E, &terms.D}) {

@@ -57,6 +57,8 @@ double lowest(const Layout& layout, Vector values);
 Csr scaled(const Layout& layout, Csr X, const Units& units);
 Terms scaled(const Terms& terms, const Units& units);
 
+// Whether all terms are exactly symmetric, as far as one pass shows it. On several ranks it does not.
+bool is_plainly_symmetric(const Terms& terms);
 // Makes exactly symmetric the terms that are all so to rounding, as exported matrices often are. That opens
 // the way to Cholesky factors, and to a proof of stability.
 Terms symmetrized(Terms terms);
