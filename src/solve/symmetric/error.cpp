@@ -26,13 +26,20 @@ Block feedback_change(const Problem& problem, const View& XB, const View& K, con
   return minus_low_rank(problem.pencil, K, problem.B)->apply_a(XB) * symmetric_inverse(H);
 }
 
+// In one pass.
+Vector lengths_of(const View& X) {
+  const Matrix gram = inner(X, X);
+  Vector lengths(X.cols);
+  for (Index j = 0; j < X.cols; ++j) lengths[j] = std::sqrt(gram(j, j));
+  return lengths;
+}
+
 // The norms of the columns of K. One that is zero but for rounding counts as that large.
 Vector feedback_sizes(const Problem& problem, const View& K, const Matrix& H, double X_norm) {
-  const Block bounds = feedback_change(problem, problem.B, K, H);
-  Vector sizes(K.cols);
+  const Vector bounds = lengths_of(feedback_change(problem, problem.B, K, H));
+  Vector sizes = lengths_of(K);
   for (Index j = 0; j < K.cols; ++j)
-    sizes[j] = std::max(norm(K.columns(j, 1)),
-                        budget::derived_slack * budget::rounding_level * X_norm * norm(bounds.columns(j, 1)));
+    sizes[j] = std::max(sizes[j], budget::derived_slack * budget::rounding_level * X_norm * bounds[j]);
   return sizes;
 }
 
@@ -43,9 +50,9 @@ double ratio(double error, double size) {
 }
 
 double error_of_feedback(const Block& change, const Vector& sizes) {
+  const Vector changes = lengths_of(change);
   double error = 0;
-  for (Index j = 0; j < change.cols(); ++j)
-    error = std::max(error, ratio(norm(change.columns(j, 1)), sizes[j]));
+  for (Index j = 0; j < change.cols(); ++j) error = std::max(error, ratio(changes[j], sizes[j]));
   return error;
 }
 

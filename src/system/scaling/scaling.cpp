@@ -87,9 +87,13 @@ Scaling::Scaling(const Terms& given, Time time, double memory) : terms_(given) {
 
   const Vector a = diagonal_of(layout, terms_.A.get());
   const Vector e = diagonal_of(layout, terms_.E.get());
-  const Vector in_a = couplings(layout, terms_.A.get());
+  Vector sizes(a.size());
+  std::ranges::transform(a, sizes.begin(), [](double entry) { return std::abs(entry); });
+  const bool may_have_penalties =
+      time == Time::continuous && highest(layout, sizes) >= least_penalty * lowest(layout, sizes);
+  const Vector in_a = may_have_penalties ? couplings(layout, terms_.A.get()) : Vector();
   const double threshold =
-      time == Time::continuous ? penalty_threshold(layout, a, highest(layout, in_a)) : infinity;
+      may_have_penalties ? penalty_threshold(layout, a, highest(layout, in_a)) : infinity;
   const double stable_sign = given.D ? 1 : -1;
   penalised_.resize(layout.local);
   for (Index i = 0; i < layout.local; ++i)

@@ -57,7 +57,9 @@ Csr symmetric_half(const Layout& layout, const Csr& X) {
 // Sets of local unknowns, each known by its least member.
 class DisjointSets {
  public:
-  explicit DisjointSets(Index size) : parents_(size) { std::iota(parents_.begin(), parents_.end(), 0); }
+  explicit DisjointSets(Index size) : parents_(size), count_(size) {
+    std::iota(parents_.begin(), parents_.end(), 0);
+  }
 
   Index root(Index i) {
     while (parents_[i] != i) i = parents_[i] = parents_[parents_[i]];
@@ -67,10 +69,13 @@ class DisjointSets {
     const Index a = root(i);
     const Index b = root(j);
     parents_[std::max(a, b)] = std::min(a, b);
+    if (a != b) --count_;
   }
+  [[nodiscard]] Index count() const { return count_; }
 
  private:
   std::vector<Index> parents_;
+  Index count_;
 };
 
 }  // namespace
@@ -161,8 +166,9 @@ std::vector<Index> components(const Terms& terms) {
   DisjointSets sets(layout.local);
   std::vector<Index> near;
   std::vector<Index> far;
+  const bool is_alone = layout.communicator.size() == 1;
   const auto connect = [&](const Csr& X) {
-    for (Index i = 0; i < X.rows; ++i) {
+    for (Index i = 0; i < X.rows && !(is_alone && sets.count() == 1); ++i) {
       for (Index k = X.starts[i]; k < X.starts[i + 1]; ++k) {
         if (X.values[k] == 0) continue;
         if (owns(layout, X.columns[k])) {
@@ -176,8 +182,9 @@ std::vector<Index> components(const Terms& terms) {
   };
   for (const auto& [X, power] : terms.all()) {
     connect(*X);
-    if (layout.communicator.size() > 1) connect(transpose(layout, *X));
+    if (!is_alone) connect(transpose(layout, *X));
   }
+  if (is_alone && sets.count() == 1) return std::vector<Index>(layout.local, 0);
 
   Vector labels(layout.local);
   std::iota(labels.begin(), labels.end(), static_cast<double>(layout.first));
