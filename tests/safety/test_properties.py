@@ -96,8 +96,12 @@ def check_success(problem, answer, solution, options):
         plain = solution.method == "adi" or (solution.method == "dense" and tol > 1e-13)
         if solution.status == "converged" and plain and problem.semidefinite:
             assert solution.L is not None
-        if solution.status == "converged":
+        if solution.status == "converged" and solution.residual <= tol:
             assert any(true <= 2 * tol for true in true_residuals(problem, solution))
+    if solution.status == "converged" and solution.residual > tol:
+        # The constant term is tiny beside the other terms, and the claim is one about the error.
+        assert solution.error_estimate <= tol
+        bound = min(bound, 100 * max(tol, answer.uncertainty))
     if problem.riccati:
         assert problem.growth(solution) < 0
     if answer.uncertainty > bound / 100:

@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include <array>
+#include "lowrank/halo.hpp"
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "pencil/pencil.hpp"
@@ -45,20 +46,22 @@ bool is_dominated(const Csr& X, Index i, double diagonal) {
 
 // Convection leaves the symmetric part of a matrix as it is. Units that grow along a chain look like
 // convection, but they widen the Gershgorin discs of the symmetric part beyond those of the balanced matrix.
-// In discrete time the diagonal of A may also count from that of E, which is then given.
-bool is_natural(const Layout& layout, const Csr& X, const Vector& origin) {
+// In discrete time the diagonal of A may also count from that of E, which is then given. Unknowns without a
+// mass play no part.
+bool is_natural(const Layout& layout, const Csr& X, const Vector& masses, const Vector& origin) {
   const Vector diagonal = diagonal_of(layout, &X);
   const Mirror mirror(layout, X);
   bool natural = true;
   for (Index i = 0; i < X.rows && natural; ++i) {
     const double size =
         std::max(std::abs(diagonal[i]), origin.empty() ? 0 : std::abs(diagonal[i] - origin[i]));
-    if (is_dominated(X, i, std::abs(diagonal[i]))) continue;
+    if (!std::isfinite(masses[i]) || is_dominated(X, i, std::abs(diagonal[i]))) continue;
     double radius = 0;
     double balanced = 0;
     for (Index k = X.starts[i]; k < X.starts[i + 1]; ++k) {
       const double out = X.values[k];
       if (X.columns[k] == layout.first + i || out == 0) continue;
+      if (owns(layout, X.columns[k]) && !std::isfinite(masses[X.columns[k] - layout.first])) continue;
       const double in = mirror(i, X.columns[k]);
       const double ratio = std::abs(out / (in != 0 ? in : size));
       natural = natural && ratio >= weak_entry && ratio <= (in != 0 ? 1 / weak_entry : strong_entry);
@@ -173,9 +176,13 @@ class LeastSquares {
 
   // A short chain, such as a companion form, spreads as far as its coefficients say.
   [[nodiscard]] bool has_drift() const {
-    constexpr Index longest_companion = 64;
-    const auto asks = [](const Edge& edge) { return !edge.is_two_way() || edge.out != edge.in; };
-    return layout_.communicator.total(std::ranges::count_if(graph_.edges, asks)) > 4 * longest_companion;
+    constexpr Index most_pairs = 64;  // tuned, like the next; each entry is an edge at both its ends
+    constexpr Index most_single = 256;
+    const auto count = [&](auto is_kind) {
+      return layout_.communicator.total(std::ranges::count_if(graph_.edges, is_kind));
+    };
+    return count([](const Edge& edge) { return edge.is_two_way() && edge.out != edge.in; }) > most_pairs ||
+           count([](const Edge& edge) { return !edge.is_two_way(); }) > most_single;
   }
 
   // The size that each edge's entries should have.
@@ -308,19 +315,20 @@ Units balancing_units(const Terms& terms, bool symmetric, Time time, double memo
   const auto is_massless = [](double mass) { return !std::isfinite(mass); };
   const bool has_massless = layout.communicator.any(std::ranges::any_of(masses, is_massless));
   const bool natural = symmetric || std::ranges::all_of(terms.all(), [&](const auto& term) {
-                         return is_natural(layout, *term.first,
+                         return is_natural(layout, *term.first, masses,
                                            time == Time::discrete && term.first == terms.A.get()
                                                ? diagonal_of(layout, terms.E.get())
                                                : Vector());
                        });
+
+  const bool is_even = highest(layout, masses) - lowest(layout, masses) <= harmless_orders * 2 && natural;
 
   Vector u(layout.local, 0);
   double rate = 0;
   if (!is_paired(terms, masses)) {
     std::ranges::fill(masses, -infinity);
     rate = mean_entry(layout, *terms.A) - mean_entry(layout, *terms.E);
-  } else if (has_massless || !natural ||
-             highest(layout, masses) - lowest(layout, masses) > harmless_orders * 2) {
+  } else if (has_massless || !is_even) {
     const Vector diagonal = diagonal_of(layout, terms.A.get());
     Vector rates(layout.local);
     for (Index i = 0; i < layout.local; ++i) {
@@ -329,7 +337,7 @@ Units balancing_units(const Terms& terms, bool symmetric, Time time, double memo
       if (time == Time::discrete && !is_massless(masses[i])) rates[i] = log_of(1 - std::exp2(rates[i]));
     }
     rate = mean_of(layout, rates);
-    if (!symmetric) u = LeastSquares(terms, masses, std::move(rates)).solve(memory);
+    if (!symmetric && !is_even) u = LeastSquares(terms, masses, std::move(rates)).solve(memory);
   }
 
   Units units{Vector(layout.local, 0), Vector(layout.local, 0)};
