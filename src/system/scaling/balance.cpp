@@ -165,7 +165,8 @@ class LeastSquares {
     const double plausible = spread(local) + leeway;
     if (spread(exact) <= (has_drift() ? plausible : widest)) return exact;
     Vector without_drift = solve_with(*undamped, natural_drift);
-    return spread(without_drift) <= plausible ? without_drift : local;
+    // Steps too steep for convection are units, however many follow each other.
+    return spread(without_drift) <= plausible + 3 * leeway ? without_drift : local;
   }
 
  private:
