@@ -69,21 +69,6 @@ std::set<double> frequencies_for(const System& system, std::span<const Complex> 
 
 }  // namespace
 
-TransferFunction transfer_function(const ReducedModel& model) {
-  return [&model](Complex s) {
-    const ComplexMatrix sI = s * ComplexMatrix::identity(model.order());
-    return to_complex(model.D) + to_complex(model.C) * solve(sI - to_complex(model.A), to_complex(model.B));
-  };
-}
-
-TransferFunction transfer_function(const SecondOrderModel& model) {
-  return [&model](Complex s) {
-    const ComplexMatrix P =
-        s * s * ComplexMatrix::identity(model.K.rows()) + s * to_complex(model.D) + to_complex(model.K);
-    return (to_complex(model.Cp) + s * to_complex(model.Cv)) * solve(P, to_complex(model.B));
-  };
-}
-
 Comparison compare(const System& system, const TransferFunction& reduced, std::span<const Complex> poles,
                    const Vector& frequencies, const GramianLimits& limits, const Monitor& monitor) {
   const PhaseScope phase(Phase::verify);

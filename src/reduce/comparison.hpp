@@ -1,18 +1,12 @@
 // The frequency responses of a model and of its reduction, side by side.
 #pragma once
 
-#include <functional>
 #include <span>
 
-#include "reduce/second_order.hpp"
+#include "reduce/model.hpp"
+#include "solve/limited/limited.hpp"
 
 namespace lrme {
-
-using TransferFunction = std::function<ComplexMatrix(Complex s)>;
-
-// Each refers to its model.
-TransferFunction transfer_function(const ReducedModel& model);
-TransferFunction transfer_function(const SecondOrderModel& model);
 
 struct Comparison {
   Matrix

@@ -6,7 +6,7 @@
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
-#include "reduce/gramians.hpp"
+#include "reduce/gramians/gramians.hpp"
 #include "solve/budget.hpp"
 
 namespace lrme {
@@ -14,7 +14,7 @@ namespace lrme {
 // Where little of the input reaches the output, the norm needs more than a small residual. So the Gramians
 // are refined until it settles, and the one of observability steers the shifts to the modes that count.
 H2Norm h2_norm(const System& system, const SolveSettings& settings) {
-  const GramiansPtr gramians = lyapunov_gramians(gramian_problems(system), settings);
+  const GramiansPtr gramians = system_gramians(system, settings);
   double value = infinity;
   double change = 0;  // in the last round
   for (double tol = std::min(100 * settings.limits.tol, 0.5);;) {

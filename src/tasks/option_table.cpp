@@ -1,5 +1,6 @@
 #include <array>
 
+#include "reduce/techniques/table.hpp"
 #include "runtime/error.hpp"
 #include "shifts/registry.hpp"
 #include "solve/settings.hpp"
@@ -16,6 +17,7 @@ std::span<const OptionInfo> option_table() {
   constexpr const char* gramians = "lyap stein reduce";
   static const std::string methods = method_names(~Equations{0});
   static const std::string strategies = strategy_names();
+  static const std::string techniques = technique_names();
   static const std::string max_steps = text(default_max_steps);
   static const std::string ritz_large = text(tuning::large_ritz_values);
   static const std::string ritz_small = text(tuning::small_ritz_values);
@@ -68,6 +70,8 @@ std::span<const OptionInfo> option_table() {
        "The order of the reduced model; 0 leaves it to the option error."},
       {"error", &Options::error, "0", "reduce",
        "Take the lowest order whose error bound is at most this. It is absolute, not relative."},
+      {"technique", &Options::technique, "balanced", "reduce",
+       "The kind of reduction, which decides what the reduced model keeps.", techniques.c_str()},
       {"hankel-tol", &Options::hankel_tol, "0", "reduce",
        "Stop when the Hankel values that stay change by less than this, relative to the largest, and not by "
        "the residuals; 0 stops by the residuals.",

@@ -56,6 +56,9 @@ struct Options {
   bool discrete = false;
   Index order = 0;
   double error = 0;
+  std::string technique;
+  bool match_dc = false;
+  double gamma = 0;
   double hankel_tol = 0;
   std::string variant;
   bool lqg = false;

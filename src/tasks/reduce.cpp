@@ -1,58 +1,57 @@
-// Model reduction: which kind of truncation the options ask for, and what it returns.
+// Model reduction: which technique the options ask for, and what it returns.
+#include <algorithm>
+
+#include "reduce/balancing/second_order.hpp"
 #include "reduce/comparison.hpp"
-#include "reduce/second_order.hpp"
+#include "reduce/techniques/table.hpp"
 #include "runtime/error.hpp"
+#include "runtime/words.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
 
 namespace lrme {
 namespace {
 
-Balancing balancing_for(const System& system, const ReductionSettings& reduction,
-                        const SolveSettings& settings) {
-  if (reduction.limits.any()) return limited_balancing(system, reduction, settings);
-  return reduction.lqg ? lqg_balancing(system, settings) : plain_balancing(system, settings);
-}
-
-// Empty for a reduced model of first order, which alone has an error bound.
-std::string second_order_variant(const Inputs& inputs, const System& system, const Options& options) {
-  if (options.variant == "first-order") return "";
-  const bool possible = inputs.is_second_order() && has_second_order_form(system);
-  if (options.variant == "auto")
-    return possible && options.order > 0 && !options.lqg && !options.preserve_stability ? "pp" : "";
-  require(possible, "the variant ", options.variant,
-          " needs a second-order model, with M and K, in which B and U are forces");
-  return options.variant;
-}
-
-Reduction reduction_of(const System& system, const std::string& variant, const ReductionSettings& reduction,
-                       const SolveSettings& settings) {
-  const Index states = system.pencil().layout().global / (variant.empty() ? 1 : 2);
-  require(reduction.order <= states, "the order is ", reduction.order,
-          ", but the numerical rank cannot exceed the model's own order, ", states);
-  try {
-    Balancing balancing = balancing_for(system, reduction, settings);
-    if (!variant.empty())
-      balancing =
-          second_order_balancing(system, std::move(balancing), {variant[0] == 'v', variant[1] == 'v'});
-    return truncate(system, balancing, reduction, settings.limits.tol);
-  } catch (const Error& error) {
-    if (error.status() != LRME_UNSTABLE) throw;
-    fail(LRME_UNSTABLE, error.what(),
-         "; balanced truncation needs a stable model, and the option lqg reduces an unstable one");
+// Refuses the options that belong to other techniques.
+const TechniqueInfo& technique_of(const Options& options) {
+  const TechniqueInfo& technique =
+      *std::ranges::find(technique_table(), options.technique, &TechniqueInfo::name);
+  const std::initializer_list<std::pair<const char*, bool>> special{
+      {"band", !options.band.empty()},
+      {"horizon", options.horizon < infinity},
+      {"frequency", !options.frequency.empty()},
+      {"lqg", options.lqg},
+      {"match-dc", options.match_dc},
+      {"gamma", options.gamma > 0},
+      {"variant", !has_word("auto first-order", options.variant)}};
+  for (const auto& [name, is_given] : special) {
+    require(!is_given || has_word(technique.options, name), "the option ", name,
+            " does not go with the technique ", technique.name);
   }
+  return technique;
 }
 
-void add_facts(Result& result, const Reduction& reduction, const std::vector<Complex>& poles, Time time,
-               const Options& options) {
-  const bool stable = are_stable(poles, time);
-  result.add("order", reduction.model.order());
-  if (reduction.error_bound)
-    result.add(options.lqg ? "coprime_bound" : "error_bound", *reduction.error_bound);
+std::string variant_of(const Inputs& inputs, const System& system, const Options& options) {
+  if (options.variant == "first-order" || (inputs.is_second_order() && has_second_order_form(system)))
+    return options.variant;
+  require(options.variant == "auto", "the variant ", options.variant,
+          " needs a second-order model, with M and K, in which B and U are forces");
+  return "first-order";
+}
+
+void add_facts(Result& result, const Reduction& reduction, Index order, const std::vector<Complex>& poles,
+               Time time) {
+  const bool stable = reduction.unstable_order == 0 && are_stable(poles, time);
+  result.add("order", order);
+  result.add("unstable_order", reduction.unstable_order);
+  if (reduction.error_bound) result.add(reduction.bound_name, *reduction.error_bound);
+  for (const auto& [name, value] : reduction.figures) result.add(name, value);
   add_closed_loop(result, reduction.run);
   result.add("stable", stable);
-  result.message = text("the reduced model has order ", reduction.model.order(),
-                        stable ? "" : " and is not stable", "; ", result.message);
+  if (reduction.passive) result.add("passive", *reduction.passive);
+  std::string message = text("the reduced model has order ", order, stable ? "" : " and is not stable", "; ");
+  for (const std::string& remark : reduction.remarks) message += remark + "; ";
+  result.message = message + result.message;
   Matrix parts(std::ssize(poles), 2);
   for (Index i = 0; i < parts.rows(); ++i) parts.set_block(i, 0, {{poles[i].real(), poles[i].imag()}});
   result.add("poles", Array(parts));
@@ -89,7 +88,7 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
                      const Monitor& monitor) {
   const auto& [A, B, C, D, TL, TR] = reduction.model;
   const std::vector<Complex> poles = eigenvalues(A);
-  add_facts(result, reduction, poles, system.time, options);
+  add_facts(result, reduction, A.rows(), poles, system.time);
   if (compares(options)) {
     add_comparison(result, system, transfer_function(reduction.model), poles, options, monitor);
     if (reduction.error_bound && !options.lqg) result.add("response_bound", *reduction.error_bound);
@@ -107,9 +106,9 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
 // The outputs keep the names under which they were given.
 void add_second_order(Result& result, const Reduction& reduction, const System& system, const Inputs& inputs,
                       const Options& options, const Monitor& monitor) {
-  const SecondOrderModel model = second_order_model(system, reduction.model);
+  const SecondOrderModel& model = reduction.second_order.value();
   const std::vector<Complex> poles = model.poles();
-  add_facts(result, reduction, poles, system.time, options);
+  add_facts(result, reduction, model.K.rows(), poles, system.time);
   if (compares(options)) add_comparison(result, system, transfer_function(model), poles, options, monitor);
   result.add_output("M", Array(Matrix::identity(model.K.rows())));
   result.add_output("D", Array(model.D));
@@ -126,16 +125,18 @@ void add_second_order(Result& result, const Reduction& reduction, const System& 
 }  // namespace
 
 Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  const ReductionSettings settings = reduction_settings(options);
+  const TechniqueInfo& technique = technique_of(options);
+  ReductionSettings settings = reduction_settings(options);
   const System system = system_of(inputs, model_settings(options, time_of(options)));
-  const std::string variant = second_order_variant(inputs, system, options);
-  const Reduction reduction =
-      reduction_of(system, variant, settings, solve_settings(options, system.time, monitor));
+  settings.variant = variant_of(inputs, system, options);
+  Reducer reducer(system, solve_settings(options, system.time, monitor));
+  const Reduction reduction = technique.reduce(reducer, settings);
 
   const LinearSolver solver = system.pencil().linear_solver();
   Result result = result_of(reduction.run, judge(reduction.run, reduction.evidence, options.tol, solver),
                             options.tol, solver, reduction.rank);
-  if (variant.empty()) {
+  result.add("technique", options.technique);
+  if (!reduction.second_order) {
     add_first_order(result, reduction, system, options, monitor);
   } else {
     add_second_order(result, reduction, system, inputs, options, monitor);

@@ -71,8 +71,14 @@ GramianLimits gramian_limits(const Options& options) {
 ReductionSettings reduction_settings(const Options& options) {
   require(options.order > 0 || options.error > 0, "the option order or the option error should be positive");
   require(options.order == 0 || options.error == 0, "the options order and error are both given; take one");
-  return {options.order, options.error, options.hankel_tol,
-          options.lqg,   options.bases, gramian_limits(options)};
+  return {.order = options.order,
+          .error = options.error,
+          .hankel_tol = options.hankel_tol,
+          .bases = options.bases,
+          .match_dc = options.match_dc,
+          .limits = gramian_limits(options),
+          .lqg = options.lqg,
+          .gamma = options.gamma};
 }
 
 }  // namespace lrme

@@ -1,7 +1,7 @@
 // The options as the typed settings of the layers below, which see no names.
 #pragma once
 
-#include "reduce/truncation.hpp"
+#include "reduce/reduction.hpp"
 #include "tasks/options.hpp"
 
 namespace lrme {

@@ -2,7 +2,7 @@
 // the bound here also has an estimate of their error: by how much the values changed while the residuals last
 // fell at least tenfold. That misses a slow mode which the residuals hardly feel, but the steady state shows
 // it.
-#include "reduce/truncation.hpp"
+#include "reduce/balancing/truncation.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -10,7 +10,6 @@
 
 #include <map>
 #include "dense/equations/sylvester.hpp"
-#include "reduce/comparison.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "solve/budget.hpp"
@@ -68,6 +67,8 @@ class Truncation {
     return balancing_.error_of ? balancing_.error_of(value) : 2 * value;
   }
 
+  [[nodiscard]] double wanted_error() const { return settings_.error + settings_.relative_error * value(0); }
+
   // The rounding in a Hankel value.
   [[nodiscard]] double noise() const {
     return (8 + std::sqrt(static_cast<double>(hankel_.values.size()))) * epsilon * value(0);
@@ -94,7 +95,7 @@ class Truncation {
     if (settings_.order > 0) return std::min(settings_.order, rank());
     Index order = std::min<Index>(1, rank());
     while (order < rank() &&
-           (estimate(order) > settings_.error || value(order) > (1 - 1e-8) * value(order - 1)))
+           (estimate(order) > wanted_error() || value(order) > (1 - 1e-8) * value(order - 1)))
       ++order;
     return order;
   }
@@ -120,7 +121,7 @@ class Truncation {
     if (settings_.hankel_tol == 0 && hankel_error() > budget::allowed_error(tol_) / 2 * error_of(value(0)))
       return false;
     return rounds_ > 1 &&
-           hankel_error() <= tolerated_share * (settings_.order > 0 ? estimate(order_) : settings_.error);
+           hankel_error() <= tolerated_share * (settings_.order > 0 ? estimate(order_) : wanted_error());
   }
 
   void require_rank() const {
@@ -175,8 +176,8 @@ class Truncation {
                                rounding_of_poles() + std::max(measured_ - room * expected, 0.0);
       accuracy.error = std::max(accuracy.error, numerical / error_of(value(0)));
     }
-    const bool too_large = settings_.order == 0 && std::max(expected, measured_) > settings_.error;
-    if (settings_.order == 0 && !too_large) bound = std::min(bound, settings_.error);
+    const bool too_large = settings_.order == 0 && std::max(expected, measured_) > wanted_error();
+    if (settings_.order == 0 && !too_large) bound = std::min(bound, wanted_error());
     const bool has_lost_stability = balancing_.keeps_stability && !is_stable_;
     if (balancing_.error_of && !has_lost_stability) result_.error_bound = bound;
 
@@ -185,7 +186,7 @@ class Truncation {
     evidence.has_accurate_gramians = reached_.stop == Stop::reached;
     if (!evidence.has_accurate_gramians) result_.error_bound.reset();
     if (has_lost_stability) evidence.unstable_cut = {value(order_ - 1), value(order_)};
-    if (too_large) evidence.missed_error = settings_.error;
+    if (too_large) evidence.missed_error = wanted_error();
   }
 
   const System& system_;
@@ -213,8 +214,7 @@ Reduction truncate(const System& system, const Balancing& balancing, const Reduc
 }
 
 Balancing plain_balancing(const System& system, const SolveSettings& settings) {
-  return {lyapunov_gramians(gramian_problems(system), settings), [](double value) { return 2 * value; }, true,
-          true};
+  return {system_gramians(system, settings), [](double value) { return 2 * value; }, true, true};
 }
 
 }  // namespace lrme

@@ -2,17 +2,9 @@
 // Saak, "An improved numerical method for balanced truncation for symmetric second-order systems" (2013).
 #pragma once
 
-#include "reduce/truncation.hpp"
+#include "reduce/balancing/truncation.hpp"
 
 namespace lrme {
-
-// Its M is the identity.
-struct SecondOrderModel {
-  [[nodiscard]] std::vector<Complex> poles() const;
-
-  Matrix D, K, B, Cp, Cv;
-  Block TL, TR;  // with a row for each position
-};
 
 // Whether the inputs are forces, and the second half of the state is the derivative of the first.
 bool has_second_order_form(const System& system);

@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "lowrank/products.hpp"
-#include "reduce/truncation.hpp"
+#include "reduce/balancing/truncation.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {

@@ -1,6 +1,6 @@
 // With E = diag(I, M) and A = [0 I; -K -D], factors of the form [0; Z] make Zo'E Zc a product with M, and the
 // projection of A one of -D. So the square-root method needs no change.
-#include "reduce/second_order.hpp"
+#include "reduce/balancing/second_order.hpp"
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
@@ -74,11 +74,6 @@ class SecondOrderGramians : public Gramians {
 };
 
 }  // namespace
-
-std::vector<Complex> SecondOrderModel::poles() const {
-  const Index r = K.rows();
-  return eigenvalues(vcat(hcat(Matrix(r, r), Matrix::identity(r)), hcat(-K, -D)));
-}
 
 bool has_second_order_form(const System& system) {
   const Halves halves(system);

@@ -2,22 +2,11 @@
 #pragma once
 
 #include <functional>
-#include <optional>
 
-#include "reduce/projection.hpp"
-#include "solve/limited/limited.hpp"
-#include "solve/verdict.hpp"
+#include "reduce/balancing/projection.hpp"
+#include "reduce/reduction.hpp"
 
 namespace lrme {
-
-struct ReductionSettings {
-  Index order = 0;  // one of these two is positive
-  double error = 0;
-  double hankel_tol = 0;  // stop by the change of the Hankel values, and not by the residuals
-  bool lqg = false;
-  bool bases = false;
-  GramianLimits limits;
-};
 
 // A kind of truncation: its Gramians, and what its theory promises for exact ones.
 struct Balancing {
@@ -26,15 +15,6 @@ struct Balancing {
   std::function<double(double)> error_of = nullptr;
   bool bounds_response = false;  // the bound is one on |H - Hr| at all frequencies
   bool keeps_stability = false;
-};
-
-struct Reduction {
-  ReducedModel model;
-  Vector hsv;  // those above rounding
-  std::optional<double> error_bound;
-  Run run;
-  Index rank = 0;
-  TruncationEvidence evidence;
 };
 
 // To the order or the error that is asked for. Without a bound, twice the sum of the dropped values stands

@@ -1,7 +1,7 @@
 // Gramians of a small model, whose factors are computed without forming them.
 #include "dense/equations/hammarling.hpp"
 #include "equations/residual.hpp"
-#include "reduce/gramians.hpp"
+#include "reduce/gramians/gramians.hpp"
 #include "runtime/ledger.hpp"
 #include "solve/budget.hpp"
 #include "solve/verdict.hpp"

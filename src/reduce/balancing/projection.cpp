@@ -1,9 +1,7 @@
-#include "reduce/projection.hpp"
+#include "reduce/balancing/projection.hpp"
 
-#include <algorithm>
 #include <cmath>
 
-#include "dense/equations/sylvester.hpp"
 #include "lowrank/products.hpp"
 
 namespace lrme {
@@ -39,13 +37,6 @@ ReducedModel project(const System& system, const Gramians& gramians, const Svd& 
           system.D,
           std::move(TL),
           std::move(TR)};
-}
-
-bool are_stable(const std::vector<Complex>& poles, Time time) {
-  double largest = 0;
-  for (const Complex pole : poles) largest = std::max(largest, std::abs(pole));
-  return std::ranges::all_of(poles,
-                             [&](Complex pole) { return stability_margin(pole, time) > epsilon * largest; });
 }
 
 }  // namespace lrme

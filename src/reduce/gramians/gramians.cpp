@@ -1,5 +1,5 @@
 // Which route a pair of Lyapunov equations takes.
-#include "reduce/gramians.hpp"
+#include "reduce/gramians/gramians.hpp"
 
 #include <algorithm>
 
@@ -112,6 +112,10 @@ GramiansPtr lyapunov_gramians(Both<Problem> problems, const SolveSettings& setti
          problems[0].is_discrete() ? "Stein" : "Lyapunov", " equations");
   }
   return std::make_unique<RoutedGramians>(std::move(problems), settings);
+}
+
+GramiansPtr system_gramians(const System& system, const SolveSettings& settings) {
+  return lyapunov_gramians(gramian_problems(system), settings);
 }
 
 // It is the trace of Zo'R Zo. In terms of small matrices its own rounding stays in proportion to |C Zc|.

@@ -45,6 +45,9 @@ using GramiansPtr = std::unique_ptr<Gramians>;
 // Of two Lyapunov or Stein equations with semidefinite constant terms, by the routes of their plan.
 GramiansPtr lyapunov_gramians(Both<Problem> problems, const SolveSettings& settings);
 
+// Those of a stable system, which outlives them.
+GramiansPtr system_gramians(const System& system, const SolveSettings& settings);
+
 // Of any solver, which is called anew for each tolerance. An indefinite solution gives its positive part.
 using SideSolver = std::function<Solution(int side, double tol)>;
 GramiansPtr solved_gramians(SideSolver solver);

@@ -4,7 +4,7 @@
 
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
-#include "reduce/gramians.hpp"
+#include "reduce/gramians/gramians.hpp"
 
 namespace lrme {
 namespace {

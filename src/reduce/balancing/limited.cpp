@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "dense/decompositions.hpp"
-#include "reduce/truncation.hpp"
+#include "reduce/balancing/truncation.hpp"
 #include "runtime/error.hpp"
 #include "solve/limited/routes.hpp"
 

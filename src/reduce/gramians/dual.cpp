@@ -6,7 +6,7 @@
 #include "lowrank/sweep.hpp"
 #include "methods/adi/adi_projection.hpp"
 #include "methods/adi/dual_adi.hpp"
-#include "reduce/gramians.hpp"
+#include "reduce/gramians/gramians.hpp"
 #include "runtime/error.hpp"
 #include "runtime/random.hpp"
 #include "solve/driver.hpp"

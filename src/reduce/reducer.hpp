@@ -1,0 +1,34 @@
+// A system with all that has been computed to reduce it, so that another order solves no Gramian again.
+#pragma once
+
+#include <memory>
+
+#include "reduce/reduction.hpp"
+
+namespace lrme {
+
+class Reducer {
+ public:
+  // The system outlives it.
+  Reducer(const System& system, const SolveSettings& settings);
+  ~Reducer();
+  Reducer(const Reducer&) = delete;
+  Reducer& operator=(const Reducer&) = delete;
+
+  [[nodiscard]] const System& system() const { return system_; }
+  [[nodiscard]] const SolveSettings& settings() const { return settings_; }
+
+  // The balanced truncation, as for {.order = 20} or {.relative_error = 1e-6}. It keeps the modes that are
+  // not stable, has a lower order where the rank is lower, and has been checked against the system's
+  // response. judge(run, evidence, ...) gives its status.
+  Reduction balanced(const ReductionSettings& reduction);
+
+ private:
+  struct Kept;
+
+  const System& system_;
+  SolveSettings settings_;
+  std::unique_ptr<Kept> kept_;
+};
+
+}  // namespace lrme
