@@ -1,7 +1,5 @@
 #include "equations/pair_problem.hpp"
 
-#include <tuple>
-
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
@@ -128,13 +126,6 @@ Both<Block> PairProblem::feedbacks(const FactorPair& X) const {
 
 PencilPtr PairProblem::closed_loop(int side, const View& K) const {
   return minus_low_rank(pencils[side], K, B[side]);
-}
-
-bool has_singular_e(Pencil& pencil) {
-  if (pencil.traits().identity_e) return false;
-  std::ignore = pencil.cost(false);  // chooses the solver
-  const LinearSolver solver = pencil.linear_solver();
-  return !is_inexact(solver) && solver != LinearSolver::callback && !invert_e(pencil);
 }
 
 PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati) {

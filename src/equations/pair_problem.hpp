@@ -35,9 +35,6 @@ struct PairProblem {
   std::optional<UsersUnits> units;  // if a model is scaled
 };
 
-// Whether a factorisation shows E to be singular to working precision. Only a direct solver is asked.
-bool has_singular_e(Pencil& pencil);
-
 // With the user's own pencils, also where E or E2 is singular.
 PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati);
 // A X E + E X A + B C = 0. For the Cayley pencil that is A X A - E X E + B C = 0.

@@ -17,6 +17,19 @@
 namespace lrme {
 namespace {
 
+// Zeros in place of the entries that a solve cannot tell from zero.
+Block without_rounding(const View& X) {
+  constexpr double rounding = 1e-12;  // tuned
+  Block Y = copy(X);
+  for (Index j = 0; j < X.cols; ++j) {
+    const double level = rounding * norm(X.columns(j, 1));
+    for (Index i = 0; i < X.layout.local; ++i) {
+      if (std::abs(Y.row(i)[j]) <= level) Y.row(i)[j] = 0;
+    }
+  }
+  return Y;
+}
+
 // The model in the order of its partition.
 class Descriptor : public Coordinates {
  public:
@@ -88,15 +101,16 @@ class Descriptor : public Coordinates {
     const Block B = take_rows(model_layout(), given, equations(op).all);
     const View B3 = rows_of(B, first_constraint(), constraints_);
     Block v = zeros(states(), B.cols());
-    Block derivative;
+    std::vector<Block> derivatives;
     if (projector_ && norm(B3) > 0) {
       const Projector::Balance moved = projector_->balance(v, B3, op);
       set_rows(v, 0, moved.rate, -1);
-      derivative = place_rows(model_layout(), moved.multipliers, unknowns(op).constraints());
+      derivatives.push_back(
+          place_rows(model_layout(), without_rounding(moved.multipliers), unknowns(op).constraints()));
     }
     Motion motion = motion_at(v, &B, op);
     return {std::move(motion.force), place_rows(model_layout(), motion.x, unknowns(op).all),
-            std::move(derivative)};
+            std::move(derivatives)};
   }
 
   [[nodiscard]] Block lift(const View& Z, Op op) const override {

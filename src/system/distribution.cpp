@@ -20,7 +20,9 @@ bool Inputs::holds_factorizations() const {
                              [](const auto& entry) { return entry.second.model.coordinates != nullptr; });
 }
 
-Index Inputs::second_order_size() const { return is_second_order() && has("K") ? get("K").cols() : 0; }
+Index Inputs::second_order_size(const std::string& suffix) const {
+  return is_second_order(suffix) && has("K" + suffix) ? get("K" + suffix).cols() : 0;
+}
 
 std::string Inputs::inventory() const {
   std::string list;

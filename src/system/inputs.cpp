@@ -7,28 +7,9 @@
 #include "runtime/error.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/words.hpp"
-#include "system/inverse.hpp"
-#include "system/partition.hpp"
-#include "system/second_order.hpp"
+#include "system/structure.hpp"
 
 namespace lrme {
-namespace {
-
-[[noreturn]] void refuse_singular_m() {
-  fail(LRME_UNSUPPORTED, "M is singular, but a second-order model needs an invertible one; with massless ",
-       "unknowns, give it as a descriptor system A, E");
-}
-
-// One case for each structure.
-Realization realize(const Terms& terms, double frequency, const ModelSettings& settings) {
-  const auto& [layout, A, E, D] = terms;
-  if (D) return second_order_system(layout, E, D, A, frequency, settings.linear_solver);
-  if (E && !settings.keeps_singular_e && is_descriptor(layout, *E))
-    return descriptor_system(layout, *A, *E, settings.time, settings.linear_solver);
-  return {sparse_pencil(layout, A, E, settings.linear_solver)};
-}
-
-}  // namespace
 
 std::string Inputs::Shape::described() const { return text(name, " is ", rows, " x ", cols); }
 
@@ -81,7 +62,6 @@ Terms Inputs::terms(const std::string& suffix) const {
             "E is given with M or K but without A; the damping of a second-order model is named D");
     const auto M = square("M", "K");
     const Layout layout = layout_of("K");
-    if (is_descriptor(layout, *M)) refuse_singular_m();
     const auto D =
         has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
     return {layout, square("K", "K"), M, D};
@@ -104,6 +84,10 @@ Layout Inputs::model_layout(const std::string& suffix) const {
   return Layout(callbacks_.at(suffix).size, ranks_);
 }
 
+Inputs::Analyzed Inputs::analysis(const ModelSettings& settings, const std::string& suffix) const {
+  return {settings.time, nullptr, Scaling(terms(suffix), settings.time, settings.linear_solver.memory)};
+}
+
 Realization Inputs::model(const ModelSettings& settings, Ports ports, const std::string& suffix) {
   const Layout rows = model_layout(suffix);
   Block U(rows, 0);
@@ -119,8 +103,7 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
   } else {
     if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), std::nullopt, true};
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
-      analyzed_.insert_or_assign(suffix, Analyzed{settings.time, Scaling(terms(suffix), settings.time,
-                                                                         settings.linear_solver.memory)});
+      analyzed_.insert_or_assign(suffix, analysis(settings, suffix));
     Analyzed& known = analyzed_.at(suffix);
     const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e,
                             known.scaling.can_eliminate(ports)};
@@ -131,22 +114,10 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     }
     model = known.scaling.in_users_units(known.model, ports, key.eliminate, U, V);
     model.is_full = known.scaling.is_full();
+    model.is_descriptor = known.model.coordinates != nullptr;
   }
   model.pencil = with_factorization_cache(model.pencil, settings.linear_solver.memory / (has("A2") ? 4 : 2));
   return model;
-}
-
-void Inputs::check_mass_matrices() const {
-  for (const auto& [suffix, known] : analyzed_) {
-    const auto& [time, scaling, key, model] = known;
-    if (!key || model.coordinates || model.pencil->traits().identity_e ||
-        is_inexact(model.pencil->linear_solver()))
-      continue;
-    if (key->keeps_singular_e && !is_second_order(suffix)) continue;
-    if (invert_e(*mass_pencil(ranks_, *scaling.terms(key->eliminate).E, key->solver))) continue;
-    if (is_second_order(suffix)) refuse_singular_m();
-    refuse_singular_e("it has no row or column of zeros");
-  }
 }
 
 // In a second-order model a matrix may be given for half of the state: B and U are then forces, and C and V

@@ -10,10 +10,12 @@
 #include "lowrank/block.hpp"
 #include "pencil/matrix_free.hpp"
 #include "sparse/array.hpp"
-#include "system/descriptor.hpp"
+#include "system/realization.hpp"
 #include "system/scaling/scaling.hpp"
 
 namespace lrme {
+
+class GivenProjectors;
 
 // How the matrices are read as a model.
 struct ModelSettings {
@@ -57,12 +59,8 @@ class Inputs {
   // A symmetric weight; the identity if it is missing. `reason` says where the size comes from.
   [[nodiscard]] Matrix weight(const std::string& name, Index size, const std::string& reason) const;
 
-  // Refuses a singular E or M that no row of zeros has given away. That takes a factorisation, and so is left
-  // until a solve has failed.
-  void check_mass_matrices() const;
-
   // The order of M, D and K; 0 for a model of first order.
-  [[nodiscard]] Index second_order_size() const;
+  [[nodiscard]] Index second_order_size(const std::string& suffix = "") const;
   [[nodiscard]] bool holds_factorizations() const;
   void forget_analyses() { analyzed_.clear(); }
 
@@ -85,6 +83,7 @@ class Inputs {
     };
 
     Time time;
+    std::shared_ptr<const GivenProjectors> projectors;  // null unless Pl and Pr are given
     Scaling scaling;
     std::optional<Key> key = {};  // for which the scaled model is realized
     Realization model = {};
@@ -99,6 +98,7 @@ class Inputs {
   [[nodiscard]] Layout layout_of(const std::string& name) const { return Layout(get(name).rows(), ranks_); }
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
   [[nodiscard]] Terms terms(const std::string& suffix) const;
+  [[nodiscard]] Analyzed analysis(const ModelSettings& settings, const std::string& suffix) const;
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
   [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
 

@@ -11,4 +11,10 @@ PencilPtr mass_pencil(const Communicator& ranks, Csr E, const LinearSolverSettin
 // The solver for the pencil's E, or null if E is singular to working precision.
 std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil);
 
+// Whether a factorisation shows that. None is made where the pencil's solves are iterative or the user's.
+bool has_singular_e(Pencil& pencil);
+
+// Whether a few products with E prove it invertible, as they do for most mass matrices. Collective.
+bool is_plainly_regular(const Layout& layout, const std::shared_ptr<const Csr>& E);
+
 }  // namespace lrme

@@ -7,6 +7,7 @@ sources += files(
   'projector.cpp',
   'realization.cpp',
   'second_order.cpp',
+  'structure.cpp',
   'system.cpp',
   'scaling/balance.cpp',
   'scaling/rescaled.cpp',

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <array>
 
+#include <cmath>
+#include <span>
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
@@ -57,8 +59,8 @@ class FedBack : public Coordinates {
 
   [[nodiscard]] End end_of(Block given, Op op) const {
     Port port = base_->input(given, op);
-    if (port.derivative.cols() > 0) {
-      fail(LRME_UNSUPPORTED, "the term U V' changes the constraints of a system of index 2; add it to A");
+    if (!port.derivatives.empty()) {
+      fail(LRME_UNSUPPORTED, "the term U V' changes the constraints of the system; add it to A");
     }
     return {std::move(port), std::move(given)};
   }
@@ -74,6 +76,23 @@ class FedBack : public Coordinates {
   Matrix gain_;
 };
 
+Block moduli(const View& X) {
+  Block Y = copy(X);
+  for (double& value : std::span(Y.data(), Y.layout().local * Y.cols())) value = std::abs(value);
+  return Y;
+}
+
+// X'Y, with zeros where the terms cancel. The units of the rows do not matter.
+Matrix significant_inner(const View& X, const View& Y) {
+  constexpr double cancelled = 1e-11;  // tuned: the rounding of the solves behind Y
+  Matrix product = inner(X, Y);
+  const Matrix terms = inner(moduli(X), moduli(Y));
+  for (Index k = 0; k < product.size(); ++k) {
+    if (std::abs(product.data()[k]) <= cancelled * terms.data()[k]) product.data()[k] = 0;
+  }
+  return product;
+}
+
 }  // namespace
 
 Vector Parts::sums(const Vector& values) const {
@@ -86,7 +105,7 @@ const Layout& Realization::model_layout() const {
 }
 
 Port Realization::input(Block B) const {
-  return coordinates ? coordinates->input(B, op) : Port{std::move(B), {}, {}};
+  return coordinates ? coordinates->input(B, op) : Port{std::move(B), {}};
 }
 
 Port Realization::output(Block C_transposed) const {
@@ -115,20 +134,27 @@ std::optional<Vector> Realization::users_units() const {
       coordinates->state_equations(column_of(model_layout(), Vector(model_layout().local, 1)), op));
 }
 
+std::vector<Matrix> polynomial_part(const View& C_transposed, const Port& input) {
+  if (input.direct.cols() == 0) return {Matrix(C_transposed.cols, input.B.cols())};
+  std::vector<Matrix> terms{significant_inner(C_transposed, input.direct)};
+  for (const Block& N : input.derivatives) terms.push_back(significant_inner(C_transposed, N));
+  while (terms.size() > 1 && frobenius_norm(terms.back()) == 0) terms.pop_back();
+  return terms;
+}
+
 Matrix feedthrough(const View& C_transposed, const Port& input) {
-  if (input.direct.cols() == 0) return {C_transposed.cols, input.B.cols()};
-  if (input.derivative.cols() > 0 &&
-      norm(inner(C_transposed, input.derivative)) > 1e-12 * norm(C_transposed) * norm(input.derivative)) {
+  const std::vector<Matrix> terms = polynomial_part(C_transposed, input);
+  if (terms.size() > 1) {
     fail(LRME_UNSUPPORTED,
          "the system is improper: an input enters the constraints and an output reads their ",
          "multipliers, which follow the input's derivative");
   }
-  return inner(C_transposed, input.direct);
+  return terms[0];
 }
 
 Realization transposed(const Realization& model) {
   return {transposed(model.pencil), model.coordinates, flip(model.op), model.proves_stable,
-          model.frequency,          model.parts,       model.is_full};
+          model.frequency,          model.parts,       model.is_full,  model.is_descriptor};
 }
 
 Realization plus_low_rank(const Realization& model, Block U, Block V) {

@@ -1,6 +1,6 @@
 // A model E x' = A x + B u, y = C x as one with an invertible E in states z, which methods can work on:
 //
-//   E_z z' = A_z z + B_z u,   x = T z + N u + N1 du/dt.
+//   E_z z' = A_z z + B_z u,   x = T z + N u + N1 u' + N2 u'' + ...
 //
 // Where the model's own E is invertible and its units are fine, z is x, and all the maps here do nothing.
 #pragma once
@@ -17,9 +17,9 @@ namespace lrme {
 
 // What an input matrix B becomes.
 struct Port {
-  Block B;           // B_z
-  Block direct;      // N; without columns where z is x
-  Block derivative;  // N1; without columns where it is zero
+  Block B;                              // B_z
+  Block direct;                         // N; without columns where z is x
+  std::vector<Block> derivatives = {};  // N1, N2, ..., up to the last one that is not zero
 };
 
 // The maps between z and x, for the model or its transpose.
@@ -71,11 +71,16 @@ struct Realization {
   double frequency = 1;
   // Of a model that has several parts or needed scaling, whose states may differ in weight; otherwise null.
   std::shared_ptr<const Parts> parts = nullptr;
-  bool is_full = false;  // at least half of the entries of its matrices are not zero
+  bool is_full = false;        // at least half of the entries of its matrices are not zero
+  bool is_descriptor = false;  // the model's E or M is singular, so z is more than x in other units
 };
 
-// C N: what the algebraic equations add to the feedthrough. Throws LRME_UNSUPPORTED if C N1 is not zero,
-// since the output then follows the derivative of the input.
+// C N, C N1, C N2, ...: the coefficients of the polynomial that the algebraic equations add to the transfer
+// function, without what is only rounding. The last one is not zero, unless it is the first.
+std::vector<Matrix> polynomial_part(const View& C_transposed, const Port& input);
+
+// C N alone. Throws LRME_UNSUPPORTED if there is more, since the output then follows a derivative of the
+// input.
 Matrix feedthrough(const View& C_transposed, const Port& input);
 
 // Of (A', E').

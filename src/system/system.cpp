@@ -27,9 +27,12 @@ System system_of(Inputs& inputs, const ModelSettings& settings) {
   Block C = inputs.tall("C", rows, Op::transposed);
   Realization model = inputs.model(settings, {copy(B), copy(C)});
   Port input = model.input(std::move(B));
-  Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + feedthrough(C, input);
+  std::vector<Matrix> polynomial = polynomial_part(C, input);
+  Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + polynomial.front();
+  polynomial.erase(polynomial.begin());
   Port output = model.output(std::move(C));
-  return {time, std::move(model), std::move(input.B), std::move(output.B), std::move(D)};
+  return {time,         std::move(model),     std::move(input.B), std::move(output.B),
+          std::move(D), std::move(polynomial)};
 }
 
 // D - C inv(A - s E) B, by a solve with the narrower of B and C'.
@@ -38,13 +41,15 @@ std::optional<ComplexMatrix> frequency_response(const System& system, double fre
   const Shift shift{1, -s};
   const bool plain = system.B.cols() <= system.C.cols();
   const Block& solved = plain ? system.B : system.C;
-  if (solved.cols() == 0) return to_complex(system.D);
+  ComplexMatrix direct = to_complex(system.D);
+  for (Complex power = 1; const Matrix& M : system.polynomial) direct = direct + (power *= s) * to_complex(M);
+  if (solved.cols() == 0) return direct;
   return unless_singular([&] {
     const Block X =
         solve_real(*system.pencil().factorize(shift), shift, solved, plain ? Op::plain : Op::transposed);
     const Matrix product = inner(plain ? system.C : system.B, X);
     const ComplexMatrix G = shift.is_complex() ? deinterleaved(product) : to_complex(product);
-    return to_complex(system.D) - (plain ? G : G.t());
+    return direct - (plain ? G : G.t());
   });
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <optional>
+#include <vector>
 
 #include "lowrank/factor_pair.hpp"
 #include "system/inputs.hpp"
@@ -22,6 +23,8 @@ struct System {
   Block B;
   Block C;   // transposed
   Matrix D;  // the model's own, and what its algebraic equations add
+  // M1, M2, ... of an improper H(s) = C inv(s E - A) B + D + M1 s + M2 s^2 + ...; the last is not zero.
+  std::vector<Matrix> polynomial = {};
 };
 
 // The matrix D of a model of first order; zero if it is missing.
@@ -29,8 +32,8 @@ Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count)
 
 System system_of(Inputs& inputs, const ModelSettings& settings);
 
-// The transfer function H(s) = C inv(s E - A) B + D at s = i w, or in discrete time at s = exp(i w). It takes
-// one sparse factorisation. There is none at a pole.
+// The transfer function H(s), with its polynomial part, at s = i w, or in discrete time at s = exp(i w). It
+// takes one sparse factorisation. There is none at a pole.
 std::optional<ComplexMatrix> frequency_response(const System& system, double frequency);
 
 // The largest singular value.

@@ -10,6 +10,7 @@ namespace lrme {
 
 Result solve_h2(Inputs& inputs, const Options& options, const Monitor& monitor) {
   const System system = system_of(inputs, model_settings(options, time_of(options)));
+  if (!system.polynomial.empty()) fail(LRME_UNSUPPORTED, "the system is improper");
   const auto [value, run, rank] = h2_norm(system, solve_settings(options, system.time, monitor));
   const LinearSolver solver = system.pencil().linear_solver();
   Result result = result_of(run, judge_derived(run, options.tol, solver), options.tol, solver, rank);

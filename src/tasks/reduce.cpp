@@ -32,7 +32,8 @@ const TechniqueInfo& technique_of(const Options& options) {
 }
 
 std::string variant_of(const Inputs& inputs, const System& system, const Options& options) {
-  if (options.variant == "first-order" || (inputs.is_second_order() && has_second_order_form(system)))
+  if (options.variant == "first-order" ||
+      (inputs.is_second_order() && !system.model.is_descriptor && has_second_order_form(system)))
     return options.variant;
   require(options.variant == "auto", "the variant ", options.variant,
           " needs a second-order model, with M and K, in which B and U are forces");
@@ -128,6 +129,7 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
   const TechniqueInfo& technique = technique_of(options);
   ReductionSettings settings = reduction_settings(options);
   const System system = system_of(inputs, model_settings(options, time_of(options)));
+  if (!system.polynomial.empty()) fail(LRME_UNSUPPORTED, "the system is improper");
   settings.variant = variant_of(inputs, system, options);
   Reducer reducer(system, solve_settings(options, system.time, monitor));
   const Reduction reduction = technique.reduce(reducer, settings);

@@ -14,23 +14,6 @@
 namespace lrme {
 namespace {
 
-// Whatever a singular E has led to, it is the cause that the user should hear of.
-Result solve_or_explain(const TaskInfo& task, Inputs& inputs, const Options& options,
-                        const Monitor& monitor) {
-  Result result;
-  try {
-    result = task.solve(inputs, options, monitor);
-  } catch (const Error& error) {
-    // On several ranks, a library's failure may be this rank's alone.
-    const bool numerical = error.status() == LRME_RUNTIME_ERROR && inputs.ranks().size() == 1;
-    if (error.status() < LRME_INVALID_INPUT || numerical) inputs.check_mass_matrices();
-    throw;
-  }
-  if (result.status == LRME_NOT_CONVERGED || result.status == LRME_ROUNDING_LIMITED)
-    inputs.check_mass_matrices();
-  return result;
-}
-
 Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& options,
                         const Monitor& monitor) {
   const bool has_interval =
@@ -44,7 +27,7 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());
-  Result result = solve_or_explain(task, inputs, options, monitor);
+  Result result = task.solve(inputs, options, monitor);
   ledger.switch_to(Phase::setup);
   view_petsc_log(inputs.ranks());
 

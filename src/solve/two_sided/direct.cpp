@@ -10,6 +10,7 @@
 #include "solve/driver.hpp"
 #include "solve/two_sided/error.hpp"
 #include "solve/two_sided/routes.hpp"
+#include "system/inverse.hpp"
 
 namespace lrme {
 namespace {

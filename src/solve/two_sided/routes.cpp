@@ -6,6 +6,7 @@
 #include "solve/budget.hpp"
 #include "solve/stability.hpp"
 #include "solve/verdict.hpp"
+#include "system/inverse.hpp"
 
 namespace lrme {
 

@@ -17,9 +17,8 @@ class Rescaled : public Coordinates {
   [[nodiscard]] const Layout& model_layout() const override { return scales_.layout; }
   [[nodiscard]] Port input(const View& B, Op op) const override {
     Port port = side(op).input(inward(B, op, 1));
-    for (Block* part : {&port.direct, &port.derivative}) {
-      if (part->cols() > 0) *part = outward(*part, flip(op), 1);
-    }
+    if (port.direct.cols() > 0) port.direct = outward(port.direct, flip(op), 1);
+    for (Block& N : port.derivatives) N = outward(N, flip(op), 1);
     return port;
   }
   [[nodiscard]] Block lift(const View& Z, Op op) const override {
