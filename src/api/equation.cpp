@@ -7,7 +7,6 @@
 
 #include "api/boundary.hpp"
 #include "api/solution.hpp"
-#include "runtime/session.hpp"
 #include "tasks/ranks.hpp"
 
 using namespace lrme;
@@ -48,10 +47,7 @@ lrme_status lrme_solve(lrme_equation* equation, lrme_solution** solution) {
   return result.status == LRME_OK ? LRME_OK : report(result.status, result.message);
 }
 
-void lrme_equation_destroy(lrme_equation* equation) {
-  const auto lock = lock_runtime();
-  delete equation;
-}
+void lrme_equation_destroy(lrme_equation* equation) { delete equation; }
 
 lrme_status lrme_set_monitor(lrme_equation* equation, lrme_monitor monitor, void* context) {
   return guard([&] {

@@ -10,7 +10,6 @@
 #include "io/import.hpp"
 #include "io/roles.hpp"
 #include "runtime/collective.hpp"
-#include "runtime/session.hpp"
 #include "runtime/words.hpp"
 
 using namespace lrme;
@@ -23,7 +22,6 @@ lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_mat
     std::string names;
     for (const MatrixInfo& known : info.matrices) {
       if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
-        const auto lock = lock_runtime();  // an analysis may go
         return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr, whole);
       }
       names += text(known.name, " ");
@@ -78,7 +76,6 @@ void set_pencil(lrme_equation* equation, const char* name, const Callbacks& give
     require(given.solve != nullptr || given.rows, "the argument '", solver, "' is NULL");
     callbacks = given;
   }
-  const auto lock = lock_runtime();  // an analysis may go
   equation->inputs.set_callbacks(name + 1, callbacks);
 }
 
@@ -123,7 +120,6 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
       if (!matrix.is_weight && !has_word(kept, matrix.name)) names += text(matrix.name, " ");
     }
     const std::map<std::string, Array> system = system_of(catalog, names);
-    const auto lock = lock_runtime();  // an analysis may go
     for (const std::string_view name : split(names)) {
       const auto found = system.find(std::string(name));
       equation->inputs.set(std::string(name), found != system.end() ? &found->second : nullptr, true);
@@ -134,10 +130,7 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
 }
 
 lrme_status lrme_set_communicator(lrme_equation* equation, int communicator) {
-  return guard([&] {
-    const auto lock = lock_runtime();  // an analysis may go
-    not_null(equation, "equation")->inputs.set_ranks(communicator_from(communicator));
-  });
+  return guard([&] { not_null(equation, "equation")->inputs.set_ranks(communicator_from(communicator)); });
 }
 
 lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n, lrme_product apply_a,

@@ -53,6 +53,9 @@ struct Problem {
   // from its unknowns.
   Realization model;
   Port control;
+  // If many inputs u = T v act in few directions, B, R, S and K are those of v, and the user's feedback is K
+  // T'.
+  std::optional<Matrix> input_directions;
 };
 
 // Computes the constant term from F, Q, S and inv(R).

@@ -13,6 +13,7 @@
 #include "runtime/collective.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/session.hpp"
 
 namespace lrme {
 namespace {
@@ -182,6 +183,7 @@ class MatrixFreePencil : public Pencil {
 }  // namespace
 
 PencilPtr matrix_free_pencil(const Callbacks& callbacks, const Communicator& ranks) {
+  enter_petsc();  // the callbacks may use it
   return std::make_shared<MatrixFreePencil>(callbacks, ranks);
 }
 

@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "runtime/petsc_log.hpp"
+#include "runtime/session.hpp"
 
 namespace lrme {
 namespace {
@@ -21,6 +22,7 @@ Phase Ledger::switch_to(Phase next) {
 }
 
 PhaseScope::PhaseScope(Phase phase) {
+  if (phase == Phase::analysis || phase == Phase::factorize || phase == Phase::solve) enter_petsc();
   if (current == nullptr) return;
   outer_ = current->switch_to(phase);
   begin_event(phase);

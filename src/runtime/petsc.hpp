@@ -47,6 +47,10 @@ constexpr const char* options_prefix = "lrme_";
 // appended to from then on, since many solvers write to it.
 void collect_prefixed_options(PetscOptions database, const std::string& given);
 
+// Whether PETSC_OPTIONS has such options, and whether the database in force has. The second needs the lock.
+bool environment_has_prefixed_options();
+bool database_has_prefixed_options();
+
 // Refuses a size that this PETSc's integers cannot hold.
 PetscInt petsc_int(Index value);
 
@@ -94,7 +98,10 @@ class Owned {
 
   operator Handle() const { return handle_; }
   // Where a create function puts the object.
-  Handle* out() { return &handle_; }
+  Handle* out() {
+    enter_petsc();
+    return &handle_;
+  }
 
  private:
   Handle handle_ = nullptr;

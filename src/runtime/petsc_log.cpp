@@ -24,6 +24,7 @@ constexpr auto release_viewer = PetscViewerDestroy;
 #endif
 
 thread_local bool logs_phases = false;
+thread_local int open_events = 0;  // a phase that began before the log has none
 
 // lrmeAnalysis, lrmeFactorize and so on, in the order of Phase.
 const auto& phase_events() {
@@ -76,12 +77,14 @@ PetscLog::~PetscLog() { logs_phases = outer_; }
 
 void begin_event(Phase phase) noexcept {
   if (!logs_phases) return;
+  ++open_events;
   const PetscLogEvent event = phase_events()[static_cast<std::size_t>(phase)];
   static_cast<void>(PetscLogEventBegin(event, nullptr, nullptr, nullptr, nullptr));
 }
 
 void end_event(Phase phase) noexcept {
-  if (!logs_phases) return;
+  if (!logs_phases || open_events == 0) return;
+  --open_events;
   const PetscLogEvent event = phase_events()[static_cast<std::size_t>(phase)];
   static_cast<void>(PetscLogEventEnd(event, nullptr, nullptr, nullptr, nullptr));
 }
@@ -91,7 +94,7 @@ void log_flops(double flops) noexcept {
 }
 
 void view_petsc_log(const Communicator& ranks) {
-  if (!petsc_option("log_view")) return;
+  if (!has_entered_petsc() || !petsc_option("log_view")) return;
   Owned<PetscViewer, release_viewer> viewer;
   PetscViewerFormat format{};
   PetscBool given = PETSC_FALSE;

@@ -72,7 +72,15 @@ void collect_prefixed_options(PetscOptions database, const std::string& given) {
   insert(database, given, true);
 }
 
+bool environment_has_prefixed_options() {
+  const char* variable = std::getenv("PETSC_OPTIONS");
+  return variable != nullptr && std::string_view(variable).find(full_name("")) != std::string_view::npos;
+}
+
+bool database_has_prefixed_options() { return all_options(nullptr).find(full_name("")) != std::string::npos; }
+
 std::optional<std::string> petsc_option(const std::string& name) {
+  enter_petsc();
   const char* value = nullptr;
   PetscBool given = PETSC_FALSE;
   check(PetscOptionsFindPair(nullptr, nullptr, full_name(name).c_str(), &value, &given));
@@ -81,11 +89,13 @@ std::optional<std::string> petsc_option(const std::string& name) {
 }
 
 bool has_petsc_option(const std::string& name, const std::string& value) {
+  enter_petsc();
   return text(" ", all_options(nullptr), " ").find(text(" ", full_name(name), " ", value, " ")) !=
          std::string::npos;
 }
 
 std::vector<std::string> petsc_option_names() {
+  enter_petsc();
   const std::string line = all_options(nullptr);
   const std::string start = full_name("");
   std::vector<std::string> names;
@@ -115,6 +125,7 @@ TemporaryOptions::~TemporaryOptions() {
 }
 
 std::string unused_petsc_options() {
+  if (!has_entered_petsc()) return {};
   struct Left {
     ~Left() { static_cast<void>(PetscOptionsLeftRestore(nullptr, &count, &names, nullptr)); }
     PetscInt count = 0;

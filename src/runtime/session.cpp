@@ -10,6 +10,9 @@
 #include <string>
 #include <string_view>
 
+#include <atomic>
+#include <optional>
+#include <utility>
 #include "runtime/error.hpp"
 #include "runtime/petsc.hpp"
 #include "runtime/petsc_log.hpp"
@@ -104,7 +107,7 @@ void require_own_petsc() {
 
 // The objects that handles keep do not survive PetscFinalize, even if the host starts PETSc again.
 enum class Runtime { unused, running, finalized };
-Runtime runtime = Runtime::unused;
+std::atomic<Runtime> runtime = Runtime::unused;
 
 PetscErrorCode note_finalization() {
   runtime = Runtime::finalized;
@@ -124,12 +127,12 @@ void start_runtime() {
     start_petsc();
     check(SlepcInitializeNoArguments());
     check(PetscRegisterFinalize(note_finalization));
-    runtime = Runtime::running;
   } catch (...) {
     restore_environment(saved);
     throw;
   }
   restore_environment(saved);
+  runtime = Runtime::running;
 }
 
 // A silent error handler, and a database with only the options that are meant for lrme, in front of the
@@ -137,7 +140,6 @@ void start_runtime() {
 class FrontOptions {
  public:
   explicit FrontOptions(const std::string& petsc_options) {
-    start_runtime();
     check(PetscOptionsCreate(options_.out()));
     collect_prefixed_options(options_, petsc_options);
     check(PetscPushErrorHandler(quiet_error_handler, nullptr));
@@ -179,35 +181,94 @@ class ConfigurationScope {
   Configuration outer_;
 };
 
+std::recursive_mutex& runtime_mutex() {
+  static std::recursive_mutex mutex;
+  return mutex;
+}
+
+// Whether the host has options for lrme in its database, or keeps a log. While another thread has the lock,
+// there is no telling.
+bool host_takes_part() {
+  const std::unique_lock lock(runtime_mutex(), std::try_to_lock);
+  if (!lock) return false;
+  PetscBool logs = PETSC_FALSE;
+  check(PetscLogIsActive(&logs));
+  return logs == PETSC_TRUE || database_has_prefixed_options();
+}
+
+thread_local Session::Shield* current_shield = nullptr;
+
 }  // namespace
 
-KspCallback ksp_callback() { return configuration.callback; }
+struct Session::Shield {
+  Shield(std::string given_options, KspCallback given_callback)
+      : petsc_options(std::move(given_options)),
+        callback(given_callback),
+        outer(std::exchange(current_shield, this)) {}
+  Shield(const Shield&) = delete;
+  Shield& operator=(const Shield&) = delete;
+  ~Shield() { current_shield = outer; }
 
-Index petsc_options_version() { return configuration.version; }
+  // Options are checked and reported whatever the route, and a solve inside another must not see the outer
+  // one's.
+  static std::unique_ptr<Shield> open(const std::string& petsc_options, KspCallback callback) {
+    auto shield = std::make_unique<Shield>(petsc_options, callback);
+    if (!runtime_is_alive() || shield->outer != nullptr || !petsc_options.empty() ||
+        environment_has_prefixed_options() || host_takes_part())
+      shield->raise();
+    return shield;
+  }
+
+  // The lock comes first, since what follows enters PETSc too.
+  void raise() {
+    if (lock) return;
+    lock = lock_runtime();
+    try {
+      start_runtime();
+      options.emplace(petsc_options);
+      scope.emplace(callback);
+    } catch (...) {
+      options.reset();
+      lock.unlock();
+      throw;
+    }
+  }
+
+  std::string petsc_options;
+  KspCallback callback;
+  Shield* outer;
+  std::unique_lock<std::recursive_mutex> lock;
+  std::optional<FrontOptions> options;
+  std::optional<ConfigurationScope> scope;
+};
+
+void enter_petsc() {
+  if (current_shield != nullptr) current_shield->raise();
+}
+
+bool has_entered_petsc() { return current_shield != nullptr && current_shield->scope.has_value(); }
+
+KspCallback ksp_callback() {
+  enter_petsc();
+  return configuration.callback;
+}
+
+Index petsc_options_version() {
+  enter_petsc();
+  return configuration.version;
+}
 
 bool under_launcher() {
   constexpr std::array signs{"OMPI_COMM_WORLD_SIZE", "PMIX_RANK", "PMI_RANK"};
   return std::ranges::any_of(signs, [](const char* name) { return std::getenv(name) != nullptr; });
 }
 
-std::unique_lock<std::recursive_mutex> lock_runtime() {
-  static std::recursive_mutex mutex;
-  return std::unique_lock(mutex);
-}
+std::unique_lock<std::recursive_mutex> lock_runtime() { return std::unique_lock(runtime_mutex()); }
 
 bool runtime_is_alive() { return runtime == Runtime::running && !mpi_is_finalized(); }
 
-struct Session::Shield {
-  Shield(const std::string& petsc_options, KspCallback callback) : options(petsc_options), scope(callback) {}
-
-  FrontOptions options;
-  ConfigurationScope scope;
-};
-
 Session::Session(int threads, const std::string& petsc_options, KspCallback callback)
-    : lock_(lock_runtime()),
-      shield_(std::make_unique<Shield>(petsc_options, callback)),
-      team_(threads > 0 ? threads : available_cores()) {}
+    : shield_(Shield::open(petsc_options, callback)), team_(threads > 0 ? threads : available_cores()) {}
 
 Session::~Session() = default;
 

@@ -11,7 +11,7 @@
 namespace lrme {
 
 // PETSc and MUMPS crash when two threads are inside them, even on separate objects: this lock is held around
-// all use of them, destruction included.
+// all use of them. The owner of each of their objects takes it to destroy that.
 std::unique_lock<std::recursive_mutex> lock_runtime();
 
 // Whether PETSc can be called. After the host has finalised PETSc or MPI, their objects must be left alone.
@@ -32,8 +32,14 @@ struct KspCallback {
 // That of the running session.
 KspCallback ksp_callback();
 
-// The setting in which a solve runs. It holds the lock, starts MPI, PETSc and SLEPc where the host has not,
-// shields them from the host's options and error handler, and owns the threads.
+// Has this thread's session, if there is one, take the lock and shield PETSc from now on. Making a PETSc
+// object, reading an option and entering a phase of the sparse solvers all do so.
+void enter_petsc();
+bool has_entered_petsc();
+
+// The setting in which a solve runs. It starts MPI, PETSc and SLEPc where the host has not, and owns the
+// threads. From its first use of PETSc on, it holds the lock and shields PETSc from the host's options and
+// error handler. So a dense solve waits for no other thread.
 class Session {
  public:
   // Zero threads means one for each core.
@@ -42,10 +48,9 @@ class Session {
   Session(const Session&) = delete;
   Session& operator=(const Session&) = delete;
 
- private:
   struct Shield;
 
-  std::unique_lock<std::recursive_mutex> lock_;
+ private:
   std::unique_ptr<Shield> shield_;
   Team team_;
   BufferRecycling recycling_;

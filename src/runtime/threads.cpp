@@ -28,6 +28,21 @@ int exchange_blas_threads(int count) {
   return before;
 }
 
+// Solves in several threads share that count. The first team saves the host's, and the last restores it.
+struct BlasThreads {
+  std::mutex mutex;
+  int teams = 0;
+  int lenders = 0;
+  int of_host = 1;
+} blas_threads;
+
+// Returns the host's count.
+int join_teams() {
+  const std::scoped_lock lock(blas_threads.mutex);
+  if (blas_threads.teams++ == 0) blas_threads.of_host = exchange_blas_threads(1);
+  return blas_threads.of_host;
+}
+
 // Loops follow each other within microseconds, far sooner than a sleeping thread wakes: so poll first.
 void await_change(const std::atomic<int>& value, int old) {
   constexpr int polls = 2000;
@@ -121,19 +136,23 @@ int ranks_on_machine() {
 }
 
 int available_cores() {
-  const int share = std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / ranks_on_machine());
+  const int ranks = ranks_on_machine();
+  const auto share = [&] {
+    return std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / ranks);
+  };
   cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) != 0) return share;
-  return ranks_on_machine() > 1 ? std::min(CPU_COUNT(&cores), share) : CPU_COUNT(&cores);
+  if (sched_getaffinity(0, sizeof cores, &cores) != 0) return share();
+  return ranks > 1 ? std::min(CPU_COUNT(&cores), share()) : CPU_COUNT(&cores);
 }
 
 Team::Team(int size)
     : pool_(std::make_unique<Pool>(size)),
       outer_(std::exchange(current_pool, pool_.get())),
-      host_blas_threads_(exchange_blas_threads(1)) {}
+      host_blas_threads_(join_teams()) {}
 
 Team::~Team() {
-  exchange_blas_threads(host_blas_threads_);
+  const std::scoped_lock lock(blas_threads.mutex);
+  if (--blas_threads.teams == 0) exchange_blas_threads(host_blas_threads_);
   current_pool = outer_;
 }
 
@@ -148,11 +167,16 @@ void parallel_for(Index count, const std::function<void(Index)>& task) {
 }
 
 ThreadedBlas::ThreadedBlas(bool worthwhile) {
-  if (worthwhile && team_size() > 1) before_ = exchange_blas_threads(team_size());
+  if (!worthwhile || team_size() == 1) return;
+  const std::scoped_lock lock(blas_threads.mutex);
+  ++blas_threads.lenders;
+  before_ = exchange_blas_threads(team_size());
 }
 
 ThreadedBlas::~ThreadedBlas() {
-  if (before_ > 0) exchange_blas_threads(before_);
+  if (before_ == 0) return;
+  const std::scoped_lock lock(blas_threads.mutex);
+  if (--blas_threads.lenders == 0) exchange_blas_threads(1);
 }
 
 }  // namespace lrme

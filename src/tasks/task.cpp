@@ -24,6 +24,7 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
          alternatives(methods));
   }
   const Session session(static_cast<int>(options.threads), options.petsc_options, options.ksp_callback);
+  if (inputs.ranks().size() > 1 || inputs.holds_factorizations()) enter_petsc();
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());
