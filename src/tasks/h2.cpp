@@ -3,6 +3,7 @@
 
 #include <cmath>
 
+#include "runtime/error.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
 
