@@ -4,6 +4,8 @@ lowrank_sources = files(
   'factor_pair.cpp',
   'halo.cpp',
   'iterate.cpp',
+  'kernels/double.cpp',
+  'kernels/single.cpp',
   'krylov.cpp',
   'orthogonal.cpp',
   'products.cpp',

@@ -9,10 +9,10 @@
 #include <thread>
 
 #include "layers/linsolve_matrices.hpp"
-#include "linsolve/multifrontal/kernels.hpp"
 #include "linsolve/ordering/dissection.hpp"
 #include "linsolve/ordering/ordering.hpp"
 #include "linsolve/ordering/sample.hpp"
+#include "lowrank/kernels/kernels.hpp"
 #include "support/testing.hpp"
 
 using namespace lrme;

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "linsolve/direct/direct.hpp"
-#include "linsolve/multifrontal/kernels.hpp"
+#include "lowrank/kernels/kernels.hpp"
 #include "runtime/denormals.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/threads.hpp"

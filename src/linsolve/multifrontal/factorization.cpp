@@ -185,11 +185,14 @@ double factorization_seconds(const Front& front, bool symmetric, bool complex) {
 
 Schedule schedule_factorization(const FrontTree& tree, bool complex, int threads) {
   const int parts = complex ? 2 : 1;
-  const auto demand = [&](const Front& front) {
-    return Demand{factorization_seconds(front, tree.symmetric, complex), FrontShape(front, parts).size,
-                  front.border * padded(front.border, parts), front.size() >= 2 * large_front};
-  };
-  return {tree, demand, threads};
+  std::vector<Demand> demands;
+  demands.reserve(tree.count());
+  for (const Front& front : std::span(tree.fronts).first(tree.count())) {
+    demands.push_back({front.parent, factorization_seconds(front, tree.symmetric, complex),
+                       FrontShape(front, parts).size, front.border * padded(front.border, parts),
+                       front.size() >= 2 * large_front});
+  }
+  return {demands, threads};
 }
 
 std::optional<FrontFactors> factorize_fronts(const FrontTree& tree, const Schedule& schedule, Shift shift) {

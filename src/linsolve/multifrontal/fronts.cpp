@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "linsolve/multifrontal/kernels.hpp"
+#include "lowrank/kernels/kernels.hpp"
 
 namespace lrme {
 namespace {

@@ -3,7 +3,7 @@
 
 #include <algorithm>
 
-#include "linsolve/multifrontal/kernels.hpp"
+#include "lowrank/kernels/kernels.hpp"
 
 namespace lrme {
 

@@ -12,7 +12,7 @@ namespace {
 // The fronts, with their schedules for the current count of threads.
 class Plan {
  public:
-  explicit Plan(FrontTree fronts) : tree(std::move(fronts)) {}
+  explicit Plan(FrontTree fronts) : tree(std::move(fronts)), clusters_(tree) {}
 
   const Schedule& factorization(bool complex) {
     Schedule& schedule = factorization_[complex ? 1 : 0];
@@ -20,9 +20,10 @@ class Plan {
     return schedule;
   }
 
-  const Schedule& substitution() {
-    if (substitution_.threads() != team_size()) substitution_ = schedule_substitution(tree, team_size());
-    return substitution_;
+  SolvePlan substitution() {
+    if (substitution_.threads() != team_size())
+      substitution_ = schedule_substitution(tree, clusters_, team_size());
+    return {tree, clusters_, substitution_};
   }
 
   // The scalars that a factorisation holds, and those that a solve reads.
@@ -36,6 +37,7 @@ class Plan {
   const FrontTree tree;
 
  private:
+  ClusterTree clusters_;
   std::array<Schedule, 2> factorization_;
   Schedule substitution_;
 };
@@ -45,7 +47,7 @@ class MultifrontalFactors final : public Factorization {
   MultifrontalFactors(Plan& plan, FrontFactors factors) : plan_(plan), factors_(std::move(factors)) {}
 
   void solve(const double* B, double* X, Index width, Op op) override {
-    substitute(plan_.tree, plan_.substitution(), factors_, B, X, width, op);
+    substitute(plan_.substitution(), factors_, B, X, width, op);
     const double doubles = (factors_.complex ? 2 : 1) * plan_.read();
     const auto block = static_cast<double>(std::ssize(plan_.tree.unknowns) * width);
     count_work(2 * doubles * static_cast<double>(width), sizeof(double) * (doubles + 2 * block));

@@ -12,6 +12,7 @@
 
 #include <optional>
 
+#include "linsolve/multifrontal/clusters.hpp"
 #include "linsolve/multifrontal/inversion.hpp"
 #include "linsolve/multifrontal/schedule.hpp"
 #include "runtime/buffer.hpp"
@@ -34,14 +35,22 @@ double factorization_seconds(const Front& front, bool symmetric, bool complex);
 double substitution_seconds(const Front& front, bool complex, Index width);
 
 Schedule schedule_factorization(const FrontTree& tree, bool complex, int threads);
-Schedule schedule_substitution(const FrontTree& tree, int threads);
+Schedule schedule_substitution(const FrontTree& tree, const ClusterTree& clusters, int threads);
 
 // Empty if some F11 is singular.
 std::optional<FrontFactors> factorize_fronts(const FrontTree& tree, const Schedule& schedule, Shift shift);
 
-// X = inv(op(M)) B.
-void substitute(const FrontTree& tree, const Schedule& schedule, const FrontFactors& factors, const double* B,
-                double* X, Index width, Op op);
+// What a solve needs of the analysis.
+struct SolvePlan {
+  const FrontTree& tree;
+  const ClusterTree& clusters;
+  const Schedule& schedule;
+};
+
+// X = inv(op(M)) B, in the precision in which the factors are stored.
+template <class Real>
+void substitute(const SolvePlan& plan, const FrontFactors& factors, const Real* B, Real* X, Index width,
+                Op op);
 
 // Calls body(begin, end) for strips that cover 0, ..., count - 1; on all threads if `share` says that it
 // pays.

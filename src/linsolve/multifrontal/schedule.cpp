@@ -9,41 +9,39 @@
 
 namespace lrme {
 
-Schedule::Schedule(const FrontTree& tree, const std::function<Demand(const Front&)>& demand, int threads)
-    : threads_(threads) {
-  std::vector<Demand> demands(tree.count());
-  std::vector<double> subtree_seconds(tree.count());
+Schedule::Schedule(const std::vector<Demand>& demands, int threads) : threads_(threads) {
+  std::vector<double> subtree_seconds(demands.size());
   double total = 0;
-  for (int s = 0; s < tree.count(); ++s) {
-    demands[s] = demand(tree.fronts[s]);
+  for (int s = 0; s < std::ssize(demands); ++s) {
     total += demands[s].seconds;
     subtree_seconds[s] += demands[s].seconds;
-    if (tree.fronts[s].parent >= 0) subtree_seconds[tree.fronts[s].parent] += subtree_seconds[s];
+    if (demands[s].parent >= 0) subtree_seconds[demands[s].parent] += subtree_seconds[s];
   }
-  // Smaller subtrees balance better, but leave more fronts at the top, where threads gain less. The factors
+  // Smaller subtrees balance better, but leave more nodes at the top, where threads gain less. The factors
   // of this search and of predict_seconds are tuned on the solver benchmark (see cost_model.hpp).
   constexpr double worth_threads = 3e-4;
   double best_limit = infinity;
   double best_seconds = total;
   double limit = 1.2 * total / threads;
   for (int trial = 0; trial < 12 && threads > 1 && total > worth_threads; ++trial, limit *= 0.75) {
-    cut(tree, subtree_seconds, limit);
+    cut(demands, subtree_seconds, limit);
     const double seconds = predict_seconds(demands);
     if (seconds >= best_seconds) continue;
     best_seconds = seconds;
     best_limit = limit;
   }
-  cut(tree, subtree_seconds, best_limit);
-  place(tree, demands);
+  cut(demands, subtree_seconds, best_limit);
+  place(demands);
 }
 
 // Makes tasks of neighbouring subtrees that take at most `limit` together.
-void Schedule::cut(const FrontTree& tree, const std::vector<double>& subtree_seconds, double limit) {
+void Schedule::cut(const std::vector<Demand>& demands, const std::vector<double>& subtree_seconds,
+                   double limit) {
   tasks_.clear();
   top_.clear();
-  for (int s = 0, begin = 0; s < tree.count(); ++s) {
+  for (int s = 0, begin = 0; s < std::ssize(demands); ++s) {
     const double seconds = subtree_seconds[s];
-    const int parent = tree.fronts[s].parent;
+    const int parent = demands[s].parent;
     if (parent >= 0 && subtree_seconds[parent] <= limit) continue;
     if (seconds > limit) {
       top_.push_back(s);
@@ -68,24 +66,23 @@ double Schedule::predict_seconds(const std::vector<Demand>& demands) const {
   return seconds;
 }
 
-// A front takes its children's contributions off the stack before it leaves its own there.
-void Schedule::place(const FrontTree& tree, const std::vector<Demand>& demands) {
-  places_.resize(tree.count());
+// A node takes its children's contributions off the stack before it leaves its own there.
+void Schedule::place(const std::vector<Demand>& demands) {
+  places_.resize(demands.size());
+  std::vector<Index> of_children(demands.size());
   Index height = 0;
-  const auto place_front = [&](int s, bool kept, Extent& extent) {
-    for (int c = tree.fronts[s].last_child; c >= 0; c = tree.fronts[c].previous_sibling) {
-      if (!places_[c].kept) height -= demands[c].contribution;
-    }
+  const auto place_node = [&](int s, bool kept, Extent& extent) {
+    height -= of_children[s];
+    if (!kept && demands[s].parent >= 0) of_children[demands[s].parent] += demands[s].contribution;
     Index& end = kept ? kept_size_ : height;
     places_[s] = {end, kept};
     end += demands[s].contribution;
     extent = {std::max(extent.scratch, demands[s].scratch), std::max(extent.stack, height)};
   };
   for (const Range& task : tasks_) {
-    for (int s = task.begin; s < task.end; ++s)
-      place_front(s, tree.fronts[s].parent >= task.end, task_extent_);
+    for (int s = task.begin; s < task.end; ++s) place_node(s, demands[s].parent >= task.end, task_extent_);
   }
-  for (const int s : top_) place_front(s, false, top_extent_);
+  for (const int s : top_) place_node(s, false, top_extent_);
 }
 
 void Schedule::sweep(bool up, Index unit, const Visitor& visit) const {

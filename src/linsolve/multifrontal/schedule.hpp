@@ -1,9 +1,11 @@
-// How threads share a sweep through the fronts, and where each front leaves what it hands to its parent.
+// How threads share a sweep through a tree of fronts or clusters, and where each of these nodes leaves what
+// it hands to its parent.
 #pragma once
 
 #include <functional>
+#include <vector>
 
-#include "linsolve/multifrontal/fronts.hpp"
+#include "runtime/types.hpp"
 
 namespace lrme {
 
@@ -14,31 +16,33 @@ struct Workspace {
   double* kept;  // shared: for the roots of the subtrees, whose parents come later
 };
 
-// What a sweep asks for at one front. Memory is counted in units of the sweep's choice.
+// What a sweep asks for at one node. Memory is counted in units of the sweep's choice.
 struct Demand {
+  int parent = -1;
   double seconds = 0;
   Index scratch = 0;
   Index contribution = 0;
   bool divisible = false;  // among threads
 };
 
-// Threads first take whole subtrees. The fronts above them follow one by one, and are shared by strips of
+// Threads first take whole subtrees. The nodes above them follow one by one, and are shared by strips of
 // rows.
 class Schedule {
  public:
   using Visitor = std::function<void(int begin, int end, const Workspace&)>;
 
   Schedule() = default;
-  Schedule(const FrontTree& tree, const std::function<Demand(const Front&)>& demand, int threads);
+  // The nodes are in postorder.
+  Schedule(const std::vector<Demand>& demands, int threads);
 
   [[nodiscard]] int threads() const { return threads_; }
 
-  // Visits ranges of fronts, children before parents or the reverse. A unit of memory is `unit` doubles.
+  // Visits ranges of nodes, children before parents or the reverse. A unit of memory is `unit` doubles.
   void sweep_up(Index unit, const Visitor& visit) const;
   void sweep_down(Index unit, const Visitor& visit) const;
 
-  [[nodiscard]] double* contribution(int front, Index unit, const Workspace& space) const {
-    return (places_[front].kept ? space.kept : space.stack) + places_[front].offset * unit;
+  [[nodiscard]] double* contribution(int node, Index unit, const Workspace& space) const {
+    return (places_[node].kept ? space.kept : space.stack) + places_[node].offset * unit;
   }
 
  private:
@@ -56,9 +60,9 @@ class Schedule {
     double seconds = 0;
   };
 
-  void cut(const FrontTree& tree, const std::vector<double>& subtree_seconds, double limit);
+  void cut(const std::vector<Demand>& demands, const std::vector<double>& subtree_seconds, double limit);
   [[nodiscard]] double predict_seconds(const std::vector<Demand>& demands) const;
-  void place(const FrontTree& tree, const std::vector<Demand>& demands);
+  void place(const std::vector<Demand>& demands);
   void sweep(bool up, Index unit, const Visitor& visit) const;
 
   int threads_ = 0;
