@@ -12,8 +12,7 @@ class CachingPencil : public DerivedPencil {
   CachingPencil(const PencilPtr& base, double limit) : DerivedPencil(base), limit_(limit) {}
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
-    const auto found = std::ranges::find_if(
-        cached_, [&](const Entry& entry) { return entry.shift.a == shift.a && entry.shift.e == shift.e; });
+    const auto found = find(shift);
     if (found != cached_.end()) {
       cached_.splice(cached_.begin(), cached_, found);
     } else {
@@ -33,12 +32,21 @@ class CachingPencil : public DerivedPencil {
     return shifts;
   }
 
+  void release(Shift shift) override {
+    if (const auto found = find(shift); found != cached_.end()) cached_.erase(found);
+  }
+
  private:
   struct Entry {
     Shift shift;
     std::shared_ptr<ShiftedSolver> solver;
     double bytes;
   };
+
+  [[nodiscard]] std::list<Entry>::iterator find(Shift shift) {
+    return std::ranges::find_if(
+        cached_, [&](const Entry& entry) { return entry.shift.a == shift.a && entry.shift.e == shift.e; });
+  }
 
   [[nodiscard]] double held() const {
     double bytes = 0;

@@ -35,6 +35,8 @@ class Pencil {
   [[nodiscard]] virtual ShiftCost cost(bool complex) = 0;
   // The shifts for which factorize has nothing left to do.
   [[nodiscard]] virtual std::vector<Shift> cached_shifts() const { return {}; }
+  // Says that the factorisation of this shift need not be kept.
+  virtual void release(Shift /*shift*/) {}
   // The sparse solver; none until one is needed.
   [[nodiscard]] virtual LinearSolver linear_solver() const = 0;
   // For the Cayley transform of (A, E), that of (-A, E), which shows the eigenvalue -1 at 0 and not at
@@ -60,6 +62,7 @@ class DerivedPencil : public Pencil {
   }
   [[nodiscard]] ShiftCost cost(bool complex) override { return base_->cost(complex); }
   [[nodiscard]] std::vector<Shift> cached_shifts() const override { return base_->cached_shifts(); }
+  void release(Shift shift) override { base_->release(shift); }
   [[nodiscard]] LinearSolver linear_solver() const override { return base_->linear_solver(); }
 
  protected:

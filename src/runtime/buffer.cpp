@@ -21,10 +21,12 @@ constexpr std::size_t cache_line = 64;
 struct Mapping {
   double* data = nullptr;
   std::size_t bytes = 0;
+  Index freed_at = 0;  // in requests
 };
 
 // The latest freed mappings, the newest first.
 thread_local std::array<Mapping, 12> spare;
+thread_local Index requests = 0;
 thread_local int recycling_depth = 0;
 
 std::size_t rounded_bytes(Index size) {
@@ -44,20 +46,30 @@ void unmap(Mapping mapping) {
   if (mapping.data != nullptr) munmap(mapping.data, mapping.bytes);
 }
 
-// The smallest spare mapping that fits without much waste, or else a new one. No budget counts the waste, so
-// it must be small against the memory limit too.
+Mapping take(Mapping* chosen) {
+  std::rotate(chosen, chosen + 1, spare.end());
+  return std::exchange(spare.back(), {});
+}
+
+// The smallest spare mapping that fits without much waste, or else a new one in place of the largest smaller
+// one. No budget counts the waste, so it must be small against the memory limit too.
 Mapping map(std::size_t bytes) {
+  constexpr Index patience = 32;  // tuned: the requests of a few steps
+  ++requests;
   const auto waste =
-      static_cast<std::size_t>(std::min(2 * static_cast<double>(bytes), MemoryLimit::bytes() / 256));
-  Mapping* best = nullptr;
+      static_cast<std::size_t>(std::min(static_cast<double>(bytes), MemoryLimit::bytes() / 256));
+  Mapping* fitting = nullptr;
+  Mapping* smaller = nullptr;
   for (Mapping& candidate : spare) {
+    if (requests - candidate.freed_at > patience) unmap(std::exchange(candidate, {}));
     const bool fits = candidate.bytes >= bytes && candidate.bytes <= bytes + waste;
-    if (fits && (best == nullptr || candidate.bytes < best->bytes)) best = &candidate;
+    if (fits && (fitting == nullptr || candidate.bytes < fitting->bytes)) fitting = &candidate;
+    const bool is_smaller = candidate.bytes < bytes && candidate.bytes >= std::max(huge_page, bytes / 4);
+    if (is_smaller && (smaller == nullptr || candidate.bytes > smaller->bytes)) smaller = &candidate;
   }
-  if (best != nullptr) {
-    std::rotate(best, best + 1, spare.end());
-    return std::exchange(spare.back(), {});
-  }
+  if (fitting != nullptr) return take(fitting);
+  // The system hands out the pages that it has just got back, which is far cheaper than new ones.
+  if (smaller != nullptr) unmap(take(smaller));
   void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   touch_pages(with_huge_pages(pages, bytes), static_cast<Index>(bytes / sizeof(double)));
   return {static_cast<double*>(pages), bytes};
@@ -92,7 +104,7 @@ Buffer::~Buffer() {
   if (bytes_ < mapped_from) {
     std::free(data_);
   } else if (recycling_depth > 0) {
-    recycle({data_, bytes_});
+    recycle({data_, bytes_, requests});
   } else {
     unmap({data_, bytes_});
   }

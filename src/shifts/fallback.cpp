@@ -26,6 +26,11 @@ class FallbackStrategy : public ShiftStrategy {
     steps_ += steps;
     active_->observe(Z, steps);
   }
+  [[nodiscard]] bool takes_images() const override { return active_->takes_images(); }
+  void observe_images(const StepImages& step) override {
+    steps_ += step.BU.cols();
+    active_->observe_images(step);
+  }
   [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
     return active_->compression_matrix(cols, steps);
   }

@@ -29,15 +29,20 @@ class Guarded : public Strategy {
     return strategy_->compression_matrix(cols, steps);
   }
 
- private:
+ protected:
   std::unique_ptr<Strategy> strategy_;
+};
+
+class GuardedShifts : public Guarded<ShiftStrategy, Complex, ResidualEquation, View> {
+ public:
+  using Guarded::Guarded;
+  [[nodiscard]] bool takes_images() const override { return strategy_->takes_images(); }
+  void observe_images(const StepImages& step) override { strategy_->observe_images(step); }
 };
 
 }  // namespace
 
-StrategyPtr guarded(StrategyPtr strategy) {
-  return std::make_unique<Guarded<ShiftStrategy, Complex, ResidualEquation, View>>(std::move(strategy));
-}
+StrategyPtr guarded(StrategyPtr strategy) { return std::make_unique<GuardedShifts>(std::move(strategy)); }
 
 PairStrategyPtr guarded(PairStrategyPtr strategy) {
   return std::make_unique<Guarded<PairStrategy, ShiftPair, PairResidualEquation, Both<View>>>(

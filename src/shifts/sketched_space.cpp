@@ -38,6 +38,14 @@ void SketchedSpace::observe(const View& Z, Index steps) {
   steps_ += steps;
 }
 
+void SketchedSpace::observe_images(const StepImages& step) {
+  const Index steps = step.BU.cols();
+  const Matrix both = sketch(step.images, tuning::sketch_rows);
+  images_ = {hcat(images_.A, both.columns(0, steps)), hcat(images_.E, both.columns(steps, steps)),
+             hcat(images_.B, step.BU)};
+  steps_ += steps;
+}
+
 Matrix SketchedSpace::compression_matrix(Index cols, Index steps) {
   return kron(Matrix::identity(steps), combination(cols / steps));
 }
@@ -52,8 +60,7 @@ SketchedSpace::Images SketchedSpace::Images::without_last() const {
 }
 
 SketchedSpace::Images SketchedSpace::extended(const Images& images, const ResidualEquation& equation,
-                                              const View& U) {
-  const Block V = copy(U);
+                                              const Block& V) {
   const Pencil& pencil = *equation.pencil;
   const Matrix EV = pencil.traits().identity_e ? sketch(V, tuning::sketch_rows)
                                                : sketch(pencil.apply_e(V), tuning::sketch_rows);
@@ -67,10 +74,9 @@ SketchedEquation SketchedSpace::project(const ResidualEquation& equation, bool w
   // Before the first solve only products with A are at hand.
   if (steps_ == 0)
     pending_ = ritz_space([&](const View& x) { return pencil.apply_a(x); }, w, tuning::first_ritz_values);
-  pending_.append(w);
-  const Index width = window_ > 0 && steps_ > 0 ? window_ + 1 : images_.A.cols() + pending_.cols();
-  const Images all = extended(images_, equation, pending_).last(width);
-  pending_.truncate(0);
+  Images all = extended(images_, equation, pending_.cols() > 0 ? join({pending_, w}) : copy(w));
+  pending_ = {};
+  if (window_ > 0 && steps_ > 0) all = all.last(window_ + 1);
   if (steps_ > 0) images_ = all.without_last().last(window_ > 0 ? window_ : tuning::sketched_columns);
 
   // With U scaled so that Q = E U is orthonormal, X = U Y U' leaves a standard equation for Y.

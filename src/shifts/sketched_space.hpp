@@ -27,6 +27,7 @@ class SketchedSpace {
 
   // As in ShiftStrategy.
   void observe(const View& Z, Index steps);
+  void observe_images(const StepImages& step);
   static Matrix compression_matrix(Index cols, Index steps);
 
   // The steps that it has seen.
@@ -43,7 +44,7 @@ class SketchedSpace {
 
     Matrix A, E, B;
   };
-  static Images extended(const Images& images, const ResidualEquation& equation, const View& U);
+  static Images extended(const Images& images, const ResidualEquation& equation, const Block& V);
 
   Index window_;
   Index steps_ = 0;

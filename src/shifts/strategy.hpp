@@ -20,6 +20,8 @@ struct ShiftContext {
   std::function<PairResidualEquation()> pair_riccati = {};
   // Dual ADI: the other side's equation, projected on its window, and scaled like this side's.
   std::function<ProjectedEquation()> partner = {};
+  // The iteration goes straight to its target, and no other one shares its factorisations.
+  bool is_alone = false;
 };
 
 struct ShiftSettings {
@@ -37,6 +39,12 @@ struct ShiftSettings {
   ShiftContext context = {};
 };
 
+// What a step knows at no cost of some combinations U of its columns, one for each of its shifts.
+struct StepImages {
+  View images;  // [A U, E U]
+  Matrix BU;    // B'U
+};
+
 class ShiftStrategy {
  public:
   virtual ~ShiftStrategy() = default;
@@ -46,10 +54,14 @@ class ShiftStrategy {
 
   // Shows the columns that the last shift added, one block of equal width for each of its steps.
   virtual void observe(const View& /*Z*/, Index /*steps*/) {}
+
   // The strategy needs to see only Z M, for this M and a Z with `cols` columns.
   [[nodiscard]] virtual Matrix compression_matrix(Index cols, Index /*steps*/) const {
     return Matrix::identity(cols);
   }
+  // Whether the images of U = Z M serve it as well, and the call that shows those instead.
+  [[nodiscard]] virtual bool takes_images() const { return false; }
+  virtual void observe_images(const StepImages& /*step*/) {}
 };
 
 using StrategyPtr = std::unique_ptr<ShiftStrategy>;

@@ -54,6 +54,16 @@ constexpr double factorization_share_exponent = 0.6;
 // Tuned. After this many steps that have not halved the residual, the fallback strategy takes a turn.
 constexpr Index fallback_patience = 24;
 
+// Tuned. A grid of shifts serves where a factorisation has at least these bytes, and is worth at most this
+// many steps.
+constexpr double least_grid_bytes = 2e6;
+constexpr int most_grid_repeats = 10;
+// Tuned. Between two of its shifts, the residual at its worst is brought this many times below the target.
+constexpr double grid_margin = 5;
+// Tuned. A grid ends this far above the target, or where no unused shift removes this share of the residual.
+constexpr double grid_finish = 10;
+constexpr double least_grid_share = 0.04;
+
 // Tuned. The nominal seconds of the search for a new pair.
 constexpr double pair_search_seconds = 6e-4;
 // Tuned. Candidates closer than this, relative to the real part, count as one.

@@ -6,7 +6,8 @@ namespace lrme {
 
 void Adi::advance(Complex s, ShiftedSolver& solver) {
   const StepBasis basis(s);
-  const Matrix I = Matrix::identity(W_.cols());
+  const Vector taken = step_signs();
+  const Matrix I = Matrix::identity(std::ssize(taken));
 
   // V = inv(A + s E) W
   const Block V = solve_for_step(solver, s, W_);
@@ -16,9 +17,9 @@ void Adi::advance(Complex s, ShiftedSolver& solver) {
   const Matrix T = basis.coefficients(to_complex(I)) * kron(F, I);
 
   // X += Z (I x diag(signs)) Z',  W += E Z (F'e x I)
-  Vector signs = signs_;
-  if (steps_of(s) == 2) signs.insert(signs.end(), signs_.begin(), signs_.end());
-  conclude(s, V, T, signs, W_, kron(t_times(F, basis.e()), I));
+  Vector signs = taken;
+  if (steps_of(s) == 2) signs.insert(signs.end(), taken.begin(), taken.end());
+  conclude(s, V, T, signs, W_, kron(t_times(F, basis.e()), I), Matrix(0, V.cols()));
 }
 
 }  // namespace lrme

@@ -9,8 +9,9 @@ namespace lrme {
 
 class Adi : public ShiftedIteration {
  public:
-  Adi(PencilPtr pencil, SignedBlock constant, StrategyPtr shifts, Iterate& X)
-      : ShiftedIteration(std::move(shifts), X),
+  Adi(PencilPtr pencil, SignedBlock constant, StrategyPtr shifts, Iterate& X,
+      Directions directions = Directions::all)
+      : ShiftedIteration(std::move(shifts), X, directions),
         pencil_(std::move(pencil)),
         W_(std::move(constant.W)),
         signs_(std::move(constant.signs)) {}

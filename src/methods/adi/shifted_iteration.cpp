@@ -1,5 +1,8 @@
 #include "methods/adi/shifted_iteration.hpp"
 
+#include <algorithm>
+#include <cmath>
+
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"
@@ -19,51 +22,108 @@ Index ShiftedIteration::step(Index steps_left, double over_target) {
   if (steps_of(*postponed_) > steps_left) return 0;
   const PhaseScope phase(Phase::update);
   inner_tolerance_ = inner_tolerance(over_target);
+  if (directions_ == Directions::unconverged) choose_directions(over_target);
   const Complex taken = with_regular_shift(*std::exchange(postponed_, std::nullopt), [&](Complex s) {
     advance(s, *left.pencil->factorize({1, s}));
   });
   return steps_of(taken);
 }
 
+// W W' = W Q Q'W' + W (I - Q Q') W', and a step for the first term leaves the second as it is. A direction
+// counts against the size that its columns had at first, since inputs may differ in their units.
+void ShiftedIteration::choose_directions(double over_target) {
+  const ResidualEquation left = residual_equation();
+  taken_.reset();
+  if (left.W.cols < 2 || !are_positive(left.signs) || !std::isnormal(residual())) return;
+  if (first_squares_.empty()) {
+    for (Index j = 0; j < left.W.cols; ++j) first_squares_.push_back(gram()(j, j));
+    const double largest = std::ranges::max(first_squares_);
+    for (double& square : first_squares_) square /= largest;
+  }
+  constexpr double share = 0.25;  // of the target; tuned
+  const auto [squares, vectors] = symmetric_eigen(gram());
+  const Matrix sizes = t_times(vectors, scale_rows(vectors, first_squares_));
+  // Below the rounding of the Gram matrix, a direction's size is not known.
+  const double blur = 10 * epsilon * squares.front();
+  Matrix Q = vectors.columns(0, 1);
+  for (Index j = 1; j < vectors.cols(); ++j) {
+    if (squares[j] + blur > share * sizes(j, j) * residual() / over_target)
+      Q = hcat(Q, vectors.columns(j, 1));
+  }
+  if (Q.cols() < Q.rows()) taken_ = std::move(Q);
+}
+
+Matrix ShiftedIteration::taken_of(Index cols) const {
+  return taken_ ? block_diagonal(*taken_, Matrix::identity(cols - taken_->rows())) : Matrix::identity(cols);
+}
+
+Vector ShiftedIteration::step_signs() const {
+  return taken_ ? Vector(taken_->cols(), 1) : residual_equation().signs;
+}
+
 Block ShiftedIteration::solve_for_step(ShiftedSolver& solver, Complex s, const Block& B) const {
+  if (taken_) return solve_real(solver, {1, s}, B * taken_of(B.cols()), Op::plain, inner_tolerance_);
   return solve_real(solver, {1, s}, B, Op::plain, inner_tolerance_);
 }
 
-double ShiftedIteration::residual() const {
-  if (!residual_) {
-    const ResidualEquation left = residual_equation();
-    residual_ = outer_norm(left.W, left.signs);
+const Matrix& ShiftedIteration::gram() const {
+  if (!gram_) {
+    const View W = residual_equation().W;
+    gram_ = inner(W, W);
   }
+  return *gram_;
+}
+
+double ShiftedIteration::residual() const {
+  if (!residual_) residual_ = outer_norm(gram(), residual_equation().signs);
   return *residual_;
 }
 
-// All of it is one pass over the rows, and Z is formed only where it is kept.
+// All of it is one pass over the rows, and Z is formed only where it is kept. The strategy sees u = S c, and
+// A u = (A + s E) S c - s E S c needs no product with A.
 void ShiftedIteration::conclude(Complex s, const Block& S, const Matrix& T, const Vector& signs, Block& state,
-                                const Matrix& U) {
+                                const Matrix& U, const Matrix& BS) {
   const ResidualEquation left = residual_equation();
+  const Index steps = steps_of(s);
+  const Matrix taken = taken_of(state.cols());
+  Matrix shown = shifts_->compression_matrix(steps * left.W.cols, steps);
+  if (taken_) shown = kron(Matrix::identity(steps), taken_->t()) * shown;
+  const Matrix c = T.columns(0, shown.rows()) * shown;
+  const Index imaged = shifts_->takes_images() ? steps : 0;
+
+  // [Z, s u] = V P. Tuned: where those are under two thirds of the columns of S, E costs less on them.
+  Matrix P = hcat(T, multiplier(s, {1, s}, S.cols()) * c.columns(0, imaged));
   const bool identity_e = left.pencil->traits().identity_e;
-  // Tuned: where Z has under two thirds of the columns of S, E costs less on Z.
-  if (!identity_e && 3 * T.cols() < 2 * T.rows()) {
-    return conclude(s, S * T, Matrix::identity(T.cols()), signs, state, U);
-  }
-  const Block ES = identity_e ? Block() : left.pencil->apply_e(S);
-  const Matrix added = T.columns(0, std::ssize(signs));
-  const Matrix compression_matrix = added * shifts_->compression_matrix(added.cols(), steps_of(s));
-  Block shown(S.layout(), compression_matrix.cols());
-  Matrix gram;
+  const bool narrows = !identity_e && 3 * P.cols() < 2 * P.rows();
+  const Block narrowed = narrows ? S * P : Block();
+  if (narrows) P = Matrix::identity(P.cols());
+  const Block& V = narrows ? narrowed : S;
+  const Block product = identity_e ? Block() : left.pencil->apply_e(V);
+  const Block& EV = identity_e ? V : product;
+
+  const Matrix added = P.columns(0, shown.rows());
+  Block seen(S.layout(), c.cols() + imaged);  // u, or [A u, E u]
   Sweep sweep(S.layout());
-  X_.add_in(sweep, S, added, signs);
-  sweep.assign(shown.target(), S, compression_matrix);
-  sweep.add(state.target(), identity_e ? S : ES, T * U);
-  sweep.inner(gram, left.W, left.W);
+  X_.add_in(sweep, V, added, signs);
+  if (imaged > 0) {
+    const Matrix real_parts = kron(Matrix::identity(taken.cols()), StepBasis(s).e().t());
+    sweep.assign(seen.target(), EV, hcat(-P.columns(T.cols(), steps), added * shown));
+    sweep.add(seen.target(), state, hcat(taken * (real_parts * c), Matrix(state.cols(), steps)));
+  } else {
+    sweep.assign(seen.target(), V, added * shown);
+  }
+  sweep.add(state.target(), EV, times_t(P.columns(0, T.cols()) * U, taken));
+  sweep.inner(gram_.emplace(), left.W, left.W);
   sweep.run();
-  residual_ = outer_norm(gram, left.signs);
+  residual_.reset();
   const PhaseScope phase(Phase::shifts);
-  shifts_->observe(shown, steps_of(s));
+  if (imaged > 0) return shifts_->observe_images({seen, BS * c});
+  shifts_->observe(seen, steps);
 }
 
 void ShiftedIteration::collect(Complex s, const View& Z, const Vector& signs) {
   X_.add(Z, signs);
+  gram_.reset();
   residual_.reset();
   const PhaseScope phase(Phase::shifts);
   shifts_->observe(Z * shifts_->compression_matrix(Z.cols, steps_of(s)), steps_of(s));

@@ -8,7 +8,12 @@ namespace lrme {
 
 class ShiftedIteration : public Method {
  public:
-  ShiftedIteration(StrategyPtr shifts, Iterate& X) : shifts_(std::move(shifts)), X_(X) {}
+  // Which directions of the residual a step solves for: all of them, as published, or those that are not yet
+  // small enough. The others stay in the residual, and come back if the target falls.
+  enum class Directions { all, unconverged };
+
+  ShiftedIteration(StrategyPtr shifts, Iterate& X, Directions directions = Directions::all)
+      : shifts_(std::move(shifts)), X_(X), directions_(directions) {}
 
   Index step(Index steps_left, double over_target) final;
   [[nodiscard]] double residual() const final;
@@ -20,19 +25,32 @@ class ShiftedIteration : public Method {
  protected:
   // The step with s, or the two with s and its conjugate. If it throws LRME_SINGULAR, nothing has changed.
   virtual void advance(Complex s, ShiftedSolver& solver) = 0;
-  // inv(A + s E) B for a real B, as accurately as the present step needs.
+  // The signs of the residual's directions that the present step takes.
+  [[nodiscard]] Vector step_signs() const;
+  // inv(A + s E) B for a real B, as accurately as the present step needs. Where the step leaves directions
+  // out, B begins with the residual's factor, and only the others are solved for.
   [[nodiscard]] Block solve_for_step(ShiftedSolver& solver, Complex s, const Block& B) const;
 
-  // Ends a step with Z = S T: X += Z diag(signs) Z' for the leading columns of Z, and state += E Z U. The
-  // state begins with the residual's factor.
+  // Ends a step with Z = S T, where S is what solve_for_step has made of the state: X += Z diag(signs) Z' for
+  // the leading columns of Z, and E Z U is added to the columns that were solved for. BS is B'S.
   void conclude(Complex s, const Block& S, const Matrix& T, const Vector& signs, Block& state,
-                const Matrix& U);
+                const Matrix& U, const Matrix& BS);
   // The same for a method that updates its state by itself.
   void collect(Complex s, const View& Z, const Vector& signs);
 
  private:
+  [[nodiscard]] const Matrix& gram() const;
+  void choose_directions(double over_target);
+  // The columns that are solved for, as combinations of this many.
+  [[nodiscard]] Matrix taken_of(Index cols) const;
+
   StrategyPtr shifts_;
   Iterate& X_;
+  Directions directions_;
+  Vector first_squares_;  // of the norms of the residual's columns, relative to the largest
+  std::optional<Matrix>
+      taken_;  // the orthonormal combinations of those columns that the step takes, if not all
+  mutable std::optional<Matrix> gram_;  // of the residual's factor
   double inner_tolerance_ = full_accuracy;
   mutable std::optional<double> residual_;
   std::optional<Complex> postponed_;  // a pair for which there was no room

@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "shifts/surrogate.hpp"
+#include "shifts/planned/surrogate.hpp"
 #include "shifts/two_sided/strategy.hpp"
 
 namespace lrme {

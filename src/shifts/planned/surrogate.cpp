@@ -1,4 +1,4 @@
-#include "shifts/surrogate.hpp"
+#include "shifts/planned/surrogate.hpp"
 
 #include <algorithm>
 #include <cmath>

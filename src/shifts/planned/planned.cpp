@@ -7,9 +7,11 @@
 // are lrme's own.
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "shifts/fallback.hpp"
-#include "shifts/surrogate.hpp"
+#include "shifts/planned/grid.hpp"
+#include "shifts/planned/surrogate.hpp"
 #include "shifts/tuning.hpp"
 
 namespace lrme {
@@ -26,9 +28,31 @@ Damping damping_by(Complex shift) {
 
 class Planned : public ShiftStrategy {
  public:
-  explicit Planned(bool reuse) : reuse_(reuse) {}
+  explicit Planned(const ShiftSettings& settings)
+      : reuse_(settings.reuse),
+        may_take_grid_(reuse_ && settings.context.is_alone && !settings.context.riccati) {}
 
   Complex next(const ResidualEquation& equation) override {
+    if (grid_) {
+      if (const std::optional<double> shift = grid_->next(equation, surrogate_)) return *shift;
+      grid_.reset();
+      expected_ = 0;
+    }
+    const Complex shift = planned(equation);
+    if (std::exchange(may_take_grid_, false) && cached_shifts(*equation.pencil).empty())
+      grid_ = ShiftGrid::through(shift.real(), equation);
+    return shift;
+  }
+
+  void observe(const View& Z, Index steps) override { surrogate_.observe(Z, steps); }
+  [[nodiscard]] bool takes_images() const override { return true; }
+  void observe_images(const StepImages& step) override { surrogate_.observe_images(step); }
+  [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
+    return Surrogate::compression_matrix(cols, steps);
+  }
+
+ private:
+  Complex planned(const ResidualEquation& equation) {
     const std::vector<Complex> cached = reuse_ ? cached_shifts(*equation.pencil) : std::vector<Complex>();
     if (surrogate_.steps() == 0) untried_ = cached;
     if (!untried_.empty()) {
@@ -60,12 +84,6 @@ class Planned : public ShiftStrategy {
     return candidate.shift;
   }
 
-  void observe(const View& Z, Index steps) override { surrogate_.observe(Z, steps); }
-  [[nodiscard]] Matrix compression_matrix(Index cols, Index steps) const override {
-    return Surrogate::compression_matrix(cols, steps);
-  }
-
- private:
   // The search for a new shift is left out while a cached one beats what the last search found.
   Candidate choose(const std::vector<Complex>& cached, const ResidualEquation& equation) {
     const Candidate old = best_of(cached, equation, false);
@@ -124,6 +142,8 @@ class Planned : public ShiftStrategy {
   }
 
   bool reuse_;
+  bool may_take_grid_;
+  std::optional<ShiftGrid> grid_;
   Surrogate surrogate_;
   Modes modes_;
   std::vector<Complex> untried_;
@@ -136,7 +156,7 @@ class Planned : public ShiftStrategy {
 }  // namespace
 
 StrategyPtr planned_shifts(const ShiftSettings& settings) {
-  return with_fallback(std::make_unique<Planned>(settings.reuse), hamiltonian_shifts(settings));
+  return with_fallback(std::make_unique<Planned>(settings), hamiltonian_shifts(settings));
 }
 
 }  // namespace lrme
