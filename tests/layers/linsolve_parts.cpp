@@ -1,4 +1,4 @@
-// The orderings, and the kernels of every instruction set that this processor has.
+// The orderings.
 #include <unistd.h>
 
 #include <atomic>
@@ -12,7 +12,6 @@
 #include "linsolve/ordering/dissection.hpp"
 #include "linsolve/ordering/ordering.hpp"
 #include "linsolve/ordering/sample.hpp"
-#include "lowrank/kernels/kernels.hpp"
 #include "support/testing.hpp"
 
 using namespace lrme;
@@ -38,82 +37,7 @@ std::vector<int> fill_by_sets(const Pattern& graph, const std::vector<int>& orde
   return counts;
 }
 
-Complex scalar(const double* values, Index parts) { return {values[0], parts == 2 ? values[1] : 0}; }
-
-void expect_product(const Kernels& kernels, Index parts, Index rows, Index width) {
-  const Index depth = 5;
-  const Block A = random_block(depth, rows * parts);
-  Block B = random_block(depth, width);
-  Block S = random_block(rows, width);
-  Block C(Layout(rows), width);
-  kernels.multiply({{C.data(), width},
-                    {S.data(), width},
-                    {A.data(), parts, A.cols()},
-                    {B.data(), width},
-                    rows,
-                    depth,
-                    width});
-  for (Index i = 0; i < rows; ++i) {
-    for (Index j = 0; j < width; j += parts) {
-      Complex expected = scalar(S.row(i) + j, parts);
-      for (Index l = 0; l < depth; ++l)
-        expected -= scalar(A.row(l) + i * parts, parts) * scalar(B.row(l) + j, parts);
-      assert_below(std::abs(scalar(C.row(i) + j, parts) - expected), 1e-15);
-    }
-  }
-}
-
-void expect_recurrence(const Kernels& kernels, Index parts, Index width) {
-  const Index rows = 6;
-  const Block C = random_block(rows, 3 * parts);
-  const Block B = random_block(rows, width);
-  Block X(Layout(rows), width);
-  kernels.recur({{X.data(), width}, B.data(), {C.data(), C.cols(), parts}, true, 2, 0, rows, width});
-  for (Index i = 0; i < rows; ++i) {
-    for (Index j = 0; j < width; j += parts) {
-      Complex expected = scalar(C.row(i), parts) * scalar(B.row(i) + j, parts);
-      for (Index t = 1; t <= std::min<Index>(i, 2); ++t) {
-        expected -= scalar(C.row(i) + t * parts, parts) * scalar(X.row(i - t) + j, parts);
-      }
-      assert_below(std::abs(scalar(X.row(i) + j, parts) - expected), 1e-15);
-    }
-  }
-}
-
 }  // namespace
-
-TEST(products_and_recurrences_agree_with_plain_loops) {
-  for (const Index parts : {1, 2}) {
-    for (const Kernels& kernels : available_kernels(parts == 2)) {
-      for (Index count = 1; count <= 17; ++count) {
-        for (Index vectors = 1; vectors <= 7; ++vectors)
-          expect_product(kernels, parts, count, vectors * kernels.lanes);
-        expect_recurrence(kernels, parts, count * parts);
-      }
-    }
-  }
-}
-
-TEST(rows_are_gathered_added_and_scattered_without_touching_their_neighbours) {
-  const std::vector<int> places{3, 1};
-  const std::vector<int> exchange{1, 0};
-  for (const Kernels& kernels : available_kernels(false)) {
-    for (Index width = 1; width <= 17; ++width) {
-      const Block before = random_block(5, width);
-      Block after = random_block(5, width);
-      Block padded = random_block(4, round_up(width, kernels.lanes));
-      const Rows rows{padded.data(), padded.cols()};
-      for (const Index first : {0, 2})
-        kernels.gather(rows.from(first), before.data(), width, places.data(), 2);
-      kernels.add(rows.from(2), rows, exchange.data(), 2);
-      kernels.scatter(rows, after.data(), width, places.data(), 2);
-      for (Index k = 0; k < 5 * width; ++k) {
-        const double sum = before.row(1)[k % width] + before.row(3)[k % width];
-        assert_true(after.data()[k] == (k / width % 2 == 1 ? sum : before.data()[k]));
-      }
-    }
-  }
-}
 
 TEST(predicted_fill_is_that_of_elimination) {
   for (const Triplets& entries : {grid(12, 2, 0), scattered(144, 200, 5)}) {

@@ -1,6 +1,7 @@
 # Tests of single layers, which link the library's internals.
 foreach name : [
   'dense',
+  'kernels',
   'linsolve',
   'linsolve_parts',
   'dense_equations',
