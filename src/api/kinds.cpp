@@ -30,6 +30,8 @@ Usage usage_of(std::string_view kind) {
        {"A A2 F G P Q", "The nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0."}},
       {"cross", {"A B C", "The cross Gramian, which solves A X E + E X A + B C = 0."}},
       {"reduce", {"A B C", "A reduced model of E x' = A x + B u, y = C x + D u."}},
+      {"poles", {"A", "Some poles of a model, or of its closed loop A - B K."}},
+      {"hinf", {"A B C", "The H-infinity norm of a model, and the frequency of its peak."}},
       {"response", {"A B C", "The frequency response C inv(i w E - A) B + D."}},
       {"h2", {"A B C", "The H2 norm of a model."}},
   };

@@ -3,6 +3,8 @@
 #include <CLI/CLI.hpp>
 #include <algorithm>
 
+#include "plots.hpp"
+
 namespace cli {
 namespace {
 
@@ -74,16 +76,12 @@ void add_command(CLI::App& lrme, const Command& command, Request& request) {
       ->delimiter(',');
   app.add_option("--out", request.out, wrapped(std::string("Write the result: ") + out_help))
       ->type_name("PATH");
-  if (command.name != std::string("response")) {
-    const bool reduces = command.name == std::string("reduce");
-    app.add_option("--plot", request.plot,
-                   reduces ? "Draw the Hankel values, both responses and the error" : "Draw the convergence")
-        ->type_name("FILE.svg");
-  }
+  if (const char* help = plot_help(command))
+    app.add_option("--plot", request.plot, help)->type_name("FILE.svg");
   app.add_flag("--json")->description("Print one JSON object instead of the summary");
   app.add_flag("--progress", request.progress, "Show each step, even where standard error is not a terminal");
 
-  for (const MatrixInfo& matrix : matrices_of(own(command.destroy, command.create).get())) {
+  for (const MatrixInfo& matrix : matrices_of(command.create().get())) {
     const auto set = [&request, name = matrix.name](const std::string& file) {
       request.matrices[name] = file;
     };
@@ -129,7 +127,7 @@ void explain_unknown_options(const Command& command, const std::vector<std::stri
   for (const std::string& argument : unknown) {
     if (!argument.starts_with("--") || argument.size() == 2) continue;
     const std::string name = argument.substr(2, argument.find('=') - 2);
-    check(lrme_set_option(own(command.destroy, command.create).get(), name.c_str(), ""));
+    check(lrme_set_option(command.create().get(), name.c_str(), ""));
   }
 }
 

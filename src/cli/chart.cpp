@@ -36,9 +36,9 @@ std::string escaped(const std::string& text) {
   return safe;
 }
 
-// The least of 1, 2, 5, 10, 20, ... that parts the span into at most `most` steps.
-double round_step(double span, double most) {
-  for (double decade = 1;; decade *= 10) {
+// The least of 1, 2, 5, 10, 20, ... times `unit` that parts the span into at most `most` steps.
+double round_step(double span, double most, double unit) {
+  for (double decade = unit;; decade *= 10) {
     for (const double step : {decade, 2 * decade, 5 * decade}) {
       if (span <= most * step) return step;
     }
@@ -61,13 +61,20 @@ struct Axis {
   // Leaves room at both ends, as a share of the span, and for two powers of ten.
   void widen(double share) {
     if (low > high) low = high = 0;
+    // Differences that the labels cannot show are not drawn either.
+    const double size = std::max(std::abs(low), std::abs(high));
+    if (is_real && high - low <= 1e-3 * size + 1e-300) {
+      low -= size > 1e-300 ? 1e-3 * size : 1;
+      high += size > 1e-300 ? 1e-3 * size : 1;
+    }
     const double room = std::max(share * (high - low), logarithmic ? (2.05 - (high - low)) / 2 : 0);
     low -= room;
     high += room;
   }
 
   [[nodiscard]] std::vector<double> ticks() const {
-    const double step = round_step(high - low, 8);
+    const double step =
+        round_step(high - low, 8, is_real ? std::pow(10, std::floor(std::log10(high - low)) - 1) : 1);
     std::vector<double> ticks;
     for (long k = std::lround(std::ceil(low / step)); static_cast<double>(k) * step <= high; ++k)
       ticks.push_back(static_cast<double>(k) * step);
@@ -88,6 +95,7 @@ struct Axis {
   }
 
   [[nodiscard]] std::string label(double tick) const {
+    if (is_real) return (std::ostringstream() << tick).str();
     std::string digits = std::to_string(std::lround(std::abs(tick)));
     if (!logarithmic) return digits;
     return std::string(R"(10<tspan dy="-5" font-size="9">)") + (tick < 0 ? "&#8722;" : "") + digits +
@@ -96,6 +104,7 @@ struct Axis {
 
   bool logarithmic;
   double from, to;
+  bool is_real;  // otherwise the ticks are whole numbers
   double low = HUGE_VAL;
   double high = -HUGE_VAL;
 };
@@ -103,13 +112,16 @@ struct Axis {
 class Drawing {
  public:
   Drawing(std::ostream& out, const Chart& chart, double x0, double width)
-      : out_(out), chart_(chart), x_{chart.logarithmic_x, x0, x0 + width}, y_{true, top + frame_height, top} {
+      : out_(out),
+        chart_(chart),
+        x_{chart.logarithmic_x, x0, x0 + width, chart.is_plane},
+        y_{!chart.is_plane, top + frame_height, top, chart.is_plane} {
     for (const Series& series : chart.series) {
       for (const double x : series.x) x_.include(x);
       for (const double y : series.y) y_.include(y);
     }
     for (const Level& level : chart.levels) y_.include(level.y);
-    if (!x_.logarithmic) {
+    if (!x_.logarithmic && !x_.is_real) {
       x_.include(0);
       x_.include(1);
     }

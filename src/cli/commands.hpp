@@ -5,16 +5,19 @@
 #include <string>
 #include <vector>
 
+#include <string_view>
 #include "library.hpp"
 
 namespace cli {
 
 struct Command {
+  [[nodiscard]] bool is(std::string_view kind) const { return kind == name; }
+  [[nodiscard]] Owner<lrme_equation> create() const {
+    return own(lrme_equation_destroy, lrme_equation_create, name);
+  }
+
   const char* name;
   const char* description;
-  lrme_status (*create)(lrme_equation**);
-  lrme_status (*solve)(lrme_equation*, lrme_solution**);
-  void (*destroy)(lrme_equation*);
   // The JSON keys, beside those of every equation, that are there even after a failure; separated by spaces.
   const char* keys = "";
   // Whether it needs only B, or only C when transposed.
@@ -23,32 +26,32 @@ struct Command {
   bool has_feedthrough = false;
   // The array fields that the JSON object lists, by columns; separated by spaces.
   const char* lists = "";
+  // One of two columns, which it lists by rows; or null.
+  const char* pairs = nullptr;
 };
 
 inline constexpr std::array commands{
-    Command{"lyap", "Solve the Lyapunov equation A X E' + E X A' + B Q B' = 0", lrme_lyap_create,
-            lrme_lyap_solve, lrme_lyap_destroy, "", true},
+    Command{"lyap", "Solve the Lyapunov equation A X E' + E X A' + B Q B' = 0", "", true},
     Command{"care", "Solve the Riccati equation A'X E + E'X A - (E'X B + S) inv(R) (E'X B + S)' + C'Q C = 0",
-            lrme_care_create, lrme_care_solve, lrme_care_destroy, "closed_loop", false, true},
-    Command{"stein", "Solve the Stein equation A X A' - E X E' + B Q B' = 0", lrme_stein_create,
-            lrme_stein_solve, lrme_stein_destroy, "", true},
+            "closed_loop", false, true},
+    Command{"stein", "Solve the Stein equation A X A' - E X E' + B Q B' = 0", "", true},
     Command{"dare",
             "Solve the discrete Riccati equation A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + "
             "C'Q C = 0",
-            lrme_dare_create, lrme_dare_solve, lrme_dare_destroy, "closed_loop", false, true},
-    Command{"sylv", "Solve the Sylvester equation A X E2 + E X A2 + F G' = 0", lrme_sylv_create,
-            lrme_sylv_solve, lrme_sylv_destroy},
+            "closed_loop", false, true},
+    Command{"sylv", "Solve the Sylvester equation A X E2 + E X A2 + F G' = 0"},
     Command{"nare", "Solve the nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0",
-            lrme_nare_create, lrme_nare_solve, lrme_nare_destroy, "closed_loop"},
-    Command{"cross", "Compute the cross Gramian, which solves A X E + E X A + B C = 0", lrme_cross_create,
-            lrme_cross_solve, lrme_cross_destroy},
-    Command{"reduce", "Reduce the model E x' = A x + B u, y = C x + D u by balanced truncation",
-            lrme_reduce_create, lrme_reduce_solve, lrme_reduce_destroy, "order error_bound stable", false,
-            true, "hsv"},
-    Command{"response", "Compute a model's frequency response C inv(i w E - A) B + D", lrme_response_create,
-            lrme_response_solve, lrme_response_destroy, "", false, true, "frequencies gain real imag"},
-    Command{"h2", "Compute a model's H2 norm", lrme_h2_create, lrme_h2_solve, lrme_h2_destroy, "norm", false,
-            true},
+            "closed_loop"},
+    Command{"cross", "Compute the cross Gramian, which solves A X E + E X A + B C = 0"},
+    Command{"reduce", "Reduce the model E x' = A x + B u, y = C x + D u",
+            "order unstable_order error_bound stable", false, true, "hsv"},
+    Command{"response", "Compute a model's frequency response C inv(i w E - A) B + D", "", false, true,
+            "frequencies gain real imag"},
+    Command{"h2", "Compute a model's H2 norm", "norm", false, true},
+    Command{"hinf", "Compute a model's H-infinity norm, and the frequency of its peak",
+            "norm upper_bound frequency", false, true, "", "peaks"},
+    Command{"poles", "Compute some poles of a model, or of its closed loop A - B K", "count complete poles",
+            false, false, "residuals", "poles"},
 };
 
 struct MatrixInfo {

@@ -48,8 +48,8 @@ bool has_extension(const fs::path& path, const char* extension) {
 // Whether output into the folder may replace or remove the file. A reduced model has the names of any model.
 bool is_at_risk(const Request& request, const fs::path& file, const fs::path& folder) {
   constexpr std::array results{"Z", "Y", "D", "K", "K2"};
-  const bool has_output_name = request.command->name == std::string("reduce") ||
-                               std::ranges::find(results, file.stem().string()) != results.end();
+  const bool has_output_name =
+      request.command->is("reduce") || std::ranges::find(results, file.stem().string()) != results.end();
   std::error_code missing;
   return has_output_name && has_extension(file, has_extension(folder, ".petsc") ? ".petsc" : ".mtx") &&
          fs::equivalent(fs::canonical(file, missing).parent_path(), folder, missing);

@@ -22,14 +22,13 @@ void write_example(const Request& request) {
 // Throws where there is no solution; otherwise the status goes into the report.
 Owner<lrme_solution> solve(const Request& request, Report& report) {
   const Command& command = *request.command;
-  const auto equation = own(command.destroy, command.create);
+  const auto equation = command.create();
   Sources sources;
   on_all_ranks([&] {
     check(lrme_set_communicator(equation.get(), world().communicator));
     for (const auto& [name, value] : request.options)
       check(lrme_set_option(equation.get(), name.c_str(), value.c_str()));
-    if (request.plot && command.name == std::string("reduce"))
-      check(lrme_set_number(equation.get(), "compare", 1));
+    if (request.plot && command.is("reduce")) check(lrme_set_number(equation.get(), "compare", 1));
     sources = load_matrices(request, equation.get());
     if (interrupted()) throw Failure(LRME_INTERRUPTED, "stopped before the solve began; there is no iterate");
   });
@@ -37,7 +36,7 @@ Owner<lrme_solution> solve(const Request& request, Report& report) {
   Progress progress(world().rank == 0 && (request.progress || (Progress::on_terminal() && !request.json)));
   check(lrme_set_monitor(equation.get(), Progress::monitor, &progress));
   lrme_solution* handle = nullptr;
-  const lrme_status status = command.solve(equation.get(), &handle);
+  const lrme_status status = lrme_solve(equation.get(), &handle);
   Owner<lrme_solution> solution(handle, lrme_solution_destroy);
   if (status == LRME_INVALID_INPUT)
     refuse(std::string(lrme_last_message()) + " (" + describe_sources(request, sources) + ")");

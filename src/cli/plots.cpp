@@ -1,7 +1,9 @@
 #include "plots.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <filesystem>
+#include <numbers>
 #include <numeric>
 
 #include "chart.hpp"
@@ -28,7 +30,7 @@ Values column(const lrme_solution* solution, const char* name, std::int64_t inde
 std::vector<Level> level(const lrme_solution* solution, const char* name, const char* label) {
   double value = 0;
   if (lrme_solution_number(solution, name, &value) != LRME_OK) return {};
-  return {{label, value}};
+  return std::isfinite(value) ? std::vector<Level>{{label, value}} : std::vector<Level>{};
 }
 
 Values counting(std::size_t first, std::size_t count) {
@@ -53,8 +55,9 @@ Chart convergence(const lrme_solution* solution) {
 // Values far beyond the cut would crowd those around it.
 Chart hankel_values(const lrme_solution* solution) {
   const Values all = column(solution, "hsv");
-  const auto kept =
-      std::min<std::ptrdiff_t>(field(lrme_solution_integer, solution, "order"), std::ssize(all));
+  const std::int64_t stable = field(lrme_solution_integer, solution, "order") -
+                              field(lrme_solution_integer, solution, "unstable_order");
+  const auto kept = std::clamp<std::ptrdiff_t>(stable, 0, std::ssize(all));
   const Values first(all.begin(), all.begin() + kept);
   const Values rest(all.begin() + kept, all.begin() + std::min(3 * kept + 20, std::ssize(all)));
   return {.title = "Hankel singular values",
@@ -83,6 +86,42 @@ std::vector<Chart> reduction(const lrme_solution* solution) {
   return {hankel_values(solution), responses, error};
 }
 
+Chart all_hankel_values(const lrme_solution* solution) {
+  const Values all = column(solution, "hsv");
+  return {.title = "Hankel singular values",
+          .x_label = "index",
+          .y_label = "value",
+          .series = {{"value", Style::dots, blue, counting(1, all.size()), all}}};
+}
+
+Chart pole_map(const lrme_solution* solution) {
+  const Values y = column(solution, "poles", 1);
+  Series boundary{"boundary of stability", Style::line, grey, {}, {}};
+  if (field(lrme_solution_text, solution, "time") == std::string("discrete")) {
+    for (const double degrees : counting(0, 361)) {
+      boundary.x.push_back(std::cos(degrees * std::numbers::pi / 180));
+      boundary.y.push_back(std::sin(degrees * std::numbers::pi / 180));
+    }
+  } else if (!y.empty()) {
+    const auto [low, high] = std::ranges::minmax(y);
+    boundary.x = {0, 0};
+    boundary.y = low < high ? Values{low, high} : Values{low - 1, high + 1};
+  }
+  return {.title = std::string("Poles of the ") + field(lrme_solution_text, solution, "loop") + " loop",
+          .x_label = "real part",
+          .y_label = "imaginary part",
+          .series = {boundary, {"poles", Style::dots, red, column(solution, "poles"), y}},
+          .is_plane = true};
+}
+
+Chart peak_gain(const lrme_solution* solution) {
+  Chart chart = over_frequency(solution, "Frequency response", "largest singular value");
+  chart.series = {{"gain", Style::line, blue, column(solution, "frequencies"), column(solution, "gain")},
+                  {"peak", Style::dots, red, column(solution, "peaks"), column(solution, "peaks", 1)}};
+  chart.levels = level(solution, "norm", "norm");
+  return chart;
+}
+
 std::string heading(const Request& request) {
   std::string text = std::string("lrme ") + request.command->name;
   if (!request.model) return text;
@@ -93,10 +132,21 @@ std::string heading(const Request& request) {
 }  // namespace
 
 std::string plot_of(const Request& request, const lrme_solution* solution) {
-  if (std::string(request.command->name) != "reduce")
-    return to_svg(heading(request), {convergence(solution)});
+  const Command& command = *request.command;
+  if (command.is("hsv")) return to_svg(heading(request), {all_hankel_values(solution)});
+  if (command.is("poles")) return to_svg(heading(request), {pole_map(solution)});
+  if (command.is("hinf")) return to_svg(heading(request), {peak_gain(solution)});
+  if (!command.is("reduce")) return to_svg(heading(request), {convergence(solution)});
   const std::int64_t order = field(lrme_solution_integer, solution, "order");
   return to_svg(heading(request) + ", order " + std::to_string(order), reduction(solution));
+}
+
+const char* plot_help(const Command& command) {
+  if (command.is("response")) return nullptr;
+  if (command.is("reduce")) return "Draw the Hankel values, both responses and the error";
+  if (command.is("hsv")) return "Draw the Hankel values";
+  if (command.is("poles")) return "Draw the poles in the complex plane";
+  return command.is("hinf") ? "Draw the gain and its peak" : "Draw the convergence";
 }
 
 }  // namespace cli

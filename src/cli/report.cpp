@@ -1,9 +1,11 @@
 #include "report.hpp"
 
 #include <algorithm>
+#include <complex>
 #include <iomanip>
 #include <iostream>
 #include <nlohmann/json.hpp>
+#include <numeric>
 #include <sstream>
 
 namespace cli {
@@ -11,6 +13,33 @@ namespace {
 
 constexpr const char* common_keys =
     "method residual backward_error error_estimate rank steps factorizations seconds ";
+
+// The rows of a field with two columns.
+template <class First>
+std::vector<std::pair<First, double>> rows_of(const lrme_solution* solution, const char* name) {
+  const std::vector<double> values = entries(solution, name);
+  std::vector<std::pair<First, double>> rows;
+  for (std::size_t i = 0; i < values.size() / 2; ++i)
+    rows.emplace_back(values[i], values[values.size() / 2 + i]);
+  return rows;
+}
+
+// That of a reduced model is the identity, but for a nilpotent block.
+bool has_singular_e(const lrme_solution* solution) {
+  std::int64_t order = 0;
+  const double* E = nullptr;
+  if (lrme_solution_array(solution, "E", &order, nullptr, &E) != LRME_OK) return false;
+  for (std::int64_t i = 0; i < order; ++i) {
+    if (E[i + i * order] == 0) return true;
+  }
+  return false;
+}
+
+void print_row(std::initializer_list<double> values) {
+  for (const double& value : values)
+    std::cout << std::setprecision(6) << std::setw(&value == values.end() - 1 ? 0 : summary_width) << value
+              << (&value == values.end() - 1 ? '\n' : ' ');
+}
 
 }  // namespace
 
@@ -32,6 +61,8 @@ void Report::set_status(lrme_status status, std::string message) {
 void Report::add_fields(const lrme_solution* solution, const Command& command) {
   std::istringstream lists(command.lists);
   for (std::string name; lists >> name;) lists_[name] = entries(solution, name.c_str());
+  if (command.pairs != nullptr) pairs_[command.pairs] = rows_of<double>(solution, command.pairs);
+  has_singular_e_ = has_singular_e(solution);
   for (std::int64_t index = 0;; ++index) {
     const char* name = nullptr;
     lrme_field_type type = LRME_FIELD_TEXT;
@@ -43,11 +74,12 @@ void Report::add_fields(const lrme_solution* solution, const Command& command) {
     if (type == LRME_FIELD_INTEGER) fields_.emplace_back(key, field(lrme_solution_integer, solution, name));
     if (type == LRME_FIELD_NUMBER) fields_.emplace_back(key, field(lrme_solution_number, solution, name));
     if (type == LRME_FIELD_FLAG) fields_.emplace_back(key, field(lrme_solution_integer, solution, name) != 0);
-    if (key != "history") continue;
-    const std::vector<double> values = entries(solution, name);
-    const std::size_t rows = values.size() / 2;
-    for (std::size_t i = 0; i < rows; ++i) history_.emplace_back(values[i], values[rows + i]);
+    if (key == "history") history_ = rows_of<std::int64_t>(solution, name);
   }
+}
+
+bool Report::says(const std::string& key, const Value& value) const {
+  return std::ranges::count(fields_, std::pair(key, value)) > 0;
 }
 
 void Report::print_sources() const {
@@ -67,17 +99,59 @@ void Report::print_sources() const {
                          (sources_->flags.empty() ? "" : "; perhaps give " + sources_->flags));
 }
 
+// The message of a success is not shown, but for these parts.
+void Report::print_notes() const {
+  if (has_singular_e_) print_line("note", "the reduced E is singular, since the model is improper");
+  for (const char* start :
+       {"D is not zero", "the norm is infinite", "the model has only", "no further mode"}) {
+    const std::size_t note = message_.find(start);
+    if (status_ == LRME_OK && note != std::string::npos)
+      print_line("note", message_.substr(note, message_.find(';', note) - note));
+  }
+}
+
 void Report::print_gains() const {
   if (!lists_.contains("gain")) return;
-  std::cout << "\nfrequency       gain\n" << std::setprecision(6);
+  std::cout << "\nfrequency       gain\n";
   for (std::size_t i = 0; i < lists_.at("gain").size(); ++i)
-    std::cout << std::setw(15) << lists_.at("frequencies")[i] << ' ' << lists_.at("gain")[i] << '\n';
+    print_row({lists_.at("frequencies")[i], lists_.at("gain")[i]});
+}
+
+// Those of a reduction are left to its plot.
+void Report::print_hankel_values() const {
+  constexpr std::ptrdiff_t most = 40;
+  if (!lists_.contains("hsv") || says("stable", true) || says("stable", false)) return;
+  const std::vector<double>& values = lists_.at("hsv");
+  std::cout << "\nindex           value           twice the sum of the later ones\n";
+  for (std::ptrdiff_t i = 0; i < std::min(most, std::ssize(values)); ++i) {
+    const double later = std::accumulate(values.rbegin(), values.rend() - i - 1, 0.0);
+    print_row({static_cast<double>(i + 1), values[i], 2 * later});
+  }
+  if (std::ssize(values) > most)
+    std::cout << "and " << std::ssize(values) - most << " more, which --json and --out give\n";
+}
+
+// In discrete time, frequency and damping are those of the pole's logarithm.
+void Report::print_poles() const {
+  if (!pairs_.contains("poles")) return;
+  std::cout << "\nreal part       imaginary part  frequency       damping ratio\n";
+  for (const auto& [re, im] : pairs_.at("poles")) {
+    const std::complex pole(re, im);
+    const std::complex s = says("time", "discrete") ? std::log(pole) : pole;
+    const double damping = std::isinf(s.real()) ? 1 : s.real() == 0 ? 0 : -s.real() / std::abs(s);
+    print_row({re, im, std::abs(s), damping});
+  }
 }
 
 void Report::print_complaint() const {
+  if (says("stable", false)) {
+    const bool as_the_model = !says("unstable_order", std::int64_t{0});
+    std::cerr << "lrme: warning: the reduced model is not stable"
+              << (as_the_model ? ", since it keeps the modes of the model that are not\n" : "\n");
+  }
+  if (says("complete", false) && status_ == LRME_OK)
+    std::cerr << "lrme: warning: " << printable(message_) << '\n';
   for (const auto& [key, value] : fields_) {
-    if (key == "stable" && !std::get<bool>(value))
-      std::cerr << "lrme: warning: the reduced model is not stable\n";
     if (key == "unused_options") {
       std::cerr << "lrme: warning: these PETSc options were not used: "
                 << printable(std::get<std::string>(value)) << '\n';
@@ -92,20 +166,22 @@ void Report::print_summary() const {
   const auto line = [](std::string key, const auto& value) {
     std::ranges::replace(key, '_', ' ');
     std::cout << std::left << std::setw(summary_width) << key << ' ' << std::boolalpha
-              << std::setprecision(key.ends_with("norm") ? 10 : 3) << value << '\n';
+              << std::setprecision(key.ends_with("norm") || key == "upper bound" || key == "frequency" ? 10
+                                                                                                       : 3)
+              << value << '\n';
   };
   if (!fields_.empty()) line("status", lrme_status_name(status_));
   for (const auto& [key, value] : fields_) {
     const bool is_detail = key.starts_with("seconds_") || key == "tol" || key == "response_bound" ||
-                           key == "flops" || key == "bytes";
+                           key == "flops" || key == "bytes" ||
+                           (key == "unstable_order" && value == Value(std::int64_t{0}));
     if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
   }
   print_sources();
-  // The message of a success is not shown, but for this part.
-  if (const std::size_t note = message_.find("D is not zero");
-      status_ == LRME_OK && note != std::string::npos)
-    print_line("note", message_.substr(note));
+  print_notes();
   print_gains();
+  print_hankel_values();
+  print_poles();
   std::cout.flush();
   print_complaint();
 }
@@ -120,6 +196,7 @@ void Report::print_json(const Command* command) const {
     object[key] = std::visit([](const auto& content) { return Json(content); }, value);
   }
   for (const auto& [key, values] : lists_) object[key] = values;
+  for (const auto& [key, rows] : pairs_) object[key] = rows;
   if (sources_) {
     for (const auto& [name, origin] : sources_->used) object["matrices"][name] = origin;
     object["unused"] = sources_->unused;

@@ -32,16 +32,25 @@ class Report {
   [[nodiscard]] int exit_code() const;
 
  private:
+  using Value = std::variant<std::string, std::int64_t, double, bool>;
+
+  // Whether there is such a field, with this value.
+  [[nodiscard]] bool says(const std::string& key, const Value& value) const;
   void print_sources() const;
+  void print_notes() const;
   void print_gains() const;
+  void print_hankel_values() const;
+  void print_poles() const;
   void print_complaint() const;
 
   lrme_status status_ = LRME_OK;
   std::string message_;
   std::optional<Sources> sources_;
-  std::vector<std::pair<std::string, std::variant<std::string, std::int64_t, double, bool>>> fields_;
+  std::vector<std::pair<std::string, Value>> fields_;
   std::map<std::string, std::vector<double>> lists_;
+  std::map<std::string, std::vector<std::pair<double, double>>> pairs_;
   std::vector<std::pair<std::int64_t, double>> history_;
+  bool has_singular_e_ = false;  // of a reduced model
 };
 
 }  // namespace cli

@@ -23,8 +23,9 @@ bool is_same_file(const std::string& one, const std::string& other) {
   return fs::equivalent(one, other, missing);
 }
 
-// Without a variable, a file of several gives its only matrix, or else the one of the flag's name.
-Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
+// Without a variable, a file of several gives its only matrix, or else the one of the flag's name or of the
+// usual one.
+Owner<lrme_matrix> read_matrix(const std::string& name, const std::string& usual, const Source& source) {
   const char* file = source.file.c_str();
   try {
     return own(lrme_matrix_destroy, lrme_matrix_read, file,
@@ -33,8 +34,10 @@ Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
     lrme_model* handle = nullptr;
     if (source.variable.empty() && fs::is_regular_file(file) && lrme_model_read(file, &handle) == LRME_OK) {
       const Owner<lrme_model> model(handle, lrme_model_destroy);
-      Owner<lrme_matrix> matrix = own(lrme_matrix_destroy, lrme_model_matrix, handle, name.c_str());
-      if (matrix) return matrix;
+      for (const std::string& variable : {name, usual}) {
+        Owner<lrme_matrix> matrix = own(lrme_matrix_destroy, lrme_model_matrix, handle, variable.c_str());
+        if (matrix) return matrix;
+      }
     }
     throw Failure(failure.status(), "--" + name + ": " + failure.what());
   }
@@ -44,9 +47,20 @@ Owner<lrme_matrix> read_matrix(const std::string& name, const Source& source) {
 bool is_needed(const Request& request, const std::string& name, bool first_order) {
   if (request.matrices.contains(name)) return true;
   if (first_order && name == "D") return request.command->has_feedthrough;
+  if (request.command->is("poles") && name == "B")
+    return request.matrices.contains("Kf") || (first_order && request.matrices.contains("K"));
   const auto transpose = request.options.find("transpose");
   const bool transposed = transpose != request.options.end() && transpose->second == "true";
   return !request.command->is_gramian || !name.starts_with(transposed ? 'B' : 'C');
+}
+
+// Beside A, the name K is a feedback, which like a weight comes only from its flag.
+bool is_weight(const Request& request, const MatrixInfo& info, bool first_order) {
+  return info.is_weight || (first_order && info.name == "K" && request.command->is("poles"));
+}
+
+bool is_first_order(const Request& request, const lrme_model* model) {
+  return request.matrices.contains("A") || std::ranges::count(items_of(model), "A", &Item::role) > 0;
 }
 
 // The names under which the model has this one, in either letter case.
@@ -70,11 +84,15 @@ Owner<lrme_model> assembled_model(const Request& request, lrme_equation* equatio
     require(!names.empty(), "--without: the model has no matrix '" + unwanted + "'");
     for (const std::string& name : names) check(lrme_model_set_matrix(model.get(), name.c_str(), nullptr));
   }
+  const bool first_order = is_first_order(request, model.get());
   for (const MatrixInfo& info : matrices_of(equation)) {
     if (!request.matrices.contains(info.name)) continue;
-    const auto matrix = read_matrix(info.name, source_of(request.matrices.at(info.name)));
-    check(info.is_weight ? lrme_set_whole_matrix(equation, info.name.c_str(), matrix.get())
-                         : lrme_model_set_matrix(model.get(), info.name.c_str(), matrix.get()));
+    // The feedback that care has written is named K.
+    const auto matrix = read_matrix(info.name, info.name == "Kf" ? "K" : info.name,
+                                    source_of(request.matrices.at(info.name)));
+    check(is_weight(request, info, first_order)
+              ? lrme_set_whole_matrix(equation, info.name.c_str(), matrix.get())
+              : lrme_model_set_matrix(model.get(), info.name.c_str(), matrix.get()));
   }
   return model;
 }
@@ -127,12 +145,13 @@ Sources load_matrices(const Request& request, lrme_equation* equation) {
               request.command->name + " --help)");
   const Owner<lrme_model> model = assembled_model(request, equation);
   const std::vector<Item> items = items_of(model.get());
-  const bool first_order = std::ranges::count(items, "A", &Item::role) > 0;
+  const bool first_order = is_first_order(request, model.get());
   Sources sources;
   std::set<std::string> taken;
   std::string except;
   for (const MatrixInfo& info : matrices_of(equation)) {
-    if (info.is_weight) {
+    if (is_weight(request, info, first_order)) {
+      except += info.name + ' ';
       if (request.matrices.contains(info.name))
         sources.used.emplace_back(info.name, request.matrices.at(info.name));
       continue;

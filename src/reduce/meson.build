@@ -12,6 +12,13 @@ sources += files(
   'gramians/dual.cpp',
   'gramians/gramians.cpp',
   'gramians/solved.cpp',
+  'surrogate/h2_descent.cpp',
+  'surrogate/hinf.cpp',
+  'surrogate/modal_parts.cpp',
+  'surrogate/peak.cpp',
+  'surrogate/surrogate.cpp',
   'techniques/balanced.cpp',
+  'techniques/irka.cpp',
+  'techniques/modal.cpp',
   'techniques/table.cpp',
 )

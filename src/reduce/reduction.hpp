@@ -41,6 +41,7 @@ struct Reduction {
   std::optional<bool> passive = {};        // where that has been tested on the reduced model
   std::vector<std::pair<std::string, double>> figures = {};  // further fields of the result
   std::vector<std::string> remarks = {};                     // for its message
+  bool has_failed = false;  // the technique has not kept its promise, and a remark says why
 
   Run run = {};
   Index rank = 0;

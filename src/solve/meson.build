@@ -7,6 +7,8 @@ sources += files(
   'verdict.cpp',
   'limited/limited.cpp',
   'limited/routes.cpp',
+  'poles/poles.cpp',
+  'poles/rightmost.cpp',
   'symmetric/closed_loop.cpp',
   'symmetric/dense.cpp',
   'symmetric/error.cpp',

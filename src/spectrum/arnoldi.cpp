@@ -149,6 +149,11 @@ class Eigensolver {
 // Without a restart, and with a tolerance that every Ritz pair meets.
 Eigensolver::Request all_ritz_pairs(Index steps) { return {1, steps, 0, EPS_CONV_ABS, 1e300}; }
 
+Index width_for(Index count, const Layout& layout) {
+  constexpr Index spare_columns = 20;  // tuned
+  return std::min(2 * count + spare_columns, layout.global);
+}
+
 }  // namespace
 
 std::vector<Complex> ritz_values(const Operator& M, const View& start, Index steps) {
@@ -161,16 +166,24 @@ Basis ritz_space(const Operator& M, const View& start, Index steps) {
 
 std::vector<Eigenpair> dominant_eigenpairs(const Operator& M, const View& start, Index count,
                                            Index products) {
-  constexpr Index spare_columns = 20;  // tuned
-  constexpr double tolerance = 1e-13;  // derived: a few hundred roundings
-  const Index width = std::min(2 * count + spare_columns, start.layout.global);
-  const Eigensolver solver(M, start, {count, width, 2 * products / width, EPS_CONV_REL, tolerance});
+  const Index width = width_for(count, start.layout);
+  const Eigensolver solver(M, start, {count, width, 2 * products / width, EPS_CONV_REL, sharp_ritz});
   const std::vector<Complex> values = solver.values();
   std::vector<Eigenpair> pairs;
   for (Index i = 0; i < std::ssize(values); ++i) {
     if (values[i].imag() >= 0) pairs.push_back({values[i], solver.vector(i, values[i].imag() > 0)});
   }
   return pairs;
+}
+
+DominantSpace dominant_space(const Operator& M, const View& start, Index count, double tolerance,
+                             Index restarts) {
+  const Eigensolver solver(M, start,
+                           {count, width_for(count, start.layout), restarts, EPS_CONV_REL, tolerance});
+  const std::vector<Complex> values = solver.values();
+  double radius = values.empty() ? infinity : 0;
+  for (const Complex value : values) radius = std::max(radius, std::abs(value));
+  return {solver.span(), radius};
 }
 
 }  // namespace lrme

@@ -24,4 +24,16 @@ struct Eigenpair {
 // column `start` within about `products` products.
 std::vector<Eigenpair> dominant_eigenpairs(const Operator& M, const View& start, Index count, Index products);
 
+// Derived. The relative residual of a Ritz pair that is as good as it gets: a few hundred roundings.
+constexpr double sharp_ritz = 1e-13;
+
+// The Schur vectors of about `count` eigenvalues of largest modulus: those that reach this relative residual
+// within so many restarts.
+struct DominantSpace {
+  Basis basis;
+  double radius;  // the largest modulus; infinite if none has converged
+};
+DominantSpace dominant_space(const Operator& M, const View& start, Index count, double tolerance,
+                             Index restarts);
+
 }  // namespace lrme

@@ -1,7 +1,9 @@
 sources += files(
   'h2.cpp',
+  'hinf.cpp',
   'option_table.cpp',
   'options.cpp',
+  'poles.cpp',
   'ranks.cpp',
   'reduce.cpp',
   'response.cpp',

@@ -10,8 +10,9 @@ namespace lrme {
 
 std::span<const OptionInfo> option_table() {
   constexpr const char* equations = "lyap care stein dare sylv nare cross";
-  constexpr const char* all = "lyap care stein dare sylv nare cross reduce h2";  // that iterate
-  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce h2 response";
+  constexpr const char* all = "lyap care stein dare sylv nare cross reduce h2 hinf";  // that iterate
+  static const std::string converging = text(all, " poles");
+  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce h2 hinf poles response";
   constexpr const char* symmetric = "lyap care stein dare";
   constexpr const char* riccati = "care dare nare";
   constexpr const char* gramians = "lyap stein reduce";
@@ -22,7 +23,7 @@ std::span<const OptionInfo> option_table() {
   static const std::string ritz_large = text(tuning::large_ritz_values);
   static const std::string ritz_small = text(tuning::small_ritz_values);
   static const std::array table = std::to_array<OptionInfo>({
-      {"tol", &Options::tol, "1e-10", all,
+      {"tol", &Options::tol, "1e-10", converging.c_str(),
        "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
       {"method", &Options::method, "auto", all,
        "The method. auto takes a dense one where low rank does not pay, and another where the first stalls.",
@@ -41,7 +42,7 @@ std::span<const OptionInfo> option_table() {
       {"ritz-large", &Options::ritz_large, ritz_large.c_str(), all,
        "The Ritz values of inv(E) A that penzl, wachspress and single compute.", "", 0, 1000},
       {"ritz-small", &Options::ritz_small, ritz_small.c_str(), all, "The same for its inverse.", "", 0, 1000},
-      {"max-steps", &Options::max_steps, max_steps.c_str(), all,
+      {"max-steps", &Options::max_steps, max_steps.c_str(), converging.c_str(),
        "The most steps. A conjugate pair of shifts is two.", "", 1},
       {"max-rank", &Options::max_rank, "0", all, "The most columns of a factor; 0 sets no limit."},
       {"transpose", &Options::transpose, "false", symmetric,
@@ -64,7 +65,7 @@ std::span<const OptionInfo> option_table() {
        "auto banded multifrontal klu mumps iterative petsc"},
       {"petsc-options", &Options::petsc_options, "", solving,
        "PETSc options, such as -ksp_view, -log_view or -ksp_type bcgs -pc_type ilu."},
-      {"discrete", &Options::discrete, "false", "cross reduce h2 response",
+      {"discrete", &Options::discrete, "false", "cross reduce h2 hinf poles response",
        "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
       {"order", &Options::order, "0", "reduce",
        "The order of the reduced model; 0 leaves it to the option error."},
@@ -84,6 +85,10 @@ std::span<const OptionInfo> option_table() {
       {"lqg", &Options::lqg, "false", "reduce",
        "Balance the two Riccati solutions of LQG control, which an unstable model has too."},
       {"bases", &Options::bases, "false", "reduce", "Also return the bases TL and TR of the projection."},
+      {"count", &Options::count, "10", "poles", "The number of poles. A conjugate pair is two.", "", 1},
+      {"target", &Options::target, "0", "poles", "Take the poles nearest to this number, such as -1 or 50i."},
+      {"rightmost", &Options::rightmost, "false", "poles",
+       "Take the poles with the largest real parts instead, or in discrete time those of largest modulus."},
       {"frequencies", &Options::frequencies, "", "response reduce",
        "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
        "they are angles, up to pi. For reduce they are those of compare, and turn it on.",

@@ -80,6 +80,12 @@ void parse(const OptionInfo& option, std::string_view value, double& number) {
   number = *parsed;
 }
 
+void parse(const OptionInfo& option, std::string_view value, Complex& number) {
+  const std::optional<Complex> parsed = to_complex_number(value);
+  if (!parsed) refuse(option, value, "a number, such as -1, 50i or -1+50i");
+  number = *parsed;
+}
+
 void parse(const OptionInfo& option, std::string_view value, Index& integer) {
   const std::optional<double> parsed = in_range(option, value);
   if (!parsed || *parsed != std::floor(*parsed)) refuse(option, value, "an integer" + range_of(option));
@@ -190,10 +196,9 @@ std::string printed(double number) {
   return {digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr};
 }
 
-std::string printed(Complex shift) {
-  const std::string re = printed(shift.real());
-  const std::string im = printed(shift.imag());
-  return shift.imag() == 0 ? re : text(re, "+", im, "i,", re, "-", im, "i");
+std::string printed(Complex number) {
+  if (number.imag() == 0) return printed(number.real());
+  return text(printed(number.real()), number.imag() > 0 ? "+" : "", printed(number.imag()), "i");
 }
 
 template <class Number>
@@ -204,13 +209,18 @@ std::string printed(const std::vector<Number>& numbers) {
 }
 
 std::string printed(const ShiftChoice& shifts) {
-  return shifts.list.empty() ? shifts.strategy : printed(shifts.list);
+  std::vector<Complex> all;
+  for (const Complex shift : shifts.list) {
+    all.push_back(shift);
+    if (shift.imag() != 0) all.push_back(std::conj(shift));
+  }
+  return all.empty() ? shifts.strategy : printed(all);
 }
 
 }  // namespace
 
 const char* OptionInfo::type() const {
-  constexpr std::array names{"flag", "integer", "number", "choice", "shifts", "numbers", "integer"};
+  constexpr std::array names{"flag", "integer", "number", "choice", "shifts", "numbers", "integer", "number"};
   return is_text() ? "text" : names[member.index()];
 }
 

@@ -69,12 +69,17 @@ struct Options {
   std::vector<double> frequency;
   bool preserve_stability = false;
   bool compare = false;
+
+  Index count = 0;
+  Complex target;
+  bool rightmost = false;
 };
 
 struct OptionInfo {
   const char* name;
   std::variant<bool Options::*, Index Options::*, double Options::*, std::string Options::*,
-               ShiftChoice Options::*, std::vector<double> Options::*, std::optional<Index> Options::*>
+               ShiftChoice Options::*, std::vector<double> Options::*, std::optional<Index> Options::*,
+               Complex Options::*>
       member;
   const char* default_value;
   const char* equations;  // separated by spaces, like the choices

@@ -53,9 +53,8 @@ void add_facts(Result& result, const Reduction& reduction, Index order, const st
   std::string message = text("the reduced model has order ", order, stable ? "" : " and is not stable", "; ");
   for (const std::string& remark : reduction.remarks) message += remark + "; ";
   result.message = message + result.message;
-  Matrix parts(std::ssize(poles), 2);
-  for (Index i = 0; i < parts.rows(); ++i) parts.set_block(i, 0, {{poles[i].real(), poles[i].imag()}});
-  result.add("poles", Array(parts));
+  if (reduction.has_failed) result.status = std::max(result.status, LRME_NOT_CONVERGED);
+  result.add("poles", as_two_columns(poles));
 }
 
 bool compares(const Options& options) { return options.compare || !options.frequencies.empty(); }

@@ -39,4 +39,10 @@ Array as_column(const Vector& values) {
   return Array(column);
 }
 
+Array as_two_columns(const std::vector<Complex>& values) {
+  Matrix parts(std::ssize(values), 2);
+  for (Index i = 0; i < parts.rows(); ++i) parts.set_block(i, 0, {{values[i].real(), values[i].imag()}});
+  return Array(parts);
+}
+
 }  // namespace lrme

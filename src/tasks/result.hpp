@@ -49,5 +49,7 @@ Result result_of(const Run& run, double tol, LinearSolver linear_solver, Index r
 void add_closed_loop(Result& result, const Run& run);
 
 Array as_column(const Vector& values);
+// The real parts, and the imaginary ones.
+Array as_two_columns(const std::vector<Complex>& values);
 
 }  // namespace lrme

@@ -91,6 +91,21 @@ std::vector<MatrixInfo> system_matrices() {
   return matrices;
 }
 
+// Without outputs, and with a feedback.
+std::vector<MatrixInfo> pole_matrices() {
+  std::vector<MatrixInfo> matrices = with_pencil({
+      {"B", "The input matrix, n x m, which only a closed loop needs."},
+      {"Kf", "A feedback u = -Kf x, m x n, for the poles of the closed loop A - B Kf.", true},
+  });
+  std::erase_if(matrices, [](const MatrixInfo& matrix) { return matrix.name[0] == 'C'; });
+  for (MatrixInfo& matrix : matrices) {
+    const std::string_view name = matrix.name;
+    if (name == "D") matrix.description = "Its damping matrix; zero if it is missing.";
+    if (name == "K") matrix.description = "Beside M the stiffness matrix, and beside A the same as Kf.";
+  }
+  return matrices;
+}
+
 }  // namespace
 
 std::span<const TaskInfo> task_table() {
@@ -104,6 +119,8 @@ std::span<const TaskInfo> task_table() {
       {"nare", nare, nare_matrices(), solve_nare},
       {"cross", cross, cross_matrices(), solve_cross},
       {"reduce", lyap | stein | care | dare, system_matrices(), solve_reduce},
+      {"poles", 0, pole_matrices(), solve_poles},
+      {"hinf", lyap | stein, system_matrices(), solve_hinf},
       {"response", 0, system_matrices(), solve_response},
       {"h2", lyap | stein, system_matrices(), solve_h2},
   };

@@ -23,6 +23,9 @@ pytest = ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider']
 foreach name : ['abi', 'counts', 'discrete', 'installation', 'limited', 'manual', 'limited_reduction', 'published', 'python', 'python_process', 'reduction', 'singular_two_sided', 'structures', 'two_sided']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
+foreach name : ['hinf', 'poles', 'techniques']
+  test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
+endforeach
 test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pymor.py', 'test_systems.py')], kwargs: client)
 test('julia', interpret, args: ['julia', root / 'bindings/julia/test/runtests.jl'], kwargs: client)

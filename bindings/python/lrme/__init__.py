@@ -4,6 +4,7 @@
 keywords; `options()` lists them.
 """
 
+from ._analysis import hinf, hsv, poles
 from ._design import Design, dlqe, dlqr, lqe, lqr
 from ._equation import Equation, Option, kinds, options
 from ._errors import (
@@ -49,6 +50,8 @@ __all__ = [
     "example",
     "examples",
     "h2_norm",
+    "hinf",
+    "hsv",
     "initialize",
     "kinds",
     "lqe",
@@ -56,6 +59,7 @@ __all__ = [
     "lyap",
     "nare",
     "options",
+    "poles",
     "read_matrix",
     "read_model",
     "reduce",

@@ -25,20 +25,16 @@ def _finish(axes: Axes, **labels: Any) -> None:
     axes.legend()
 
 
-def convergence(solution: Solution, axes: Axes | None, style: dict[str, Any]) -> Axes:
+def convergence(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
     """The iteration's residual at each step, the recomputed one as a dot, and the tolerance."""
-    from matplotlib import pyplot
-
-    axes = axes or pyplot.subplots()[1]
     (line,) = axes.plot(*solution.history.T, **({"label": solution.method} | style))
     axes.plot([solution.steps], [solution.residual], "o", color=line.get_color())
     axes.axhline(solution.tol, **LEVEL)
     _finish(axes, xlabel="step", ylabel="relative residual")
-    return axes
 
 
 def _hankel_values(solution: Solution, axes: Axes) -> None:
-    order = solution.order
+    order = max(solution.order - solution.unstable_order, 0)
     values = np.ravel(solution.hsv)[: 3 * order + 20]
     index = 1 + np.arange(len(values))
     axes.plot(index[:order], values[:order], "o", color=RED, markersize=3.5, label="kept")
@@ -51,7 +47,7 @@ def _over_frequency(solution: Solution, axes: Axes, title: str) -> None:
     axes.set_xscale("log")
     if len(shown) > 1:
         axes.set_xlim(shown.min(), shown.max())
-    for low, high in np.clip(solution.band, *axes.get_xlim()):
+    for low, high in np.clip(getattr(solution, "band", []), *axes.get_xlim()):
         axes.axvspan(low, high, color=SAND, linewidth=2, zorder=0)
     _finish(axes, title=title, xlabel="frequency ω", ylabel="largest singular value")
 
@@ -78,4 +74,46 @@ def reduction(solution: Solution, axes: Any, style: dict[str, Any]) -> Any:
     if "response_bound" in solution.fields:
         error.axhline(solution.response_bound, label="bound", **LEVEL)
     _over_frequency(solution, error, "Error of the response")
+    return axes
+
+
+def all_hankel_values(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
+    """As dots."""
+    values = np.ravel(solution.hsv)
+    axes.plot(1 + np.arange(len(values)), values, "o", **({"markersize": 3.5, "label": "value"} | style))
+    _finish(axes, title="Hankel singular values", xlabel="index", ylabel="value")
+
+
+def pole_map(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
+    """The poles in the complex plane, with the boundary of stability."""
+    axes.plot(*solution.poles.T, "x", **({"label": f"{solution.loop} loop"} | style))
+    if solution.time == "discrete":
+        angles = np.linspace(0, 2 * np.pi, 361)
+        axes.plot(np.cos(angles), np.sin(angles), **LEVEL)
+        axes.set_aspect("equal")
+    else:
+        axes.axvline(0, **LEVEL)
+    axes.set(title="Poles", xlabel="real part", ylabel="imaginary part")
+    axes.grid(visible=True, alpha=0.3)
+    axes.legend()
+
+
+def peak_gain(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
+    """The gain of the truncation on which the peak was found, and the model's own at the peak."""
+    axes.plot(solution.frequencies, solution.gain, **({"color": BLUE, "label": "gain"} | style))
+    axes.plot(*solution.peaks.T, "o", color=RED, label="peak")
+    if np.isfinite(solution.norm):
+        axes.axhline(solution.norm, label="norm", **LEVEL)
+    _over_frequency(solution, axes, "Frequency response")
+
+
+def draw(solution: Solution, axes: Any, style: dict[str, Any]) -> Any:
+    """The picture that suits the solution's fields."""
+    from matplotlib import pyplot
+
+    if "B" in solution.fields:
+        return reduction(solution, axes, style)
+    pictures = {"hsv": all_hankel_values, "poles": pole_map, "peaks": peak_gain}
+    axes = axes or pyplot.subplots()[1]
+    next((pictures[name] for name in pictures if name in solution.fields), convergence)(solution, axes, style)
     return axes

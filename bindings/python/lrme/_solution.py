@@ -93,6 +93,8 @@ class Solution:
         arrays = [n for n, t in self._types.items() if t == _header.FIELD_ARRAY and n not in ("history", "L")]
         facts = [f"{self.steps} steps of {self.method}"]
         facts += [f"{n} {getattr(self, n):.1e}" for n in ("residual", "error_bound") if n in self._types]
+        facts += [f"{n} {getattr(self, n):.6g}" for n in ("norm", "frequency") if n in self._types]
+        facts += [f"{n} {getattr(self, n)}" for n in ("unstable_order", "passive") if getattr(self, n, None)]
         facts += ["{} {}x{}".format(name, *getattr(self, name).shape) for name in arrays]
         return f"<lrme.Solution {self.status}: {', '.join(facts)}>"
 
@@ -132,6 +134,7 @@ class Solution:
         """Draws the convergence with Matplotlib, and returns the axes. `style` is that of the line.
 
         A reduced model takes three axes instead, for its Hankel values, both responses and the error; without
-        the option `compare` it has only the first.
+        the option `compare` it has only the first. The results of `hsv`, `poles` and `hinf` draw the Hankel
+        values, the complex plane, and the gain with its peak.
         """
-        return (_plot.reduction if "hsv" in self._types else _plot.convergence)(self, axes, style)
+        return _plot.draw(self, axes, style)

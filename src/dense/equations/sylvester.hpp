@@ -41,6 +41,8 @@ class SylvesterInverse {
  public:
   SylvesterInverse(const SylvesterOperator& op, SchurAlgorithm algorithm);
 
+  // Takes another second matrix, without an E, and keeps the Schur form of the first pencil.
+  void set_second(const Matrix& A2) { second_ = schur_form({A2, {}}, SchurAlgorithm::standard); }
   // The X that the operator maps to -W.
   [[nodiscard]] Matrix solve(const Matrix& W) const;
   [[nodiscard]] Gap gap() const;

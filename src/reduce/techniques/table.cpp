@@ -7,6 +7,8 @@ namespace lrme {
 std::span<const TechniqueInfo> technique_table() {
   static const std::array table = std::to_array<TechniqueInfo>({
       {"balanced", reduce_balanced, "band horizon frequency lqg match-dc variant"},
+      {"modal", reduce_modal, "match-dc"},
+      {"irka", reduce_irka},
   });
   return table;
 }

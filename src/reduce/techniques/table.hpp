@@ -25,5 +25,6 @@ std::span<const TechniqueInfo> technique_table();
 std::string technique_names();
 
 Technique reduce_balanced;
+Technique reduce_modal, reduce_irka;
 
 }  // namespace lrme
