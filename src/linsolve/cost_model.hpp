@@ -12,14 +12,8 @@ namespace lrme::cost_model {
 
 // --- Direct or iterative solves
 
-// A heuristic: a run makes about this many solves, and a factorisation of fewer nominal seconds than the
-// second is always made.
-constexpr double iterative_solves_per_run = 40;
-constexpr double cheap_factorization_seconds = 2;
-// A heuristic: the unknowns of the subgraph from which the cost of a much larger pencil is bounded, and the
-// size from which that saves time.
-constexpr Index sample_size = 200000;
-constexpr Index least_size_to_sample = 3 * sample_size;
+// Tuned on cube, heat and fdm: a factorisation of fewer nominal seconds is always made.
+constexpr double cheap_factorization_seconds = 0.2;
 
 // --- Which direct solver
 

@@ -7,6 +7,7 @@
 #include "io/import.hpp"
 #include "models/builders.hpp"
 #include "models/discrete.hpp"
+#include "models/stokes3d.hpp"
 #include "models/structured.hpp"
 #include "models/two_sided.hpp"
 #include "runtime/error.hpp"
@@ -78,6 +79,7 @@ constexpr std::array table{
     Example{"chain", "three chains of K masses, as M, D, K; 5 inputs, 5 outputs; K = 7000", 7000, 1,
             triple_chain},
     Example{"stokes", "Stokes flow on K^2 cells, of index 2; 5 inputs, 5 outputs; K = 150", 150, 2, stokes},
+    Example{"stokes3d", "Stokes flow on K^3 cells, of index 2; 2 inputs, 2 outputs; K = 16", 16, 3, stokes3d},
     Example{"stein",
             "discrete time: a skew-symmetric tridiagonal matrix of order K; 2 inputs, 2 outputs; K = 50000",
             50000, 1, skew_toeplitz},

@@ -3,6 +3,7 @@ sources += files(
   'discrete.cpp',
   'examples.cpp',
   'quadrature.cpp',
+  'stokes3d.cpp',
   'structured.cpp',
   'two_sided.cpp',
 )

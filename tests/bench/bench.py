@@ -83,6 +83,8 @@ def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
     if not path.exists():
         return None
     model = {name.capitalize(): matrix for name, matrix in load(path).items()}
+    if row.ports:
+        model |= {"B": model["B"][:, : row.ports], "C": model["C"][: row.ports]}
     return model | {"A": model["A"] - row.shift * model["E"]} if row.shift else model
 
 

@@ -14,6 +14,7 @@ class Row:
     by_default: bool = True
     shift: float = 0  # the system matrix is A - shift E
     order: int = 0  # of a reduced model
+    ports: int = 0  # the inputs and outputs that are kept, if not all
 
 
 ROWS = [
@@ -37,6 +38,8 @@ ROWS = [
     Row("rail-small", "lyap", "rail_5177.mat", 0, {}, by_default=False),
     Row("heat-50", "lyap", "heat", 50, {}, by_default=False),
     Row("heat-100", "lyap", "heat", 100, {}, by_default=False),
+    *(Row(f"cube-lyap-{k}", "lyap", "cube", k, {}, by_default=False, ports=2) for k in (32, 48, 64, 80, 100)),
+    *(Row(f"stokes3d-{k}", "lyap", "stokes3d", k, {}, by_default=False) for k in (16, 24, 32, 48)),
     Row("fdm-large", "lyap", "fdm", 1100, {}, by_default=False),
     Row("fdm-large-care", "care", "fdm", 1100, {}, by_default=False),
 ]

@@ -109,6 +109,16 @@ def test_the_slowest_mode_of_the_stokes_example_is_that_of_the_square():
     assert_allclose(values[values < -1].max(), -52.3447, rtol=0.02)
 
 
+def test_the_stokes_example_in_a_cube_tends_to_its_slowest_mode():
+    def slowest(size):
+        assert lrme("example", "stokes3d", "--size", str(size), "--out", "model.mat").returncode == 0
+        values = np.linalg.eigvals(dense_system(load("model.mat"))[0]).real
+        return values[values < -1].max()
+
+    # The error is of second order in the width of a cell.
+    assert_allclose((36 * slowest(6) - 16 * slowest(4)) / 20, -62.1734, rtol=0.02)
+
+
 def test_d_beside_a_is_not_a_damping_matrix():
     scipy.io.savemat("model.mat", {"A": -2.0, "B": 2.0, "C": 1.0, "D": 1j, "K": "a note"})
     report("lyap", "model.mat", "--out", "X.mat")

@@ -73,7 +73,7 @@ def test_ksp_monitor_keeps_every_solve_of_a_run_in_its_file(solver):
     solves = [
         [float(x) for x in re.findall(r"norm (\S+)", part)] for part in monitor.split("Residual norms")[1:]
     ]
-    by_columns = solver in SOLVERS[4:]
+    by_columns = solver == "petsc"
     assert "earlier" not in monitor
     assert len(solves) >= (6 if by_columns else 3)
     assert all(norms[-1] < 1e-6 * norms[0] for norms in solves)
@@ -103,6 +103,24 @@ def test_log_view_has_the_phases_as_events(solver):
 )
 def test_a_direct_solve_takes_the_other_viewers(option, part):
     assert printed("auto", option).count(part) >= 3
+
+
+@pytest.mark.parametrize(
+    ("option", "part"),
+    [
+        ("-ksp_view", "BiCGStab in single precision"),
+        ("-ksp_view_solution", "Vec Object"),
+        ("-ksp_converged_reason", "CONVERGED_RTOL"),
+    ],
+)
+def test_the_block_iteration_is_one_ksp_solve_for_all_columns(option, part):
+    assert printed("iterative", option).count(part) == 3
+
+
+def test_petsc_finds_the_residual_that_the_block_iteration_reports():
+    lines = re.findall(r"resid norm (\S+) true resid norm (\S+)", printed("iterative", "-ksp_monitor_true_residual"))
+    assert len(lines) >= 6
+    assert all(float(own) == pytest.approx(float(true), rel=1e-3, abs=1e-13) for own, true in lines)
 
 
 def test_eps_view_shows_slepc_in_a_default_solve():

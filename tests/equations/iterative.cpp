@@ -93,7 +93,7 @@ TEST(any_krylov_method_and_preconditioner_can_be_chosen) {
     iterations(options);
   }
   assert_true(iterations("-pc_type none") > 2 * iterations("-lrme_pc_type ilu"));
-  assert_true(iterations("-pc_factor_levels 3") < iterations(""));
+  assert_true(iterations("-pc_factor_levels 3") < iterations("-pc_factor_levels 0"));
 }
 
 TEST(only_prefixed_options_pass_from_the_environment) {
@@ -115,7 +115,8 @@ TEST(tolerances_loosen_and_nearby_shifts_share_a_preconditioner) {
   const Solved tight = converged(lyap, heat, with_adi("-ksp_rtol 1e-12"));
   assert_below(static_cast<double>(loose.integer("inner_iterations")),
                0.75 * static_cast<double>(tight.integer("inner_iterations")));
-  const Solved listed = converged(lyap, heat, iterative({{"shifts", "-40,-80,-700,-1400"}}));
+  const Solved listed =
+      converged(lyap, heat, iterative({{"shifts", "-40,-80,-700,-1400"}, {"petsc-options", "-ksp_type cg"}}));
   assert_int_equal(listed.integer("factorizations"), 2);
 }
 
@@ -132,7 +133,7 @@ TEST(multigrid_takes_over_from_incomplete_factors) {
   // The smallest shifts of this grid need more iterations than incomplete factors are given.
   Matrices matrices = example_matrices("fdm-s", 150, "A");
   matrices.insert({"B", ones(matrices.at("A").array.rows(), 1)});
-  Settings settings = iterative({{"shifts", "-1"}, {"max-steps", "1"}});
+  Settings settings = iterative({{"shifts", "-1"}, {"max-steps", "1"}, {"petsc-options", "-ksp_type gmres"}});
   const Solved adaptive = solve(lyap, matrices, settings);
   settings["petsc-options"] = "-pc_type ilu";
   const Solved incomplete = solve(lyap, matrices, settings);
@@ -151,6 +152,14 @@ TEST(auto_turns_to_them_where_a_factorization_would_not_fit) {
   const Solved refused = solve(lyap, heat, {{"memory-limit", "0.008"}, {"linear-solver", "multifrontal"}});
   assert_int_equal(refused.status, LRME_OUT_OF_MEMORY);
   assert_contains(refused.message, "memory-limit");
+}
+
+TEST(auto_solves_a_flow_in_three_dimensions_as_direct_solves_do) {
+  const Matrices flow = example_matrices("stokes3d", 16, "AEBC");
+  const Solved solved = converged(care, flow);
+  assert_contains(solved.text("linear_solver"), "iterative");
+  const Solved direct = converged(care, flow, {{"linear-solver", "multifrontal"}});
+  assert_below(relative_difference(solved.array("K"), direct.array("K")), 1e-7);
 }
 
 TEST(failures_name_their_cause) {

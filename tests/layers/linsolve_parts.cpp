@@ -11,7 +11,6 @@
 #include "layers/linsolve_matrices.hpp"
 #include "linsolve/ordering/dissection.hpp"
 #include "linsolve/ordering/ordering.hpp"
-#include "linsolve/ordering/sample.hpp"
 #include "support/testing.hpp"
 
 using namespace lrme;
@@ -94,15 +93,4 @@ TEST(sigterm_reaches_the_host_while_metis_runs) {
   sigaction(SIGTERM, &before, nullptr);
   assert_int_equal(received, signals);
   assert_true(same);
-}
-
-TEST(a_piece_of_a_large_mesh_bounds_the_cost_of_its_factorization) {
-  const SparseMatrices plate = pencil(640000, grid(800, 2, 0.1), diagonal(640000));
-  const ShiftCost least = least_direct_cost(plate, true);
-  const ShiftCost whole = analyze(plate, {})->cost(true);
-  assert_below(least.bytes, whole.bytes);
-  assert_below(whole.bytes, 4 * least.bytes);
-  assert_below(least.factorize, whole.factorize);
-  assert_true(analyze(plate, {LinearSolver::automatic, 0.9 * least.bytes})->kind() ==
-              LinearSolver::iterative);
 }

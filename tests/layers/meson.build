@@ -2,6 +2,7 @@
 foreach name : [
   'dense',
   'kernels',
+  'krylov',
   'linsolve',
   'linsolve_parts',
   'dense_equations',

@@ -11,6 +11,7 @@
 
 #include "linsolve/direct/petsc_types.hpp"
 #include "linsolve/outcome.hpp"
+#include "linsolve/shell.hpp"
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
 #include "runtime/petsc_options.hpp"
@@ -46,12 +47,9 @@ void skip_clearing([[maybe_unused]] Vec solution) {
 
 // Sets the KSP from those options that only print. False if there are none.
 bool take_viewers(KSP ksp) {
-  constexpr std::string_view printing =
-      "ksp_view ksp_view_rhs ksp_view_solution ksp_view_final_residual ksp_monitor ksp_monitor_true_residual "
-      "ksp_converged_reason";
   Owned<PetscOptions, PetscOptionsDestroy> viewers;
   for (const std::string& name : petsc_option_names()) {
-    if (!has_word(printing, name)) continue;
+    if (!has_word(printing_options, name)) continue;
     if (viewers == nullptr) check(PetscOptionsCreate(viewers.out()));
     check(PetscOptionsSetValue(viewers, text("-", options_prefix, name).c_str(),
                                petsc_option(name).value_or("").c_str()));

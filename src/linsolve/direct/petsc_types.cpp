@@ -4,39 +4,17 @@
 
 #include <algorithm>
 
+#include "linsolve/shell.hpp"
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
 namespace {
 
-// The type under which a shell keeps its functions.
-#if PETSC_VERSION_LT(3, 24, 0)
-using PetscOperation = void (*)();
-#else
-using PetscOperation = PetscErrorCodeFn*;
-#endif
-
-template <class Function>
-PetscOperation as_operation(Function* function) {
-  return reinterpret_cast<PetscOperation>(reinterpret_cast<void (*)()>(function));
-}
-
 BlockOperator& operator_of(Mat matrix) {
   BlockOperator* context = nullptr;
   check(MatShellGetContext(matrix, &context));
   return *context;
-}
-
-template <class Map>
-void map_values(Vec from, Vec to, const Map& map) {
-  const PetscScalar* in = nullptr;
-  PetscScalar* out = nullptr;
-  check(VecGetArrayRead(from, &in));
-  check(VecGetArrayWrite(to, &out));
-  map(in, out);
-  check(VecRestoreArrayWrite(to, &out));
-  check(VecRestoreArrayRead(from, &in));
 }
 
 // To PETSc a complex matrix is its real form, whose transpose is that of the conjugate transpose.
@@ -81,12 +59,6 @@ PetscErrorCode apply_transposed_factors(PC pc, Vec b, Vec x) {
       conjugate(X);
     });
   });
-}
-
-void print_line(PetscViewer viewer, const std::string& line) {
-  PetscBool is_text = PETSC_FALSE;
-  check(PetscObjectTypeCompare(as_object(viewer), PETSCVIEWERASCII, &is_text));
-  if (is_text == PETSC_TRUE && !line.empty()) check(PetscViewerASCIIPrintf(viewer, "%s\n", line.c_str()));
 }
 
 PetscErrorCode view_matrix(Mat matrix, PetscViewer viewer) {

@@ -57,6 +57,15 @@ Preconditioner::Preconditioner(OwnedMat matrix, const Layout& layout, const std:
     defaults.set_default("mg_levels_ksp_max_it", "1");
     defaults.set_default("mg_levels_pc_type", "bjacobi");
   }
+  if (type == PCFIELDSPLIT && chosen_preconditioner().empty()) {  // lrme's choice for a saddle point
+    defaults.set_default("pc_fieldsplit_detect_saddle_point", "true");
+    defaults.set_default("pc_fieldsplit_type", "schur");
+    defaults.set_default("pc_fieldsplit_schur_precondition", "selfp");
+    defaults.set_default("fieldsplit_0_ksp_type", "preonly");
+    defaults.set_default("fieldsplit_1_ksp_type", "preonly");
+    defaults.set_default("fieldsplit_0_pc_type", "bjacobi");
+    defaults.set_default("fieldsplit_1_pc_type", "gamg");
+  }
   const int ranks = layout.communicator.size();
   if (ranks > 1 && has_word("lu cholesky", type))
     defaults.set_default("pc_factor_mat_solver_type", MATSOLVERMUMPS);

@@ -81,8 +81,12 @@ Elimination expected_after(const Elimination& by_degree) {
 
 }  // namespace
 
-Elimination expected_from_dissection(const Pattern& graph) {
-  return expected_after(eliminate(graph, minimum_degree(graph)));
+Elimination expected_from_dissection(const MergedPencil& pencil) {
+  const Pattern graph = adjacency(pencil);
+  const std::vector<int> order = minimum_degree(graph);
+  const std::vector<int> postponed = postpone_constraints(pencil, graph, order);
+  // Postponed constraints widen the separators, which takes away what a dissection gains.
+  return postponed == order ? expected_after(eliminate(graph, order)) : eliminate(graph, postponed);
 }
 
 Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {

@@ -10,6 +10,6 @@ namespace lrme {
 Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph);
 
 // The totals that a good dissection would leave, from those of minimum degree.
-Elimination expected_from_dissection(const Pattern& graph);
+Elimination expected_from_dissection(const MergedPencil& pencil);
 
 }  // namespace lrme

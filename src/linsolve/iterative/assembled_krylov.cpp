@@ -1,4 +1,5 @@
-// Shifted solves by a Krylov method and a preconditioner of PETSc's, for pencils whose factors are too large.
+// Shifted solves by a Krylov method and a preconditioner of PETSc's, one column at a time: where the options
+// choose them, or where lrme's own have failed.
 #include <algorithm>
 #include <cmath>
 #include <optional>
@@ -6,6 +7,7 @@
 #include "linsolve/assembled/columns.hpp"
 #include "linsolve/assembled/configure.hpp"
 #include "linsolve/cost_model.hpp"
+#include "linsolve/iterative/costs.hpp"
 #include "linsolve/iterative/preconditioned.hpp"
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
@@ -23,10 +25,12 @@ struct Attempt {
 };
 
 // Incomplete factors are cheap to make and suit all but the smallest shifts, where multigrid takes over.
-std::vector<Attempt> attempts_for(bool real_symmetric) {
+std::vector<Attempt> attempts_for(bool real_symmetric, bool has_constraints) {
   const std::string chosen = chosen_preconditioner();
   if (!chosen.empty())
     return {{chosen, cost_model::most_iterations}, {chosen, cost_model::most_iterations, true}};
+  if (has_constraints)
+    return {{PCFIELDSPLIT, cost_model::multigrid_iterations}, {"ilu", cost_model::most_iterations, true}};
   return {{real_symmetric ? "icc" : "ilu", cost_model::incomplete_iterations},
           {"gamg", cost_model::multigrid_iterations},
           {"ilu", cost_model::most_iterations, true}};
@@ -87,8 +91,8 @@ struct Shared {
   }
 
   SparseMatrices matrices;
-  Fallback fallback;
-  std::unique_ptr<ShiftedSystem> direct = nullptr;  // made by the fallback, when first needed
+  cost_model::PencilSize size;
+  double memory;
   std::array<std::optional<Family>, 2> families{};
 };
 
@@ -97,17 +101,16 @@ class IterativeSolver final : public ShiftedSolver {
   IterativeSolver(std::shared_ptr<Shared> shared, Shift shift)
       : shared_(std::move(shared)),
         shift_(shift),
-        real_symmetric_(shared_->matrices.symmetric && !shift.is_complex()),
-        attempts_(attempts_for(real_symmetric_)) {}
+        real_symmetric_(shared_->matrices.symmetric && !shift.is_complex() && shared_->size.constraints == 0),
+        attempts_(attempts_for(real_symmetric_, shared_->size.constraints > 0)) {}
 
   Block solve(const Block& B, Op op, double tolerance) override {
     const PhaseScope phase(Phase::solve);
     Block X(B.layout(), B.cols());
-    for (Index done = 0; !direct_; move_on()) {
+    for (Index done = 0;; move_on()) {
       done = try_columns(B, shared_->matrices.symmetric ? Op::plain : op, tolerance, done, X);
       if (done == B.cols()) return X;
     }
-    return direct_->solve(B, op);
   }
 
  private:
@@ -132,16 +135,12 @@ class IterativeSolver final : public ShiftedSolver {
 
   void move_on() {
     preconditioners_ = {};
-    if (!attempts_.front().last && !(shared_->fallback && attempts_[1].last)) {
-      attempts_.erase(attempts_.begin());
-    } else if (shared_->fallback) {
-      if (!shared_->direct) shared_->direct = shared_->fallback();
-      direct_ = shared_->direct->factorize(shift_);
-    } else {
+    if (attempts_.front().last) {
       fail(LRME_DIVERGED, "the iterative solve with ", describe(shift_), " fails: ", failure_,
            "; choose another preconditioner by petsc-options, or a direct linear-solver with enough "
            "memory-limit");
     }
+    attempts_.erase(attempts_.begin());
   }
 
   std::shared_ptr<Shared> shared_;
@@ -150,37 +149,32 @@ class IterativeSolver final : public ShiftedSolver {
   std::vector<Attempt> attempts_;                                         // the present one first
   std::array<std::shared_ptr<const Preconditioner>, 2> preconditioners_;  // for each Op
   std::string failure_;
-  std::unique_ptr<ShiftedSolver> direct_;
 };
 
 class IterativeSystem final : public ShiftedSystem {
  public:
-  IterativeSystem(const SparseMatrices& matrices, Fallback fallback)
-      : shared_(std::make_shared<Shared>(Shared{matrices, std::move(fallback)})),
-        entries_(total_entries(matrices)) {}
+  IterativeSystem(const SparseMatrices& matrices, double memory)
+      : shared_(std::make_shared<Shared>(Shared{matrices, cost_model::size_of(matrices), memory})) {}
 
   std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
-    if (shared_->direct) return shared_->direct->factorize(shift);
+    const double bytes = cost_model::assembled_bytes(shared_->size, shift.is_complex() ? 2 : 1);
+    if (bytes > shared_->memory) refuse_solver("PETSc's iterative solves need", bytes, shared_->memory);
     return std::make_unique<IterativeSolver>(shared_, shift);
   }
 
   [[nodiscard]] ShiftCost cost(bool complex) const override {
-    if (shared_->direct) return shared_->direct->cost(complex);
-    return cost_model::iterative(entries_, complex ? 2 : 1);
+    return cost_model::iterative(shared_->size.entries, complex ? 2 : 1);
   }
-  [[nodiscard]] LinearSolver kind() const override {
-    return shared_->direct ? shared_->direct->kind() : LinearSolver::iterative;
-  }
+  [[nodiscard]] LinearSolver kind() const override { return LinearSolver::iterative; }
 
  private:
   std::shared_ptr<Shared> shared_;
-  double entries_;
 };
 
 }  // namespace
 
-std::unique_ptr<ShiftedSystem> iterative_system(const SparseMatrices& matrices, Fallback fallback) {
-  return std::make_unique<IterativeSystem>(matrices, std::move(fallback));
+std::unique_ptr<ShiftedSystem> assembled_krylov_system(const SparseMatrices& matrices, double memory) {
+  return std::make_unique<IterativeSystem>(matrices, memory);
 }
 
 }  // namespace lrme
