@@ -30,6 +30,7 @@ linsolve_sources = files(
   'multifrontal/inversion.cpp',
   'multifrontal/multifrontal.cpp',
   'multifrontal/schedule.cpp',
+  'multifrontal/single_precision.cpp',
   'multifrontal/substitution.cpp',
   'ordering/dissection.cpp',
   'ordering/elimination.cpp',

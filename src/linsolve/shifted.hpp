@@ -55,8 +55,8 @@ class ShiftedSolver {
   virtual ~ShiftedSolver() = default;
 
   // inv(a A + e E) B, or the same with the transpose. For a complex shift both blocks are complex. An
-  // iterative solver stops at the relative residual `tolerance`. A direct solver gives a backward error at
-  // rounding level, or throws LRME_SINGULAR.
+  // iterative solver stops at the relative residual `tolerance`. A direct solver gives that or a backward
+  // error at rounding level, or throws LRME_SINGULAR.
   [[nodiscard]] virtual Block solve(const Block& B, Op op, double tolerance = full_accuracy) = 0;
 
   // True only if the factorisation proves the matrix real, symmetric and positive definite.

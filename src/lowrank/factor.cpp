@@ -22,7 +22,8 @@ Matrix selection(const Vector& signs, double sign) {
 }
 
 // How many leading columns must stay, given [L R]' times the columns.
-Index columns_to_keep(const Matrix& tested, const Sensitivity& sensitivity, double tolerance) {
+Index columns_to_keep(const Matrix& tested, const std::function<double(double, double)>& perturbation,
+                      double tolerance) {
   const Index half = tested.rows() / 2;
   const Vector left = column_norms(tested.block(0, 0, half, tested.cols()));
   const Vector right = column_norms(tested.block(half, 0, half, tested.cols()));
@@ -31,7 +32,7 @@ Index columns_to_keep(const Matrix& tested, const Sensitivity& sensitivity, doub
   for (Index keep = tested.cols(); keep > 0; --keep) {
     left_tail = std::hypot(left_tail, left[keep - 1]);
     right_tail = std::hypot(right_tail, right[keep - 1]);
-    if (sensitivity.perturbation(left_tail, right_tail) > tolerance) return keep;
+    if (perturbation(left_tail, right_tail) > tolerance) return keep;
   }
   return 0;
 }
@@ -45,8 +46,6 @@ Factor::Factor(const Layout& layout, const Matrix& X) : Z(layout) {
   const SignedFactor factor = signed_factor(X);
   add(scatter(layout, factor.F), factor.signs);
 }
-
-bool Factor::is_semidefinite() const { return std::ranges::count(signs, -1.0) == 0; }
 
 Block Factor::times(const View& x) const { return Z * scale_rows(inner(Z, x), signs); }
 
@@ -83,38 +82,52 @@ Matrix seen_by_inputs(const Matrix& V, const Matrix& BZ) { return V * qr((BZ * V
 
 // The rotation comes from a sketch. It is orthogonal whatever the sketch's quality, so only dropping changes
 // X.
-void compress(Factor& X, const Sensitivity& sensitivity, double tolerance) {
-  const PhaseScope phase(Phase::compress);
+Cuts::Cuts(const Factor& X, const Sensitivity& sensitivity)
+    : X_(X),
+      perturbation_(sensitivity.perturbation),
+      BZ_(sensitivity.inputs.cols > 0 ? inner(sensitivity.inputs, X.Z) : Matrix(0, X.rank())) {
   const Matrix R = triangular_factor(sketch(X.Z, sketch_rows(X.rank())));
   const Matrix tested = inner(sensitivity.test_vectors, X.Z);
-  const View& B = sensitivity.inputs;
-  const Matrix BZ = B.cols > 0 ? inner(B, X.Z) : Matrix(0, X.rank());
-  const double share = X.is_semidefinite() ? tolerance : tolerance / 2;
   const double whole = frobenius_norm(R);
-  Matrix T(X.rank(), 0);
-  Vector signs;
+  const auto is_large = [&](double value) {
+    return value * value > sensitivity.largest_share * whole * whole;
+  };
   for (const double sign : {1.0, -1.0}) {
     const Matrix P = selection(X.signs, sign);
     const Svd parts = svd(R * P);
     const Matrix V = P * parts.V;
-    const auto is_large = [&](double value) {
-      return value * value > sensitivity.largest_share * whole * whole;
-    };
-    const Index kept = std::max<Index>(columns_to_keep(tested * V, sensitivity, share),
-                                       std::ranges::count_if(parts.values, is_large));
-    T = hcat(T, V.columns(0, kept));
-    // Columns after the first n are rounding errors, and so is a negative part that can go altogether.
-    const Index dropped = std::min(V.cols(), X.Z.layout().global) - kept;
-    if (dropped > 0 && (sign > 0 || kept > 0)) T = hcat(T, seen_by_inputs(V.columns(kept, dropped), BZ));
-    signs.resize(T.cols(), sign);
+    rotations_.push_back({sign, V, tested * V, std::ranges::count_if(parts.values, is_large)});
   }
-  if (T.cols() > X.Z.layout().global) {
+}
+
+Cut Cuts::within(double tolerance) const {
+  const double share = X_.is_semidefinite() ? tolerance : tolerance / 2;
+  Cut cut{Matrix(X_.rank(), 0), {}};
+  for (const auto& [sign, V, tested, large] : rotations_) {
+    const Index kept = std::max(columns_to_keep(tested, perturbation_, share), large);
+    cut.T = hcat(cut.T, V.columns(0, kept));
+    // Columns after the first n are rounding errors, and so is a negative part that can go altogether.
+    const Index dropped = std::min(V.cols(), X_.Z.layout().global) - kept;
+    if (dropped > 0 && (sign > 0 || kept > 0))
+      cut.T = hcat(cut.T, seen_by_inputs(V.columns(kept, dropped), BZ_));
+    cut.signs.resize(cut.T.cols(), sign);
+  }
+  return cut;
+}
+
+void take_cut(Factor& X, const Cut& cut) {
+  if (cut.T.cols() > X.Z.layout().global) {
     const Matrix Z = gather(X.Z);
     X = Factor(X.Z.layout(), symmetric_part(times_t(scale_columns(Z, X.signs), Z)));
-  } else if (T.cols() < X.rank()) {
-    X.Z.transform(T);
-    X.signs = signs;
+  } else if (cut.T.cols() < X.rank()) {
+    X.Z.transform(cut.T);
+    X.signs = cut.signs;
   }
+}
+
+void compress(Factor& X, const Sensitivity& sensitivity, double tolerance) {
+  const PhaseScope phase(Phase::compress);
+  take_cut(X, Cuts(X, sensitivity).within(tolerance));
 }
 
 double compression_cost(const Factor& X) {

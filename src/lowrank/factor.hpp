@@ -19,7 +19,7 @@ struct Factor {
   Factor(const Layout& layout, const Matrix& X);
 
   [[nodiscard]] Index rank() const { return Z.cols(); }
-  [[nodiscard]] bool is_semidefinite() const;
+  [[nodiscard]] bool is_semidefinite() const { return are_positive(signs); }
   // X x.
   [[nodiscard]] Block times(const View& x) const;
 
@@ -58,9 +58,37 @@ struct Sensitivity {
   double largest_share = 1;
 };
 
-// Rotates the columns of each sign by an orthogonal matrix that concentrates them in the leading ones, and
-// drops trailing ones while their perturbation stays within `tolerance`. At most n columns remain.
-// Collective.
+// Z T diag(signs) T'Z' in place of a factor's X.
+struct Cut {
+  Matrix T;
+  Vector signs;
+};
+
+// The cuts of a factor, which must outlive them. The columns of each sign are rotated by an orthogonal matrix
+// that concentrates them in the leading ones. Making them is collective.
+class Cuts {
+ public:
+  Cuts(const Factor& X, const Sensitivity& sensitivity);
+
+  // Drops trailing columns while their perturbation stays within `tolerance`.
+  [[nodiscard]] Cut within(double tolerance) const;
+
+ private:
+  struct Rotation {
+    double sign;
+    Matrix V;
+    Matrix tested;  // the test vectors' products with Z V
+    Index large;    // the columns that stay whatever the tolerance
+  };
+
+  const Factor& X_;
+  std::function<double(double, double)> perturbation_;
+  Matrix BZ_;
+  std::vector<Rotation> rotations_;
+};
+
+// At most n columns remain. Both are collective.
+void take_cut(Factor& X, const Cut& cut);
 void compress(Factor& X, const Sensitivity& sensitivity, double tolerance);
 
 // Of the columns V that are to be dropped from a factor Z, as few combinations as carry all of Z V V'Z'B,

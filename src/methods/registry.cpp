@@ -16,20 +16,21 @@ namespace lrme {
 namespace {
 
 // Shifts that the user has named or listed get the method as it was published.
-Adi::Directions directions_for(const Start& start) {
-  return start.shifts.is_automatic() ? Adi::Directions::unconverged : Adi::Directions::all;
+Adi::Steps steps_for(const Start& start) {
+  return start.shifts.is_automatic() && start.shifts.context.is_alone() ? Adi::Steps::economical
+                                                                        : Adi::Steps::as_published;
 }
 
 MethodPtr adi(const Start& start) {
   const ResidualEquation& equation = start.equation;
   return std::make_unique<Adi>(equation.pencil, SignedBlock{copy(equation.W), equation.signs},
-                               make_strategy(start.shifts), start.X, directions_for(start));
+                               make_strategy(start.shifts), start.X, steps_for(start));
 }
 
 MethodPtr radi(const Start& start) {
   if (start.equation.is_discrete_riccati()) return discrete_radi(start);
   return std::make_unique<Radi>(start.equation, start.probe, make_strategy(start.shifts), start.X,
-                                directions_for(start));
+                                steps_for(start));
 }
 
 // Smith, "Matrix equation XA + BX = C" (1968). It is ADI with the one shift 0, which is -1 for the Cayley

@@ -20,8 +20,11 @@ struct ShiftContext {
   std::function<PairResidualEquation()> pair_riccati = {};
   // Dual ADI: the other side's equation, projected on its window, and scaled like this side's.
   std::function<ProjectedEquation()> partner = {};
-  // The iteration goes straight to its target, and no other one shares its factorisations.
-  bool is_alone = false;
+  // The driver steps the method itself, and no other shares its factorisations.
+  bool is_driven = false;
+
+  // Whether the iteration goes straight to its target, and its iterate is then verified.
+  [[nodiscard]] bool is_alone() const { return is_driven && !riccati; }
 };
 
 struct ShiftSettings {

@@ -13,6 +13,7 @@ sources += files(
   'symmetric/dense.cpp',
   'symmetric/error.cpp',
   'symmetric/low_rank.cpp',
+  'symmetric/narrowest.cpp',
   'symmetric/routes.cpp',
   'symmetric/stability_guard.cpp',
   'symmetric/state.cpp',

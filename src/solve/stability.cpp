@@ -15,7 +15,7 @@ class StabilityProbe : public Driver {
       : Driver({{RouteFacts::Shape::symmetric, {pencil->layout().global, pencil->layout().global}, 1}, {}},
                {.limits = {.max_steps = max_steps}}, 1),
         pencil_(pencil),
-        adi_(pencil, {copy(probe), {1}}, make_strategy({}), nowhere_) {}
+        adi_(pencil, {copy(probe), {1}}, make_strategy({}), nowhere_, Adi::Steps::economical) {}
 
   StabilityCheck check() && {
     constexpr double gone = 1e-3;

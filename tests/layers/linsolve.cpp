@@ -258,6 +258,31 @@ TEST(threads_do_not_change_a_single_bit) {
   }
 }
 
+TEST(factors_go_over_to_single_precision_and_still_give_accurate_solves) {
+  const Session session(2);
+  for (const double convection : {0.0, 0.3}) {
+    Triplets entries = grid(16, 3, convection);
+    for (Triplet& entry : entries) entry.value *= 1e60;
+    const SparseMatrices matrices = pencil(4096, entries, diagonal(4096));
+    for (const Shift shift : {Shift{1, -1e60}, Shift{1, {-1e60, 1e60}}}) {
+      const Ledger ledger;
+      const auto solver = analyze(matrices, {LinearSolver::multifrontal})->factorize(shift);
+      Block B = random_block(4096, 6);
+      for (Index k = 0; k < 4096 * 6; ++k) B.data()[k] *= k % 6 < 2 ? 1e-70 : 1e50;
+      const auto error_at = [&](double tolerance, Op op) {
+        return backward_error(matrices, shift, op, B, solver->solve(B, op, tolerance));
+      };
+      for (int step = 0; step < 6; ++step) assert_below(error_at(1e-4, Op::plain), 1e-13);
+      for (const Op op : {Op::plain, Op::transposed}) {
+        const double rough = error_at(1e-4, op);
+        assert_true(rough > 1e-10 && rough < 1e-6);
+        assert_below(error_at(full_accuracy, op), 1e-13);
+      }
+      assert_int_equal(ledger.factorizations, 1);
+    }
+  }
+}
+
 TEST(an_analysis_serves_later_sessions_with_other_threads) {
   const SparseMatrices matrices = pencil(2500, grid(50, 2, 0.5), diagonal(2500));
   std::unique_ptr<ShiftedSystem> system;

@@ -2,6 +2,8 @@
 
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
+#include "methods/adi/adi.hpp"
+#include "runtime/ledger.hpp"
 #include "runtime/session.hpp"
 #include "shifts/guard.hpp"
 #include "shifts/registry.hpp"
@@ -148,6 +150,28 @@ TEST(a_strategy_sees_what_the_enclosing_iteration_knows) {
   settings.count = 2;
   const StrategyPtr merged = projection_shifts(settings);
   assert_below(std::abs(merged->next(linear) + merged->next(linear) + 15.0), 1e-12);
+}
+
+TEST(a_grid_keeps_the_slowest_factorisation_and_few_others) {
+  const Session session(1);
+  const Layout layout(100000);
+  std::vector<Triplet> entries;
+  for (Index i = 0; i < layout.global; ++i)
+    entries.push_back({i, i, -std::pow(1e8, static_cast<double>(i) / 1e5)});
+  const auto A = std::make_shared<const Csr>(csr_from_triplets(layout.global, layout.global, entries));
+  const PencilPtr pencil =
+      with_factorization_cache(sparse_pencil(layout, A, nullptr, {LinearSolver::klu}), infinity);
+  Iterate nowhere;
+  Adi adi(pencil, {random_block(layout, 2, 1), {1, 1}}, make_strategy({.context = {.is_driven = true}}),
+          nowhere);
+  const double target = 1e-8 * adi.residual();
+  const Ledger ledger;
+  for (Index step = 0; step < 80 && adi.residual() > 10 * target; ++step)
+    adi.step(1, adi.residual() / target);
+  assert_below(adi.residual(), 10 * target);
+  const std::vector<Complex> kept = cached_shifts(*pencil);
+  assert_true(ledger.factorizations >= 6 && kept.size() <= 3);
+  assert_below(std::abs(std::ranges::max(kept, {}, [](Complex s) { return s.real(); })), 5);
 }
 
 TEST(modes_follow_the_steps_of_adi) {

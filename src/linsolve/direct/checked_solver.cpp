@@ -11,6 +11,7 @@
 #include "linsolve/cost_model.hpp"
 #include "linsolve/direct/fallback_chain.hpp"
 #include "linsolve/direct/ksp.hpp"
+#include "linsolve/direct/precision.hpp"
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -53,18 +54,25 @@ class CheckedSolver final : public ShiftedSolver {
     while (!factors_) fall_back();
   }
 
-  Block solve(const Block& B, Op op, double /*tolerance*/) override {
+  Block solve(const Block& B, Op op, double tolerance) override {
     if (B.layout().local != chain_.pencil().size() || (shift_.is_complex() && B.cols() % 2 != 0)) {
       throw std::logic_error("the right-hand side does not fit the shifted matrix");
     }
     const PhaseScope phase(Phase::solve);
     Block X(B.layout(), B.cols());
     if (B.cols() == 0) return X;
+    const auto measure = [&] { return measure_accuracy({&chain_.pencil(), shift_, op}, B, X); };
+    if (precision_.may_suffice(tolerance)) {
+      ksp_for(B, op).solve(B, X);
+      if (precision_.has_sufficed(tolerance, measure)) return X;
+    }
     while (!factors_ || !solve_accurately(B, X, op)) {
       if (!is_finite(B)) fail(LRME_SINGULAR, "a right-hand side for ", describe(shift_), " is not finite");
       fall_back();
     }
     while (uncounted_ < level_) chain_.note_failure(uncounted_++);
+    if (!ksp_for(B, op).takes_all_options() && precision_.should_round(B.cols(), tolerance, measure))
+      factors_->round_to_single() ? precision_.note_rounded() : precision_.keep_double();
     return X;
   }
 
@@ -82,15 +90,23 @@ class CheckedSolver final : public ShiftedSolver {
   }
 
   void fall_back() {
-    if (chain_.is_last(level_)) fail_singular();
-    ++level_;
+    if (!precision_.is_single()) {
+      if (chain_.is_last(level_)) fail_singular();
+      ++level_;
+    }
+    precision_.keep_double();
     factorize();
+  }
+
+  BlockKsp& ksp_for(const Block& B, Op op) {
+    BlockKsp& ksp = analysis_->ksp_for(B);
+    ksp.set_operator({{&chain_.pencil(), shift_, op}, factors_.get(), chain_.kind(level_)});
+    return ksp;
   }
 
   bool solve_accurately(const Block& B, Block& X, Op op) {
     const ShiftedMatrix M{&chain_.pencil(), shift_, op};
-    BlockKsp& ksp = analysis_->ksp_for(B);
-    ksp.set_operator({M, factors_.get(), chain_.kind(level_)});
+    BlockKsp& ksp = ksp_for(B, op);
     ksp.solve(B, X);
     bool& passed = passed_[op == Op::plain ? 0 : 1];
     const Stability stability = factors_->stability();
@@ -129,6 +145,7 @@ class CheckedSolver final : public ShiftedSolver {
   int level_;
   int uncounted_;  // failures from this level on count only once the matrix has proved regular
   std::unique_ptr<Factorization> factors_;
+  Precision precision_;
   std::array<bool, 2> passed_{};  // for each Op: whether the latest checked solve needed no refinement
 };
 

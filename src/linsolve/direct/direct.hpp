@@ -32,6 +32,8 @@ class Factorization {
 
   [[nodiscard]] virtual bool is_positive_definite() const { return false; }
   [[nodiscard]] virtual Stability stability() const { return Stability::doubtful; }
+  // Rounds the factors to single precision, in which the solves then run. False if the solver cannot.
+  virtual bool round_to_single() { return false; }
   // A line for -ksp_view.
   [[nodiscard]] virtual std::string details() const { return {}; }
 };

@@ -1,6 +1,7 @@
 #include "linsolve/direct/residual.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "lowrank/halo.hpp"
 #include "runtime/denormals.hpp"
@@ -98,11 +99,16 @@ SolveAccuracy measure_as(const ShiftedMatrix& M, const Block& B, const Block& X)
   largest_x = ranks.max(largest_x);
   if (largest_x == infinity) return {infinity, false};
   double error = 0;
+  std::array<double, 3> squares{};
   for (const RowSums<T>& row : rows) {
     const double scale = row.norm * largest_x + row.b;
     if (magnitude(row.residual) > error * scale) error = magnitude(row.residual) / scale;
+    squares = {squares[0] + row.b * row.b, squares[1] + std::norm(row.residual),
+               squares[2] + row.terms * row.terms};
   }
-  return {ranks.max(error), !ranks.any(!b_vanishes) && largest_x > 0};
+  ranks.sum(squares);
+  return {ranks.max(error), !ranks.any(!b_vanishes) && largest_x > 0, std::sqrt(squares[1] / squares[0]),
+          std::sqrt(squares[2] / squares[0])};
 }
 
 void multiply_here(const ShiftedMatrix& M, const double* X, double* Y, Index width) {

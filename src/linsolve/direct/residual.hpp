@@ -21,6 +21,9 @@ struct SolveAccuracy {
   double backward_error = 0;
   // Whether b vanishes in the rounding errors of M x in every row, which makes x a null vector.
   bool shows_singularity = false;
+  // |b - M x| and the norm of |M| |x|, both relative to |b|.
+  double residual = infinity;
+  double terms = infinity;
 };
 
 SolveAccuracy measure_accuracy(const ShiftedMatrix& M, const Block& B, const Block& X);

@@ -47,8 +47,9 @@ class MultifrontalFactors final : public Factorization {
   MultifrontalFactors(Plan& plan, FrontFactors factors) : plan_(plan), factors_(std::move(factors)) {}
 
   void solve(const double* B, double* X, Index width, Op op) override {
-    substitute(plan_.substitution(), factors_, B, X, width, op);
-    const double doubles = (factors_.complex ? 2 : 1) * plan_.read();
+    const auto solver = factors_.single_scale ? substitute_rounded : substitute<double>;
+    solver(plan_.substitution(), factors_, B, X, width, op);
+    const double doubles = (factors_.complex ? 2 : 1) * (factors_.single_scale ? 0.5 : 1) * plan_.read();
     const auto block = static_cast<double>(std::ssize(plan_.tree.unknowns) * width);
     count_work(2 * doubles * static_cast<double>(width), sizeof(double) * (doubles + 2 * block));
   }
@@ -57,8 +58,17 @@ class MultifrontalFactors final : public Factorization {
     return plan_.tree.symmetric && !factors_.complex && factors_.pivots.all_positive;
   }
 
+  // Small factors stay in the cache, and gain nothing.
+  bool round_to_single() override {
+    constexpr double least_entries = 2e5;
+    if (plan_.stored() < least_entries || stability() == Stability::doubtful) return false;
+    round_factors(plan_.tree, factors_);
+    return true;
+  }
+
   // A definite matrix needs no pivoting, so only the inverses of its pivot blocks can lose accuracy.
   [[nodiscard]] Stability stability() const override {
+    if (factors_.single_scale) return Stability::doubtful;
     const Pivots& pivots = factors_.pivots;
     const bool definite =
         plan_.tree.symmetric && !factors_.complex && (pivots.all_positive || pivots.all_negative);

@@ -28,6 +28,8 @@ struct FrontFactors {
   Buffer upper;     // U'
   Buffer lower;     // F21, unless the matrix is symmetric
   Pivots pivots{};  // their growth includes the largest entry of any U
+  // Once the arrays hold floats, they are the factors of this multiple of the matrix.
+  std::optional<double> single_scale = {};
 };
 
 // The time of one thread for a front.
@@ -51,6 +53,11 @@ struct SolvePlan {
 template <class Real>
 void substitute(const SolvePlan& plan, const FrontFactors& factors, const Real* B, Real* X, Index width,
                 Op op);
+
+// Turns the arrays into floats, and solves with those.
+void round_factors(const FrontTree& tree, FrontFactors& factors);
+void substitute_rounded(const SolvePlan& plan, const FrontFactors& factors, const double* B, double* X,
+                        Index width, Op op);
 
 // Calls body(begin, end) for strips that cover 0, ..., count - 1; on all threads if `share` says that it
 // pays.

@@ -75,6 +75,17 @@ class Substitution {
     return clusters_.border_rows.data() + front.border_start;
   }
 
+  // The rows of a block lie far apart, so those of these steps are fetched while other fronts are worked on.
+  // GCC drops the call of a function that does nothing but prefetch.
+  [[gnu::always_inline]] void prefetch(const Real* block, int first, int count) const {
+    const int end = std::min(first + count, static_cast<int>(tree_.unknowns.size()));
+    for (int j = first; j < end; ++j) {
+      const Real* row = block + tree_.unknowns[j] * width_;
+      for (Index c = 0; c < width_; c += 64 / sizeof(Real)) __builtin_prefetch(row + c, 0, 2);
+      __builtin_prefetch(row + width_ - 1, 0, 2);
+    }
+  }
+
   void up(int c, const Workspace& space) const {
     const Cluster& cluster = clusters_.clusters[c];
     const Front& root = tree_.fronts[cluster.root];
@@ -88,6 +99,7 @@ class Substitution {
     for (int s = cluster.first_front; s < cluster.root; ++s) {
       const Front& front = tree_.fronts[s];
       const Panel& panel = tree_.panels[front.panels_start];
+      prefetch(B_, front.first + cluster.pivots, front.pivots);
       const Rows x = begin_up(panel, t.from(front.first - cluster.first), Y_.from(front.first));
       kernels_.multiply({t, t, coupling(panel, plain_), x, panel.rest, panel.pivots, step_, bytes_ahead,
                          border_rows(front)});
@@ -134,6 +146,7 @@ class Substitution {
     for (int s = cluster.root - 1; s >= cluster.first_front; --s) {
       const Front& front = tree_.fronts[s];
       const Panel& panel = tree_.panels[front.panels_start];
+      prefetch(X_, front.first, front.pivots);
       const Rows t1 = t.from(front.first - cluster.first);
       const Rows sum = transposed_ ? spare : t1;
       kernels_.multiply({sum, Y_.from(front.first), coupling(panel, transposed_).t(), t, panel.pivots,

@@ -10,8 +10,8 @@ namespace lrme {
 class Adi : public ShiftedIteration {
  public:
   Adi(PencilPtr pencil, SignedBlock constant, StrategyPtr shifts, Iterate& X,
-      Directions directions = Directions::all)
-      : ShiftedIteration(std::move(shifts), X, directions),
+      Steps kind = Steps::as_published)
+      : ShiftedIteration(std::move(shifts), X, kind),
         pencil_(std::move(pencil)),
         W_(std::move(constant.W)),
         signs_(std::move(constant.signs)) {}

@@ -45,7 +45,9 @@ Index FactoredAdi::step(Index steps_left, double over_target) {
   postponed_.reset();
 
   const PhaseScope phase(Phase::update);
-  inner_tolerance_ = inner_tolerance(over_target);
+  const bool may_be_rough =
+      is_inexact(pencils_[0]->linear_solver()) || is_inexact(pencils_[1]->linear_solver());
+  inner_tolerance_ = may_be_rough ? inner_tolerance(over_target) : full_accuracy;
   retry_if_singular(
       [&] { advance(s); },
       [&] {

@@ -4,9 +4,8 @@
 
 namespace lrme {
 
-Radi::Radi(const ResidualEquation& start, const View& probe, StrategyPtr shifts, Iterate& X,
-           Directions directions)
-    : ShiftedIteration(std::move(shifts), X, directions),
+Radi::Radi(const ResidualEquation& start, const View& probe, StrategyPtr shifts, Iterate& X, Steps kind)
+    : ShiftedIteration(std::move(shifts), X, kind),
       pencil_(start.pencil),
       B_(start.B),
       R_inverse_(start.R_inverse),

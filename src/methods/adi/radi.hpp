@@ -11,7 +11,7 @@ class Radi : public ShiftedIteration {
  public:
   // The columns of `probe`, if any, go through the closed loop's damping factors along with the residual.
   Radi(const ResidualEquation& start, const View& probe, StrategyPtr shifts, Iterate& X,
-       Directions directions = Directions::all);
+       Steps kind = Steps::as_published);
 
   [[nodiscard]] ResidualEquation residual_equation() const override {
     return {pencil_, state_.columns(0, p_), signs_, state_.columns(p_ + q_, B_.cols), B_, R_inverse_};

@@ -21,8 +21,9 @@ Index ShiftedIteration::step(Index steps_left, double over_target) {
   }
   if (steps_of(*postponed_) > steps_left) return 0;
   const PhaseScope phase(Phase::update);
-  inner_tolerance_ = inner_tolerance(over_target);
-  if (directions_ == Directions::unconverged) choose_directions(over_target);
+  const bool may_be_rough = kind_ == Steps::economical || is_inexact(left.pencil->linear_solver());
+  inner_tolerance_ = may_be_rough ? inner_tolerance(over_target) : full_accuracy;
+  if (kind_ == Steps::economical) choose_directions(over_target);
   const Complex taken = with_regular_shift(*std::exchange(postponed_, std::nullopt), [&](Complex s) {
     advance(s, *left.pencil->factorize({1, s}));
   });

@@ -8,12 +8,12 @@ namespace lrme {
 
 class ShiftedIteration : public Method {
  public:
-  // Which directions of the residual a step solves for: all of them, as published, or those that are not yet
-  // small enough. The others stay in the residual, and come back if the target falls.
-  enum class Directions { all, unconverged };
+  // An economical step solves only for the directions of the residual that are not yet small enough, and
+  // only to the digits that it needs. The other directions stay, and come back if the target falls.
+  enum class Steps { as_published, economical };
 
-  ShiftedIteration(StrategyPtr shifts, Iterate& X, Directions directions = Directions::all)
-      : shifts_(std::move(shifts)), X_(X), directions_(directions) {}
+  ShiftedIteration(StrategyPtr shifts, Iterate& X, Steps kind = Steps::as_published)
+      : shifts_(std::move(shifts)), X_(X), kind_(kind) {}
 
   Index step(Index steps_left, double over_target) final;
   [[nodiscard]] double residual() const final;
@@ -46,7 +46,7 @@ class ShiftedIteration : public Method {
 
   StrategyPtr shifts_;
   Iterate& X_;
-  Directions directions_;
+  Steps kind_;
   Vector first_squares_;  // of the norms of the residual's columns, relative to the largest
   std::optional<Matrix>
       taken_;  // the orthonormal combinations of those columns that the step takes, if not all

@@ -29,8 +29,7 @@ Damping damping_by(Complex shift) {
 class Planned : public ShiftStrategy {
  public:
   explicit Planned(const ShiftSettings& settings)
-      : reuse_(settings.reuse),
-        may_take_grid_(reuse_ && settings.context.is_alone && !settings.context.riccati) {}
+      : reuse_(settings.reuse), may_take_grid_(reuse_ && settings.context.is_alone()) {}
 
   Complex next(const ResidualEquation& equation) override {
     if (grid_) {

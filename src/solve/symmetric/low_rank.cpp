@@ -4,6 +4,7 @@
 #include <cmath>
 #include "solve/driver.hpp"
 #include "solve/symmetric/error.hpp"
+#include "solve/symmetric/narrowest.hpp"
 #include "solve/symmetric/routes.hpp"
 #include "solve/symmetric/stability_guard.hpp"
 
@@ -23,6 +24,9 @@ class SymmetricDriver : public Driver {
     if (state_.initial_feedback().cols > 0 && !method().has(ability::initial_feedback)) open_with_newton();
     Run run = solve(settings().limits.tol);
     if (state_.sketch()) return {std::move(run), std::nullopt, std::move(K_)};
+    if (settings().compress == Compression::always && run.stop == Stop::reached &&
+        run.accuracy.residual <= settings().limits.tol && state_.factor().rank() > 0)
+      cut_to_narrowest(problem_, state_.factor(), K_, run.accuracy, settings().limits.tol);
     return {std::move(run), std::move(state_.factor()), std::move(K_)};
   }
 

@@ -29,7 +29,7 @@ SolverState::SolverState(const Problem& problem, const SolveSettings& settings, 
 void SolverState::start(const View& W, const Vector& signs, const View& K, const Matrix& H, Index probes) {
   const ResidualEquation equation = problem_.residual_equation(W, signs, K, H);
   ShiftSettings shifts = settings_.shifts;
-  shifts.context.is_alone = true;
+  shifts.context.is_driven = true;
   method_ = info_->make({equation, shifts, X(), random_block(problem_.layout(), probes, 3), initial_feedback_,
                          settings_.limits.max_rank.has_value()});
   criterion_.rebase(*method_);
