@@ -11,6 +11,10 @@ double available_memory();
 // The least limit of the control groups that /proc/self/cgroup under `root` lists, and of those above them.
 double control_group_memory(const std::string& root);
 
+// Gives the freed pages of the heap back to the system. Debian's SuperLU_DIST, which PETSc loads, tells
+// malloc to keep them all, where no Buffer can use them.
+void release_freed_memory();
+
 // The option memory-limit, for the thread of a solve while one of these lives.
 class MemoryLimit {
  public:

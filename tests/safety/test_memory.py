@@ -1,6 +1,7 @@
 """The option memory-limit, and files that claim more than they hold."""
 
 import contextlib
+import ctypes
 import gzip
 import os
 import re
@@ -62,6 +63,22 @@ def test_an_iteration_stops_within_the_limit(kind, method):
     with pytest.raises(lrme.NotConvergedError, match="memory-limit"):
         equation.set(max_steps=None).solve()
     assert size("VmHWM") - before < limit * 1e9 + 100 * 8 * n
+
+
+def test_iterative_solves_hold_the_limit_that_they_ask_for():
+    model = lrme.example("cube", 40)
+    A, B, C = model["A"], model["B"][:, :2], model["C"][:2]
+    options = {"feedback_only": True, "tol": 1e-3, "threads": 1}
+    lrme.care(lrme.example("cube", 8), method="radi", linear_solver="iterative", **options)  # loads the code
+    with pytest.raises(MemoryError, match="iterative solves need about") as refusal:
+        lrme.care(A, B, C, memory_limit=0.02, **options)
+    limit = float(str(refusal.value).split()[-1])
+    ctypes.CDLL(None).malloc_trim(0)  # or the solve would hide in freed pages
+    Path("/proc/self/clear_refs").write_text("5")
+    before = size("VmRSS")
+    solution = lrme.care(A, B, C, memory_limit=limit, **options)
+    assert (solution.status, solution.linear_solver) == ("converged", "iterative")
+    assert size("VmHWM") - before < limit * 1e9
 
 
 @pytest.mark.parametrize(

@@ -10,6 +10,7 @@
 #include "lowrank/blocks.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "runtime/error.hpp"
+#include "runtime/memory.hpp"
 #include "runtime/petsc.hpp"
 
 namespace lrme {
@@ -90,7 +91,12 @@ class BlockSolves {
     const PhaseScope phase(Phase::analysis);
     workspace_ = Buffer();
     if (!fits(2, narrowest_panel)) solvers_ = {};
-    return solver.emplace(merged(matrices_, op));
+    solver.emplace(merged(matrices_, op));
+    // The set-up has freed more than it keeps. A heuristic: below this share of the memory, that does not
+    // matter.
+    constexpr double noticeable = 0.02;
+    if (cost_model::level_bytes(size_) > noticeable * memory_) release_freed_memory();
+    return *solver;
   }
 
   [[nodiscard]] bool fits(Index solvers, int width) const {
