@@ -133,7 +133,8 @@ TEST(auto_iterates_in_three_dimensions_and_factorizes_in_two) {
 
 TEST(two_pieces_of_a_mesh_forecast_the_cost_of_its_factorization) {
   const Session session;
-  for (const SparseMatrices& matrices : {cube(36, 0.3), pencil(90000, grid(300, 2, 0.1), diagonal(90000))}) {
+  for (const SparseMatrices& matrices :
+       {cube(36, 0.3), pencil(518400, grid(720, 2, 0.1), diagonal(518400))}) {
     const ShiftCost forecast = forecast_direct_solves(matrices).value().complex;
     const ShiftCost whole = direct_system(matrices, LinearSolver::automatic)->cost(true);
     assert_below(std::abs(std::log2(forecast.bytes / whole.bytes)), 1);

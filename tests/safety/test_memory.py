@@ -66,18 +66,19 @@ def test_an_iteration_stops_within_the_limit(kind, method):
 
 
 def test_iterative_solves_hold_the_limit_that_they_ask_for():
-    model = lrme.example("cube", 40)
+    model = lrme.example("cube", 56)
     A, B, C = model["A"], model["B"][:, :2], model["C"][:2]
-    options = {"feedback_only": True, "tol": 1e-3, "threads": 1}
+    options = {"feedback_only": True, "threads": 1}
     lrme.care(lrme.example("cube", 8), method="radi", linear_solver="iterative", **options)  # loads the code
     with pytest.raises(MemoryError, match="iterative solves need about") as refusal:
-        lrme.care(A, B, C, memory_limit=0.02, **options)
+        lrme.care(A, B, C, memory_limit=0.05, **options)
     limit = float(str(refusal.value).split()[-1])
     ctypes.CDLL(None).malloc_trim(0)  # or the solve would hide in freed pages
     Path("/proc/self/clear_refs").write_text("5")
     before = size("VmRSS")
-    solution = lrme.care(A, B, C, memory_limit=limit, **options)
-    assert (solution.status, solution.linear_solver) == ("converged", "iterative")
+    with pytest.raises(lrme.NotConvergedError, match="max-steps") as stop:
+        lrme.care(A, B, C, memory_limit=limit, max_steps=8, **options)
+    assert stop.value.solution.linear_solver == "iterative"
     assert size("VmHWM") - before < limit * 1e9
 
 

@@ -41,7 +41,9 @@ double panel_bytes(const PencilSize& size, int width) {
 }
 
 double least_block_bytes(const PencilSize& size) {
-  return level_bytes(size) + panel_bytes(size, narrowest_panel);
+  constexpr double unnoticed = 8e6;  // a heuristic: a tenth of what the libraries take
+  return std::max(pencil_bytes(size) - unnoticed, 0.0) + level_bytes(size) +
+         panel_bytes(size, narrowest_panel);
 }
 
 ShiftCost block_iterative(const PencilSize& size, double parts) {

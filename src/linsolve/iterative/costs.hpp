@@ -26,7 +26,7 @@ double pencil_bytes(const PencilSize& size);
 // The split matrix with its coarser levels, and the workspace for a panel of this width.
 double level_bytes(const PencilSize& size);
 double panel_bytes(const PencilSize& size, int width);
-// Both, for the narrowest panel.
+// All three, for the narrowest panel.
 double least_block_bytes(const PencilSize& size);
 
 // `parts` is 1 for a real shift and 2 for a complex one.

@@ -22,10 +22,15 @@ constexpr Index pieces_apart = 8;
 // Tuned: a little above the powers 4 / 3 and 2 that a mesh in three dimensions tends to.
 constexpr double steepest_entries = 1.45;
 constexpr double steepest_updates = 2.2;
+// Derived: between the pieces the radius doubles in three dimensions, and grows by 2.8 in two. A heuristic:
+// up to the second size the whole analysis of a flat mesh is cheap, so its pieces are not ordered and count
+// no fill.
+constexpr double flat_growth = 2.5;
+constexpr Index most_flat_unsampled = 500000;
 
 // The unknowns that a breadth-first search reaches first.
 struct Piece {
-  Elimination fill;
+  MergedPencil pattern;
   double radius = 0;  // the levels of the search
 };
 
@@ -57,7 +62,7 @@ Piece compact_piece(const Csr& A, const Layout& layout, Index size, bool symmetr
     std::sort(piece.columns.begin() + piece.entries(), piece.columns.end());
     piece.starts.push_back(static_cast<int>(piece.columns.size()));
   }
-  return {expected_from_dissection(piece), radius};
+  return {std::move(piece), radius};
 }
 
 // The entries and the multiplications of a factorisation, and the radius. Each grows like a power of the
@@ -73,9 +78,13 @@ std::array<double, 3> extrapolated(const Csr& A, const Layout& layout, bool symm
     return to * std::pow(static_cast<double>(layout.global) / static_cast<double>(size),
                          std::clamp(power, least, most));
   };
-  return {extrapolate(small.fill.entries, large.fill.entries, 1, steepest_entries),
-          extrapolate(small.fill.updates, large.fill.updates, 1, steepest_updates),
-          extrapolate(small.radius, large.radius, 0, 1)};
+  const double radius = extrapolate(small.radius, large.radius, 0, 1);
+  if (large.radius >= flat_growth * small.radius && layout.global < most_flat_unsampled)
+    return {0, 0, radius};
+  const Elimination from = expected_from_dissection(small.pattern);
+  const Elimination to = expected_from_dissection(large.pattern);
+  return {extrapolate(from.entries, to.entries, 1, steepest_entries),
+          extrapolate(from.updates, to.updates, 1, steepest_updates), radius};
 }
 
 }  // namespace
