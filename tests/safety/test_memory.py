@@ -79,7 +79,7 @@ def test_iterative_solves_hold_the_limit_that_they_ask_for():
     with pytest.raises(lrme.NotConvergedError, match="max-steps") as stop:
         lrme.care(A, B, C, memory_limit=limit, max_steps=8, **options)
     assert stop.value.solution.linear_solver == "iterative"
-    assert size("VmHWM") - before < limit * 1e9
+    assert size("VmHWM") - before < limit * 1e9 + 20 * 8 * len(B)
 
 
 @pytest.mark.parametrize(

@@ -91,11 +91,13 @@ class BlockSolves {
     const PhaseScope phase(Phase::analysis);
     workspace_ = Buffer();
     if (!fits(2, narrowest_panel)) solvers_ = {};
-    solver.emplace(merged(matrices_, op));
-    // The set-up has freed more than it keeps. A heuristic: below this share of the memory, that does not
-    // matter.
+    // Each stage frees more than it keeps. A heuristic: below this share of the memory, that does not matter.
     constexpr double noticeable = 0.02;
-    if (cost_model::level_bytes(size_) > noticeable * memory_) release_freed_memory();
+    const bool is_large = cost_model::level_bytes(size_) > noticeable * memory_;
+    MergedPencil pencil = merged(matrices_, op);
+    if (is_large) release_freed_memory();
+    solver.emplace(std::move(pencil));
+    if (is_large) release_freed_memory();
     return *solver;
   }
 
