@@ -35,7 +35,13 @@ std::string first_order_structure(const System& system, Index n) {
   const Layout layout(n);
   const std::shared_ptr<const Csr> E = system.at("E").to_csr();
   if (!is_descriptor(layout, *E)) return text("first order, ", counted(n, "state"), ", with a mass matrix");
-  const Partition parts = partition(layout, *system.at("A").to_csr(), *E);
+  Partition parts;
+  try {
+    parts = partition(layout, *system.at("A").to_csr(), *E);
+  } catch (const Error& error) {
+    if (error.status() != LRME_UNSUPPORTED) throw;
+    return text("descriptor, ", counted(n, "unknown"), ", not in saddle-point form");
+  }
   return text("descriptor of index ", parts.constraints.global > 0 ? 2 : 1, ", ",
               counted(parts.states.global, "state"),
               parts.algebraic.global > 0 ? ", " + counted(parts.algebraic.global, "algebraic unknown") : "",

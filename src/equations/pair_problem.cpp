@@ -59,11 +59,13 @@ void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& sett
   double mean = 0;
   for (const int side : both_sides) {
     const Realization& model = problem.models[side];
-    const char* const name = side == 0 ? "E" : "E2";
+    const std::string suffix = side == 0 ? "" : "2";
+    const std::string name = (inputs.is_second_order(suffix) ? "M" : "E") + suffix;
     // The factorisation is worth its time where the choice among several solutions depends on it.
     problem.singular_e[side] =
-        inputs.has(name) && (is_descriptor(model.model_layout(), *inputs.get(name).to_csr()) ||
-                             (problem.is_riccati && has_singular_e(*model.pencil)));
+        inputs.has(name) &&
+        (is_descriptor(Layout(inputs.get(name).rows(), inputs.ranks()), *inputs.get(name).to_csr()) ||
+         (problem.is_riccati && has_singular_e(*model.pencil)));
     if (!problem.singular_e[side]) mean += mean_eigenvalue(*model.pencil);
   }
   problem.sign = mean > 0 ? -1 : 1;

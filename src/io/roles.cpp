@@ -104,7 +104,9 @@ std::string role_of(const Catalog& model, const Catalog::Entry& entry) try {
   const Roles roles(model, true);
   for (const std::string_view name : split(role_names)) {
     std::string role(name);
-    if (has_word("E2 U2 V2 F G P Q", role) && !model.has("A2")) continue;
+    if (has_word("E2 U2 V2 M2 D2 K2 F G P Q", role) && !model.has("A2") &&
+        !(model.has("M2") && model.has("K2")))
+      continue;
     if (roles.name_of(role) == lower_case(entry.name) && roles.entry_of(role) == &entry) return role;
   }
   return "";

@@ -6,6 +6,7 @@
 
 #include "io/import.hpp"
 #include "models/builders.hpp"
+#include "models/circuit.hpp"
 #include "models/discrete.hpp"
 #include "models/stokes3d.hpp"
 #include "models/structured.hpp"
@@ -97,6 +98,10 @@ constexpr std::array table{
     Example{"nare3", "nare: convection and diffusion on K^2 and (9K/11)^2 points; K = 110", 110, 2, nare_fdm},
     Example{"fdm-discrete", "discrete time: fdm with Crank-Nicolson steps of 0.001; K = 350", 350, 2,
             [](Index k) { return sampled(convection(k), 0.001); }},
+    Example{"rlc", "a circuit of K^2 nodes with floating capacitors, of index 2; 4 voltage sources; K = 142",
+            142, 2, rlc_grid},
+    Example{"chain-constrained", "chain with three rigid rods, as A, E of index 3; K = 16667", 16667, 1,
+            constrained_chain},
 };
 
 }  // namespace

@@ -1,5 +1,6 @@
 sources += files(
   'builders.cpp',
+  'circuit.cpp',
   'discrete.cpp',
   'examples.cpp',
   'quadrature.cpp',

@@ -45,6 +45,28 @@ NamedArrays triple_chain(Index k) {
           {"C", normal_matrix(ports, n, 2)}};
 }
 
+// Three rods tie the middle mass of each of those chains to one at a quarter of the next. The unknowns are
+// the positions, the velocities and the forces in the rods, and the index is 3.
+NamedArrays constrained_chain(Index k) {
+  require(k >= 4, "the example 'chain-constrained' needs a size of at least 4");
+  constexpr Index rods = 3;
+  const NamedArrays chain = triple_chain(k);
+  const auto part = [&](int index) { return *chain[index].second.to_csr(); };
+  const Csr M = part(0);
+  const Index m = M.rows;
+  const Index n = 2 * m + rods;
+  std::vector<Triplet> ends;
+  for (Index rod = 0; rod < rods; ++rod)
+    ends.insert(ends.end(), {{rod, rod * k + k / 2, 1}, {rod, (rod + 1) % rods * k + k / 4, -1}});
+  const Csr G = csr_from_triplets(rods, m, ends);
+  return {{"A", Array(sum({placed(n, 0, m, csr_identity(m)), placed(n, m, 0, scaled(-1, part(2))),
+                           placed(n, m, m, scaled(-1, part(1))),
+                           placed(n, m, 2 * m, scaled(-1, transpose(G))), placed(n, 2 * m, 0, G)}))},
+          {"E", Array(sum({placed(n, 0, 0, csr_identity(m)), placed(n, m, m, M)}))},
+          {"B", Array(vcat(vcat(Matrix(m, ports), chain[3].second.to_matrix()), Matrix(rods, ports)))},
+          {"C", Array(hcat(chain[4].second.to_matrix(), Matrix(ports, m + rods)))}};
+}
+
 // v' = laplace(v) - grad(p) and div(v) = 0 in the unit square with walls at rest, on a staggered grid of k x
 // k cells. The last cell's pressure is zero. Inputs and outputs are at the velocities.
 NamedArrays stokes(Index k) {

@@ -6,6 +6,7 @@
 namespace lrme::models {
 
 NamedArrays triple_chain(Index k);
+NamedArrays constrained_chain(Index k);
 NamedArrays stokes(Index k);
 // For a plant that consists of A, B and C, in this order.
 NamedArrays with_unstable_states(const NamedArrays& plant);

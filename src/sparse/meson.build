@@ -1,4 +1,5 @@
 sources += files(
+  'arithmetic.cpp',
   'array.cpp',
   'csr.cpp',
   'matching.cpp',

@@ -66,6 +66,7 @@ void Inputs::distribute() {
     if (ranks_.any(!analyzed_.contains(suffix))) analyzed_.erase(suffix);
   }
   if (is_second_order()) distribute_squares({"K", "M", "D"});
+  if (is_second_order("2")) distribute_squares({"K2", "M2", "D2"});
   distribute_squares({"A", "E"});
   distribute_squares({"A2", "E2"});
 }

@@ -7,9 +7,16 @@
 #include "runtime/error.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/words.hpp"
+#include "system/descriptor/given_projectors.hpp"
 #include "system/structure.hpp"
 
 namespace lrme {
+namespace {
+
+// The suffix of the model whose rows a tall matrix has.
+std::string side_of(const std::string& name) { return has_word("U2 V2 G P K20", name) ? "2" : ""; }
+
+}  // namespace
 
 std::string Inputs::Shape::described() const { return text(name, " is ", rows, " x ", cols); }
 
@@ -22,8 +29,9 @@ void Inputs::set(const std::string& name, const Array* matrix, bool whole) {
   }
   whole_.erase(name);
   if (whole && matrix != nullptr) whole_.merge(named);
-  if (has_word("A E A2 E2", name)) analyzed_.erase(name.substr(1));
-  if (name == "M" || (has_word("D K", name) && !has("A"))) analyzed_.erase("");
+  if (has_word("A E M A2 E2 M2", name) || (has_word("D K D2 K2", name) && !has("A" + name.substr(1))))
+    analyzed_.erase(name.substr(1));
+  if (has_word("Pl Pr", name)) analyzed_.erase("");
 }
 
 void Inputs::set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks) {
@@ -41,7 +49,7 @@ const Array& Inputs::get(const std::string& name) const {
 }
 
 bool Inputs::is_second_order(const std::string& suffix) const {
-  return suffix.empty() && !has("A") && !callbacks_.contains("") && (has("M") || has("K"));
+  return !has("A" + suffix) && !callbacks_.contains(suffix) && (has("M" + suffix) || has("K" + suffix));
 }
 
 std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::string& like) const {
@@ -57,17 +65,20 @@ std::shared_ptr<const Csr> Inputs::square(const std::string& name, const std::st
 Terms Inputs::terms(const std::string& suffix) const {
   const std::string a = "A" + suffix;
   const std::string e = "E" + suffix;
+  const std::string m = "M" + suffix;
   if (is_second_order(suffix)) {
-    require(!has("E"),
-            "E is given with M or K but without A; the damping of a second-order model is named D");
-    const auto M = square("M", "K");
-    const Layout layout = layout_of("K");
+    const std::string d = "D" + suffix;
+    const std::string k = "K" + suffix;
+    require(!has(e), e, " is given with ", m, " or ", k, " but without ", a,
+            "; the damping of a second-order model is named ", d);
+    const auto M = square(m, k);
     const auto D =
-        has("D") ? square("D", "K") : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
-    return {layout, square("K", "K"), M, D};
+        has(d) ? square(d, k) : std::make_shared<const Csr>(csr_from_triplets(M->rows, M->cols, {}));
+    return {layout_of(k), square(k, k), M, D};
   }
   const auto A = square(a, a);
-  require(has(e) || !has("M"), "M is given with A, but the mass matrix of a first-order model is named E");
+  require(has(e) || !has(m), m, " is given with ", a,
+          ", but the mass matrix of a first-order model is named ", e);
   return {layout_of(a), A, has(e) ? square(e, a) : nullptr};
 }
 
@@ -85,7 +96,16 @@ Layout Inputs::model_layout(const std::string& suffix) const {
 }
 
 Inputs::Analyzed Inputs::analysis(const ModelSettings& settings, const std::string& suffix) const {
-  return {settings.time, nullptr, Scaling(terms(suffix), settings.time, settings.linear_solver.memory)};
+  Terms given = terms(suffix);
+  std::shared_ptr<const GivenProjectors> projectors;
+  if (has("Pl") || has("Pr")) {
+    require(given.E && !given.D, "Pl and Pr belong to a model of first order, with the matrices A and E");
+    if (ranks_.size() > 1) fail(LRME_UNSUPPORTED, "a model with Pl and Pr is solved on one rank only");
+    projectors =
+        std::make_shared<const GivenProjectors>(given, square("Pl", "A"), square("Pr", "A"), settings.time);
+    given = projectors->terms();
+  }
+  return {settings.time, projectors, Scaling(given, settings.time, settings.linear_solver.memory)};
 }
 
 Realization Inputs::model(const ModelSettings& settings, Ports ports, const std::string& suffix) {
@@ -98,6 +118,7 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
   }
   Realization model;
   if (callbacks_.contains(suffix)) {
+    require(!has("Pl") && !has("Pr"), "Pl and Pr belong to a model whose A and E are matrices");
     model = plus_low_rank(Realization{matrix_free_pencil(callbacks_.at(suffix), ranks_)}, std::move(U),
                           std::move(V));
   } else {
@@ -105,33 +126,43 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
       analyzed_.insert_or_assign(suffix, analysis(settings, suffix));
     Analyzed& known = analyzed_.at(suffix);
-    const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e,
+    const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e, settings.needs_states,
                             known.scaling.can_eliminate(ports)};
     if (known.key != key) {
       known.key.reset();
       known.model = realize(known.scaling.terms(key.eliminate), known.scaling.frequency(), settings);
       known.key = key;
     }
-    model = known.scaling.in_users_units(known.model, ports, key.eliminate, U, V);
+    const bool is_descriptor = known.model.coordinates != nullptr;
+    if (known.projectors) {
+      const Block none(rows, 0);
+      model = known.scaling.in_users_units(known.model, ports, key.eliminate, none, none);
+      model.is_descriptor = is_descriptor;
+      model = plus_low_rank(projected_system(known.projectors, model), std::move(U), std::move(V));
+    } else {
+      model = known.scaling.in_users_units(known.model, ports, key.eliminate, U, V);
+    }
     model.is_full = known.scaling.is_full();
-    model.is_descriptor = known.model.coordinates != nullptr;
+    model.is_descriptor = is_descriptor || known.projectors;
   }
   model.pencil = with_factorization_cache(model.pencil, settings.linear_solver.memory / (has("A2") ? 4 : 2));
   return model;
 }
 
-// In a second-order model a matrix may be given for half of the state: B and U are then forces, and C and V
-// read positions.
+// In a second-order model a matrix may be given for half of the state. It then holds forces, or reads
+// positions.
 Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index width) const {
-  if (!is_second_order() || layout.global != 2 * second_order_size()) return exactly(name, layout, op, width);
+  if (layout.global != 2 * second_order_size(side_of(name))) return exactly(name, layout, op, width);
   if (name == "C" && (has("Cp") || has("Cv"))) return second_order_output(layout, width);
   const Layout half(layout.local / 2, layout.communicator);
   const Shape given = shape(name, op);
-  if ((op == Op::plain ? given.rows : given.cols) == layout.global || !has_word("B U C V", name)) {
+  const bool is_force = has_word("B U U2 F P", name);
+  if ((op == Op::plain ? given.rows : given.cols) == layout.global ||
+      !(is_force || has_word("C V V2 G Q", name))) {
     return exactly(name, layout, op, width);
   }
   const Block X = exactly(name, half, op, width);
-  return has_word("B U", name) ? stack(layout, {zeros(half, X.cols()), X}) : stack(layout, {X});
+  return is_force ? stack(layout, {zeros(half, X.cols()), X}) : stack(layout, {X});
 }
 
 // [Cp Cv]'.
@@ -158,7 +189,7 @@ Block Inputs::exactly(const std::string& name, const Layout& layout, Op op, Inde
   // It becomes dense, and a step holds a dozen blocks of its width.
   require_room(16.0 * sizeof(double) * static_cast<double>(along) * static_cast<double>(across),
                text(matrix.described(), ", so a solve"));
-  if (ranks_.size() == 1 || !whole_.contains(name) || along != 2 * second_order_size()) {
+  if (ranks_.size() == 1 || !whole_.contains(name) || along != 2 * second_order_size(side_of(name))) {
     return to_block(layout, own_part(name, layout, op), op);
   }
   // A rank's states are its positions and then its velocities.

@@ -24,6 +24,7 @@ struct ModelSettings {
   bool transpose = false;         // A and E are transposed, and B and C' change places
   bool keeps_singular_e = false;  // the pencil is the user's own, and no descriptor system's realization
   bool with_feedthrough = false;  // a Riccati equation weighs C x + D u
+  bool needs_states = true;       // otherwise the pencil is only solved with, and its E may stay singular
 };
 
 class Inputs {
@@ -78,7 +79,7 @@ class Inputs {
       bool operator==(const Key&) const = default;
 
       LinearSolverSettings solver;
-      bool keeps_singular_e;
+      bool keeps_singular_e, needs_states;
       bool eliminate;  // its penalised unknowns
     };
 

@@ -2,13 +2,15 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
+#include <span>
 #include <tuple>
 #include <utility>
+#include "dense/decompositions.hpp"
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
-#include "lowrank/sparse_operator.hpp"
 #include "runtime/error.hpp"
 #include "runtime/singular.hpp"
 #include "system/scaling/terms.hpp"
@@ -18,6 +20,46 @@ namespace {
 
 // A random vector has a part of size 1 in every direction. One that comes back with this error has lost none.
 constexpr double recovered = 1e-3;
+
+// Conjugate gradients for E y = E x stay in the range of E, after the scaling by its diagonal. So they reach
+// a random x, to this error in each entry, only if that range is everything. This holds whether or not E is
+// symmetric.
+bool recovers_random_vector(const Pencil& pencil, Vector diagonal, double tolerance) {
+  constexpr int most_steps = 100;  // tuned: the mass matrices of linear elements take 10 to 50
+  const Layout& layout = pencil.layout();
+  const auto total = [&](double own) {
+    layout.communicator.sum(std::span(&own, 1));
+    return own;
+  };
+  Vector& scales = diagonal;
+  for (double& scale : scales) scale = 1 / std::sqrt(scale);
+  Vector error = values_of(random_block(layout, 1, 10));
+  Block p = scale_rows(column_of(layout, error), scales);
+  Vector r = values_of(scale_rows(pencil.apply_e(p), scales));
+  double square = total(std::inner_product(r.begin(), r.end(), r.begin(), 0.0));
+  double kept = 0;  // of the last direction
+  for (int step = 0; step < most_steps; ++step) {
+    double* const direction = p.data();  // times the scales
+    for (Index i = 0; i < layout.local; ++i) direction[i] = kept * direction[i] + scales[i] * r[i];
+    const Block q = pencil.apply_e(p);
+    const double length =
+        square / total(std::inner_product(direction, direction + layout.local, q.data(), 0.0));
+    // A step this long follows a direction that is singular but for rounding.
+    if (!(std::abs(length) < 1e4)) return false;
+    double next = 0;
+    double largest = 0;
+    for (Index i = 0; i < layout.local; ++i) {
+      error[i] -= length * direction[i] / scales[i];
+      r[i] -= length * scales[i] * q.data()[i];
+      next += r[i] * r[i];
+      largest = std::max(largest, std::abs(error[i]));
+    }
+    if (layout.communicator.max(largest) < tolerance) return true;
+    next = total(next);
+    kept = next / std::exchange(square, next);
+  }
+  return false;
+}
 
 }  // namespace
 
@@ -57,43 +99,34 @@ bool has_singular_e(Pencil& pencil) {
   return !is_inexact(solver) && solver != LinearSolver::callback && !invert_e(pencil);
 }
 
-// Conjugate gradients for E y = E x stay in the range of E, after the scaling by its diagonal, so they reach
-// a random x only if that range is everything. This holds whether or not E is symmetric.
-bool is_plainly_regular(const Layout& layout, const std::shared_ptr<const Csr>& E) {
-  constexpr int most_steps = 100;  // tuned: the mass matrices of linear elements take 10 to 50
-  Vector scales = diagonal_of(layout, E.get());
+bool is_plainly_regular(const Pencil& pencil, const Layout& layout, const Csr& mass) {
+  const Communicator& ranks = layout.communicator;
+  const Index first = pencil.layout().local - mass.rows;
+  Vector diagonal(pencil.layout().local, 1);
   bool dominates = true;
-  for (Index i = 0; i < E->rows; ++i) {
+  bool is_positive = true;
+  for (Index i = 0; i < mass.rows; ++i) {
     double sum = 0;
-    for (Index k = E->starts[i]; k < E->starts[i + 1]; ++k) sum += std::abs(E->values[k]);
-    dominates = dominates && sum < 1.999 * std::abs(scales[i]);
+    for (Index k = mass.starts[i]; k < mass.starts[i + 1]; ++k) {
+      sum += std::abs(mass.values[k]);
+      is_positive = is_positive && mass.values[k] >= 0;
+    }
+    diagonal[first + i] = std::abs(entry_of(mass, i, layout.first + i));
+    dominates = dominates && sum < 1.999 * diagonal[first + i];
   }
-  if (!layout.communicator.any(!dominates)) return true;
-  if (layout.communicator.any(std::ranges::count(scales, 0.0) > 0)) return false;
-
-  for (double& scale : scales) scale = 1 / std::sqrt(std::abs(scale));
-  const SparseOperator mass(layout, E);
-  const auto times = [&](const View& x) {
-    return scale_rows(mass.apply(scale_rows(x, scales), Op::plain), scales);
-  };
-  const auto dot = [](const View& x, const View& y) { return inner(x, y)(0, 0); };
-  Block error = random_block(layout, 1, 10);
-  Block r = times(error);
-  Block p = copy(r);
-  double square = dot(r, r);
-  for (int step = 0; step < most_steps; ++step) {
-    const Block q = times(p);
-    const double length = square / dot(p, q);
-    // A step this long follows a direction that is singular but for rounding.
-    if (!(std::abs(length) < 1e4)) return false;
-    add(error, -length, p);
-    if (dot(error, error) < recovered * recovered) return true;
-    add(r, -length, q);
-    const double before = std::exchange(square, dot(r, r));
-    p = p * Matrix{{square / before}};
-    add(p, 1, r);
-  }
-  return false;
+  if (!ranks.any(!dominates)) return true;
+  // A solve with small or full matrices has no other use for the sparse solvers.
+  constexpr Index small = 128;
+  const Index entries = ranks.total(mass.entries());
+  if (ranks.size() == 1 && (mass.rows <= small || 2 * entries >= mass.rows * mass.rows))
+    return reciprocal_condition(Array(mass).to_matrix()) > epsilon / (recovered * recovered);
+  if (ranks.any(std::ranges::count(diagonal, 0.0) > 0)) return false;
+  // Tuned. The mass matrix of finite elements is singular only by reduced integration. That leaves errors of
+  // about 1 in many entries, which show long before the others have settled.
+  const bool is_of_elements =
+      !ranks.any(!is_positive) && entries >= 5 * layout.global && layout.global >= 2000;
+  return recovers_random_vector(
+      pencil, diagonal, is_of_elements ? 0.15 : recovered / std::sqrt(static_cast<double>(layout.global)));
 }
 
 }  // namespace lrme

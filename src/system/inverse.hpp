@@ -14,7 +14,8 @@ std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil);
 // Whether a factorisation shows that. None is made where the pencil's solves are iterative or the user's.
 bool has_singular_e(Pencil& pencil);
 
-// Whether a few products with E prove it invertible, as they do for most mass matrices. Collective.
-bool is_plainly_regular(const Layout& layout, const std::shared_ptr<const Csr>& E);
+// Whether a few products with the pencil's E show it invertible, as they do for most mass matrices. `mass` is
+// that E, or its last block after an identity. Collective.
+bool is_plainly_regular(const Pencil& pencil, const Layout& layout, const Csr& mass);
 
 }  // namespace lrme

@@ -6,6 +6,7 @@
 
 #include "lowrank/sparse_rows.hpp"
 #include "runtime/error.hpp"
+#include "sparse/arithmetic.hpp"
 #include "sparse/matching.hpp"
 #include "sparse/submatrix.hpp"
 
@@ -34,16 +35,11 @@ std::string singular_corner(Index rows, Index cols) {
 }
 
 // |H| |G|. Where G = H', its heaviest matching pairs each constraint with its own multiplier.
-Csr overlap(const Csr& H, const Csr& G) {
-  std::vector<Triplet> entries;
-  for (Index i = 0; i < H.rows; ++i) {
-    for (Index p = H.starts[i]; p < H.starts[i + 1]; ++p) {
-      for (Index q = G.starts[H.columns[p]]; q < G.starts[H.columns[p] + 1]; ++q) {
-        entries.push_back({i, G.columns[q], std::abs(H.values[p] * G.values[q])});
-      }
-    }
+Csr overlap(Csr H, Csr G) {
+  for (Csr* X : {&H, &G}) {
+    for (double& value : X->values) value = std::abs(value);
   }
-  return csr_from_triplets(H.rows, G.cols, entries);
+  return sparse_product(H, G);
 }
 
 // Reorders the rows from `first` on, to which `block` belongs. False if that cannot fill its diagonal.
@@ -62,10 +58,11 @@ void pair_rows(const Csr& A, const Csr& E, Partition& parts) {
   if (!align(rows, rows.state_count, submatrix(A, rows.algebraic(), cols.algebraic()))) {
     refuse_singular_e(singular_algebraic(parts));
   }
-  // H inv(E11) G can be regular where H G is not; the solver then has to pivot.
-  align(rows, rows.state_count + rows.algebraic_count,
-        overlap(submatrix(A, rows.constraints(), cols.states()),
-                submatrix(A, rows.states(), cols.constraints())));
+  if (!align(rows, rows.state_count + rows.algebraic_count,
+             overlap(submatrix(A, rows.constraints(), cols.states()),
+                     submatrix(A, rows.states(), cols.constraints())))) {
+    refuse_singular_e(singular_constraints(parts));
+  }
 }
 
 }  // namespace
@@ -109,8 +106,9 @@ Partition partition(const Layout& layout, const Csr& A, const Csr& E) {
 
 void refuse_singular_e(const std::string& finding) {
   fail(LRME_UNSUPPORTED, "E is singular, and ", finding,
-       ". A singular E must be an invertible block among zero rows and columns, in a system of index 1 or ",
-       "a saddle-point system of index 2");
+       ". On several ranks a singular E must be an invertible block among zero rows and columns, in a system "
+       "of "
+       "index 1 or a saddle-point system of index 2; on one rank any regular pencil is taken");
 }
 
 std::string singular_states(const Partition& parts) {

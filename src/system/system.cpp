@@ -19,9 +19,6 @@ Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count)
 }
 
 System system_of(Inputs& inputs, const ModelSettings& settings) {
-  const Time time = settings.time;
-  require(time == Time::continuous || !inputs.is_second_order(),
-          "the option discrete does not apply to a second-order model");
   const Layout rows = inputs.model_layout();
   Block B = inputs.tall("B", rows);
   Block C = inputs.tall("C", rows, Op::transposed);
@@ -31,8 +28,8 @@ System system_of(Inputs& inputs, const ModelSettings& settings) {
   Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + polynomial.front();
   polynomial.erase(polynomial.begin());
   Port output = model.output(std::move(C));
-  return {time,         std::move(model),     std::move(input.B), std::move(output.B),
-          std::move(D), std::move(polynomial)};
+  return {settings.time,       std::move(model), std::move(input.B),
+          std::move(output.B), std::move(D),     std::move(polynomial)};
 }
 
 // D - C inv(A - s E) B, by a solve with the narrower of B and C'.

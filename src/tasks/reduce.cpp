@@ -32,8 +32,8 @@ const TechniqueInfo& technique_of(const Options& options) {
 }
 
 std::string variant_of(const Inputs& inputs, const System& system, const Options& options) {
-  if (options.variant == "first-order" ||
-      (inputs.is_second_order() && !system.model.is_descriptor && has_second_order_form(system)))
+  if (options.variant == "first-order" || (inputs.is_second_order() && system.time == Time::continuous &&
+                                           !system.model.is_descriptor && has_second_order_form(system)))
     return options.variant;
   require(options.variant == "auto", "the variant ", options.variant,
           " needs a second-order model, with M and K, in which B and U are forces");

@@ -7,7 +7,9 @@ namespace lrme {
 
 Result solve_response(Inputs& inputs, const Options& options, const Monitor& monitor) {
   require(!options.frequencies.empty(), "the option frequencies is missing");
-  const System system = system_of(inputs, model_settings(options, time_of(options)));
+  ModelSettings settings = model_settings(options, time_of(options));
+  settings.needs_states = false;
+  const System system = system_of(inputs, settings);
 
   Result result;
   Vector gains;

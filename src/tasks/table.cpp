@@ -21,6 +21,10 @@ std::vector<MatrixInfo> with_pencil(std::initializer_list<MatrixInfo> others) {
       {"K", "Its stiffness matrix."},
       {"Cp", "In place of C: its output is Cp q + Cv q', and one of the two may be missing."},
       {"Cv", "See Cp."},
+      {"Pl",
+       "With Pr, for a singular E whose structure lrme cannot find: the left spectral projector on the "
+       "finite eigenvalues, n x n."},
+      {"Pr", "See Pl: the right one."},
   };
   matrices.insert(matrices.end(), others);
   return matrices;
@@ -57,10 +61,16 @@ std::vector<MatrixInfo> two_sided_matrices(std::initializer_list<MatrixInfo> oth
       {"E", "The mass matrix on the left, n x n; the identity if it is missing."},
       {"U", "With V, a term of low rank: the system matrix on the left is A + U V'. n x k."},
       {"V", "See U. n x k."},
+      {"M", "In place of A and E: the mass matrix of M q'' + D q' + K q, whose state is [q; q']."},
+      {"D", "Its damping matrix; zero if it is missing."},
+      {"K", "Its stiffness matrix."},
       {"A2", "The system matrix on the right, m x m."},
       {"E2", "The mass matrix on the right, m x m; the identity if it is missing."},
       {"U2", "With V2, a term of low rank: the system matrix on the right is A2 + U2 V2'. m x k."},
       {"V2", "See U2. m x k."},
+      {"M2", "In place of A2 and E2: the mass matrix of a second-order model on the right."},
+      {"D2", "Its damping matrix; zero if it is missing."},
+      {"K2", "Its stiffness matrix."},
       {"F", "The left factor of the constant term F G', n x r."},
       {"G", "Its right factor, m x r."},
   };

@@ -30,6 +30,8 @@ ROWS = [
     Row("bips", "lyap", "bips98_606.mat", 0, {"mmess": ""}, shift=0.05),
     Row("stokes", "care", "stokes", 150, {"mmess": ""}),
     Row("chain", "lyap", "chain", 7000, {"mmess": ""}),
+    Row("index-3", "lyap", "chain-constrained", 7000, {"mmess": ""}),
+    Row("circuit", "lyap", "rlc", 142, {}),
     Row("fdm-s", "sylv", "fdm-s", 350, {}),
     Row("transport", "nare", "nare2", 100000, {}),
     Row("fdm-nare", "nare", "nare3", 350, {}),

@@ -24,6 +24,14 @@ elseif isfield(model, 'E') && ~all(diag(model.E))
     structure = 'dae_2';
     eqn.B = model.B(states, :);
     eqn.C = model.C(:, states);
+    if nnz(model.A(rest, states) * model.A(states, rest)) == 0
+      % Constraints on the positions, which come before the velocities. It wants D and K with the signs of A.
+      structure = 'dae_3_so';
+      q = states(1:end / 2);
+      v = states(end / 2 + 1:end);
+      eqn = struct('M_', model.E(v, v), 'E_', model.A(v, v), 'K_', model.A(v, q), 'G_', model.A(rest, q), ...
+                   'B', eqn.B, 'C', eqn.C, 'haveE', true, 'alpha', -0.02);
+    end
   end
 else
   eqn = struct('A_', model.A, 'B', model.B, 'C', model.C, 'haveE', isfield(model, 'E'));

@@ -193,36 +193,6 @@ def test_an_improper_output_is_refused():
         lrme.care(**system.matrices())
 
 
-@pytest.mark.parametrize("padding", [0, 300])
-@pytest.mark.parametrize(
-    ("A", "E", "finding"),
-    [
-        (-np.eye(2), [[1, 1], [0, 0]], "zero rows number 1 but its zero columns 0"),
-        (-np.eye(2), [[1, 1], [1, 1]], "no row or column of zeros"),
-        (-np.eye(3), [[0.3, 0.1, 0], [0.9, 0.3, 0], [0, 0, 0]], "without the zero rows and columns"),
-        ([[-1, 1, 0], [0, 0.3, 0.1], [1, 0.9, 0.3]], np.diag([1, 0, 0]), "2 x 2 block"),
-        ([[0, 1, 0], [-1, 0, 1], [0, 0, 0]], np.diag([1, 1, 0]), "dependent"),
-        ([[0, 1, 0], [-1, -1, 1], [1, 0, 0]], np.diag([1, 1, 0]), "index is above 2"),
-    ],
-)
-def test_any_other_singular_e_is_described(A, E, finding, padding):
-    rest = scipy.sparse.diags([1.0, -3, 0.5], [-1, 0, 1], shape=(300, 300)).toarray()[:padding, :padding]
-    A, E = scipy.linalg.block_diag(A, rest), scipy.linalg.block_diag(E, np.eye(padding))
-    B = np.arange(1.0, len(A) + 1)[::-1]
-    for solve in (lambda: lrme.lyap(A, B, E), lambda: lrme.care(A, B, B, E)):
-        with pytest.raises(lrme.UnsupportedError, match=f"E is singular.*{finding}"):
-            solve()
-
-
-def test_a_pressure_that_is_free_up_to_a_constant_is_named():
-    model = lrme.example("stokes", 20)
-    A, E = model["A"], model["E"]
-    last = -A @ (E.diagonal() == 0)[:, None]
-    A, E = scipy.sparse.bmat([[A, last], [last.T, None]]), scipy.sparse.block_diag([E, [[0.0]]])
-    with pytest.raises(lrme.UnsupportedError, match="pressure is free up to a constant"):
-        lrme.lyap(A, np.ones(A.shape[0]), E)
-
-
 @pytest.fixture
 def structure():
     n, random = 25, np.random.default_rng(2)
@@ -279,8 +249,6 @@ def test_a_changed_damping_is_noticed(structure):
     [
         ({"M": None}, "M is missing"),
         ({"D": np.eye(3)}, "D is 3 x 3 but K is 25 x 25"),
-        ({"M": np.diag(np.arange(25.0))}, "M is singular"),
-        ({"M": np.ones((25, 25))}, "M is singular"),
         ({"E": np.eye(25)}, "damping of a second-order model is named D"),
         ({"A": -np.eye(25)}, "mass matrix of a first-order model is named E"),
         ({"C": np.ones((3, 25))}, "C is given together with Cp"),

@@ -6,13 +6,15 @@
 #include "lowrank/products.hpp"
 #include "pencil/cayley.hpp"
 #include "pencil/matrix_free.hpp"
+#include "pencil/operations.hpp"
 #include "runtime/random.hpp"
 #include "runtime/session.hpp"
 #include "sparse/matching.hpp"
 #include "support/reference.hpp"
 #include "support/testing.hpp"
-#include "system/descriptor.hpp"
+#include "system/descriptor/saddle_point.hpp"
 #include "system/second_order.hpp"
+#include "system/structure.hpp"
 
 using namespace lrme;
 using testing::random_matrix;
@@ -132,8 +134,8 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
   Matrix P;
   for (const Index i : order) P = hcat(P, shuffle.columns(i, 1));
   const PencilPtr pencil =
-      descriptor_system(Layout(A.rows()), *sparse(P * A),
-                        *sparse(P * block_diagonal(Matrix(rest, rest), E11)), Time::continuous, {})
+      saddle_point_system(Layout(A.rows()), *sparse(P * A),
+                          *sparse(P * block_diagonal(Matrix(rest, rest), E11)), Time::continuous, {})
           .pencil;
   assert_int_equal(pencil->traits().symmetric, symmetric);
   if (constraints == 0) return {pencil, allowed, E11};
@@ -142,6 +144,32 @@ Specimen descriptor(Index algebraic, Index constraints, bool symmetric = false) 
   const double lambda = trace(solve(E11, actual - allowed)) / static_cast<double>(constraints);
   assert_below(lambda, -0.1);
   return {pencil, allowed + lambda * forbidden, E11};
+}
+
+// The pencil of a realization, from its products. T must span the right deflating subspace of the finite
+// eigenvalues, of which there are `degree`, and the realization must have the transfer function.
+Specimen realized(const Matrix& A, const Matrix& E, Index degree, const Terms& terms) {
+  const Realization model = realize(terms, 1, {});
+  const auto [Az, Ez] = to_dense(*model.pencil);
+  const Layout& states = model.pencil->layout();
+  const Matrix Z = gather(model.states_of(scatter(model.model_layout(), Matrix::identity(A.rows()))));
+  const auto lifted = [&](const Matrix& X) {
+    return gather(model.coordinates->lift(scatter(states, X), Op::plain));
+  };
+  const Matrix mass = Ez.empty() ? Matrix::identity(Az.rows()) : Ez;
+  assert_below(std::abs(trace(lifted(Z)) - static_cast<double>(degree)), 1e-9);
+  assert_below(relative_difference(E * lifted(solve(mass, Az * Z)), A * lifted(Z)), 1e-9);
+
+  const Matrix B = random_matrix(A.rows(), 2, 9);
+  const Port port = model.input(scatter(model.model_layout(), B));
+  Matrix X = lifted(solve(mass - Az, gather(port.B))) + gather(port.direct);  // at s = 1
+  for (const Block& N : port.derivatives) X += gather(N);
+  assert_below(relative_difference(X, solve(E - A, B)), 1e-9);
+  return {model.pencil, Az, mass};
+}
+
+Specimen realized(const Matrix& A, const Matrix& E, Index degree) {
+  return realized(A, E, degree, {Layout(A.rows()), sparse(A), sparse(E)});
 }
 
 Specimen second_order(const Matrix& M, const Matrix& D, const Matrix& K) {
@@ -211,6 +239,34 @@ TEST(a_system_of_index_1_conforms) {
 TEST(a_system_of_index_2_conforms) {
   check_conformance([] { return descriptor(0, 4); });
   check_conformance([] { return descriptor(3, 4); });
+}
+
+TEST(a_singular_e_without_zero_rows_conforms) {
+  const Matrix E = dominant(n, 1).columns(0, n - 3) * dominant(n, 2).block(0, 0, n - 3, n);
+  check_conformance([&] { return realized(-3.0 * dominant(n, 3), E, n - 3); });
+}
+
+TEST(a_system_with_cleared_rows_conforms) {
+  const Matrix E = vcat(dominant(n, 1).block(0, 0, n - 2, n), Matrix(2, n));
+  check_conformance([&] { return realized(-3.0 * dominant(n, 3), E, n - 2); });
+}
+
+TEST(a_constrained_structure_conforms_in_both_orders) {
+  const Matrix G = 0.3 * random_matrix(2, n, 4);
+  const Matrix M = block_diagonal(dominant(n, 1), Matrix(2, 2));
+  const Matrix D = block_diagonal(dominant(n, 2), Matrix(2, 2));
+  const Matrix K = vcat(hcat(2.0 * dominant(n, 3), G.t()), hcat(G, Matrix(2, 2)));
+  const Matrix I = Matrix::identity(n + 2);
+  const Matrix A = vcat(hcat(0.0 * I, I), hcat(-K, -D));
+  const Matrix E = block_diagonal(I, M);
+  check_conformance([&] {
+    return realized(A, E, 2 * n - 4, {Layout(n + 2), sparse(K), sparse(M), sparse(D)});
+  });
+
+  const Matrix J = Matrix::identity(n);
+  const Matrix index_3 = vcat(hcat(hcat(0.0 * J, J), Matrix(n, 2)),
+                              hcat(-K.columns(0, n), -hcat(D.columns(0, n), K.columns(n, 2))));
+  check_conformance([&] { return realized(index_3, block_diagonal(J, M), 2 * n - 4); });
 }
 
 TEST(a_second_order_system_conforms) {

@@ -78,7 +78,7 @@ def dare(
 
 
 def sylv(
-    A: System,
+    A: System = None,
     A2: Matrix | Pencil | None = None,
     F: Matrix | None = None,
     G: Matrix | None = None,
@@ -93,7 +93,7 @@ def sylv(
 
 
 def nare(
-    A: System,
+    A: System = None,
     A2: Matrix | Pencil | None = None,
     F: Matrix | None = None,
     G: Matrix | None = None,

@@ -11,6 +11,7 @@
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "pencil/pencil.hpp"
+#include "system/scaling/surrogate.hpp"
 
 namespace lrme {
 namespace {
@@ -287,16 +288,6 @@ void equilibrate(const Terms& terms, const Vector& masses, double rate, Units& u
   }
 }
 
-// Whether equation i belongs to unknown i: a row of E with entries has one on the diagonal.
-bool is_paired(const Terms& terms, const Vector& masses) {
-  bool paired = true;
-  for (Index i = 0; terms.E && i < terms.layout.local; ++i) {
-    for (Index k = terms.E->starts[i]; k < terms.E->starts[i + 1]; ++k)
-      paired = paired && (terms.E->values[k] == 0 || std::isfinite(masses[i]));
-  }
-  return !terms.layout.communicator.any(!paired);
-}
-
 double mean_entry(const Layout& layout, const Csr& X) {
   Vector logs(X.values.size());
   std::ranges::transform(X.values, logs.begin(), log_of);
@@ -326,7 +317,7 @@ Units balancing_units(const Terms& terms, bool symmetric, Time time, double memo
 
   Vector u(layout.local, 0);
   double rate = 0;
-  if (!is_paired(terms, masses)) {
+  if (!is_paired(terms)) {
     std::ranges::fill(masses, -infinity);
     rate = mean_entry(layout, *terms.A) - mean_entry(layout, *terms.E);
   } else if (has_massless || !is_even) {

@@ -16,6 +16,7 @@ class Rescaled : public Coordinates {
 
   [[nodiscard]] const Layout& model_layout() const override { return scales_.layout; }
   [[nodiscard]] Port input(const View& B, Op op) const override {
+    if (scales_.check) scales_.check(B, op);
     Port port = side(op).input(inward(B, op, 1));
     if (port.direct.cols() > 0) port.direct = outward(port.direct, flip(op), 1);
     for (Block& N : port.derivatives) N = outward(N, flip(op), 1);
@@ -35,21 +36,22 @@ class Rescaled : public Coordinates {
     Block scaled = inward(X, op, -1);
     return inner_.coordinates ? inner_.coordinates->state_equations(scaled, op) : std::move(scaled);
   }
-  [[nodiscard]] bool is_scaled() const override { return true; }
+  [[nodiscard]] bool is_scaled() const override { return scales_.factors.has_value(); }
 
  private:
   [[nodiscard]] Realization side(Op op) const { return {inner_.pencil, inner_.coordinates, op}; }
 
   // That of an equation, or with Op::transposed of an unknown, to the power 1 or -1.
   [[nodiscard]] double factor(Index row, Op op, int power) const {
-    const double value = scales_.factors[op == Op::plain ? 0 : 1][row];
+    if (!scales_.factors) return 1;
+    const double value = (*scales_.factors)[op == Op::plain ? 0 : 1][row];
     return power > 0 ? value : 1 / value;
   }
 
   // From the user's rows to those of the scaled model, and back.
   [[nodiscard]] Block inward(const View& X, Op op, int power) const {
     Block Y(inner_.model_layout(), X.cols);
-    for (Index i = 0; const Index row : scales_.kept) {
+    for (Index i = 0; const Index row : scales_.kept[op == Op::plain ? 0 : 1]) {
       const double scale = factor(row, op, power);
       for (Index j = 0; j < X.cols; ++j) Y.row(i)[j] = scale * X.data[row * X.row_step + j * X.col_step];
       ++i;
@@ -58,7 +60,7 @@ class Rescaled : public Coordinates {
   }
   [[nodiscard]] Block outward(const View& X, Op op, int power) const {
     Block Y = zeros(scales_.layout, X.cols);
-    for (Index i = 0; const Index row : scales_.kept) {
+    for (Index i = 0; const Index row : scales_.kept[op == Op::plain ? 0 : 1]) {
       const double scale = factor(row, op, power);
       for (Index j = 0; j < X.cols; ++j) Y.row(row)[j] = scale * X.data[i * X.row_step + j * X.col_step];
       ++i;

@@ -1,6 +1,9 @@
-// The coordinates of a model whose scaled form has been realized.
+// The coordinates of a model that has been realized in other units, or with only some of its rows and
+// columns.
 #pragma once
 
+#include <functional>
+#include <optional>
 #include <vector>
 
 #include "lowrank/factor_pair.hpp"
@@ -9,9 +12,13 @@
 namespace lrme {
 
 struct RowScales {
-  Layout layout;            // of the user's model
-  std::vector<Index> kept;  // its local rows that the scaled model has
-  Both<Vector> factors;     // for each local row: of the equation, and the unit of the unknown
+  Layout layout;  // of the user's model
+  Both<std::vector<Index>>
+      kept;  // its local equations and unknowns that the other model has, in that one's order
+  std::optional<Both<Vector>>
+      factors;  // for each local row: of the equation, and the unit of the unknown; none for ones
+  // May refuse an input of the model or of its transpose.
+  std::function<void(const View&, Op)> check = nullptr;
 };
 
 // The user's model with the term U V', which may have no columns.

@@ -9,6 +9,7 @@
 #include "system/partition.hpp"
 #include "system/scaling/balance.hpp"
 #include "system/scaling/rescaled.hpp"
+#include "system/scaling/surrogate.hpp"
 
 namespace lrme {
 namespace {
@@ -27,6 +28,10 @@ double spread_of(const Layout& layout, const Vector& exponents) {
   return highest(layout, exponents) - lowest(layout, exponents);
 }
 
+double spread_of(const Layout& layout, const Units& units) {
+  return std::max(spread_of(layout, units.left), spread_of(layout, units.right));
+}
+
 // The direct solvers cope with the units of algebraic unknowns. The states of a descriptor system are
 // balanced without the couplings through those, and so only where their units are far apart.
 bool are_harmless(const Terms& terms, Units units) {
@@ -37,8 +42,7 @@ bool are_harmless(const Terms& terms, Units units) {
   for (std::size_t i = 0; is_descriptor && massless < terms.layout.global && i < masses.size(); ++i) {
     if (masses[i] == 0) units.left[i] = units.right[i] = infinity;
   }
-  const double spread = std::max(spread_of(terms.layout, units.left), spread_of(terms.layout, units.right));
-  return spread <= (is_descriptor ? harmless_for_descriptors : harmless_orders);
+  return spread_of(terms.layout, units) <= (is_descriptor ? harmless_for_descriptors : harmless_orders);
 }
 
 // The largest entry beside the diagonal in each row.
@@ -73,9 +77,15 @@ double penalty_threshold(const Layout& layout, const Vector& diagonal, double co
 // M, M must be near I.
 Scaling::Scaling(const Terms& given, Time time, double memory) : terms_(given) {
   const bool symmetric = is_plainly_symmetric(given);
-  units_ = balancing_units(given, symmetric, time, memory);
   const Layout& layout = given.layout;
-  const bool is_even = are_harmless(given, units_);
+  const bool is_alone = layout.communicator.size() == 1;
+  const bool is_shuffled = is_alone && !is_paired(given);
+  units_ =
+      is_shuffled ? surrogate_units(given, time, memory) : balancing_units(given, symmetric, time, memory);
+  const bool is_even =
+      is_shuffled ? spread_of(layout, units_) <= harmless_orders : are_harmless(given, units_);
+  if (is_alone && !is_even && !is_shuffled && !symmetric && given.E && is_descriptor(layout, *given.E))
+    units_ = surrogate_units(given, time, memory);
   for (Vector* side : {&units_.left, &units_.right}) {
     const double middle =
         std::floor((highest(layout, *side) + lowest(layout, *side)) / 2 + (side == &units_.left ? 0 : 0.5));
@@ -249,7 +259,7 @@ Realization Scaling::in_users_units(const Realization& inner, const Ports& ports
   // The states of a descriptor system, and parts that a feedback connects, count as one part.
   if (inner.coordinates || ports.connect) parts.labels.assign(inner.pencil->layout().local, 0);
   const Layout rows(std::ssize(scales[0]), layout.communicator);
-  Realization model = is_scaled ? rescaled(inner, {rows, std::move(kept), std::move(scales)}, U, V)
+  Realization model = is_scaled ? rescaled(inner, {rows, {kept, kept}, std::move(scales)}, U, V)
                                 : plus_low_rank(inner, copy(U), copy(V));
   model.parts = std::make_shared<const Parts>(std::move(parts));
   return model;

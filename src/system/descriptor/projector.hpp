@@ -5,9 +5,6 @@
 // Neither is formed: each takes a solve with [E G; H 0]. For the transposed system they change places.
 #pragma once
 
-#include <array>
-
-#include "dense/matrix.hpp"
 #include "pencil/pencil.hpp"
 #include "system/partition.hpp"
 
@@ -31,10 +28,6 @@ class Projector {
   // P_r X.
   [[nodiscard]] Block project(const View& X, Op op) const;
 
-  // The columns of the identity that select the forces that P_l changes by more than a trace. This takes no
-  // solve.
-  [[nodiscard]] Matrix unbalanced(const View& forces, Op op) const;
-
  private:
   [[nodiscard]] Balance solve(const Block& right_side, Op op) const;
 
@@ -42,7 +35,6 @@ class Projector {
   Layout multipliers_;
   Layout both_;
   std::shared_ptr<ShiftedSolver> saddle_;
-  mutable std::array<Block, 2> test_vectors_;  // (I - P_l)' times a random block, for each Op
 };
 
 }  // namespace lrme

@@ -1,9 +1,8 @@
-#include "system/projector.hpp"
+#include "system/descriptor/projector.hpp"
 
 #include <algorithm>
 
 #include "lowrank/blocks.hpp"
-#include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "sparse/array.hpp"
@@ -63,24 +62,5 @@ Projector::Balance Projector::balance(const View& force, const View& drift, Op o
 }
 
 Block Projector::project(const View& X, Op op) const { return copy(balance(mass_->apply_e(X, op), op).rate); }
-
-// An iteration's residual starts in the range of P_l and leaves it by rounding only. What it gains outside
-// stays at the rounding level of its first size, so the trace must be well above epsilon.
-Matrix Projector::unbalanced(const View& forces, Op op) const {
-  constexpr double trace = 1e-8;
-  Block& test_vectors = test_vectors_[op == Op::plain ? 0 : 1];
-  if (test_vectors.cols() == 0) {
-    test_vectors = random_block(mass_->layout(), 3, 11);
-    add(test_vectors, -1, project(test_vectors, flip(op)));
-  }
-  const Vector outside = column_norms(inner(test_vectors, forces));
-  const Matrix gram = inner(forces, forces);
-  const Matrix I = Matrix::identity(forces.cols);
-  Matrix selection(forces.cols, 0);
-  for (Index j = 0; j < forces.cols; ++j) {
-    if (outside[j] > trace * std::sqrt(gram(j, j))) selection = hcat(selection, I.columns(j, 1));
-  }
-  return selection;
-}
 
 }  // namespace lrme

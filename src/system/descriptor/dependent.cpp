@@ -1,0 +1,106 @@
+#include "system/descriptor/dependent.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <iterator>
+
+#include "lowrank/blocks.hpp"
+#include "lowrank/orthogonal.hpp"
+#include "lowrank/products.hpp"
+#include "lowrank/rows.hpp"
+#include "lowrank/sparse_operator.hpp"
+#include "runtime/error.hpp"
+#include "sparse/arithmetic.hpp"
+#include "sparse/submatrix.hpp"
+#include "system/descriptor/minor.hpp"
+#include "system/inverse.hpp"
+
+namespace lrme {
+namespace {
+
+// Tuned. Rows of norm 1 are dependent if they cancel to the first, and a port may miss their relation by the
+// second.
+constexpr double cancelled = 1e-11;
+constexpr double vanishing = 1e-8;
+
+// The factors that give the rows the norm 1, or with Op::transposed the columns.
+Vector normalizing(const Csr& X, Op op) {
+  Vector factors(op == Op::plain ? X.rows : X.cols, 0);
+  for_nonzeros(X, [&](Index i, Index j, double value) { factors[op == Op::plain ? i : j] += value * value; });
+  for (double& factor : factors) factor = factor > 0 ? 1 / std::sqrt(factor) : 1;
+  return factors;
+}
+
+std::vector<Index> others(Index n, const std::vector<Index>& ascending) {
+  std::vector<Index> rest;
+  std::ranges::set_difference(all_indices(n), ascending, std::back_inserter(rest));
+  return rest;
+}
+
+}  // namespace
+
+// The rank of the rows H is that of H H', which is much smaller than the pencil.
+Dependence::Dependence(const Terms& terms, Op op, const LinearSolverSettings& solver)
+    : op_(op), kept_(all_indices(terms.A->rows)) {
+  const Index n = terms.A->rows;
+  std::vector<bool> has_derivative(n);
+  for (const CsrPtr& X : {terms.E, terms.D}) {
+    if (X)
+      for_nonzeros(*X, [&](Index i, Index j, double) { has_derivative[op == Op::plain ? i : j] = true; });
+  }
+  std::ranges::copy_if(kept_, std::back_inserter(algebraic_), [&](Index i) { return !has_derivative[i]; });
+  if (algebraic_.empty()) return;
+  Csr H = submatrix(op == Op::plain ? *terms.A : transpose(*terms.A), algebraic_, kept_);
+  weights_.assign(H.rows, 1);
+  constexpr int sweeps = 10;
+  for (int sweep = 0; sweep < sweeps; ++sweep) {
+    if (sweep > 0) {
+      // A column of assembled zeros, as the gradient of quadratic elements has them, must stay rounding.
+      Vector units = normalizing(H, Op::transposed);
+      std::ranges::replace_if(
+          units, [](double unit) { return unit > 1e13; }, 1.0);
+      H = sparse_scaled(std::move(H), Vector(algebraic_.size(), 1), units);
+    }
+    const Vector factors = normalizing(H, Op::plain);
+    H = sparse_scaled(std::move(H), factors, Vector(n, 1));
+    for (Index i = 0; i < H.rows; ++i) weights_[i] *= factors[i];
+  }
+  const auto gram = std::make_shared<const Csr>(sparse_product(H, transpose(H)));
+  const std::vector<Index> basis = largest_minor(*gram, solver).cols;
+  std::vector<Index> dependent = others(H.rows, basis);
+  if (dependent.empty()) return;
+
+  const Layout rows(H.rows);
+  Block y = place_rows(rows, random_block(Layout(std::ssize(dependent)), 2, 14), dependent);
+  const SparseOperator wide(terms.layout, std::make_shared<const Csr>(sparse_sum(n, {{1, &H}})));
+  const auto combined = [&] { return wide.apply(stack(terms.layout, {y}), Op::transposed); };
+  if (!basis.empty()) {
+    const auto inverse = invert_e(*mass_pencil({}, submatrix(*gram, basis, basis), solver));
+    if (!inverse) return;
+    // The second pass wins back what the product H H' has lost.
+    for (int pass = 0; pass < 2; ++pass) {
+      const Block defect = take_rows(Layout(std::ssize(basis)), wide.apply(combined(), Op::plain), basis);
+      add(y, -1, place_rows(rows, inverse->solve(defect, Op::plain), basis));
+    }
+  }
+  if (!(norm(combined()) <= cancelled * norm(y))) return;
+  combinations_ = std::move(y);
+  for (Index& i : dependent) i = algebraic_[i];
+  kept_ = others(n, dependent);
+}
+
+void Dependence::check(const View& port) const {
+  const Block weighted = scale_rows(take_rows(combinations_.layout(), port, algebraic_), weights_);
+  for (Index j = 0; j < port.cols; ++j) {
+    const View column = weighted.columns(j, 1);
+    if (frobenius_norm(inner(combinations_, column)) <= vanishing * norm(combinations_) * norm(column))
+      continue;
+    fail(LRME_SINGULAR, "the pencil is not regular, since its constraints are dependent, and ",
+         op_ == Op::plain
+             ? "an input makes them contradict each other; balance it, or remove a constraint"
+             : "an output reads multipliers that they leave free, as a pressure is free up to a constant; "
+               "read differences of them, or fix one");
+  }
+}
+
+}  // namespace lrme
