@@ -34,6 +34,7 @@ Usage usage_of(std::string_view kind) {
       {"hinf", {"A B C", "The H-infinity norm of a model, and the frequency of its peak."}},
       {"response", {"A B C", "The frequency response C inv(i w E - A) B + D."}},
       {"h2", {"A B C", "The H2 norm of a model."}},
+      {"hsv", {"A B C", "The Hankel singular values of a model."}},
   };
   return usages.contains(kind) ? usages.at(kind) : Usage{};
 }

@@ -7,13 +7,15 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "reduce/gramians/gramians.hpp"
+#include "reduce/split/split.hpp"
 #include "solve/budget.hpp"
 
 namespace lrme {
+namespace {
 
 // Where little of the input reaches the output, the norm needs more than a small residual. So the Gramians
 // are refined until it settles, and the one of observability steers the shifts to the modes that count.
-H2Norm h2_norm(const System& system, const SolveSettings& settings) {
+H2Norm stable_h2_norm(const System& system, const SolveSettings& settings) {
   const GramiansPtr gramians = system_gramians(system, settings);
   double value = infinity;
   double change = 0;  // in the last round
@@ -37,6 +39,21 @@ H2Norm h2_norm(const System& system, const SolveSettings& settings) {
     change = 0;
   run.accuracy.error = std::max(run.accuracy.error, change);
   return {value, std::move(run), gramians->rank()};
+}
+
+}  // namespace
+
+H2Norm h2_norm(const System& system, const SolveSettings& settings) {
+  Split split(system, settings);
+  H2Norm result{};
+  split.solve(
+      [&] {
+        result = stable_h2_norm(split.stable(), settings);
+        return result.run;
+      },
+      0);
+  result.hidden_modes = split.hidden_modes();
+  return result;
 }
 
 }  // namespace lrme

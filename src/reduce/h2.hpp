@@ -11,6 +11,7 @@ struct H2Norm {
   double value;
   Run run;
   Index rank;
+  Index hidden_modes = 0;  // that are not stable, and that the inputs or the outputs do not see
 };
 
 H2Norm h2_norm(const System& system, const SolveSettings& settings);

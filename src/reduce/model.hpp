@@ -35,6 +35,9 @@ using TransferFunction = std::function<ComplexMatrix(Complex s)>;
 TransferFunction transfer_function(const ReducedModel& model);
 TransferFunction transfer_function(const SecondOrderModel& model);
 
+// The point of the steady state.
+inline Complex steady_point(Time time) { return time == Time::discrete ? 1 : 0; }
+
 // Whether all poles are stable by more than their rounding.
 bool are_stable(const std::vector<Complex>& poles, Time time);
 

@@ -1,52 +1,182 @@
 #include "reduce/reducer.hpp"
 
+#include <algorithm>
+#include <map>
+
+#include "dense/equations/sylvester.hpp"
 #include "reduce/balancing/second_order.hpp"
+#include "reduce/balancing/truncation.hpp"
+#include "reduce/check.hpp"
 #include "runtime/error.hpp"
+#include "solve/budget.hpp"
 
 namespace lrme {
 namespace {
 
-Balancing balancing_for(const System& system, const ReductionSettings& reduction,
-                        const SolveSettings& settings) {
-  if (reduction.limits.any()) return limited_balancing(system, reduction, settings);
-  return reduction.lqg ? lqg_balancing(system, settings) : plain_balancing(system, settings);
+// Empty for a reduced model of first order, which alone has an error bound and can keep modes.
+std::string second_order_variant(const ReductionSettings& reduction, bool has_modes) {
+  if (reduction.variant == "first-order") return "";
+  if (reduction.variant == "auto") {
+    const bool has_promise = reduction.lqg || reduction.match_dc || reduction.limits.preserve_stability;
+    return reduction.order > 0 && !has_promise && !has_modes ? "pp" : "";
+  }
+  require(!reduction.match_dc, "the option match-dc adds a feedthrough, which the variant ",
+          reduction.variant, " has no place for");
+  if (has_modes) {
+    fail(LRME_UNSUPPORTED, "the model has modes that are not stable, which the variant ", reduction.variant,
+         " cannot keep; take the variant first-order");
+  }
+  return reduction.variant;
 }
 
-// Empty for a reduced model of first order, which alone has an error bound.
-std::string second_order_variant(const ReductionSettings& reduction) {
-  if (reduction.variant == "first-order") return "";
-  if (reduction.variant != "auto") return reduction.variant;
-  return reduction.order > 0 && !reduction.lqg && !reduction.limits.preserve_stability ? "pp" : "";
+// Limited Gramians exist for an unstable model too, so no failure points to its modes. The truncation does:
+// by a pole near zero, or by an unstable one that a lower order has too.
+std::vector<Complex> suspect_poles(Time time, const Reduction& reduction) {
+  constexpr double slow = 1e-4;  // tuned: of the largest pole
+  constexpr double same = 0.1;   // tuned: of the pole's growth
+  const Complex steady = steady_point(time);
+  const Index order = reduction.model.order();
+  if (order == 0) return {};
+  const auto leading = [r = std::max<Index>(order - 2, 1)](const Matrix& M) { return M.block(0, 0, r, r); };
+  const auto& second = reduction.second_order;
+  const std::vector<Complex> lower =
+      second ? SecondOrderModel{leading(second->D), leading(second->K), {}, {}, {}}.poles()
+             : eigenvalues(leading(reduction.model.A));
+  std::vector<Complex> suspects = reduction.poles();
+  std::erase_if(suspects, [&](Complex pole) {
+    return pole.imag() < 0 || std::ranges::none_of(lower, [&](Complex other) {
+             return std::abs(other - pole) < -same * stability_margin(pole, time);
+           });
+  });
+  Vector distances;
+  for (const Complex pole : reduction.poles()) distances.push_back(std::abs(pole - steady));
+  if (std::ranges::min(distances) <= slow * std::ranges::max(distances)) suspects.push_back(steady);
+  return suspects;
 }
 
 }  // namespace
 
-struct Reducer::Kept {};
+struct Reducer::Kept {
+  Kept(const System& given, const SolveSettings& solving)
+      : system(given), settings(solving), split(given, solving), check(given, split) {}
+
+  // Those of an earlier stable part are dropped.
+  Hankel& hankel(const std::string& name, const System& of, const std::function<Balancing()>& make) {
+    if (std::exchange(modes, split.modes()) != split.modes()) hankels.clear();
+    if (!hankels.contains(name)) hankels.try_emplace(name, of, make(), settings.limits.tol);
+    return hankels.at(name);
+  }
+
+  // A failure may leave the Gramians half solved.
+  Reduction with_hankel(const std::string& name, const System& of, const std::function<Balancing()>& make,
+                        const std::function<Reduction(Hankel&)>& use) {
+    try {
+      return use(hankel(name, of, make));
+    } catch (...) {
+      hankels.erase(name);
+      throw;
+    }
+  }
+
+  // Of the stable part, or with lqg of the whole system.
+  Reduction balance(const ReductionSettings& reduction, bool with_model) {
+    const System& of = reduction.lqg ? system : split.stable();
+    const std::string variant = second_order_variant(reduction, !reduction.lqg && split.modes() > 0);
+    const bool wants_stability = reduction.variant == "auto" && !reduction.limits.any();
+    const auto make = [&] {
+      Balancing first = reduction.lqg            ? lqg_balancing(of, reduction.Q, reduction.R, settings)
+                        : reduction.limits.any() ? limited_balancing(of, reduction, settings)
+                                                 : plain_balancing(of, settings);
+      if (variant.empty()) return first;
+      Balancing second = second_order_balancing(of, std::move(first), {variant[0] == 'v', variant[1] == 'v'});
+      if (wants_stability)
+        second.poles_of = [&of](const ReducedModel& model) { return second_order_model(of, model).poles(); };
+      return second;
+    };
+    // The radius at a single frequency follows the order.
+    const std::string name =
+        text(reduction.lqg ? "lqg " : "lyapunov ", variant.empty() ? "" : reduction.variant, " ",
+             reduction.limits.frequency.size() == 1 ? reduction.order : 0);
+    Reduction result = with_hankel(name, of, make, [&](Hankel& values) {
+      return with_model ? truncate(values, reduction, reduction.lqg ? 0 : split.unstable().order())
+                        : settled_values(values, reduction);
+    });
+    if (!variant.empty()) result.second_order = second_order_model(of, result.model);
+    return result;
+  }
+
+  bool splits_after(const Reduction& result, const ReductionSettings& reduction) {
+    const bool has_fixed_form = reduction.variant != "auto" && reduction.variant != "first-order";
+    if (!reduction.limits.any() || reduction.limits.preserve_stability || has_fixed_form ||
+        result.run.stop != Stop::reached || std::exchange(has_screened, true))
+      return false;
+    const std::vector<Complex> suspects = suspect_poles(system.time, result);
+    if (suspects.empty() || gramian_problem(split.stable(), controllability).is_proven_stable()) return false;
+    const Index before = split.modes();
+    const Index most = (reduction.order > 0 ? reduction.order : result.model.order()) - 1;
+    for (const Complex suspect : suspects) split.extend(suspect, most);
+    return split.modes() > before;
+  }
+
+  // Splits off modes until the rest has Gramians.
+  Reduction of_stable_part(const ReductionSettings& reduction, bool with_model) {
+    const Index most = reduction.order > 0 ? reduction.order : budget::small_gramians;
+    Reduction result;
+    const auto attempt = [&] {
+      result = balance(reduction, with_model);
+      return result.run;
+    };
+    try {
+      split.solve(attempt, most);
+      if (splits_after(result, reduction)) split.solve(attempt, most);
+    } catch (const Error& error) {
+      if (error.status() != LRME_UNSTABLE) throw;
+      if (split.needed_order() <= most)
+        fail(LRME_UNSTABLE, error.what(),
+             "; that mode could not be split from the stable ones, but the option lqg needs no split");
+      fail(LRME_UNSTABLE, error.what(), "; at least ", split.needed_order(),
+           " modes are not stable, and a reduced model keeps them all",
+           reduction.order > 0 ? text(", so the order ", reduction.order, " is too low")
+                               : ", which takes the option order",
+           "; the option lqg need not keep them");
+    }
+    result.unstable_order = split.unstable().order();
+    if (split.hidden_modes() > 0) result.remarks.push_back(hidden_modes_remark(split.hidden_modes()));
+    return result;
+  }
+
+  const System& system;
+  const SolveSettings& settings;
+  Split split;
+  ResponseCheck check;
+  std::map<std::string, Hankel> hankels;
+  Index modes = 0;  // that had been split off when those were made
+  bool has_screened = false;
+};
 
 Reducer::Reducer(const System& system, const SolveSettings& settings)
-    : system_(system), settings_(settings), kept_(std::make_unique<Kept>()) {}
+    : system_(system), settings_(settings), kept_(std::make_unique<Kept>(system_, settings_)) {}
 
 Reducer::~Reducer() = default;
 
 Reduction Reducer::balanced(const ReductionSettings& reduction) {
-  const std::string variant = second_order_variant(reduction);
-  const Index states = system_.pencil().layout().global / (variant.empty() ? 1 : 2);
-  require(reduction.order <= states, "the order is ", reduction.order,
-          ", but the numerical rank cannot exceed the model's own order, ", states);
-  try {
-    Balancing balancing = balancing_for(system_, reduction, settings_);
-    if (!variant.empty())
-      balancing =
-          second_order_balancing(system_, std::move(balancing), {variant[0] == 'v', variant[1] == 'v'});
-    Reduction result = truncate(system_, balancing, reduction, settings_.limits.tol);
-    if (!variant.empty()) result.second_order = second_order_model(system_, result.model);
-    if (reduction.lqg) result.bound_name = "coprime_bound";
-    return result;
-  } catch (const Error& error) {
-    if (error.status() != LRME_UNSTABLE) throw;
-    fail(LRME_UNSTABLE, error.what(),
-         "; balanced truncation needs a stable model, and the option lqg reduces an unstable one");
-  }
+  Reduction result = reduction.lqg ? kept_->balance(reduction, true) : kept_->of_stable_part(reduction, true);
+  if (result.unstable_order > 0) result.model = in_parallel(kept_->split.unstable(), result.model);
+  check(result, reduction);
+  return result;
+}
+
+Reduction Reducer::hankel_values(const ReductionSettings& reduction) {
+  return kept_->of_stable_part(reduction, false);
+}
+
+Reduction Reducer::truncated(const std::string& name, const std::function<Balancing()>& make,
+                             const ReductionSettings& reduction) {
+  return kept_->with_hankel(name, system_, make, [&](Hankel& values) { return truncate(values, reduction); });
+}
+
+void Reducer::check(Reduction& result, const ReductionSettings& reduction) {
+  kept_->check.apply(result, reduction);
 }
 
 }  // namespace lrme

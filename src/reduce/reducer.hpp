@@ -1,12 +1,17 @@
 // A system with all that has been computed to reduce it, so that another order solves no Gramian again.
 #pragma once
 
+#include <functional>
 #include <memory>
+#include <string>
 
 #include "reduce/reduction.hpp"
 
 namespace lrme {
 
+struct Balancing;
+
+// All its calls must have the same limits and weights.
 class Reducer {
  public:
   // The system outlives it.
@@ -22,6 +27,15 @@ class Reducer {
   // not stable, has a lower order where the rank is lower, and has been checked against the system's
   // response. judge(run, evidence, ...) gives its status.
   Reduction balanced(const ReductionSettings& reduction);
+  // Its Hankel values alone, with unstable_order and the run.
+  Reduction hankel_values(const ReductionSettings& reduction);
+
+  // The truncation of the whole system by another balancing, which is made once for each name.
+  Reduction truncated(const std::string& name, const std::function<Balancing()>& make,
+                      const ReductionSettings& reduction);
+
+  // Holds a reduction against the system's response, unless it has a checked_error already.
+  void check(Reduction& result, const ReductionSettings& reduction);
 
  private:
   struct Kept;

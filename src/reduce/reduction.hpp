@@ -24,10 +24,14 @@ struct ReductionSettings {
   GramianLimits limits = {};
   bool lqg = false;
   Matrix Q = {}, R = {};  // the weights of lqg
-  double gamma = 0;       // the bound on the gain that bounded-real keeps
+  double gamma = 1;       // the bound on the gain that bounded-real keeps
 };
 
 struct Reduction {
+  [[nodiscard]] std::vector<Complex> poles() const;
+  // It refers to this.
+  [[nodiscard]] TransferFunction response() const;
+
   // Of the proper part of the transfer function. Its A is block diagonal, and the first block has the modes
   // that are not stable.
   ReducedModel model;
@@ -37,8 +41,9 @@ struct Reduction {
 
   Vector hsv = {};  // of the stable part, above rounding
   std::optional<double> error_bound = {};
-  const char* bound_name = "error_bound";  // another where it bounds something other than |H - Hr|
-  std::optional<bool> passive = {};        // where that has been tested on the reduced model
+  const char* bound_name = "error_bound";    // another where it bounds something other than |H - Hr|
+  std::optional<double> checked_error = {};  // the largest |H - Hr| that a check has found
+  std::optional<bool> passive = {};          // where that has been tested on the reduced model
   std::vector<std::pair<std::string, double>> figures = {};  // further fields of the result
   std::vector<std::string> remarks = {};                     // for its message
   bool has_failed = false;  // the technique has not kept its promise, and a remark says why

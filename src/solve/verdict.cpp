@@ -5,6 +5,7 @@
 
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
+#include "solve/unstable.hpp"
 
 namespace lrme {
 namespace {
@@ -119,9 +120,7 @@ Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, 
   return verdict;
 }
 
-void refuse_unstable(Complex eigenvalue) {
-  fail(LRME_UNSTABLE, "the pencil (A, E) is not stable: it has the eigenvalue ", eigenvalue);
-}
+void refuse_unstable(Complex eigenvalue) { throw Unstable(eigenvalue); }
 
 void refuse_unreachable(Complex eigenvalue, bool is_filter) {
   if (is_filter)

@@ -26,13 +26,6 @@ Complex bilinear(const View& y, const View& x) {
   return G.rows() == 1 ? G(0, 0) : Complex(G(0, 0) - G(1, 1), G(0, 1) + G(1, 0));
 }
 
-double moduli_product(const View& y, const View& x) {
-  const Vector left = row_norms(y);
-  std::array sum{std::inner_product(left.begin(), left.end(), row_norms(x).begin(), 0.0)};
-  y.layout.communicator.sum(sum);
-  return sum[0];
-}
-
 Block inverse_iteration(const ShiftInvert& invert, Block x, Op op) {
   constexpr int steps = 5;
   for (int step = 0; step < steps; ++step) {
@@ -80,6 +73,13 @@ Mode examine_at(Pencil& pencil, Complex value, const View& U, double offset, dou
 }
 
 }  // namespace
+
+double moduli_product(const View& y, const View& x) {
+  const Vector left = row_norms(y);
+  std::array sum{std::inner_product(left.begin(), left.end(), row_norms(x).begin(), 0.0)};
+  y.layout.communicator.sum(sum);
+  return sum[0];
+}
 
 // The shift lies to the right of the value, as near as the factorisation allows.
 std::optional<Mode> examine(Pencil& pencil, Complex value, const View& U) {

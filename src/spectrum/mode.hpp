@@ -28,4 +28,7 @@ struct Mode {
 // where every shift near it is singular.
 std::optional<Mode> examine(Pencil& pencil, Complex value, const View& U);
 
+// |y|'|x|, where each row of a block counts with its norm.
+double moduli_product(const View& y, const View& x);
+
 }  // namespace lrme

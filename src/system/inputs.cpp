@@ -21,6 +21,7 @@ std::string side_of(const std::string& name) { return has_word("U2 V2 G P K20", 
 std::string Inputs::Shape::described() const { return text(name, " is ", rows, " x ", cols); }
 
 void Inputs::set(const std::string& name, const Array* matrix, bool whole) {
+  derived_.reset();
   std::set<std::string> named{name};
   if (matrix != nullptr) {
     matrices_.insert_or_assign(name, whole ? *matrix : matrix->fetched());
@@ -35,6 +36,7 @@ void Inputs::set(const std::string& name, const Array* matrix, bool whole) {
 }
 
 void Inputs::set_callbacks(const std::string& suffix, const std::optional<Callbacks>& callbacks) {
+  derived_.reset();
   if (callbacks) {
     callbacks_.insert_or_assign(suffix, *callbacks);
   } else {

@@ -63,7 +63,12 @@ class Inputs {
   // The order of M, D and K; 0 for a model of first order.
   [[nodiscard]] Index second_order_size(const std::string& suffix = "") const;
   [[nodiscard]] bool holds_factorizations() const;
-  void forget_analyses() { analyzed_.clear(); }
+  void forget_analyses() {
+    analyzed_.clear();
+    derived_.reset();
+  }
+  // A place for what the task has computed from the matrices. It is emptied when one of them changes.
+  [[nodiscard]] std::shared_ptr<void>& derived() { return derived_; }
 
  private:
   // Of all ranks' parts together.
@@ -108,6 +113,7 @@ class Inputs {
   std::set<std::string> whole_;
   std::map<std::string, Callbacks> callbacks_;  // by suffix,
   std::map<std::string, Analyzed> analyzed_;    // like these
+  std::shared_ptr<void> derived_;
 };
 
 }  // namespace lrme

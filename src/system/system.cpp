@@ -32,22 +32,31 @@ System system_of(Inputs& inputs, const ModelSettings& settings) {
           std::move(output.B), std::move(D),     std::move(polynomial)};
 }
 
-// D - C inv(A - s E) B, by a solve with the narrower of B and C'.
-std::optional<ComplexMatrix> frequency_response(const System& system, double frequency) {
-  const Complex s = system.time == Time::discrete ? std::polar(1.0, frequency) : Complex(0, frequency);
-  const Shift shift{1, -s};
+// D - a C inv(a A + e E) B, by a solve with the narrower of B and C'.
+std::optional<ComplexMatrix> proper_response(const System& system, Shift shift) {
   const bool plain = system.B.cols() <= system.C.cols();
   const Block& solved = plain ? system.B : system.C;
-  ComplexMatrix direct = to_complex(system.D);
-  for (Complex power = 1; const Matrix& M : system.polynomial) direct = direct + (power *= s) * to_complex(M);
-  if (solved.cols() == 0) return direct;
+  if (solved.cols() == 0) return to_complex(system.D);
   return unless_singular([&] {
     const Block X =
         solve_real(*system.pencil().factorize(shift), shift, solved, plain ? Op::plain : Op::transposed);
     const Matrix product = inner(plain ? system.C : system.B, X);
     const ComplexMatrix G = shift.is_complex() ? deinterleaved(product) : to_complex(product);
-    return direct - (plain ? G : G.t());
+    return to_complex(system.D) - shift.a * (plain ? G : G.t());
   });
+}
+
+ComplexMatrix polynomial_at(const System& system, Complex s) {
+  ComplexMatrix sum(system.D.rows(), system.D.cols());
+  for (Complex power = 1; const Matrix& M : system.polynomial) sum += (power *= s) * to_complex(M);
+  return sum;
+}
+
+std::optional<ComplexMatrix> frequency_response(const System& system, double frequency) {
+  const Complex s = system.time == Time::discrete ? std::polar(1.0, frequency) : Complex(0, frequency);
+  std::optional<ComplexMatrix> H = proper_response(system, {1, -s});
+  if (H) *H += polynomial_at(system, s);
+  return H;
 }
 
 double gain(const ComplexMatrix& H) { return norm(interleaved(H)); }

@@ -36,6 +36,10 @@ System system_of(Inputs& inputs, const ModelSettings& settings);
 // takes one sparse factorisation. There is none at a pole.
 std::optional<ComplexMatrix> frequency_response(const System& system, double frequency);
 
+// Its two parts at any point: that with D, by the factorisation for this shift at s = -e / a, and the rest.
+std::optional<ComplexMatrix> proper_response(const System& system, Shift shift);
+ComplexMatrix polynomial_at(const System& system, Complex s);
+
 // The largest singular value.
 double gain(const ComplexMatrix& H);
 

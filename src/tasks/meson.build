@@ -1,11 +1,13 @@
 sources += files(
   'h2.cpp',
   'hinf.cpp',
+  'hsv.cpp',
   'option_table.cpp',
   'options.cpp',
   'poles.cpp',
   'ranks.cpp',
   'reduce.cpp',
+  'reducers.cpp',
   'response.cpp',
   'result.cpp',
   'settings.cpp',

@@ -10,12 +10,12 @@ namespace lrme {
 
 std::span<const OptionInfo> option_table() {
   constexpr const char* equations = "lyap care stein dare sylv nare cross";
-  constexpr const char* all = "lyap care stein dare sylv nare cross reduce h2 hinf";  // that iterate
+  constexpr const char* all = "lyap care stein dare sylv nare cross reduce hsv h2 hinf";  // that iterate
   static const std::string converging = text(all, " poles");
-  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce h2 hinf poles response";
+  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce hsv h2 hinf poles response";
   constexpr const char* symmetric = "lyap care stein dare";
   constexpr const char* riccati = "care dare nare";
-  constexpr const char* gramians = "lyap stein reduce";
+  constexpr const char* gramians = "lyap stein reduce hsv";
   static const std::string methods = method_names(~Equations{0});
   static const std::string strategies = strategy_names();
   static const std::string techniques = technique_names();
@@ -65,15 +65,19 @@ std::span<const OptionInfo> option_table() {
        "auto banded multifrontal klu mumps iterative petsc"},
       {"petsc-options", &Options::petsc_options, "", solving,
        "PETSc options, such as -ksp_view, -log_view or -ksp_type bcgs -pc_type ilu."},
-      {"discrete", &Options::discrete, "false", "cross reduce h2 hinf poles response",
+      {"discrete", &Options::discrete, "false", "cross reduce hsv h2 hinf poles response",
        "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
       {"order", &Options::order, "0", "reduce",
-       "The order of the reduced model; 0 leaves it to the option error."},
+       "The order of the reduced model, with the unstable modes that it keeps; 0 leaves it to the option "
+       "error."},
       {"error", &Options::error, "0", "reduce",
        "Take the lowest order whose error bound is at most this. It is absolute, not relative."},
       {"technique", &Options::technique, "balanced", "reduce",
        "The kind of reduction, which decides what the reduced model keeps.", techniques.c_str()},
-      {"hankel-tol", &Options::hankel_tol, "0", "reduce",
+      {"match-dc", &Options::match_dc, "false", "reduce",
+       "Match the steady state exactly, by singular perturbation. The error bound is the same, and D "
+       "changes."},
+      {"hankel-tol", &Options::hankel_tol, "0", "reduce hsv",
        "Stop when the Hankel values that stay change by less than this, relative to the largest, and not by "
        "the residuals; 0 stops by the residuals.",
        "", 0, 1},

@@ -58,7 +58,7 @@ struct Options {
   double error = 0;
   std::string technique;
   bool match_dc = false;
-  double gamma = 0;
+  double gamma = 1;
   double hankel_tol = 0;
   std::string variant;
   bool lqg = false;

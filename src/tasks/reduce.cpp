@@ -3,11 +3,12 @@
 
 #include "reduce/balancing/second_order.hpp"
 #include "reduce/comparison.hpp"
+#include "reduce/polynomial.hpp"
 #include "reduce/techniques/table.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "tasks/reducers.hpp"
 #include "tasks/settings.hpp"
-#include "tasks/task.hpp"
 
 namespace lrme {
 namespace {
@@ -22,7 +23,7 @@ const TechniqueInfo& technique_of(const Options& options) {
       {"frequency", !options.frequency.empty()},
       {"lqg", options.lqg},
       {"match-dc", options.match_dc},
-      {"gamma", options.gamma > 0},
+      {"gamma", options.gamma != 1},
       {"variant", !has_word("auto first-order", options.variant)}};
   for (const auto& [name, is_given] : special) {
     require(!is_given || has_word(technique.options, name), "the option ", name,
@@ -40,27 +41,45 @@ std::string variant_of(const Inputs& inputs, const System& system, const Options
   return "first-order";
 }
 
-void add_facts(Result& result, const Reduction& reduction, Index order, const std::vector<Complex>& poles,
-               Time time) {
+// What the reduced model guarantees.
+std::string guarantees(const Reduction& reduction, Index order, bool stable) {
+  const Index kept = reduction.unstable_order;
+  std::string said = text("the reduced model has order ", order);
+  if (kept > 0) {
+    said += text(" and keeps ", kept, kept == 1 ? " mode that is" : " modes that are", " not stable");
+  } else {
+    said += stable ? " and is stable" : " and is not stable";
+  }
+  if (reduction.passive) said += *reduction.passive ? "; it is passive" : "; it is not passive";
+  if (!reduction.error_bound) return said + "; it has no error bound";
+  if (reduction.bound_name != std::string_view("error_bound"))
+    return text(said, "; its ", reduction.bound_name, " is ", *reduction.error_bound);
+  return text(said, "; its error is at most ", *reduction.error_bound);
+}
+
+void add_facts(Result& result, const Reduction& reduction, const std::vector<Complex>& poles, Time time) {
   const bool stable = reduction.unstable_order == 0 && are_stable(poles, time);
+  const Index order = reduction.second_order ? reduction.second_order->K.rows() : reduction.model.order();
   result.add("order", order);
   result.add("unstable_order", reduction.unstable_order);
   if (reduction.error_bound) result.add(reduction.bound_name, *reduction.error_bound);
+  if (reduction.checked_error) result.add("checked_error", *reduction.checked_error);
   for (const auto& [name, value] : reduction.figures) result.add(name, value);
   add_closed_loop(result, reduction.run);
   result.add("stable", stable);
   if (reduction.passive) result.add("passive", *reduction.passive);
-  std::string message = text("the reduced model has order ", order, stable ? "" : " and is not stable", "; ");
-  for (const std::string& remark : reduction.remarks) message += remark + "; ";
-  result.message = message + result.message;
+  result.message = text(guarantees(reduction, order, stable), "; ", result.message);
   if (reduction.has_failed) result.status = std::max(result.status, LRME_NOT_CONVERGED);
   result.add("poles", as_two_columns(poles));
 }
 
 bool compares(const Options& options) { return options.compare || !options.frequencies.empty(); }
 
-void add_comparison(Result& result, const System& system, const TransferFunction& reduced,
+void add_comparison(Result& result, const System& system, const Reduction& reduction,
                     std::span<const Complex> poles, const Options& options, const Monitor& monitor) {
+  const TransferFunction reduced = [&, proper = reduction.response()](Complex s) {
+    return proper(s) + polynomial_at(system, s);
+  };
   // A solve that has been interrupted takes no sample.
   const Comparison comparison =
       result.status == LRME_INTERRUPTED
@@ -75,41 +94,36 @@ void add_comparison(Result& result, const System& system, const TransferFunction
     result.add(name, Array(comparison.samples.columns(column++, 1)));
   result.add("sampled_error", comparison.worst);
   result.add("band", Array(comparison.bands));
+  if (reduction.error_bound && reduction.bound_name == std::string_view("error_bound"))
+    result.add("response_bound", *reduction.error_bound);
 }
 
 // With the model's own rows.
 Array lifted(const Realization& model, const View& T) {
-  Basis Z(T.layout);
-  Z.append(T);
+  Basis Z(model.pencil->layout());
+  if (T.cols > 0) Z.append(T);
   return model.lift(std::move(Z)).release();
 }
 
-void add_first_order(Result& result, const Reduction& reduction, const System& system, const Options& options,
-                     const Monitor& monitor) {
+// The states of the polynomial part come last.
+void add_first_order(Result& result, const Reduction& reduction, const System& system,
+                     const Options& options) {
   const auto& [A, B, C, D, TL, TR] = reduction.model;
-  const std::vector<Complex> poles = eigenvalues(A);
-  add_facts(result, reduction, A.rows(), poles, system.time);
-  if (compares(options)) {
-    add_comparison(result, system, transfer_function(reduction.model), poles, options, monitor);
-    if (reduction.error_bound && !options.lqg) result.add("response_bound", *reduction.error_bound);
-  }
-  result.add_output("A", Array(A));
-  result.add_output("B", Array(B));
-  result.add_output("C", Array(C));
+  const PolynomialModel polynomial = polynomial_model(system.polynomial, D.rows(), D.cols());
+  result.add("polynomial_order", polynomial.order());
+  result.add_output("A", Array(block_diagonal(A, Matrix::identity(polynomial.order()))));
+  result.add_output("B", Array(vcat(B, polynomial.B)));
+  result.add_output("C", Array(hcat(C, polynomial.C)));
   result.add_output("D", Array(D));
-  result.add_output("E", Array(Matrix::identity(A.rows())));
+  result.add_output("E", Array(block_diagonal(Matrix::identity(A.rows()), polynomial.E)));
   if (!options.bases) return;
   result.add_rows("TL", lifted(transposed(system.model), TL));
   result.add_rows("TR", lifted(system.model, TR));
 }
 
 // The outputs keep the names under which they were given.
-void add_second_order(Result& result, const Reduction& reduction, const System& system, const Inputs& inputs,
-                      const Options& options, const Monitor& monitor) {
-  const SecondOrderModel& model = reduction.second_order.value();
-  const std::vector<Complex> poles = model.poles();
-  add_facts(result, reduction, model.K.rows(), poles, system.time);
-  if (compares(options)) add_comparison(result, system, transfer_function(model), poles, options, monitor);
+void add_second_order(Result& result, const SecondOrderModel& model, const Inputs& inputs,
+                      const Options& options) {
   result.add_output("M", Array(Matrix::identity(model.K.rows())));
   result.add_output("D", Array(model.D));
   result.add_output("K", Array(model.K));
@@ -127,23 +141,33 @@ void add_second_order(Result& result, const Reduction& reduction, const System& 
 Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monitor) {
   const TechniqueInfo& technique = technique_of(options);
   ReductionSettings settings = reduction_settings(options);
-  const System system = system_of(inputs, model_settings(options, time_of(options)));
-  if (!system.polynomial.empty()) fail(LRME_UNSUPPORTED, "the system is improper");
-  settings.variant = variant_of(inputs, system, options);
-  Reducer reducer(system, solve_settings(options, system.time, monitor));
-  const Reduction reduction = technique.reduce(reducer, settings);
+  require(options.lqg || !(inputs.has("Q") || inputs.has("R")), "the weights Q and R need the option lqg");
+  require(!options.lqg || !settings.limits.any(),
+          "the option lqg does not go with band, horizon or frequency");
+  return with_reducer(inputs, options, monitor, [&](Reducer& reducer) {
+    const System& system = reducer.system();
+    settings.variant = variant_of(inputs, system, options);
+    if (inputs.has("Q")) settings.Q = inputs.weight("Q", system.C.cols(), "a row for each row of C");
+    if (inputs.has("R")) settings.R = inputs.weight("R", system.B.cols(), "a row for each column of B");
+    Reduction reduction = technique.reduce(reducer, settings);
+    reducer.check(reduction, settings);
+    if (!system.polynomial.empty())
+      reduction.remarks.push_back(text("it keeps the polynomial part of degree ", system.polynomial.size(),
+                                       " in further states, so its E is singular"));
 
-  const LinearSolver solver = system.pencil().linear_solver();
-  Result result = result_of(reduction.run, judge(reduction.run, reduction.evidence, options.tol, solver),
-                            options.tol, solver, reduction.rank);
-  result.add("technique", options.technique);
-  if (!reduction.second_order) {
-    add_first_order(result, reduction, system, options, monitor);
-  } else {
-    add_second_order(result, reduction, system, inputs, options, monitor);
-  }
-  result.add_output("hsv", as_column(reduction.hsv));
-  return result;
+    Result result = result_of(reduction, reducer);
+    result.add("technique", options.technique);
+    const std::vector<Complex> poles = reduction.poles();
+    add_facts(result, reduction, poles, system.time);
+    if (compares(options)) add_comparison(result, system, reduction, poles, options, monitor);
+    if (reduction.second_order) {
+      add_second_order(result, *reduction.second_order, inputs, options);
+    } else {
+      add_first_order(result, reduction, system, options);
+    }
+    result.add_output("hsv", as_column(reduction.hsv));
+    return result;
+  });
 }
 
 }  // namespace lrme

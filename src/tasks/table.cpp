@@ -116,6 +116,15 @@ std::vector<MatrixInfo> pole_matrices() {
   return matrices;
 }
 
+std::vector<MatrixInfo> reduction_matrices() {
+  std::vector<MatrixInfo> matrices = system_matrices();
+  matrices.push_back(
+      {"Q", "With lqg, the symmetric output weight, p x p; the identity if it is missing.", true});
+  matrices.push_back(
+      {"R", "With lqg, the symmetric input weight, m x m; the identity if it is missing.", true});
+  return matrices;
+}
+
 }  // namespace
 
 std::span<const TaskInfo> task_table() {
@@ -128,11 +137,12 @@ std::span<const TaskInfo> task_table() {
       {"sylv", sylv, two_sided_matrices({}), solve_sylv},
       {"nare", nare, nare_matrices(), solve_nare},
       {"cross", cross, cross_matrices(), solve_cross},
-      {"reduce", lyap | stein | care | dare, system_matrices(), solve_reduce},
+      {"reduce", lyap | stein | care | dare, reduction_matrices(), solve_reduce},
       {"poles", 0, pole_matrices(), solve_poles},
       {"hinf", lyap | stein, system_matrices(), solve_hinf},
       {"response", 0, system_matrices(), solve_response},
       {"h2", lyap | stein, system_matrices(), solve_h2},
+      {"hsv", lyap | stein, system_matrices(), solve_hsv},
   };
   return table;
 }

@@ -60,10 +60,9 @@ def test_at_its_frequency_the_reduced_fdm_is_more_accurate(fdm, plain, w):
 
 def test_the_radius_grows_until_it_supports_the_order():
     system, at = rod(150), {"frequencies": np.array([0.0])}
-    with pytest.raises(lrme.InvalidInputError, match="numerical rank"):
-        lrme.reduce(**system, order=10, frequency=[0, 3e-4])
+    assert lrme.reduce(**system, order=10, frequency=[0, 3e-4]).order < 10
     reduced = lrme.reduce(**system, order=10, frequency=0)
-    assert reduced.method == "adi"
+    assert (reduced.method, reduced.order) == ("adi", 10)
     assert_allclose(reduced_transfer(reduced, **at), transfer(**system, **at), rtol=1e-6)
 
 
@@ -154,15 +153,13 @@ def test_a_second_order_model_keeps_its_form_in_a_band_and_its_bound_with_the_mo
 def test_what_a_limited_truncation_cannot_do_is_named(fdm):
     with pytest.raises(lrme.InvalidInputError, match="band from 7 to 7 is empty"):
         lrme.reduce(**model(), order=2, band=[7, 7])
-    with pytest.raises(lrme.InvalidInputError, match="numerical rank"):
-        lrme.reduce(**fdm, order=100, band=[10, 11])
+    assert "above the numerical rank" in lrme.reduce(**fdm, order=100, band=[10, 11]).message
     with pytest.raises(lrme.InvalidInputError, match="lqg does not go with"):
         lrme.reduce(**model(), order=2, band=[1, 2], lqg=True)
     unstable = model()
     unstable["A"][0, 0] = 1.5
     assert not lrme.reduce(**unstable, order=8, horizon=2).stable
-    with pytest.raises(lrme.Error, match="not stable"):
-        lrme.reduce(**unstable, order=8, horizon=2, preserve_stability=True)
+    assert lrme.reduce(**unstable, order=8, horizon=2, preserve_stability=True).unstable_order == 1
 
 
 @pytest.mark.parametrize(

@@ -263,19 +263,19 @@ def test_lqg_truncation_reduces_an_unstable_plant(plant, discrete, method):
 
 
 @pytest.mark.parametrize("method", ["dense", "adi", "rksm"])
-def test_an_unstable_model_is_refused_with_its_eigenvalue_and_the_way_out(method):
+def test_an_unstable_mode_is_kept_with_its_residue(method):
     A = scipy.sparse.diags(np.concatenate([[1.5], -np.arange(2.0, 200)]))
-    with pytest.raises(lrme.NoSolutionError, match=r"eigenvalue 1\.5.*needs a stable model.*lqg") as failure:
-        lrme.reduce(A, np.ones(199), np.ones(199), order=3, method=method)
-    assert failure.value.status == "unstable"
+    reduced = lrme.reduce(A, np.ones(199), np.ones(199), order=3, method=method)
+    assert (reduced.order, reduced.unstable_order, reduced.stable) == (3, 1, False)
+    assert_allclose([reduced.A[0, 0], *(reduced.C[0, 0] * reduced.B[0])], [1.5, 1], rtol=1e-12)
 
 
 @pytest.mark.parametrize("method", ["dense", "adi"])
-def test_an_order_above_the_numerical_rank_is_refused(method):
+def test_an_order_above_the_numerical_rank_gives_the_smaller_model(method):
     A, B = scipy.sparse.diags(-np.arange(1.0, 51)), np.eye(50, 3).sum(axis=1)
-    with pytest.raises(lrme.InvalidInputError, match="order is 4, but the numerical rank is 3"):
-        lrme.reduce(A, B, np.ones(50), order=4, method=method)
-    whole = lrme.reduce(A, B, np.ones(50), order=3, method=method)
+    whole = lrme.reduce(A, B, np.ones(50), order=60, method=method)
+    assert (whole.status, whole.order) == ("converged", 3)
+    assert "the order 60 is above the numerical rank, 3" in whole.message
     assert_allclose(np.sort(whole.poles[:, 0]), [-3, -2, -1], rtol=1e-8)
     assert whole.error_bound < 1e-11
 
@@ -314,7 +314,8 @@ def test_a_stopped_reduction_promises_no_bound(keywords, error, method):
     [
         ({}, "order or the option error"),
         ({"order": 2, "error": 1}, "both given"),
-        ({"order": 61}, "cannot exceed the model's own order, 60"),
+        ({"order": 2, "R": np.eye(2)}, "need the option lqg"),
+        ({"order": 2, "R": -np.eye(2), "lqg": True}, "R should be positive definite"),
         ({"order": 2, "D": np.ones((2, 2))}, "D is 2 x 2 but should be 3 x 2"),
         ({"order": 2, "variant": "vv"}, "needs a second-order model"),
         ({"order": 2, "method": "radi"}, "radi does not solve Lyapunov"),
@@ -390,7 +391,7 @@ def test_light_damping_turns_to_the_dense_route():
     assert_allclose(reduced.hsv[:4, 0], roots(*gramians(A, B, B.T, np.eye(410)))[:4], rtol=1e-8)
 
 
-def test_an_integrator_in_a_large_model_is_refused():
+def test_an_integrator_in_a_large_model_is_kept():
     A = scipy.sparse.diags(-np.arange(3000.0))
-    with pytest.raises(lrme.NoSolutionError, match="needs a stable model"):
-        lrme.reduce(A, np.ones(3000), np.ones(3000), order=3, memory_limit=0.25)  # too little for dense
+    reduced = lrme.reduce(A, np.ones(3000), np.ones(3000), order=3, memory_limit=0.25)  # too little for dense
+    assert (reduced.unstable_order, reduced.poles[0, 0]) == (1, pytest.approx(0, abs=1e-12))

@@ -31,8 +31,8 @@ def test_the_reduced_model_is_written_and_is_a_model_itself():
 
 
 def test_a_failure_has_the_keys_of_a_reduction():
-    facts = report("reduce", "small.mat", "--order", "3", code=2)
-    assert "numerical rank" in facts["message"]
+    facts = report("reduce", "small.mat", "--order", "2", "--error", "1", code=2)
+    assert "both given" in facts["message"]
     assert [facts[key] for key in ("order", "error_bound", "stable")] == [None] * 3
     facts = report("reduce", "small.mat", "--order", "1", "--discrete", code=1)
     assert facts["status"] == "unstable"

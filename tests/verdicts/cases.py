@@ -133,10 +133,9 @@ def reduction_case(task: str, random: Random, posed: Posed) -> Case:
     plant, units = posed.plant, posed.units
     gain, share = units.outputs[0] / units.inputs[0], decades(random, -6, -3.3)
     arguments = posed.model | {"discrete": plant.discrete}
-    if not is_stable(plant, task):
-        return Case(arguments | {"error": share * gain}, ("unstable",))
-    slack = max(1e-8, 100 * exact.gramian(plant)[2])
-    frequencies = exact.telling_frequencies(plant)
+    stable = is_stable(plant, task)
+    slack = max(1e-8, 100 * exact.gramian(plant)[2]) if stable else 1e-6
+    frequencies = exact.telling_frequencies(plant) if stable else np.geomspace(0.03, 3, 20)
     points = np.exp(1j * frequencies) if plant.discrete else 1j * frequencies
     H = gain * exact.response(plant.a, plant.b, plant.c, points)
     peak = np.linalg.norm(H, 2, (1, 2)).max()
@@ -146,7 +145,10 @@ def reduction_case(task: str, random: Random, posed: Posed) -> Case:
         return np.linalg.norm(reduced - H, 2, (1, 2)).max() / peak
 
     def promise(solution: Any) -> str:
-        if plant.growth(np.linalg.eigvals(solution.A)).max(initial=-1) >= 0:
+        kept = solution.unstable_order
+        if (kept == 0) != stable:
+            return f"the reduced model keeps {kept} modes that are not stable"
+        if plant.growth(np.linalg.eigvals(solution.A[kept:, kept:])).max(initial=-1) >= 0:
             return "the reduced model is unstable"
         bound = np.inf if solution.error_bound is None else solution.error_bound / peak
         if error(solution) > bound + slack:

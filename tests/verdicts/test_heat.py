@@ -54,10 +54,13 @@ def test_an_insulated_plate_is_reduced_by_lqg_balancing(cells):
 
 
 @pytest.mark.parametrize("cells", [40, 2048])
-def test_the_integrator_of_an_insulated_rod_is_named(cells):
+def test_the_integrator_of_an_insulated_rod_is_kept_or_named(cells):
     model = builders.rod(cells, builders.unit(cells + 1, 0), builders.unit(cells + 1, -1).T, lumped=True)
-    with pytest.raises(lrme.NoSolutionError, match="lqg") as refusal:
-        lrme.reduce(**model, order=4)
+    small = lrme.reduce(**model, order=6)
+    assert small.unstable_order == 1
+    assert abs(lrme.response(small, frequencies=[1]).item() - gain(model, 1j)) <= small.error_bound
+    with pytest.raises(lrme.NoSolutionError, match="not stable") as refusal:
+        lrme.h2_norm(**model)
     assert refusal.value.status == "unstable"
 
 

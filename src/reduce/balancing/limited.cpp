@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "dense/decompositions.hpp"
-#include "reduce/balancing/truncation.hpp"
+#include "reduce/balancing/balancing.hpp"
 #include "runtime/error.hpp"
 #include "solve/limited/routes.hpp"
 
@@ -75,7 +75,6 @@ Balancing modified_balancing(const Both<Problem>& problems, const GramianLimits&
 
 Balancing limited_balancing(const System& system, const ReductionSettings& reduction,
                             const SolveSettings& settings) {
-  require(!reduction.lqg, "the option lqg does not go with band, horizon or frequency");
   const GramianLimits& limits = reduction.limits;
   Both<Problem> problems = gramian_problems(system);
   if (limits.preserve_stability) return modified_balancing(problems, limits, settings);

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "lowrank/products.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 
@@ -37,6 +38,32 @@ ReducedModel project(const System& system, const Gramians& gramians, const Svd& 
           system.D,
           std::move(TL),
           std::move(TR)};
+}
+
+// H(1 / s) has the same Gramians, so it is truncated with the same bases and transformed back. In discrete
+// time A - E stands for A.
+ReducedModel with_steady_state(const System& system, const ReducedModel& truncated) {
+  Pencil& pencil = system.pencil();
+  const Index r = truncated.order();
+  const Complex point = steady_point(system.time);
+  const std::optional<Block> X = unless_singular([&] {
+    return pencil.factorize({1, -point})
+        ->solve(r > 0 ? join({pencil.apply_e(truncated.TR), system.B}) : copy(system.B), Op::plain);
+  });
+  if (!X)
+    fail(LRME_SINGULAR, "the model has a pole at the frequency 0, so match-dc has no steady state to match");
+  const Index m = system.B.cols();
+  const Matrix outputs = inner(system.C, *X);
+  if (r == 0) return {truncated.A, truncated.B, truncated.C, system.D - outputs};
+  const Matrix states = e_inner(pencil, truncated.TL, *X);
+  const Matrix A = inverse(states.columns(0, r));
+  const Matrix B = solve(states.columns(0, r), states.columns(r, m));
+  return {A + point.real() * Matrix::identity(r),
+          B,
+          outputs.columns(0, r) * A,
+          system.D - outputs.columns(r, m) + outputs.columns(0, r) * B,
+          copy(truncated.TL),
+          X->columns(0, r) * A};
 }
 
 }  // namespace lrme

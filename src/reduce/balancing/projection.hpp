@@ -12,4 +12,8 @@ namespace lrme {
 ReducedModel project(const System& system, const Gramians& gramians, const Svd& hankel, Index order,
                      bool with_bases);
 
+// The singular perturbation in place of this truncation, which needs its bases. It has the system's steady
+// state and another D: Liu and Anderson, "Singular perturbation approximation of balanced systems" (1989).
+ReducedModel with_steady_state(const System& system, const ReducedModel& truncated);
+
 }  // namespace lrme

@@ -51,6 +51,7 @@ class SecondOrderGramians : public Gramians {
 
   [[nodiscard]] View factor(int side) const override { return Z_[side]; }
   [[nodiscard]] Run verify() override { return first_order_->verify(); }
+  [[nodiscard]] bool resumes() const override { return first_order_->resumes(); }
 
  private:
   // The lower half of the transposed model's state is the position of M'w'' + D'w' + K'w = Cp'y. Where only
@@ -88,6 +89,7 @@ Balancing second_order_balancing(const System& system, Balancing first_order, Bo
 }
 
 SecondOrderModel second_order_model(const System& system, const ReducedModel& projected) {
+  if (projected.order() == 0) return {{}, {}, projected.B, projected.C, projected.C};
   const Halves halves(system);
   const Block positions = halves.as_upper(halves.lower(projected.TR));
   const double w = system.model.frequency;

@@ -2,7 +2,7 @@
 // Saak, "An improved numerical method for balanced truncation for symmetric second-order systems" (2013).
 #pragma once
 
-#include "reduce/balancing/truncation.hpp"
+#include "reduce/balancing/balancing.hpp"
 
 namespace lrme {
 

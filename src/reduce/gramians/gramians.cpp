@@ -54,6 +54,7 @@ class RoutedGramians : public Gramians {
   [[nodiscard]] View factor(int side) const override { return route_->factor(side); }
   [[nodiscard]] Matrix hankel_matrix(const Pencil& pencil) override { return route_->hankel_matrix(pencil); }
   [[nodiscard]] KnownProduct known_product() const override { return route_->known_product(); }
+  [[nodiscard]] bool resumes() const override { return is_dual_; }
   [[nodiscard]] Run verify() override {
     Run run = route_->verify();
     // Where the residual has met the tolerance, the rounds of refinement tell more about the error.

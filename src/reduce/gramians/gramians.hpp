@@ -36,6 +36,8 @@ class Gramians {
   [[nodiscard]] virtual KnownProduct known_product() const { return {}; }
   // How the method has run, with the worse of the two recomputed residuals.
   [[nodiscard]] virtual Run verify() = 0;
+  // Whether a solve goes on from the one before, whose steps that run then counts too.
+  [[nodiscard]] virtual bool resumes() const { return false; }
 
   [[nodiscard]] Index rank() const;
 };

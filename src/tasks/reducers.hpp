@@ -1,0 +1,20 @@
+// The Reducer of a task. It stays with the matrices, so that the next solve of the handle finds its Gramians.
+#pragma once
+
+#include <functional>
+
+#include "reduce/reducer.hpp"
+#include "tasks/task.hpp"
+
+namespace lrme {
+
+// A change of a matrix, or of an option that the Gramians depend on, gives a new one. So does every solve
+// with callbacks, whose answers may have changed, or on several ranks, where letting go of factorisations is
+// collective.
+Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monitor,
+                    const std::function<Result(Reducer&)>& task);
+
+// With the verdict, the remarks and the fields of the run.
+Result result_of(const Reduction& reduction, const Reducer& reducer);
+
+}  // namespace lrme
