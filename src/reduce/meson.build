@@ -3,6 +3,7 @@ sources += files(
   'comparison.cpp',
   'h2.cpp',
   'model.cpp',
+  'passivity.cpp',
   'polynomial.cpp',
   'reducer.cpp',
   'reduction.cpp',
@@ -27,7 +28,9 @@ sources += files(
   'surrogate/peak.cpp',
   'surrogate/surrogate.cpp',
   'techniques/balanced.cpp',
+  'techniques/bounded_real.cpp',
   'techniques/irka.cpp',
   'techniques/modal.cpp',
+  'techniques/positive_real.cpp',
   'techniques/table.cpp',
 )

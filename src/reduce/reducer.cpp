@@ -140,9 +140,14 @@ struct Reducer::Kept {
                                : ", which takes the option order",
            "; the option lqg need not keep them");
     }
-    result.unstable_order = split.unstable().order();
-    if (split.hidden_modes() > 0) result.remarks.push_back(hidden_modes_remark(split.hidden_modes()));
+    add_modes(result, with_model);
     return result;
+  }
+
+  void add_modes(Reduction& result, bool with_model) const {
+    result.unstable_order = split.unstable().order();
+    if (with_model && result.unstable_order > 0) result.model = in_parallel(split.unstable(), result.model);
+    if (split.hidden_modes() > 0) result.remarks.push_back(hidden_modes_remark(split.hidden_modes()));
   }
 
   const System& system;
@@ -161,7 +166,7 @@ Reducer::~Reducer() = default;
 
 Reduction Reducer::balanced(const ReductionSettings& reduction) {
   Reduction result = reduction.lqg ? kept_->balance(reduction, true) : kept_->of_stable_part(reduction, true);
-  if (result.unstable_order > 0) result.model = in_parallel(kept_->split.unstable(), result.model);
+
   check(result, reduction);
   return result;
 }
@@ -170,9 +175,15 @@ Reduction Reducer::hankel_values(const ReductionSettings& reduction) {
   return kept_->of_stable_part(reduction, false);
 }
 
-Reduction Reducer::truncated(const std::string& name, const std::function<Balancing()>& make,
+Reduction Reducer::truncated(const std::string& name, const std::function<Balancing(const System&)>& make,
                              const ReductionSettings& reduction) {
-  return kept_->with_hankel(name, system_, make, [&](Hankel& values) { return truncate(values, reduction); });
+  const Split& split = kept_->split;
+  const Index kept = split.unstable().order();
+  Reduction result = kept_->with_hankel(
+      name, split.stable(), [&] { return make(split.stable()); },
+      [&](Hankel& values) { return truncate(values, reduction, kept); });
+  kept_->add_modes(result, true);
+  return result;
 }
 
 void Reducer::check(Reduction& result, const ReductionSettings& reduction) {

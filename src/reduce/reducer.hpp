@@ -30,8 +30,10 @@ class Reducer {
   // Its Hankel values alone, with unstable_order and the run.
   Reduction hankel_values(const ReductionSettings& reduction);
 
-  // The truncation of the whole system by another balancing, which is made once for each name.
-  Reduction truncated(const std::string& name, const std::function<Balancing()>& make,
+  // The truncation by another balancing of the stable part, which is made once for each name. It is not
+  // checked,
+  // and looks for no further modes, so `balanced` comes first.
+  Reduction truncated(const std::string& name, const std::function<Balancing(const System&)>& make,
                       const ReductionSettings& reduction);
 
   // Holds a reduction against the system's response, unless it has a checked_error already.

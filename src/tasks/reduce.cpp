@@ -69,7 +69,6 @@ void add_facts(Result& result, const Reduction& reduction, const std::vector<Com
   result.add("stable", stable);
   if (reduction.passive) result.add("passive", *reduction.passive);
   result.message = text(guarantees(reduction, order, stable), "; ", result.message);
-  if (reduction.has_failed) result.status = std::max(result.status, LRME_NOT_CONVERGED);
   result.add("poles", as_two_columns(poles));
 }
 

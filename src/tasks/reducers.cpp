@@ -3,6 +3,7 @@
 #include <memory>
 #include <utility>
 
+#include <algorithm>
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
 #include "tasks/settings.hpp"
@@ -64,6 +65,7 @@ Result result_of(const Reduction& reduction, const Reducer& reducer) {
   const double tol = reducer.settings().limits.tol;
   const LinearSolver solver = reducer.system().pencil().linear_solver();
   Verdict verdict = judge(reduction.run, reduction.evidence, tol, solver);
+  if (reduction.has_failed) verdict.status = std::max(verdict.status, LRME_NOT_CONVERGED);
   std::string remarks;
   for (const std::string& remark : reduction.remarks) remarks += remark + "; ";
   verdict.message.insert(0, remarks);

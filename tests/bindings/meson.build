@@ -26,6 +26,9 @@ endforeach
 foreach name : ['economy', 'hinf', 'poles', 'techniques']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
+foreach name : ['techniques', 'unstable_reduction']
+  test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
+endforeach
 test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pymor.py', 'test_systems.py')], kwargs: client)
 test('julia', interpret, args: ['julia', root / 'bindings/julia/test/runtests.jl'], kwargs: client)

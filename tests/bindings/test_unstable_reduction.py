@@ -168,12 +168,6 @@ def test_a_model_without_a_stable_part_stays_whole():
     assert_allclose(reduced_at([2j], reduced).item(), -0.25)
 
 
-def test_an_undamped_structure_is_refused():
-    model = free_chains(0, n=80)
-    with pytest.raises(lrme.NoSolutionError, match="order 10 is too low"):
-        lrme.reduce(**model | {"D": None}, order=10, method="adi")
-
-
 def test_an_exactly_singular_matrix_does_not_stop_the_steady_state_from_being_matched():
     n = 3000
     rates = np.arange(float(n))

@@ -70,6 +70,30 @@ def _explicit(model: Matrices) -> tuple[Array, Array, Array, Array]:
         raise ValueError("E is singular, and the system has no place for it; take to_pymor()") from None
 
 
+def _fractions(model: Matrices) -> tuple[list[list[Array]], list[list[Array]]] | None:
+    """The numerators and denominators of a reduced model that ends in a polynomial part, where E is nilpotent."""
+    if "A" not in model or "E" not in model or dense(model["E"]).diagonal().all():
+        return None
+    A, E, B, C, D = (dense(model[name]) for name in "AEBCD")
+    r = np.count_nonzero(E.diagonal())
+    powers = [-C[:, r:] @ np.linalg.matrix_power(E[r:, r:], k) @ B[r:] for k in range(len(A) - r)]
+    polynomial = np.array([*powers[:0:-1], powers[0] + D])
+
+    def characteristic(M: Array) -> Array:
+        return np.atleast_1d(np.poly(np.linalg.eigvals(M)))
+
+    def numerator(i: int, j: int) -> Array:
+        # det(s I - A + t b c) - det(s I - A) is t times that of c inv(s I - A) b, and t keeps its digits.
+        loop = np.outer(B[:r, j], C[i, :r])
+        t = np.linalg.norm(A[:r, :r]) / np.linalg.norm(loop) if loop.any() and A[:r, :r].any() else 1
+        proper = (characteristic(A[:r, :r] - t * loop) - denominator) / t
+        return np.asarray(np.polyadd(proper, np.polymul(polynomial[:, i, j], denominator)))
+
+    denominator = characteristic(A[:r, :r])
+    rows, columns = range(len(C)), range(B.shape[1])
+    return [[numerator(i, j) for j in columns] for i in rows], [[denominator for _ in columns] for _ in rows]
+
+
 def _dt(model: Matrices) -> float | bool:
     """True for an unspecified sample time, in python-control and SciPy."""
     time = sample_time(model) or 0
@@ -77,12 +101,16 @@ def _dt(model: Matrices) -> float | bool:
 
 
 def to_control(model: Matrices) -> Any:
-    return importlib.import_module("control").ss(*_explicit(model), _dt(model))
+    control, fractions = importlib.import_module("control"), _fractions(model)
+    return control.tf(*fractions, _dt(model)) if fractions else control.ss(*_explicit(model), _dt(model))
 
 
 def to_scipy(model: Matrices) -> Any:
     time = {"dt": _dt(model)} if _dt(model) else {}
-    return importlib.import_module("scipy.signal").StateSpace(*_explicit(model), **time)
+    signal, fractions = importlib.import_module("scipy.signal"), _fractions(model)
+    if fractions and dense(model["D"]).size == 1:
+        return signal.TransferFunction(fractions[0][0][0], fractions[1][0][0], **time)
+    return signal.StateSpace(*_explicit(model), **time)
 
 
 def to_pymor(model: Matrices) -> Any:

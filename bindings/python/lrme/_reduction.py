@@ -20,11 +20,14 @@ def reduce(
     D: Matrix | None = None,
     **keywords: Any,
 ) -> Solution:
-    """Balanced truncation to the keyword `order`, or to the lowest order whose bound is at most `error`.
+    """A reduced model of the keyword `order`, or of the lowest order whose bound is at most `error`.
+
+    `technique` is balanced truncation by default. Modes that are not stable and a polynomial part are kept.
 
     The result has `A`, `B`, `C`, `D` and `E`, or for a second-order model `M`, `D`, `K`, `B` and `C`; and
-    `hsv`, `order`, `error_bound` and `stable`. The other keywords are a `monitor` as in `Equation.solve`, and
-    the `options()`. A model, or a reduced one, in place of A gives the matrices that are not passed.
+    `hsv`, `order`, `unstable_order`, `error_bound` and `stable`. The other keywords are the weights `Q` and
+    `R` of `lqg`, a `monitor` as in `Equation.solve`, and the `options()`.
+    A model, or a reduced one, in place of A gives the matrices that are not passed.
     """
     return _solve("reduce", A, B=B, C=C, E=E, D=D, **keywords)
 

@@ -113,7 +113,10 @@ class Solution:
         return {name: getattr(self, name) for name in _export.NAMES if name in self._types}
 
     def to_control(self) -> Any:
-        """The reduced model as python-control's `StateSpace`; in second order its state is [q; q']."""
+        """The reduced model as python-control's `StateSpace`; in second order its state is [q; q'].
+
+        An improper one becomes a `TransferFunction`.
+        """
         return _export.to_control(self._reduced_matrices())
 
     def to_scipy(self) -> Any:

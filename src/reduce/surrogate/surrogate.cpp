@@ -62,6 +62,7 @@ Reduction StandIn::replaced_by(const ReducedModel& part) && {
     truncation.error_bound.reset();
   }
   truncation.model = in_parallel(unstable, part);
+  truncation.checked_error.reset();
   return std::move(truncation);
 }
 

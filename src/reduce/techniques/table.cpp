@@ -7,6 +7,8 @@ namespace lrme {
 std::span<const TechniqueInfo> technique_table() {
   static const std::array table = std::to_array<TechniqueInfo>({
       {"balanced", reduce_balanced, "band horizon frequency lqg match-dc variant"},
+      {"positive-real", reduce_positive_real, "match-dc"},
+      {"bounded-real", reduce_bounded_real, "match-dc gamma"},
       {"modal", reduce_modal, "match-dc"},
       {"irka", reduce_irka},
   });

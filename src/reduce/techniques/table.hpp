@@ -24,7 +24,7 @@ std::span<const TechniqueInfo> technique_table();
 // Separated by spaces.
 std::string technique_names();
 
-Technique reduce_balanced;
+Technique reduce_balanced, reduce_positive_real, reduce_bounded_real;
 Technique reduce_modal, reduce_irka;
 
 }  // namespace lrme
