@@ -28,6 +28,8 @@ constexpr double usual_radius = 50;
 // A heuristic: the iteration fails on a lightly damped structure, and only a factorisation proves one stable.
 // So for a quadratic pencil one counts as cheap for this much longer.
 constexpr double quadratic_reluctance = 20;
+// A heuristic: PETSc's Schur complement takes this many times the iterations of its other preconditioners.
+constexpr double fieldsplit_slowness = 20;
 // A heuristic: a forecast of the factors' size is wrong by less than this factor.
 constexpr double forecast_error = 4;
 
@@ -45,17 +47,17 @@ class Choice {
     if (const std::optional<DirectForecast> forecast = forecast_direct_solves(matrices_)) {
       forecast_ = *forecast;
 
-      if (auto iterative = iterative_from(Route::block_krylov)) return iterative;
+      if (auto iterative = iterative_from(first_route())) return iterative;
     }
     std::unique_ptr<ShiftedSystem> direct = analyzed();
     forecast_ = {direct->cost(false), direct->cost(true), 0, forecast_.radius};
-    if (auto iterative = iterative_from(Route::block_krylov)) return iterative;
+    if (auto iterative = iterative_from(first_route())) return iterative;
     return within_memory(std::move(direct));
   }
 
   std::unique_ptr<ShiftedSystem> iterative() const {
-    if (auto system = iterative_from(Route::block_krylov)) return system;
-    refuse_solver("iterative solves need", bytes_of(Route::block_krylov), settings_.memory);
+    if (auto system = iterative_from(first_route())) return system;
+    refuse_solver("iterative solves need", bytes_of(first_route()), settings_.memory);
   }
 
   [[nodiscard]] std::unique_ptr<ShiftedSystem> direct() const { return within_memory(analyzed()); }
@@ -63,6 +65,12 @@ class Choice {
  private:
   [[nodiscard]] const ShiftCost& direct_cost() const { return complex_ ? forecast_.complex : forecast_.real; }
   [[nodiscard]] double parts() const { return complex_ ? 2 : 1; }
+
+  // lrme's own preconditioner for constraints needs the whole pencil on one rank.
+  [[nodiscard]] Route first_route() const {
+    return size_.constraints > 0 && matrices_.layout.communicator.size() > 1 ? Route::assembled_krylov
+                                                                             : Route::block_krylov;
+  }
 
   [[nodiscard]] double run_seconds(const ShiftCost& cost) const {
     return (size_.has_one_term ? 1 : cost_model::factorizations_per_run) * cost.factorize +
@@ -86,7 +94,8 @@ class Choice {
     if (bytes_of(route) > settings_.memory) return nullptr;
     auto system = (route == Route::block_krylov ? block_krylov_system : assembled_krylov_system)(
         matrices_, settings_.memory);
-    const double slowness = std::sqrt(std::max(forecast_.radius / usual_radius, 1.0));
+    const double slowness = std::sqrt(std::max(forecast_.radius / usual_radius, 1.0)) *
+                            (is_last && size_.constraints > 0 ? fieldsplit_slowness : 1);
     if (direct_fits &&
         slowness * run_seconds(system->cost(complex_)) > forecast_.analysis + run_seconds(direct_cost()))
       return nullptr;
@@ -114,7 +123,7 @@ class Choice {
   }
 
   [[noreturn]] void refuse_direct(const std::string& what, double bytes) const {
-    const double iterative = bytes_of(Route::block_krylov);
+    const double iterative = bytes_of(first_route());
     if (settings_.kind != LinearSolver::automatic)
       refuse_solver(what + " needs", bytes, settings_.memory, ", or take the linear-solver iterative");
     if (iterative > settings_.memory && iterative < bytes)

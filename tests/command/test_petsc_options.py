@@ -118,7 +118,9 @@ def test_the_block_iteration_is_one_ksp_solve_for_all_columns(option, part):
 
 
 def test_petsc_finds_the_residual_that_the_block_iteration_reports():
-    lines = re.findall(r"resid norm (\S+) true resid norm (\S+)", printed("iterative", "-ksp_monitor_true_residual"))
+    lines = re.findall(
+        r"resid norm (\S+) true resid norm (\S+)", printed("iterative", "-ksp_monitor_true_residual")
+    )
     assert len(lines) >= 6
     assert all(float(own) == pytest.approx(float(true), rel=1e-3, abs=1e-13) for own, true in lines)
 

@@ -272,6 +272,13 @@ def test_a_shuffled_descriptor_system_has_the_gramian_of_its_finite_part(dealt, 
     assert_close(found[back][:, back], X)
 
 
+def test_iterative_solves_need_no_options_for_stokes_flow(ranks):
+    model = lrme.example("stokes3d", 4)
+    together = lrme.care(model, comm=ranks.comm, method="radi", linear_solver="iterative")
+    assert together.linear_solver == "iterative"
+    assert_close(ranks.rows(together.K.T), lrme.care(model, method="dense").K.T)
+
+
 def test_stokes_flow_has_the_feedback_that_one_rank_finds(ranks):
     model = lrme.example("stokes", 6)
     solution = lrme.care(model, comm=ranks.comm, method="radi")
