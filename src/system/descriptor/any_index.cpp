@@ -1,6 +1,7 @@
 #include "system/descriptor/any_index.hpp"
 
 #include <algorithm>
+#include <array>
 #include <iterator>
 
 #include "lowrank/orthogonal.hpp"
@@ -35,7 +36,7 @@ class AnyIndex final : public Descriptor {
 
   // A P_r - lambda E P_r + lambda E.
   [[nodiscard]] Block apply_a(const View& Z, Op op) const override {
-    const Block x = lift(Z, op);
+    const Block x = allowed_part(Z, op);
     Block Y = state_equations(whole_->apply_a(x, op), op);
     if (lambda_ == 0) return Y;
     Block forbidden = mass_->apply_e(Z, op);
@@ -50,21 +51,52 @@ class AnyIndex final : public Descriptor {
             std::move(x[1]),
             {std::make_move_iterator(x.begin() + 2), std::make_move_iterator(x.end())}};
   }
+  // Where all but a few unknowns are states, the rows of T for those few are cheaper than a solve for each
+  // column.
   [[nodiscard]] Block lift(const View& Z, Op op) const override {
-    return expansion_.residue(dynamic_.apply(place_rows(model_layout(), Z, unknowns(op)), op), op);
+    constexpr Index few = 32;  // tuned
+    if (has_spare_equations(flip(op)) || model_layout().local - states().local > few)
+      return allowed_part(Z, op);
+    Block X = place_rows(model_layout(), Z, unknowns(op));
+    auto& [indices, rows] = others_[op == Op::plain ? 0 : 1];
+    if (indices.empty()) {
+      indices = other_indices(model_layout().local, unknowns(op));
+      const Layout others(std::ssize(indices));
+      const Block units =
+          place_rows(model_layout(), scatter(others, Matrix::identity(others.local)), indices);
+      rows = momentum(expansion_.residue(units, flip(op)), flip(op));
+    }
+    const Matrix values = inner(rows, Z);
+    for (Index k = 0; k < values.rows(); ++k) {
+      for (Index j = 0; j < Z.cols; ++j) X.row(indices[k])[j] = values(k, j);
+    }
+    return X;
   }
   [[nodiscard]] Block states_of(const View& X, Op op) const override {
     return from_whole(expansion_.residue(whole_->apply_e(X, op), op), op);
   }
   [[nodiscard]] Block pad(const View& EZ, Op op) const override {
-    return whole_->apply_e(lift(inverse_e_->solve(copy(EZ), op), op), op);
+    return whole_->apply_e(allowed_part(inverse_e_->solve(copy(EZ), op), op), op);
   }
   [[nodiscard]] Block state_equations(const View& X, Op op) const override {
     return take_rows(states(), X, equations(op));
   }
 
  private:
-  [[nodiscard]] Block project(const View& Z, Op op) const override { return from_whole(lift(Z, op), op); }
+  // The unknowns that are no states, and their rows of T, transposed.
+  struct Others {
+    std::vector<Index> indices;
+    Block rows;
+  };
+
+  // P_r times the vectors with Z at K.
+  [[nodiscard]] Block allowed_part(const View& Z, Op op) const {
+    return expansion_.residue(dynamic_.apply(place_rows(model_layout(), Z, unknowns(op)), op), op);
+  }
+
+  [[nodiscard]] Block project(const View& Z, Op op) const override {
+    return from_whole(allowed_part(Z, op), op);
+  }
 
   // The vector in the range of E that has F in the rows I.
   [[nodiscard]] Block to_whole(const View& F, Op op) const override {
@@ -93,6 +125,7 @@ class AnyIndex final : public Descriptor {
   SparseOperator dynamic_;
   bool has_spare_rows_ = false;  // E has entries outside the rows I
   bool has_spare_cols_ = false;
+  mutable std::array<Others, 2> others_;  // for each Op, once they are needed
 };
 
 // Products rest on the ranks that were found, and solves on the whole pencil, so a wrong rank sets them

@@ -31,12 +31,6 @@ Vector normalizing(const Csr& X, Op op) {
   return factors;
 }
 
-std::vector<Index> others(Index n, const std::vector<Index>& ascending) {
-  std::vector<Index> rest;
-  std::ranges::set_difference(all_indices(n), ascending, std::back_inserter(rest));
-  return rest;
-}
-
 }  // namespace
 
 // The rank of the rows H is that of H H', which is much smaller than the pencil.
@@ -67,7 +61,7 @@ Dependence::Dependence(const Terms& terms, Op op, const LinearSolverSettings& so
   }
   const auto gram = std::make_shared<const Csr>(sparse_product(H, transpose(H)));
   const std::vector<Index> basis = largest_minor(*gram, solver).cols;
-  std::vector<Index> dependent = others(H.rows, basis);
+  std::vector<Index> dependent = other_indices(H.rows, basis);
   if (dependent.empty()) return;
 
   const Layout rows(H.rows);
@@ -86,7 +80,7 @@ Dependence::Dependence(const Terms& terms, Op op, const LinearSolverSettings& so
   if (!(norm(combined()) <= cancelled * norm(y))) return;
   combinations_ = std::move(y);
   for (Index& i : dependent) i = algebraic_[i];
-  kept_ = others(n, dependent);
+  kept_ = other_indices(n, dependent);
 }
 
 void Dependence::check(const View& port) const {

@@ -61,6 +61,9 @@ Block Descriptor::solve(ShiftedSolver* solver, Shift shift, const Block& B, Op o
   Block allowed = copy(B);
   add_product(allowed, mass_->apply_e(forbidden, op), -selection.t());
   Block X = solve_allowed(allowed);
+  // From index 3 on, a shift far beyond the eigenvalues magnifies the rounding that is left in the forbidden
+  // forces.
+  if (std::abs(shift.e) > 1e3 * std::abs(shift.a * lambda_)) X = project(X, op);
   add_product(X, forbidden, selection.t() * multiplier(1.0 / (shift.a * lambda_ + shift.e), shift, B.cols()));
   return X;
 }

@@ -23,7 +23,7 @@ namespace {
 // The relative change that entries may have suffered. Derived: files often keep 13 digits.
 constexpr double entry_error = 1e-11;
 // About ten seconds.
-constexpr double most_updates = 4e9;
+constexpr double most_updates = 2e9;
 // Tuned. The diagonal, which the order was made for, is the pivot if it has this share of the largest
 // candidate.
 constexpr double diagonal_share = 0.1;

@@ -48,6 +48,13 @@ std::vector<Index> pivots_of(const CsrPtr& X, const LinearSolverSettings& solver
 
 }  // namespace
 
+std::vector<Index> other_indices(Index n, const std::vector<Index>& list) {
+  std::vector<Index> rest = all_indices(n);
+  for (const Index i : list) rest[i] = -1;
+  std::erase(rest, -1);
+  return rest;
+}
+
 // The scales are the prices of the matching, as in Olschowka and Neumaier, "A new pivoting strategy for
 // Gaussian elimination" (1996).
 Paired::Paired(const Csr& X) : left(X.rows, 0), right(X.cols) {

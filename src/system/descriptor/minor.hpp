@@ -33,4 +33,7 @@ struct Minor {
 // An invertible block whose order is the rank. That of a symmetric matrix is symmetric.
 Minor largest_minor(const Csr& X, const LinearSolverSettings& solver);
 
+// The indices below n that the list lacks, ascending.
+std::vector<Index> other_indices(Index n, const std::vector<Index>& list);
+
 }  // namespace lrme
