@@ -164,3 +164,12 @@ def test_two_groups_solve_different_equations_at_once(ranks):
     assert meetings == [ranks.comm.size]
     assert_close(group.X(solution), answer(**plant))
     group.comm.Free()
+
+
+@pytest.mark.parametrize(("name", "size"), [("rlc", 6), ("chain-constrained", 8)])
+def test_a_pencil_that_is_no_saddle_point_needs_one_rank_but_for_its_response(ranks, name, size):
+    model = lrme.example(name, size)
+    whole = {key: lrme.Whole(model[key]) for key in "AEBC"} | {"comm": ranks.comm}
+    assert "on one rank" in ranks.same(str(failure(ranks, lambda: lrme.lyap(**whole))))
+    exact = model["C"] @ np.linalg.solve((1j * model["E"] - model["A"]).toarray(), model["B"])
+    assert np.allclose(lrme.response(**whole, frequencies=[1])[0], exact)
