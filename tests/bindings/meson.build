@@ -20,7 +20,7 @@ client = {
 interpret = find_program('interpret.sh')
 pytest = ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider']
 
-foreach name : ['abi', 'counts', 'discrete', 'installation', 'limited', 'manual', 'limited_reduction', 'published', 'python', 'python_process', 'reduction', 'singular_two_sided', 'structures', 'two_sided']
+foreach name : ['abi', 'any_pencil', 'counts', 'discrete', 'installation', 'limited', 'manual', 'limited_reduction', 'published', 'python', 'python_process', 'reduction', 'singular_two_sided', 'structures', 'two_sided']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
 foreach name : ['economy', 'hinf', 'poles', 'techniques']
