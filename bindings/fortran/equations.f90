@@ -30,9 +30,9 @@ module lrme_equations
     type(pencil_link), pointer, private :: links(:) => null()  ! for A and A2
   contains
     procedure, private :: set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list
-    procedure, private :: set_numbers, note
+    procedure, private :: set_numbers, set_complex, note
     generic :: set => set_matrix, set_array, set_text, set_number, set_integer, set_flag, set_list, &
-                      set_numbers
+                      set_numbers, set_complex
     procedure :: set_communicator, set_pencil, load, reset, option, matrix_name, solve, destroy
   end type
 
@@ -134,6 +134,14 @@ contains
     write (text, '(sp, *(2es24.16e3, "i", :, ","))') values
     if (size(values) == 0) text = ''
     call self%set(name, text)
+  end subroutine
+
+  ! A complex number, such as the target.
+  subroutine set_complex(self, name, value)
+    class(lrme_equation), intent(inout) :: self
+    character(*), intent(in) :: name
+    complex(c_double), intent(in) :: value
+    call self%set(name, [value])
   end subroutine
 
   ! A list of real numbers, such as the frequencies.

@@ -10,7 +10,7 @@ module lrme
   implicit none
   private
   public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare, lrme_cross
-  public :: lrme_reduce, lrme_response, lrme_h2, lrme_create, lrme_kind_info
+  public :: lrme_reduce, lrme_response, lrme_h2, lrme_hsv, lrme_hinf, lrme_poles, lrme_create, lrme_kind_info
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_world, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
@@ -77,7 +77,7 @@ contains
     call set_matrices(equation, ['A', 'B', 'C', 'E'], A, B, C, E)
   end function
 
-  ! Balanced truncation of E x' = A x + B u, y = C x + D u, to the option order or error.
+  ! A reduced model of E x' = A x + B u, y = C x + D u, by the option technique, to the option order or error.
   type(lrme_equation) function lrme_reduce(A, B, C, E, D) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, D
     equation = lrme_create('reduce')
@@ -96,6 +96,27 @@ contains
     type(lrme_matrix), intent(in), optional :: A, B, C, E, D
     equation = lrme_create('h2')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
+  end function
+
+  ! Its Hankel singular values: the field hsv.
+  type(lrme_equation) function lrme_hsv(A, B, C, E) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E
+    equation = lrme_create('hsv')
+    call set_matrices(equation, ['A', 'B', 'C', 'E'], A, B, C, E)
+  end function
+
+  ! Its H-infinity norm: the fields norm, frequency and upper_bound.
+  type(lrme_equation) function lrme_hinf(A, B, C, E, D) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, D
+    equation = lrme_create('hinf')
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
+  end function
+
+  ! Some of its poles, or with B and K those of A - B K: the field poles, with real and imaginary parts.
+  type(lrme_equation) function lrme_poles(A, E, B, K) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, E, B, K
+    equation = lrme_create('poles')
+    call set_matrices(equation, ['A', 'E', 'B', 'K'], A, E, B, K)
   end function
 
   ! Sets the matrices that are present, each under its name.

@@ -48,6 +48,7 @@ inline constexpr std::array commands{
     Command{"response", "Compute a model's frequency response C inv(i w E - A) B + D", "", false, true,
             "frequencies gain real imag"},
     Command{"h2", "Compute a model's H2 norm", "norm", false, true},
+    Command{"hsv", "Compute a model's Hankel singular values", "unstable_order hsv", false, false, "hsv"},
     Command{"hinf", "Compute a model's H-infinity norm, and the frequency of its peak",
             "norm upper_bound frequency", false, true, "", "peaks"},
     Command{"poles", "Compute some poles of a model, or of its closed loop A - B K", "count complete poles",

@@ -24,17 +24,6 @@ std::vector<std::pair<First, double>> rows_of(const lrme_solution* solution, con
   return rows;
 }
 
-// That of a reduced model is the identity, but for a nilpotent block.
-bool has_singular_e(const lrme_solution* solution) {
-  std::int64_t order = 0;
-  const double* E = nullptr;
-  if (lrme_solution_array(solution, "E", &order, nullptr, &E) != LRME_OK) return false;
-  for (std::int64_t i = 0; i < order; ++i) {
-    if (E[i + i * order] == 0) return true;
-  }
-  return false;
-}
-
 void print_row(std::initializer_list<double> values) {
   for (const double& value : values)
     std::cout << std::setprecision(6) << std::setw(&value == values.end() - 1 ? 0 : summary_width) << value
@@ -62,7 +51,6 @@ void Report::add_fields(const lrme_solution* solution, const Command& command) {
   std::istringstream lists(command.lists);
   for (std::string name; lists >> name;) lists_[name] = entries(solution, name.c_str());
   if (command.pairs != nullptr) pairs_[command.pairs] = rows_of<double>(solution, command.pairs);
-  has_singular_e_ = has_singular_e(solution);
   for (std::int64_t index = 0;; ++index) {
     const char* name = nullptr;
     lrme_field_type type = LRME_FIELD_TEXT;
@@ -76,6 +64,11 @@ void Report::add_fields(const lrme_solution* solution, const Command& command) {
     if (type == LRME_FIELD_FLAG) fields_.emplace_back(key, field(lrme_solution_integer, solution, name) != 0);
     if (key == "history") history_ = rows_of<std::int64_t>(solution, name);
   }
+}
+
+std::int64_t Report::count(const std::string& key) const {
+  const auto found = std::ranges::find(fields_, key, [](const auto& field) { return field.first; });
+  return found == fields_.end() ? 0 : std::get<std::int64_t>(found->second);
 }
 
 bool Report::says(const std::string& key, const Value& value) const {
@@ -101,7 +94,8 @@ void Report::print_sources() const {
 
 // The message of a success is not shown, but for these parts.
 void Report::print_notes() const {
-  if (has_singular_e_) print_line("note", "the reduced E is singular, since the model is improper");
+  if (count("polynomial_order") > 0)
+    print_line("note", "the reduced E is singular, since the model is improper");
   for (const char* start :
        {"D is not zero", "the norm is infinite", "the model has only", "no further mode"}) {
     const std::size_t note = message_.find(start);
@@ -145,7 +139,7 @@ void Report::print_poles() const {
 
 void Report::print_complaint() const {
   if (says("stable", false)) {
-    const bool as_the_model = !says("unstable_order", std::int64_t{0});
+    const bool as_the_model = count("unstable_order") > 0;
     std::cerr << "lrme: warning: the reduced model is not stable"
               << (as_the_model ? ", since it keeps the modes of the model that are not\n" : "\n");
   }
@@ -174,7 +168,7 @@ void Report::print_summary() const {
   for (const auto& [key, value] : fields_) {
     const bool is_detail = key.starts_with("seconds_") || key == "tol" || key == "response_bound" ||
                            key == "flops" || key == "bytes" ||
-                           (key == "unstable_order" && value == Value(std::int64_t{0}));
+                           (key.ends_with("_order") && value == Value(std::int64_t{0}));
     if (!is_detail) std::visit([&, &name = key](const auto& content) { line(name, content); }, value);
   }
   print_sources();

@@ -34,6 +34,8 @@ class Report {
  private:
   using Value = std::variant<std::string, std::int64_t, double, bool>;
 
+  // Of an integer field; 0 if it is missing.
+  [[nodiscard]] std::int64_t count(const std::string& key) const;
   // Whether there is such a field, with this value.
   [[nodiscard]] bool says(const std::string& key, const Value& value) const;
   void print_sources() const;
@@ -50,7 +52,6 @@ class Report {
   std::map<std::string, std::vector<double>> lists_;
   std::map<std::string, std::vector<std::pair<double, double>>> pairs_;
   std::vector<std::pair<std::int64_t, double>> history_;
-  bool has_singular_e_ = false;  // of a reduced model
 };
 
 }  // namespace cli

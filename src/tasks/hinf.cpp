@@ -1,8 +1,7 @@
 // The H-infinity norm, which an improper model has not.
 #include "reduce/surrogate/hinf.hpp"
 
-#include "tasks/settings.hpp"
-#include "tasks/task.hpp"
+#include "tasks/reducers.hpp"
 
 namespace lrme {
 namespace {
@@ -13,21 +12,16 @@ Matrix rows_of_peaks(const std::vector<Peak>& peaks) {
   return rows;
 }
 
-}  // namespace
-
-Result solve_hinf(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  const System system = system_of(inputs, model_settings(options, time_of(options)));
-  Reducer reducer(system, solve_settings(options, system.time, monitor));
-  const bool is_proper = system.polynomial.empty();
+Result hinf_of(Reducer& reducer) {
+  const bool is_proper = reducer.system().polynomial.empty();
   const auto [peaks, upper_bound, curve, truncation] =
       is_proper ? hinf_norm(reducer)
-                : HinfNorm{{{infinity, infinity}}, infinity, {}, {.model = {}, .run = {"direct"}}};
-
-  const LinearSolver solver = system.pencil().linear_solver();
-  const Verdict verdict = is_proper
-                              ? judge(truncation.run, truncation.evidence, options.tol, solver)
-                              : Verdict{LRME_CONVERGED, "the norm is infinite, since the model is improper"};
-  Result result = result_of(truncation.run, verdict, options.tol, solver, truncation.rank);
+                : HinfNorm{{{infinity, infinity}}, infinity, {}, Reduction{.model = {}, .run = {"direct"}}};
+  Result result = result_of(truncation, reducer);
+  if (!is_proper) {
+    result.status = LRME_CONVERGED;
+    result.message = "the norm is infinite, since the model is improper";
+  }
   result.add("order", truncation.model.order());
   result.add("norm", peaks.front().gain);
   result.add("upper_bound", upper_bound);
@@ -37,6 +31,12 @@ Result solve_hinf(Inputs& inputs, const Options& options, const Monitor& monitor
   result.add_output("frequencies", Array(samples.columns(0, 1)));
   result.add_output("gain", Array(samples.columns(1, 1)));
   return result;
+}
+
+}  // namespace
+
+Result solve_hinf(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  return with_reducer(inputs, options, monitor, hinf_of);
 }
 
 }  // namespace lrme

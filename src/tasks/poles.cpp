@@ -19,8 +19,6 @@ std::string feedback_name(const Inputs& inputs) {
 }
 
 Realization model_of(Inputs& inputs, const std::string& feedback, const ModelSettings& settings) {
-  require(settings.time == Time::continuous || !inputs.is_second_order(),
-          "the option discrete does not apply to a second-order model");
   const Layout rows = inputs.model_layout();
   if (feedback.empty()) return inputs.model(settings, {Block(rows, 0), Block(rows, 0)});
   require(inputs.has("B"), "the feedback ", feedback, " is given, but the closed loop A - B ", feedback,

@@ -3,6 +3,7 @@
 A time is that of the solve with its set-up (and, for lrme, its verification), without files.
 The bound is the run's flops at this machine's dgemm rate plus its bytes at its bandwidth.
 SciPy computes the residuals; for a reduction it samples the error, and the columns are the order.
+For IRKA it measures the interpolation at the mirrored poles, and for hinf the gain at the peak and on a grid.
 pyMOR comes from PyPI. M-M.E.S.S. runs in Octave where LRME_MMESS
 names its folder. tests/bench/peers.py says how any other peer is called; the rows know
 C-M.E.S.S. by the name cmess.

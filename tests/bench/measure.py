@@ -11,7 +11,7 @@ from typing import Any
 
 import scipy.io
 from residual import Matrices, load, relative_residual
-from sampling import sampled_error
+from sampling import interpolation_error, peak_error, sampled_error
 
 
 @dataclass
@@ -43,8 +43,9 @@ class Problem:
 
     def run_lrme(self, lrme: list[Any], flags: list[str]) -> Run:
         run = Run("lrme")
-        command = [*lrme, self.equation, self.model_file, "--tol", str(self.tolerance), *flags]
-        command += ["--order", str(self.order)] if self.equation == "reduce" else []
+        task = ["reduce", "--technique", "irka"] if self.equation == "irka" else [self.equation]
+        command = [*lrme, *task, self.model_file, "--tol", str(self.tolerance), *flags]
+        command += ["--order", str(self.order)] if task[0] == "reduce" else []
         output = self._execute(run, [*command, "--out", self.result_file, "--json"], None)
         if output is not None:
             run.report = json.loads(output)
@@ -89,6 +90,9 @@ class Problem:
         if self.equation == "reduce":
             self._check_reduced(run, result)
             return
+        if self.equation in ("irka", "hinf"):
+            self._check_optimum(run, result)
+            return
         if "Z" not in result:
             run.outcome = "unchecked"
             return
@@ -96,6 +100,16 @@ class Problem:
         if math.isfinite(result["Z"].sum()):
             run.residual = relative_residual(self.equation, self.model, result)
         accurate = run.residual is not None and run.residual <= slack * self.tolerance
+        run.outcome = "solved" if accurate else "inaccurate"
+
+    def _check_optimum(self, run: Run, result: Matrices) -> None:
+        """A peer's IRKA stops once its shifts change by 1e-3, and is held to no more than that gives."""
+        if self.equation == "hinf":
+            run.residual = peak_error(self.model, *result["peaks"][0])
+            accurate = run.residual <= 1e-6
+        else:
+            run.columns, run.residual = result["A"].shape[0], interpolation_error(self.model, result)
+            accurate = run.columns == self.order and run.residual <= (1e-6 if run.report else 1e-2)
         run.outcome = "solved" if accurate else "inaccurate"
 
     def _check_reduced(self, run: Run, result: Matrices) -> None:

@@ -6,6 +6,7 @@ MODEL.mat holds a sparse A, perhaps a sparse E, and dense B and C; or M, D and K
 command writes Z, of which only the states' rows are read, D unless that is the identity, and
 `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py. For the
 EQUATION reduce, the model also holds `order`, and the command writes the reduced A, B and C in place of Z.
+The same holds for irka, with E. For hinf it writes `peaks`, whose first row is the frequency and the norm.
 """
 
 import os
@@ -23,7 +24,7 @@ def pymor_command(build: Path) -> list[str]:
     python = build / "pymor/bin/python"
     if not (build / "pymor/versions").exists():
         sys.exit("pyMOR is missing: ./run bench installs it from PyPI")
-    return [str(python), str(HERE / "run_pymor.py")]
+    return ["env", f"PYTHONPATH={build / 'slycot'}", str(python), str(HERE / "run_pymor.py")]
 
 
 class Peers:

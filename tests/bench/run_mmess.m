@@ -42,6 +42,16 @@ end
 opts = struct('norm', 2);
 
 start = tic;
+if strcmp(equation, 'irka')
+  % The settings of its demonstration on the steel profile.
+  [oper, opts] = operatormanager(opts, structure);
+  opts.irka = struct('r', double(model.order), 'maxiter', 100, 'shift_tol', 1e-3, 'h2_tol', 1e-6, 'info', 0, ...
+                     'init', 'logspace');
+  [result.E, result.A, result.B, result.C] = mess_tangential_irka(eqn, opts, oper);
+  result.seconds = toc(start);
+  save('-v6', result_file, '-struct', 'result');
+  return
+end
 if strcmp(equation, 'care')
   [oper, opts] = operatormanager(opts, structure);
   eqn.type = 'T';

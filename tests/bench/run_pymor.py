@@ -1,4 +1,4 @@
-"""pyMOR as a peer: ADI with projection shifts, RADI with Hamiltonian shifts, and balanced truncation."""
+"""pyMOR as a peer: ADI with projection shifts, RADI with Hamiltonian shifts, truncation and hinf."""
 
 import sys
 import time
@@ -25,6 +25,12 @@ def main(equation: str, model_file: str, result_file: str, tolerance: str, _sett
         seconds = time.perf_counter() - start
         matrices = dict(zip("ABC", reduced.to_matrices(), strict=False))
         scipy.io.savemat(result_file, matrices | {"seconds": seconds})
+        return
+    if equation == "hinf":
+        norm, frequency = LTIModel.from_matrices(A, B, C, E=E).hinf_norm(
+            return_fpeak=True, tol=float(tolerance)
+        )
+        scipy.io.savemat(result_file, {"peaks": [[frequency, norm]], "seconds": time.perf_counter() - start})
         return
     if equation == "care":
         riccati = RiccatiEquation.from_matrices(A, E, B, C, trans=True)

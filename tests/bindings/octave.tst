@@ -64,7 +64,11 @@
 %!   assert(r.stable, true);
 %!   assert(norm(explicit - ss(r.A, r.B, r.C, r.D, Ts), inf) <= r.error_bound);
 %!   assert(getfield(lrme.h2(r), 'norm'), norm(ss(r.A, r.B, r.C, r.D, Ts), 2), -1e-8);
+%!   assert(getfield(lrme.hinf(system), 'norm'), norm(explicit, inf, 1e-12), -1e-8);
+%!   assert(getfield(lrme.hsv(system), 'hsv')(1:6), hsvd(explicit)(1:6), -1e-6);
+%!   assert(sort(abs(getfield(lrme.poles(r), 'poles') * [1; 1i])), sort(abs(eig(r.A))), -1e-10);
 %! end
+%!assert(getfield(lrme.poles([-1 4; 0 -3], 'B', [0; 1], 'K', [1 0], 'target', -2i, 'count', 1), 'poles'), -[2 sqrt(3)], 1e-12)
 %!assert(getfield(lrme.h2(tf(1, [1 0.5])), 'norm'), 1, 1e-12)
 %!error <take dare> lrme.care(ss(0.5, 1, 1, 0, 0.1))
 

@@ -79,3 +79,15 @@ def test_an_unstable_model_is_refused_with_its_pole(n):
     with pytest.raises(lrme.NoSolutionError, match=r"not stable.* 0\.25") as refusal:
         lrme.hinf(A, np.ones((n + 1, 1)), np.ones((1, n + 1)), E)
     assert refusal.value.status == "unstable"
+
+
+def test_the_results_draw_themselves():
+    pyplot = pytest.importorskip("matplotlib.pyplot")
+    pyplot.switch_backend("agg")
+    model = resonant(0, 4)
+    peak, values, poles = lrme.hinf(**model), lrme.hsv(**model), lrme.poles(model["A"], model["E"])
+    assert peak.plot().lines[0].get_ydata().max() == pytest.approx(peak.norm)
+    assert np.array_equal(values.plot().lines[0].get_ydata(), values.hsv.ravel())
+    assert np.array_equal(poles.plot().lines[0].get_xydata(), poles.poles)
+    assert f"norm {peak.norm:.6g}" in repr(peak)
+    pyplot.close("all")

@@ -57,7 +57,9 @@ def test_every_copy_of_a_multiple_pole_is_found(target):
     one, line = sp.eye(8), -2 + 2 * np.cos(np.pi * np.arange(1, 9) / 9)
     cube = -sp.kronsum(sp.kronsum(chain(8), chain(8)), chain(8) @ one)
     exact = (line[:, None, None] + line[:, None] + line).ravel()
-    assert_same_values(poles("krylov-schur", cube, count=17, target=target), nearest(exact, 17, target), 1e-11)
+    assert_same_values(
+        poles("krylov-schur", cube, count=17, target=target), nearest(exact, 17, target), 1e-11
+    )
 
 
 def test_more_copies_than_are_wanted_end_the_search():

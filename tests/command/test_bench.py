@@ -10,6 +10,7 @@ import pytest
 import scipy.sparse
 from residual import relative_residual
 from rows import Row
+from sampling import interpolation_error, peak_error
 
 # Solves densely, and multiplies the solution by its first argument.
 PEER = """
@@ -39,6 +40,15 @@ def test_the_residual_is_that_of_the_dense_formula(equation):
     expected = np.linalg.norm(constant + rest, 2) / np.linalg.norm(constant, 2)
     model = {"A": A, "E": E, "B": B, "C": C}
     assert relative_residual(equation, model, {"Z": Z, "D": D}) == pytest.approx(expected, rel=0.03)
+
+
+def test_only_an_optimum_passes_the_checks_of_irka_and_hinf():
+    model = {"A": scipy.sparse.diags([-1.0, -2]), "B": np.ones((2, 1)), "C": np.array([[1.0, -1]])}
+    best = {"A": scipy.sparse.diags([(3 - 33**0.5) / 6]), "B": np.eye(1), "C": 0.25543735 * np.eye(1)}
+    assert interpolation_error(model, best) < 1e-7
+    assert interpolation_error(model, best | {"A": 1.1 * best["A"]}) > 1e-2
+    assert peak_error(model, 0, 0.5) < 1e-14
+    assert peak_error(model, 1, 10**-0.5) == pytest.approx(0.5 * 10**0.5 - 1)
 
 
 def test_the_two_sided_residual_is_that_of_the_dense_formula():

@@ -217,6 +217,21 @@ def test_the_response_and_the_h2_norm(dealt, plant):
     assert_close(lrme.h2_norm(**dealt.deal(**plant), method="adi"), norm)
 
 
+def test_the_poles_and_the_peak_gain(dealt, plant):
+    exact = scipy.linalg.eigvals(dense(plant["A"]), dense(plant["E"]))
+    pencil = dealt.deal(A=plant["A"], E=plant["E"])
+    for target, limit in ((0, None), (0, 300), (-3 + 2j, 300)):
+        solution = lrme.poles(**pencil, count=4, target=target, max_steps=limit)
+        assert solution.method == ("krylov-schur" if limit else "dense")
+        assert_close(abs(solution.poles @ [1, 1j] - target), np.sort(abs(exact - target))[:4])
+    peak = lrme.hinf(**dealt.deal(**plant), method="adi")
+    assert_close(peak.norm, np.linalg.norm(response(**plant, s=1j * peak.frequency), 2))
+    for technique in ("irka", "modal"):
+        small = lrme.reduce(**dealt.deal(**plant), technique=technique, order=10)
+        error = response(**plant, s=1j) - response(small.A, small.E, small.B, small.C, s=1j) - small.D
+        assert np.linalg.norm(error, 2) <= dealt.same(small.error_bound)
+
+
 def test_a_symmetric_pencil_is_proven_stable(dealt, plant):
     plant |= {name: (plant[name] + plant[name].T).tocsr() for name in "AE"}
     solution = lrme.care(**dealt.deal(**plant), method="radi")

@@ -48,6 +48,9 @@ end
 
 function Base.show(io::IO, ::MIME"text/plain", solution::Solution)
     show(io, solution)
+    for name in (:order, :unstable_order, :polynomial_order, :error_bound, :stable, :passive, :norm, :frequency)
+        haskey(solution._types, name) && print(io, "\n  $name: ", getproperty(solution, name))
+    end
     for name in propertynames(solution)
         (solution._types[name] == LRME_FIELD_ARRAY && !(name in (:history, :L))) || continue
         rows, cols, _ = array_field(solution._handle, name)

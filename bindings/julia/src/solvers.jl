@@ -79,9 +79,9 @@ system(A) = A isa Solution ? Model(A) : A
     reduce(A, B, C; E, D, order, error, monitor, options...)
     reduce(model; keywords...)
 
-Balanced truncation of `E x' = A x + B u`, `y = C x + D u`, to `order` or to the lowest order whose bound is at
-most `error`. The result has the reduced matrices, `hsv`, `order`, `error_bound` and `stable`, and may itself
-stand for a model here, in `response` and in `h2_norm`.
+Reduces `E x' = A x + B u`, `y = C x + D u` to `order`, or to the lowest order whose bound is at most `error`, by
+balanced truncation or another `technique`. The result has the reduced matrices, `hsv`, `order`, `unstable_order`,
+`error_bound` and `stable`, and may itself stand for a model here and in the functions below.
 """
 reduce(A = nothing, B = nothing, C = nothing; keywords...) =
     solve_once(:reduce, system(A); B = B, C = C, keywords...)
@@ -106,3 +106,28 @@ The H2 norm, which a feedthrough makes infinite in continuous time.
 """
 h2_norm(A = nothing, B = nothing, C = nothing; keywords...) =
     solve_once(:h2, system(A); B = B, C = C, keywords...).norm
+
+"""
+    hsv(A, B, C; E, monitor, options...)
+    hsv(model; keywords...)
+
+The Hankel singular values, as the column `hsv` of the result.
+"""
+hsv(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:hsv, system(A); B = B, C = C, keywords...)
+
+"""
+    hinf(A, B, C; E, D, monitor, options...)
+    hinf(model; keywords...)
+
+The H-infinity norm of a stable model. The result has the `norm`, its `frequency` and an `upper_bound`.
+"""
+hinf(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:hinf, system(A); B = B, C = C, keywords...)
+
+"""
+    poles(A; E, B, K, count, target, rightmost, monitor, options...)
+    poles(model; keywords...)
+
+The `count` poles nearest to `target`, or the rightmost; with `B` and `K`, those of `A - B K`. The result's `poles`
+has their real and imaginary parts in two columns, so `poles * [1, im]` is complex.
+"""
+poles(A = nothing; keywords...) = solve_once(:poles, system(A); keywords...)

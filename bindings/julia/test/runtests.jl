@@ -173,6 +173,17 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test LRME.h2_norm(A, B, C; E = E) ≈ sqrt(tr(C * gramian(A, E, B) * C'))
     end
 
+    @testset "the Hankel values, the poles and the peak gain" begin
+        P, Q = gramian(A, E, B), gramian(A', E', C')
+        expected = sqrt.(sort(abs.(eigvals(P * E' * Q * E)); rev = true))
+        @test LRME.hsv(A, B, C; E = E).hsv[1:4] ≈ expected[1:4]
+        closed = LRME.poles(A2; B = B2, K = [1 0], count = 1, target = -2im)
+        @test closed.poles * [1, im] ≈ [-2 - sqrt(3) * im]
+        peak = LRME.hinf([0 1; -1 -0.2], B2, [1 0])
+        @test peak.norm ≈ 5.025189076 && isapprox(peak.frequency, sqrt(0.98); rtol = 1e-6)
+        @test occursin("norm: 5.025", sprint(show, MIME"text/plain"(), peak))
+    end
+
     @testset "a child mpirun works after a solve" begin
         root = ccall(:getuid, Cuint, ()) == 0 ? ["--allow-run-as-root"] : String[]
         command = `env OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl,-opencl,-pci mpirun $root -n 1 true`

@@ -13,6 +13,7 @@ from ._matrix import Array
 from ._model import Model
 
 _OPTIONAL = ("Z", "D", "Y", "L", "K", "error_bound")
+_REMARKABLE = ("unstable_order", "polynomial_order", "passive")  # where they are not 0
 _SCALARS = {
     _header.FIELD_TEXT: ("lrme_solution_text", ctypes.c_char_p),
     _header.FIELD_INTEGER: ("lrme_solution_integer", ctypes.c_int64),
@@ -94,7 +95,7 @@ class Solution:
         facts = [f"{self.steps} steps of {self.method}"]
         facts += [f"{n} {getattr(self, n):.1e}" for n in ("residual", "error_bound") if n in self._types]
         facts += [f"{n} {getattr(self, n):.6g}" for n in ("norm", "frequency") if n in self._types]
-        facts += [f"{n} {getattr(self, n)}" for n in ("unstable_order", "passive") if getattr(self, n, None)]
+        facts += [f"{n} {getattr(self, n)}" for n in _REMARKABLE if getattr(self, n, None)]
         facts += ["{} {}x{}".format(name, *getattr(self, name).shape) for name in arrays]
         return f"<lrme.Solution {self.status}: {', '.join(facts)}>"
 

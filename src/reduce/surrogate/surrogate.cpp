@@ -61,6 +61,7 @@ Reduction StandIn::replaced_by(const ReducedModel& part) && {
   } else {
     truncation.error_bound.reset();
   }
+  truncation.checked_error.reset();
   truncation.model = in_parallel(unstable, part);
   truncation.checked_error.reset();
   return std::move(truncation);
