@@ -84,6 +84,7 @@ std::span<const MethodInfo> method_table() {
       {"geksm", low_rank, lyap | care, 0, geksm, nullptr, 4},
       {"rksm", low_rank, lyap | care | limited, first_choice | shift_list, rksm, nullptr, 4},
       {"trksm", low_rank, lyap | care, shift_list, trksm, nullptr, 4},
+      {"lanczos", Route::lanczos, structure, feedback_only, nullptr, nullptr, 2},
   });
   return table;
 }

@@ -10,7 +10,7 @@
 
 namespace lrme {
 
-enum class Route { low_rank, dense, sparse_dense };
+enum class Route { low_rank, dense, sparse_dense, lanczos };
 
 // A set of kinds of equation.
 using Equations = unsigned;
@@ -22,7 +22,8 @@ constexpr Equations dare = 1U << 3U;
 constexpr Equations sylv = 1U << 4U;
 constexpr Equations nare = 1U << 5U;
 constexpr Equations cross = 1U << 6U;
-constexpr Equations limited = 1U << 7U;  // Gramians over a band or up to a horizon
+constexpr Equations limited = 1U << 7U;     // Gramians over a band or up to a horizon
+constexpr Equations structure = 1U << 15U;  // those of a task, for a model with symmetric M, D and K
 }  // namespace solves
 
 using Abilities = unsigned;

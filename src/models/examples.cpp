@@ -8,6 +8,7 @@
 #include "models/builders.hpp"
 #include "models/circuit.hpp"
 #include "models/discrete.hpp"
+#include "models/elastic.hpp"
 #include "models/stokes3d.hpp"
 #include "models/structured.hpp"
 #include "models/two_sided.hpp"
@@ -79,6 +80,10 @@ constexpr std::array table{
             [](Index k) { return with_unstable_states(cube(k)); }},
     Example{"chain", "three chains of K masses, as M, D, K; 5 inputs, 5 outputs; K = 7000", 7000, 1,
             triple_chain},
+    Example{"plate", "a clamped steel plate of K^2 elements, as M, D, K; 1 input, 2 outputs; K = 70", 70, 2,
+            plate},
+    Example{"solid", "a clamped steel bar of 20 K^3 bricks, as M, D, K; 1 input, 2 outputs; K = 6", 6, 3,
+            solid},
     Example{"stokes", "Stokes flow on K^2 cells, of index 2; 5 inputs, 5 outputs; K = 150", 150, 2, stokes},
     Example{"stokes3d", "Stokes flow on K^3 cells, of index 2; 2 inputs, 2 outputs; K = 16", 16, 3, stokes3d},
     Example{"stein",

@@ -2,6 +2,7 @@ sources += files(
   'builders.cpp',
   'circuit.cpp',
   'discrete.cpp',
+  'elastic.cpp',
   'examples.cpp',
   'quadrature.cpp',
   'stokes3d.cpp',

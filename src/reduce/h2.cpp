@@ -8,6 +8,7 @@
 #include "lowrank/products.hpp"
 #include "reduce/gramians/gramians.hpp"
 #include "reduce/split/split.hpp"
+#include "reduce/structure/structure_reducer.hpp"
 #include "solve/budget.hpp"
 
 namespace lrme {
@@ -44,6 +45,7 @@ H2Norm stable_h2_norm(const System& system, const SolveSettings& settings) {
 }  // namespace
 
 H2Norm h2_norm(const System& system, const SolveSettings& settings) {
+  if (takes_lanczos(settings)) return h2_norm_by_lanczos(system, settings);
   Split split(system, settings);
   H2Norm result{};
   split.solve(

@@ -22,6 +22,8 @@ sources += files(
   'split/minimal.cpp',
   'split/refinement.cpp',
   'split/split.cpp',
+  'structure/dominant_modes.cpp',
+  'structure/structure_reducer.cpp',
   'surrogate/h2_descent.cpp',
   'surrogate/hinf.cpp',
   'surrogate/modal_parts.cpp',

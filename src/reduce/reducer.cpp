@@ -7,6 +7,7 @@
 #include "reduce/balancing/second_order.hpp"
 #include "reduce/balancing/truncation.hpp"
 #include "reduce/check.hpp"
+#include "reduce/structure/structure_reducer.hpp"
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
 
@@ -157,6 +158,7 @@ struct Reducer::Kept {
   std::map<std::string, Hankel> hankels;
   Index modes = 0;  // that had been split off when those were made
   bool has_screened = false;
+  std::optional<StructureReducer> structure;
 };
 
 Reducer::Reducer(const System& system, const SolveSettings& settings)
@@ -164,7 +166,13 @@ Reducer::Reducer(const System& system, const SolveSettings& settings)
 
 Reducer::~Reducer() = default;
 
+StructureReducer* Reducer::structure() {
+  if (!kept_->structure && takes_lanczos(settings_)) kept_->structure.emplace(system_, settings_);
+  return kept_->structure ? &*kept_->structure : nullptr;
+}
+
 Reduction Reducer::balanced(const ReductionSettings& reduction) {
+  if (structure() != nullptr) return structure()->apply(&Reducer::balanced, reduction);
   Reduction result = reduction.lqg ? kept_->balance(reduction, true) : kept_->of_stable_part(reduction, true);
 
   check(result, reduction);
@@ -172,6 +180,7 @@ Reduction Reducer::balanced(const ReductionSettings& reduction) {
 }
 
 Reduction Reducer::hankel_values(const ReductionSettings& reduction) {
+  if (structure() != nullptr) return structure()->apply(&Reducer::hankel_values, reduction);
   return kept_->of_stable_part(reduction, false);
 }
 

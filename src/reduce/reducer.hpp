@@ -10,6 +10,7 @@
 namespace lrme {
 
 struct Balancing;
+class StructureReducer;
 
 // All its calls must have the same limits and weights.
 class Reducer {
@@ -38,6 +39,8 @@ class Reducer {
 
   // Holds a reduction against the system's response, unless it has a checked_error already.
   void check(Reduction& result, const ReductionSettings& reduction);
+  // What does the work for the method lanczos; otherwise null.
+  StructureReducer* structure();
 
  private:
   struct Kept;

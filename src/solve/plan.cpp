@@ -34,10 +34,17 @@ void require_room(const MethodInfo& method, const RouteFacts& facts, const Limit
 
 }  // namespace
 
+void refuse_lanczos() {
+  fail(LRME_UNSUPPORTED,
+       "the method lanczos needs a second-order model in continuous time with symmetric M, D and K ",
+       "and without U and V; only a reduction may have a band or a horizon");
+}
+
 Plan plan_for(const RouteFacts& facts, const SolveSettings& settings) {
   const Limits& limits = settings.limits;
   Plan plan{facts, limits};
   if (settings.method != nullptr) {
+    if (settings.method->route == Route::lanczos) refuse_lanczos();
     require_room(*settings.method, facts, limits);
     plan.first = settings.method->route;
   }

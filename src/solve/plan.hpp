@@ -51,6 +51,9 @@ struct Plan {
 // Throws LRME_OUT_OF_MEMORY for a direct method that is named and does not fit.
 Plan plan_for(const RouteFacts& facts, const SolveSettings& settings);
 
+// Where the method lanczos is named for a model or an equation that it does not take.
+[[noreturn]] void refuse_lanczos();
+
 // Solves by the first route and, where that fails, by the fallback. A solution has a field `run`.
 template <class Solution>
 Solution take_routes(const Plan& plan, const std::function<Solution(Route)>& solve) {

@@ -24,6 +24,7 @@ struct Run {
   ClosedLoop closed_loop = ClosedLoop::none;
   std::optional<Complex> unclear_mode = {};  // an eigenvalue that is too near to the boundary for a verdict
   bool is_direct = false;                    // a smaller tolerance would change nothing
+  bool is_of_response = false;  // the residual is that of a projection's response, and not of its Gramians
 };
 
 // One run that stands for those of two equations, with the steps of the longer and the weaker evidence.

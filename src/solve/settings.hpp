@@ -41,6 +41,7 @@ struct SolveSettings {
   Compression compress = Compression::automatic;
   bool feedback_only = false;
   Monitor monitor = {};
+  bool is_trial = false;  // auto has named the method, and has another for when it does not pay
 };
 
 }  // namespace lrme

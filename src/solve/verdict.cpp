@@ -55,6 +55,10 @@ Verdict verdict_of(lrme_status status, const Run& run, double tol, LinearSolver 
   const std::string residual = text("the residual is ", accuracy.residual);
   if (status == LRME_CONVERGED && accuracy.residual <= tol)
     return {status, text(residual, ", within the tolerance ", tol)};
+  if (status <= LRME_ROUNDING_LIMITED && run.is_of_response)
+    return {status, text("the estimated error is ", accuracy.error, ", by the projection's residual ",
+                         accuracy.residual,
+                         status == LRME_CONVERGED ? "" : " and by rounding: double precision gives no more")};
   if (status == LRME_CONVERGED) {
     return {status, text("the estimated error is ", accuracy.error, "; ", residual,
                          " of the constant term, which is small beside the other terms")};

@@ -63,6 +63,11 @@ class Inputs {
   // The order of M, D and K; 0 for a model of first order.
   [[nodiscard]] Index second_order_size(const std::string& suffix = "") const;
   [[nodiscard]] bool holds_factorizations() const;
+  // Whether the kept analysis is one for the general routes, and not for the method lanczos.
+  [[nodiscard]] bool has_general_model() const {
+    const auto known = analyzed_.find("");
+    return known != analyzed_.end() && known->second.key && !known->second.key->keeps_singular_e;
+  }
   void forget_analyses() {
     analyzed_.clear();
     derived_.reset();

@@ -153,8 +153,10 @@ Matrix feedthrough(const View& C_transposed, const Port& input) {
 }
 
 Realization transposed(const Realization& model) {
-  return {transposed(model.pencil), model.coordinates, flip(model.op), model.proves_stable,
-          model.frequency,          model.parts,       model.is_full,  model.is_descriptor};
+  Realization other = model;
+  other.pencil = transposed(model.pencil);
+  other.op = flip(model.op);
+  return other;
 }
 
 Realization plus_low_rank(const Realization& model, Block U, Block V) {

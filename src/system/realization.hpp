@@ -15,6 +15,8 @@
 
 namespace lrme {
 
+struct VibratingModel;
+
 // What an input matrix B becomes.
 struct Port {
   Block B;                              // B_z
@@ -73,6 +75,8 @@ struct Realization {
   std::shared_ptr<const Parts> parts = nullptr;
   bool is_full = false;        // at least half of the entries of its matrices are not zero
   bool is_descriptor = false;  // the model's E or M is singular, so z is more than x in other units
+  // Of a second-order model with symmetric matrices, whose states are [q; q'] and whose pencil is theirs.
+  std::shared_ptr<const VibratingModel> vibrating = nullptr;
 };
 
 // C N, C N1, C N2, ...: the coefficients of the polynomial that the algebraic equations add to the transfer

@@ -10,6 +10,7 @@
 #include "runtime/error.hpp"
 #include "runtime/simd.hpp"
 #include "runtime/singular.hpp"
+#include "system/vibrating.hpp"
 
 namespace lrme {
 namespace {
@@ -168,7 +169,17 @@ class SecondOrderPencil : public Pencil {
   }
 
   [[nodiscard]] LinearSolver linear_solver() const override {
-    return system_ ? system_->kind() : LinearSolver::none;
+    if (system_) return system_->kind();
+    return vibrating_ && vibrating_->analysis ? vibrating_->analysis->kind() : LinearSolver::none;
+  }
+
+  // Null unless the matrices are symmetric.
+  std::shared_ptr<const VibratingModel> vibrating() {
+    const auto& [half, M, D, K] = *structure_;
+    if (!vibrating_ && structure_->is_symmetric())
+      vibrating_ = std::make_shared<const VibratingModel>(
+          VibratingModel{half, {structure_, &M}, {structure_, &D}, {structure_, &K}, solver_});
+    return vibrating_;
   }
 
   // With symmetric positive definite K, D and M, every motion loses energy.
@@ -200,6 +211,7 @@ class SecondOrderPencil : public Pencil {
   Index entries_of_k_;
   LinearSolverSettings solver_;
   std::unique_ptr<ShiftedSystem> system_;
+  std::shared_ptr<const VibratingModel> vibrating_;
   std::optional<bool> is_dissipative_;
 };
 
@@ -221,7 +233,8 @@ Realization second_order_system(const Layout& layout, std::shared_ptr<const Csr>
       linear_solver);
   return {.pencil = pencil,
           .proves_stable = [pencil] { return pencil->is_dissipative(); },
-          .frequency = frequency};
+          .frequency = frequency,
+          .vibrating = pencil->vibrating()};
 }
 
 }  // namespace lrme

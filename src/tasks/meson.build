@@ -14,5 +14,6 @@ sources += files(
   'symmetric.cpp',
   'table.cpp',
   'task.cpp',
+  'trial.cpp',
   'two_sided.cpp',
 )

@@ -52,6 +52,7 @@ struct Options {
   std::string linear_solver;
   std::string petsc_options;
   KspCallback ksp_callback;  // set by a function, not by name
+  bool is_trial = false;     // set by solve_with_trial
 
   bool discrete = false;
   Index order = 0;

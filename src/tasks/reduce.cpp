@@ -4,6 +4,7 @@
 #include "reduce/balancing/second_order.hpp"
 #include "reduce/comparison.hpp"
 #include "reduce/polynomial.hpp"
+#include "reduce/structure/structure_reducer.hpp"
 #include "reduce/techniques/table.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
@@ -148,7 +149,8 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
     settings.variant = variant_of(inputs, system, options);
     if (inputs.has("Q")) settings.Q = inputs.weight("Q", system.C.cols(), "a row for each row of C");
     if (inputs.has("R")) settings.R = inputs.weight("R", system.B.cols(), "a row for each column of B");
-    Reduction reduction = technique.reduce(reducer, settings);
+    Reduction reduction = reducer.structure() != nullptr ? reducer.structure()->reduce(technique, settings)
+                                                         : technique.reduce(reducer, settings);
     reducer.check(reduction, settings);
     if (!system.polynomial.empty())
       reduction.remarks.push_back(text("it keeps the polynomial part of degree ", system.polynomial.size(),

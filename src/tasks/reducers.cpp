@@ -15,7 +15,7 @@ namespace {
 std::string gramian_options(const Options& options) {
   constexpr const char* others =
       "order error hankel-tol technique variant lqg gamma match-dc bases compare frequencies threads";
-  std::string all = options.max_steps ? "limited" : "";
+  std::string all = text(options.max_steps ? "limited" : "", options.is_trial ? "trial" : "");
   for (const OptionInfo& option : option_table()) {
     if (!has_word(others, option.name)) all += text("\n", option.text_in(options));
   }

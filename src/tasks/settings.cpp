@@ -45,7 +45,7 @@ Time time_of(const Options& options) { return options.discrete ? Time::discrete 
 // Factorisations get half of the memory, and factors the rest.
 ModelSettings model_settings(const Options& options, Time time) {
   return {LinearSolverSettings{linear_solver_named(options.linear_solver), options.memory_bytes() / 2}, time,
-          options.transpose, false, options.with_feedthrough};
+          options.transpose, options.method == "lanczos", options.with_feedthrough};
 }
 
 SolveSettings solve_settings(const Options& options, Time time, const Monitor& monitor) {
@@ -55,7 +55,8 @@ SolveSettings solve_settings(const Options& options, Time time, const Monitor& m
           shift_settings(options, time),
           compression_named(options.compress),
           options.feedback_only,
-          monitor};
+          monitor,
+          options.is_trial};
 }
 
 GramianLimits gramian_limits(const Options& options) {

@@ -130,19 +130,19 @@ std::vector<MatrixInfo> reduction_matrices() {
 std::span<const TaskInfo> task_table() {
   using namespace solves;
   static const std::vector<TaskInfo> table{
-      {"lyap", lyap, gramian_matrices(), solve_lyap},
-      {"care", care, riccati_matrices(), solve_care},
+      {"lyap", lyap | structure, gramian_matrices(), solve_lyap},
+      {"care", care | structure, riccati_matrices(), solve_care},
       {"stein", stein, gramian_matrices(), solve_stein},
       {"dare", dare, riccati_matrices(), solve_dare},
       {"sylv", sylv, two_sided_matrices({}), solve_sylv},
       {"nare", nare, nare_matrices(), solve_nare},
       {"cross", cross, cross_matrices(), solve_cross},
-      {"reduce", lyap | stein | care | dare, reduction_matrices(), solve_reduce},
+      {"reduce", lyap | stein | care | dare | structure, reduction_matrices(), solve_reduce},
       {"poles", 0, pole_matrices(), solve_poles},
-      {"hinf", lyap | stein, system_matrices(), solve_hinf},
+      {"hinf", lyap | stein | structure, system_matrices(), solve_hinf},
       {"response", 0, system_matrices(), solve_response},
-      {"h2", lyap | stein, system_matrices(), solve_h2},
-      {"hsv", lyap | stein, system_matrices(), solve_hsv},
+      {"h2", lyap | stein | structure, system_matrices(), solve_h2},
+      {"hsv", lyap | stein | structure, system_matrices(), solve_hsv},
   };
   return table;
 }

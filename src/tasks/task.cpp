@@ -10,6 +10,7 @@
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 #include "tasks/ranks.hpp"
+#include "tasks/trial.hpp"
 
 namespace lrme {
 namespace {
@@ -28,7 +29,7 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());
-  Result result = task.solve(inputs, options, monitor);
+  Result result = solve_with_trial(task, inputs, options, monitor);
   ledger.switch_to(Phase::setup);
   view_petsc_log(inputs.ranks());
 

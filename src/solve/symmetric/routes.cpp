@@ -5,6 +5,8 @@
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
+#include "solve/lanczos/equation.hpp"
+#include "solve/lanczos/widening.hpp"
 #include "solve/stability.hpp"
 #include "solve/verdict.hpp"
 
@@ -86,6 +88,7 @@ Equations kind_of(const Problem& problem) {
 }
 
 Solution solve_problem(const Problem& problem, const SolveSettings& settings, const Guess& guess) {
+  if (takes_lanczos(settings)) return solve_by_lanczos(problem, settings);
   const Plan plan = plan_for(facts_of(problem), settings);
   if (plan.first == Route::low_rank && !can_start_from_zero(problem)) {
     require(settings.method == nullptr && problem.layout().global <= budget::moderate_size,

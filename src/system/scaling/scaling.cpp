@@ -76,12 +76,14 @@ double penalty_threshold(const Layout& layout, const Vector& diagonal, double co
 // A model of first order keeps the middle of its units. In one of second order, whose E has the blocks I and
 // M, M must be near I.
 Scaling::Scaling(const Terms& given, Time time, double memory) : terms_(given) {
-  const bool symmetric = is_plainly_symmetric(given);
+  // Most exports are symmetric to rounding in their own units, which spares the search for others.
+  bool symmetric = is_plainly_symmetric(given);
+  if (!symmetric) symmetric = is_plainly_symmetric(terms_ = symmetrized(given));
   const Layout& layout = given.layout;
   const bool is_alone = layout.communicator.size() == 1;
   const bool is_shuffled = is_alone && !is_paired(given);
   units_ =
-      is_shuffled ? surrogate_units(given, time, memory) : balancing_units(given, symmetric, time, memory);
+      is_shuffled ? surrogate_units(given, time, memory) : balancing_units(terms_, symmetric, time, memory);
   const bool is_even =
       is_shuffled ? spread_of(layout, units_) <= harmless_orders : are_harmless(given, units_);
   if (is_alone && !is_even && !is_shuffled && !symmetric && given.E && is_descriptor(layout, *given.E))
@@ -92,7 +94,7 @@ Scaling::Scaling(const Terms& given, Time time, double memory) : terms_(given) {
     const double kept = given.D && (!is_even || std::abs(middle) > harmless_orders / 2) ? middle : 0;
     for (double& exponent : *side) exponent = kept + (is_even ? 0 : exponent - middle);
   }
-  if (given.D || !is_even) terms_ = scaled(given, units_);
+  if (given.D || !is_even) terms_ = scaled(terms_, units_);
   if (!symmetric) terms_ = symmetrized(terms_);
 
   const Vector a = diagonal_of(layout, terms_.A.get());

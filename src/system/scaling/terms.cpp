@@ -18,6 +18,7 @@ constexpr double assembly_rounding = 32 * epsilon;
 
 Symmetry own_symmetry(const Layout& layout, const Csr& X) {
   const Mirror mirror(layout, X);
+  const Vector diagonal = diagonal_of(layout, &X);
   Symmetry found = Symmetry::exact;
   for (Index i = 0; i < X.rows; ++i) {
     for (Index k = X.starts[i]; k < X.starts[i + 1]; ++k) {
@@ -25,9 +26,9 @@ Symmetry own_symmetry(const Layout& layout, const Csr& X) {
       const double difference = std::abs(X.values[k] - mirror(i, j));
       if (difference == 0) continue;
       // The smaller of the two diagonal entries counts. One on another rank has its turn at the mirror image.
-      double size = std::abs(entry_of(X, i, layout.first + i));
+      double size = std::abs(diagonal[i]);
       if (owns(layout, j)) {
-        size = std::min(size, std::abs(entry_of(X, j - layout.first, j)));
+        size = std::min(size, std::abs(diagonal[j - layout.first]));
       } else if (mirror(i, j) == 0) {
         size = 0;
       }
@@ -44,14 +45,21 @@ Symmetry symmetry_of(const Layout& layout, const Csr& X) {
 }
 
 Csr symmetric_half(const Layout& layout, const Csr& X) {
-  std::vector<Triplet> halves;
+  const Csr T = layout.communicator.size() > 1 ? transpose(layout, X) : transpose(X);
+  Csr half{X.rows, X.cols, {0}, {}, {}};
+  half.columns.reserve(X.entries());
+  half.values.reserve(X.entries());
   for (Index i = 0; i < X.rows; ++i) {
-    for (Index k = X.starts[i]; k < X.starts[i + 1]; ++k) {
-      halves.push_back({layout.first + i, X.columns[k], X.values[k] / 2});
-      halves.push_back({X.columns[k], layout.first + i, X.values[k] / 2});
+    for (Index k = X.starts[i], l = T.starts[i]; k < X.starts[i + 1] || l < T.starts[i + 1];) {
+      const Index own = k < X.starts[i + 1] ? X.columns[k] : X.cols;
+      const Index mirrored = l < T.starts[i + 1] ? T.columns[l] : X.cols;
+      half.columns.push_back(std::min(own, mirrored));
+      half.values.push_back((own <= mirrored ? X.values[k++] / 2 : 0) +
+                            (mirrored <= own ? T.values[l++] / 2 : 0));
     }
+    half.starts.push_back(std::ssize(half.columns));
   }
-  return assemble(layout, std::move(halves));
+  return half;
 }
 
 // Sets of local unknowns, each known by its least member.
