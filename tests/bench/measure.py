@@ -12,6 +12,7 @@ from typing import Any
 import scipy.io
 from residual import Matrices, load, relative_residual
 from sampling import interpolation_error, peak_error, sampled_error
+from states import second_order
 
 
 @dataclass
@@ -42,6 +43,8 @@ class Problem:
         self._error_bound = 0.0
 
     def run_lrme(self, lrme: list[Any], flags: list[str]) -> Run:
+        if self.equation == "reduce" and "M" in self.model:
+            flags = ["--variant", "first-order", *flags]  # which has a bound
         run = Run("lrme")
         task = ["reduce", "--technique", "irka"] if self.equation == "irka" else [self.equation]
         command = [*lrme, *task, self.model_file, "--tol", str(self.tolerance), *flags]
@@ -116,6 +119,8 @@ class Problem:
         """The sampled error takes the residual's place, and is held against lrme's bound."""
         self._error_bound = run.report.get("error_bound") or self._error_bound
         run.columns = result["A"].shape[0]
-        run.residual = sampled_error(self.model, result, [0, 1e-4, 1e-2, 1])
+        is_structure = "M" in self.model
+        model = dict(zip("AEBC", second_order(self.model), strict=True)) if is_structure else self.model
+        run.residual = sampled_error(model, result, [0, 1e3] if is_structure else [0, 1e-4, 1e-2, 1])
         accurate = run.residual <= self._error_bound
         run.outcome = "solved" if accurate and run.columns == self.order else "inaccurate"

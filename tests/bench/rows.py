@@ -39,6 +39,7 @@ ROWS = [
     Row("reduce-5177", "reduce", "rail_5177.mat", 0, {"pymor": ""}, by_default=False, order=50),
     Row("irka", "irka", "rail_1357.mat", 0, {"mmess": ""}, by_default=False, order=20),
     Row("hinf", "hinf", "fdm", 32, {"pymor": ""}, by_default=False),
+    Row("solid", "reduce", "solid", 6, {"pymor": ""}, by_default=False, order=30),
     Row("rail-small", "lyap", "rail_5177.mat", 0, {}, by_default=False),
     Row("heat-50", "lyap", "heat", 50, {}, by_default=False),
     Row("heat-100", "lyap", "heat", 100, {}, by_default=False),

@@ -11,12 +11,13 @@ from pymor.solvers.matrix_equations.adi import ADILyapunovSolver
 from pymor.solvers.matrix_equations.default import MatrixEquationSolvers
 from pymor.solvers.matrix_equations.equations import LyapunovEquation, RiccatiEquation
 from pymor.solvers.matrix_equations.radi import RADIRiccatiSolver
+from states import second_order
 
 
 def main(equation: str, model_file: str, result_file: str, tolerance: str, _setting: str) -> None:
     set_log_levels({"pymor": "ERROR"})
     model = scipy.io.loadmat(model_file)
-    A, E, B, C = map(model.get, "AEBC")
+    A, E, B, C = second_order(model) if "M" in model else map(model.get, "AEBC")
     start = time.perf_counter()
     if equation == "reduce":
         solvers = MatrixEquationSolvers(lyapunov_lr=ADILyapunovSolver(adi_tol=float(tolerance)))
