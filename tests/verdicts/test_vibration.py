@@ -165,7 +165,7 @@ def test_auto_takes_it_for_a_regulator():
     """Kalman's identity at rest, where R makes the two terms of the cost equal."""
     model = strip()
     model |= {"B": model["B"][:, :1]}
-    q = motion(model, 0, model["B"]).real
+    q = motion(model, 0j, model["B"]).real
     solution = lrme.care(**model, R=np.sum((model["C"] @ q) ** 2), feedback_only=True)
     assert solution.method == "lanczos"
     assert (solution.K[:, : len(q)] @ q).item() == pytest.approx(2**0.5 - 1, rel=1e-6)

@@ -258,10 +258,10 @@ void LanczosSpace::find_modes() {
 
 namespace {
 
-// The inverse of Phi'G Phi, or the identity.
+// The inverse of Phi'G Phi, or the identity. For a rigid-body mode it is not 1 / pole, by the rounding of K.
 Vector dual_scales(const Modes& modes, bool dual) {
-  Vector scales(modes.count(), 1);
-  for (Index j = 0; dual && j < modes.count(); ++j) scales[j] = 1 / (modes.stiffness[j] + modes.pole);
+  Vector scales = column_norms(modes.shapes);
+  for (double& scale : scales) scale = dual ? 1 / (scale * scale) : 1;
   return scales;
 }
 
