@@ -175,6 +175,10 @@ void LanczosSpace::append(Block forces) {
   }
   if (forces.cols() == 0) return;
   Block deflections = G_->solve(forces, Op::plain);
+  // Its errors lie along the lowest modes, which the first columns span.
+  constexpr Index leading = 24;  // tuned
+  if (const Index count = std::min(V_.cols(), rigid_ + leading); count > 0)
+    add_product(deflections, V_.columns(0, count), -inner(Y_.columns(0, count), deflections));
   for (int pass = 0; pass < 2; ++pass) {
     const Matrix F = factor_of(symmetric_part(inner(forces, deflections)), 0, Signs::positive).F;
     const Vector roots = reciprocals(column_norms(F));

@@ -14,7 +14,7 @@
 #include "solve/lanczos/projection.hpp"
 #include "solve/lanczos/spillover.hpp"
 #include "solve/lanczos/widening.hpp"
-#include "solve/symmetric/error.hpp"
+
 #include "solve/verdict.hpp"
 
 namespace lrme {
@@ -69,9 +69,7 @@ class EquationDriver : public LanczosDriver {
     const VibratingModel& model = space().model();
     const View pending = space().pending_forces();
     if (pending.cols == 0) return {0};
-    const ModalProjection projection(problem_.model, space(), modes);
-    const Block& F = problem_.constant.W;
-    const ModalForce force = op_ == Op::plain ? projection.input(F) : projection.output(F);
+    const ModalForce force = constant_force();
     Block weighted = stack(problem_.layout(), {pending, pending});
     if (problem_.units) weighted = scale_rows(weighted, problem_.units->factors[0]);
     const ComplexMatrix upper = to_complex(triangular_factor(model.upper(weighted)));
@@ -90,8 +88,8 @@ class EquationDriver : public LanczosDriver {
     return worst;
   }
 
-  [[nodiscard]] ProjectedSolution solve_on(const Modes& modes) const {
-    const ModalProjection projection(problem_.model, space(), modes);
+  [[nodiscard]] ProjectedSolution solve_projected() const {
+    const ModalProjection projection(problem_.model, space(), space().modes());
     Problem small;
     small.is_riccati = problem_.is_riccati;
     small.is_filter = problem_.is_filter;
@@ -104,24 +102,25 @@ class EquationDriver : public LanczosDriver {
     small.R_inverse = problem_.R_inverse;
     small.S = projection.port(problem_.S);
     add_constant(small);
-    // The lift can magnify a residual.
+
     const auto [run, X, K] =
-        solve_problem(small, projected_settings(settings()).refining(settings().limits.tol / 100));
+        solve_problem(small, projected_settings(settings()).refining(settings().limits.tol));
     return {run, gather(X.value().Z), X.value().signs, gather(K)};
   }
 
   ClosedLoop finalize(Stop stop) override {
     give_up_trial(small_.Z.empty() ? stop : Stop::reached);
-    small_ = solve_on(space().modes());
+    small_ = solve_projected();
     needed_ = infinity;
     if (!problem_.is_riccati) return ClosedLoop::none;
     if (stop != Stop::reached || small_.run.closed_loop != ClosedLoop::verified)
       return ClosedLoop::unverified;
     const PhaseScope phase(Phase::verify);
     constexpr double safe = 0.1;  // below 1, with room for what the samples miss
-    const double gain = spillover(problem_, space(), small_.K);
-    if (gain < safe) return space().has_semidefinite_mass() ? ClosedLoop::verified : ClosedLoop::unverified;
-    needed_ = residual() * safe / (10 * gain);
+    spillover_ = spillover(problem_, space(), small_.K);
+    if (spillover_ < safe)
+      return space().has_semidefinite_mass() ? ClosedLoop::verified : ClosedLoop::unverified;
+    needed_ = residual() * safe / (10 * spillover_);
     return ClosedLoop::unverified;
   }
 
@@ -152,27 +151,39 @@ class EquationDriver : public LanczosDriver {
     X_.signs = small_.signs;
   }
 
-  [[nodiscard]] Block times(const Modes& modes, const ProjectedSolution& X, const View& x) const {
-    const ModalProjection projection(problem_.model, space(), modes);
-    return projection.lifted(X.Z * scale_rows(t_times(X.Z, projection.restricted(x, op_)), X.signs), op_);
+  // The error of the projected solution, the drift of the modes, and what the space leaves out of X and of
+  // the loop.
+  void estimate_error(Accuracy& accuracy) const {
+    const double left_out = error_of_responses() + spillover_;
+    accuracy.error = small_.run.accuracy.error + space().drift().relative + left_out;
+    if (left_out > budget::wanted_error(settings().limits.tol) / 2) accuracy.truncation_error = left_out;
   }
 
-  // The error of the projected solution, the drift of the modes, and the change since the earlier modes.
-  void estimate_error(Accuracy& accuracy) const {
+  // X is the integral of x x*. In the energy norm a response x errs by at most its residual over the least
+  // stiffness.
+  [[nodiscard]] double error_of_responses() const {
     const Modes& modes = space().modes();
-    accuracy.error = small_.run.accuracy.error + space().drift().relative;
-    if (space().pending_forces().cols == 0 || space().earlier_modes().count() <= modes.rigid) return;
-    const ProjectedSolution earlier = solve_on(space().earlier_modes());
-    const Operator change = [&](const View& x) {
-      Block y = times(modes, small_, x);
-      add(y, -1, times(space().earlier_modes(), earlier, x));
-      return y;
-    };
-    const double size = estimate_norm(change, change, random_block(problem_.layout(), 2, 16), 0);
-    const double changed = relative_change(problem_, change, size, accuracy.solution_norm, K_, problem_.R);
-    const double rounding = 4 * (small_.run.accuracy.error + earlier.run.accuracy.error);
-    accuracy.truncation_error = last_fall() * std::max(changed - rounding, 0.0);
-    accuracy.error += changed;
+    const ModalForce force = constant_force();
+    const Vector samples = modes.frequencies();
+    double whole = 0;
+    double error = 0;
+    for (std::size_t i = 1; i < samples.size(); ++i) {
+      const Complex s(0, samples[i]);
+      const ComplexMatrix q = modes.displacement(s, force.at(s));
+      double energy = 0;
+      for (Index c = 0; c < q.cols(); ++c) {
+        for (Index j = modes.rigid; j < q.rows(); ++j) energy += modes.stiffness[j] * std::norm(q(j, c));
+      }
+      const double width = samples[i] - samples[i - 1];
+      whole += width * energy;
+      error += width * 2 * std::sqrt(energy) * modes.residual(s, q) / modes.least_stiffness(s);
+    }
+    return error > 0 ? error / whole : 0;
+  }
+
+  [[nodiscard]] ModalForce constant_force() const {
+    const ModalProjection projection(problem_.model, space(), space().modes());
+    return op_ == Op::plain ? projection.input(problem_.constant.W) : projection.output(problem_.constant.W);
   }
 
   const Problem& problem_;
@@ -180,6 +191,7 @@ class EquationDriver : public LanczosDriver {
   ProjectedSolution small_;
   Factor X_;
   Block K_;
+  double spillover_ = 0;
   double needed_ = infinity;
   double measured_ = infinity;  // the residual that has last asked for further steps
 };
