@@ -54,7 +54,12 @@ def race(name: str) -> None:
 
     for technique in ("balanced", "modal"):
         seconds, small = timed(partial(lrme.reduce, **model, order=30, technique=technique, threads=1))
-        report(technique, seconds, small, abs(lrme.response(small, frequencies=frequencies) - H).max() / abs(H).max())
+        report(
+            technique,
+            seconds,
+            small,
+            abs(lrme.response(small, frequencies=frequencies) - H).max() / abs(H).max(),
+        )
     # With this price, the feedback reshapes the first resonances.
     price = np.sum(abs(H[0]) ** 2)
     seconds, solution = timed(partial(lrme.care, **model, R=price * np.eye(H.shape[2]), threads=1))

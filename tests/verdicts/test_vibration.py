@@ -103,7 +103,9 @@ def test_the_bases_give_the_reduced_model(options):
     full = builders.first_order(model) if options.get("variant") == "first-order" else model
     for name in builders.squares(full):
         reduced = getattr(small, name)
-        np.testing.assert_allclose(small.TL.T @ full[name] @ small.TR, reduced, atol=1e-6 * abs(reduced).max())
+        np.testing.assert_allclose(
+            small.TL.T @ full[name] @ small.TR, reduced, atol=1e-6 * abs(reduced).max()
+        )
     np.testing.assert_allclose(full["C"] @ small.TR, small.C, atol=1e-9 * abs(small.C).max())
     assert small.method == "lanczos"
 
@@ -138,7 +140,9 @@ def test_a_gramian_has_the_residual_that_is_reported(kind, transpose):
     plant = builders.first_order(model)
     A, E, B = ((builders.dual(plant) if transpose else plant)[name] for name in "AEB")
     half = A @ solution.Z @ solution.D @ (E @ solution.Z).T
-    residual = scipy.sparse.linalg.svds(half + half.T + B @ B.T, 1, tol=0.01)[1][0] / np.linalg.norm(B, 2) ** 2
+    residual = (
+        scipy.sparse.linalg.svds(half + half.T + B @ B.T, 1, tol=0.01)[1][0] / np.linalg.norm(B, 2) ** 2
+    )
     assert solution.status == "converged"
     assert residual < 1e-8
 

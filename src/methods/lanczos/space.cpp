@@ -219,7 +219,6 @@ void LanczosSpace::widen(Index steps, double pole) {
   }
   for (Index i = 0; i < steps && pending_forces().cols > 0; ++i)
     step(pole == pole_ ? nullptr : second_.get());
-  earlier_ = std::move(modes_);
   find_modes();
   if (modes_.count() > rigid_ && modes_.stiffness[rigid_] <= 0) refuse_indefinite("K");
 }

@@ -29,8 +29,7 @@ class LanczosSpace {
 
   [[nodiscard]] const VibratingModel& model() const { return *model_; }
   [[nodiscard]] const Modes& modes() const { return modes_; }
-  // Those before the last widening.
-  [[nodiscard]] const Modes& earlier_modes() const { return earlier_; }
+
   // Without columns once the space is invariant.
   [[nodiscard]] View pending_forces() const { return Y_.columns(dimension_, Y_.cols() - dimension_); }
   [[nodiscard]] ShiftCost cost() const { return model_->analysis->cost(false); }
@@ -69,7 +68,7 @@ class LanczosSpace {
   Index dimension_ = 0;
   Index rigid_ = 0;
   Matrix mass_;  // V'M V, as far as it has been needed
-  Modes modes_, earlier_;
+  Modes modes_;
 };
 
 }  // namespace lrme

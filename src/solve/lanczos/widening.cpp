@@ -57,17 +57,22 @@ bool LanczosDriver::is_exact() const {
   return columns_per_step() == 0 || (idle_ >= 3 && residual() < near_floor);
 }
 
-// The projected model costs the cube of its size, so it is formed whenever the space has grown by a fifth.
-Index LanczosDriver::step(Index steps_left, double /*over_target*/) {
+// The projected model costs the cube of its size, so it is formed whenever the space has grown by a fifth,
+// or should have reached the target.
+Index LanczosDriver::step(Index steps_left, double over_target) {
   constexpr Index fewest_columns = 12;
   const Index count = space_.modes().count();
   const Index width = space_.pending_forces().cols;
-  const Index wanted = std::max({count / 5, fewest_columns, (least_ - count) * 4 / 5});
+  const double fifth = static_cast<double>(count) / 5;
+  const auto columns =
+      static_cast<Index>(rate_ > 0 ? std::min(fifth, std::log(2 * over_target) / rate_) : fifth);
+  const Index wanted = std::max({columns, fewest_columns, (least_ - count) * 4 / 5});
   const Index steps = std::min((wanted + width - 1) / width, steps_left);
   space_.widen(steps, next_pole());
 
   const PhaseScope phase(Phase::verify);
-  before_ = std::exchange(now_, shortfall()).value;
+  const double before = std::exchange(now_, shortfall()).value;
+  rate_ = std::log(before / now_.value) / static_cast<double>(steps * width);
   idle_ = now_.value < best_ / 2 ? 0 : idle_ + 1;
   if (idle_ == 0) best_ = now_.value;
   if (settings().is_trial) {

@@ -35,8 +35,6 @@ class LanczosDriver : public Driver, private Iteration {
 
   [[nodiscard]] const LanczosSpace& space() const { return space_; }
   [[nodiscard]] double residual() const final;
-  // The measure, as a share of that of the earlier modes.
-  [[nodiscard]] double last_fall() const { return before_ > 0 ? std::min(now_.value / before_, 1.0) : 1; }
 
  private:
   Iteration& iteration() final { return *this; }
@@ -57,7 +55,7 @@ class LanczosDriver : public Driver, private Iteration {
   double started_at_;  // in nominal seconds
   Index least_ = 0;
   Shortfall now_;
-  double before_ = 0;
+  double rate_ = 0;  // the fall of the measure's logarithm for each column of the last step
   double best_ = infinity;
   int idle_ = 0;  // the steps since the measure has last been halved
   bool is_outrun_ = false;
