@@ -1,8 +1,7 @@
 """Times reduce and care on vibrating structures against SciPy's splu and eigsh for 28 modes, and checks them.
 
-Each argument is a MAT file with M, D, K, B and C, or the name of an example. The error is the largest at 0 and
-at the modes' frequencies, relative to the peak; for care it is that of Kalman's identity there. SciPy solves for
-the reference at every ninth mode and at the first three.
+Each argument is a MAT file with M, D, K, B and C, or the name of an example. The error is the largest at 0,
+at the first three modes and at every ninth, relative to the peak. For care it is that of Kalman's identity.
 """
 
 import sys

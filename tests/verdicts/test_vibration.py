@@ -218,7 +218,7 @@ def test_a_model_that_does_not_suit_it_is_refused(change, message):
 
 @pytest.mark.parametrize(("name", "size"), [("plate", 8), ("solid", 2)])
 def test_the_examples_are_the_structures_that_they_claim_to_be(name, size):
-    """A cantilever plate's first frequency lies between those of a beam and of a strip that cannot curve sideways.
+    """The plate's first frequency lies between those of a beam and of a strip that cannot curve sideways.
     The bar has the mass and the axial stiffness of its steel, less what the clamped end holds."""
     model = lrme.example(name, size)
     M, K = model["M"], model["K"]

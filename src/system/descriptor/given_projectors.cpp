@@ -118,6 +118,7 @@ Realization projected_system(std::shared_ptr<const GivenProjectors> projectors, 
   Realization model = inner;
   model.coordinates = std::make_shared<const Projected>(std::move(projectors), inner);
   model.is_descriptor = true;
+  model.vibrating = nullptr;
   return model;
 }
 
