@@ -12,6 +12,7 @@ linsolve_sources = files(
   'direct/mumps_options.cpp',
   'direct/pattern.cpp',
   'direct/petsc_types.cpp',
+  'direct/replicated.cpp',
   'direct/residual.cpp',
   'handover.cpp',
   'iterative/assembled_krylov.cpp',

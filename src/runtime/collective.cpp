@@ -100,6 +100,19 @@ std::vector<T> gather_on_first_rank(const Communicator& ranks, std::span<const T
 template std::vector<int> gather_on_first_rank(const Communicator&, std::span<const int>);
 template std::vector<double> gather_on_first_rank(const Communicator&, std::span<const double>);
 
+void gather_on_all_ranks(const Communicator& ranks, const void* items, int item_bytes, Index count,
+                         const std::function<void*(Index)>& room) {
+  const auto own = static_cast<int>(count);
+  std::vector<int> counts(ranks.size());
+  ranks.barrier();
+  check_mpi(MPI_Allgather(&own, 1, MPI_INT, counts.data(), 1, MPI_INT, mpi_comm(ranks)));
+  const std::vector<int> places = offsets_of(counts);
+  void* received = room(places.back());
+  const MpiType item(item_bytes, MPI_BYTE);
+  ranks.barrier();
+  check_mpi(MPI_Allgatherv(items, own, item, received, counts.data(), places.data(), item, mpi_comm(ranks)));
+}
+
 void exchange(const Communicator& ranks, const void* items, int item_bytes, std::span<const int> counts,
               const std::function<void*(Index)>& room) {
   const std::vector<int> offsets = offsets_of(counts);

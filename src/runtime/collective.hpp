@@ -31,6 +31,10 @@ std::string from_first_rank(const Communicator& ranks, std::string own);
 template <class T>
 std::vector<T> gather_on_first_rank(const Communicator& ranks, std::span<const T> own);
 
+// Gives each rank all ranks' items in turn. `room` gives the place for them.
+void gather_on_all_ranks(const Communicator& ranks, const void* items, int item_bytes, Index count,
+                         const std::function<void*(Index)>& room);
+
 // Sends counts[r] items to each rank r in turn. `room` gives the place for those that come.
 void exchange(const Communicator& ranks, const void* items, int item_bytes, std::span<const int> counts,
               const std::function<void*(Index)>& room);

@@ -67,11 +67,6 @@ def test_ranks_that_solve_different_equations_are_told_so(ranks, plant):
     assert "on rank 1: the equation is stein, but on rank 0 it is lyap" in str(error)
 
 
-def test_a_solver_for_one_rank_is_refused(ranks, plant):
-    error = failure(ranks, lambda: lrme.lyap(**ranks.deal(**plant), method="adi", linear_solver="klu"))
-    assert error.status == "unsupported"
-
-
 @pytest.mark.parametrize("method", ["radi", "newton", "rksm"])
 def test_a_monitor_on_one_rank_stops_all_at_the_same_step(ranks, plant, method):
     monitor = (lambda steps, *_: steps >= 2) if ODD else None

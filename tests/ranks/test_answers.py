@@ -64,6 +64,31 @@ def test_lyap(dealt, plant, method):
     dealt.same((solution.residual, solution.history.tolist(), solution.flops))
 
 
+@pytest.mark.parametrize("solver", ["auto", "banded", "multifrontal", "klu", "mumps"])
+@pytest.mark.parametrize("columns", [1, 5])
+def test_each_direct_solver_with_fewer_and_more_columns_than_ranks(dealt, plant, solver, columns):
+    plant["B"] = np.random.default_rng(4).standard_normal((60, columns))
+    solution = lrme.lyap(**dealt.deal(**plant), shifts=[-3, -4 + 2j, -4 - 2j], linear_solver=solver)
+    assert (solution.linear_solver, solution.factorizations) == (solver.replace("auto", "multifrontal"), 2)
+    assert_close(dealt.X(solution), gramian(**plant))
+
+
+def test_mumps_takes_over_where_the_factors_do_not_fit_on_every_rank(ranks):
+    plant = plant_of(300)
+    options = {"shifts": [-3, -4 + 2j, -4 - 2j], "memory_limit": 1.2e-3, "tol": 1e-8}
+    solution = lrme.lyap(**ranks.deal(**plant), **options)
+    assert solution.linear_solver == ("mumps" if ranks.comm.size > 1 else "multifrontal")
+    assert_close(ranks.X(solution), gramian(**plant))
+
+
+def test_many_dependent_inputs_with_a_diagonal_weight(dealt, plant):
+    r, mix = np.linspace(1, 3, 90), np.random.default_rng(4).standard_normal((2, 90)) / 10
+    plant["B"] = plant["B"] @ mix
+    solution = lrme.care(**dealt.deal(**plant), R=scipy.sparse.diags(r), method="radi")
+    X = riccati(**plant, R=np.diag(r))
+    assert_close(dealt.rows(solution.K.T), plant["E"].T @ X @ plant["B"] / r)
+
+
 @pytest.mark.parametrize("shifts", [*SHIFTS, [-3, -4 + 2j, -4 - 2j]], ids=str)
 def test_each_strategy_on_the_transposed_equation(ranks, plant, shifts):
     solution = lrme.lyap(**ranks.deal(**plant), transpose=True, shifts=shifts)

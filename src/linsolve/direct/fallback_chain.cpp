@@ -3,6 +3,7 @@
 #include <array>
 
 #include "linsolve/cost_model.hpp"
+#include "linsolve/direct/replicated.hpp"
 #include "linsolve/ordering/ordering.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -40,20 +41,23 @@ FallbackChain::FallbackChain(MergedPencil pencil, LinearSolver solver) : pencil_
 }
 
 std::vector<LinearSolver> FallbackChain::choose(LinearSolver solver) {
+  if (solver == mumps) return {mumps};
   if (pencil_.halo) {
-    if (solver == automatic || solver == mumps) return {mumps};
-    fail(LRME_UNSUPPORTED, "linear-solver is ", name_of(solver),
-         ", which runs on one rank only; take mumps or iterative");
+    if (solver == automatic && !can_replicate(pencil_)) return {mumps};
+    replica_ = replicate(pencil_);
   }
-  const Bandwidths widths = bandwidths(pencil_);
+  const Bandwidths widths = bandwidths(whole());
   const int band = widths.lower + widths.upper;
   require(solver != banded || band <= cost_model::widest_band, "linear-solver is banded, but the pencil has ",
           band, " diagonals beside the main one; the limit is ", cost_model::widest_band);
-  if (solver == multifrontal) tree_ = choose_ordering(pencil_, graph());
-  if (solver == mumps) return {solver};
+  if (solver == multifrontal) tree_ = choose_ordering(whole(), graph());
   if (solver == banded || solver == multifrontal || solver == klu) return {solver, mumps};
 
   if (band <= cost_model::narrow_band) return {banded, klu, mumps};
+  if (replica_ && !can_replicate(pencil_, tree())) {
+    replica_.reset();
+    return {mumps};
+  }
   std::vector<LinearSolver> chain;
   if (!tree().order.empty()) chain.push_back(multifrontal);
   if (tree().updates <= cost_model::little_fill * tree().entries) chain.push_back(klu);
@@ -62,14 +66,14 @@ std::vector<LinearSolver> FallbackChain::choose(LinearSolver solver) {
 }
 
 const Pattern& FallbackChain::graph() {
-  if (!graph_) graph_ = adjacency(pencil_);
+  if (!graph_) graph_ = adjacency(whole());
   return *graph_;
 }
 
 const Elimination& FallbackChain::tree() {
-  if (!tree_ && pencil_.halo) tree_ = order_on_first_rank(pencil_);
+  if (!tree_ && whole().halo) tree_ = order_on_first_rank(pencil_);
   if (!tree_)
-    tree_ = is_scrambled(pencil_) ? estimate_fill_after_matching(pencil_) : choose_ordering(pencil_, graph());
+    tree_ = is_scrambled(whole()) ? estimate_fill_after_matching(whole()) : choose_ordering(whole(), graph());
   return *tree_;
 }
 
@@ -83,9 +87,10 @@ DirectSolver& FallbackChain::solver(int level) {
   auto& [kind, solver, failures] = levels_[level];
   if (solver) return *solver;
   const PhaseScope phase(Phase::analysis);
-  if (kind == banded) solver = make_banded(pencil_);
-  if (kind == multifrontal) solver = make_multifrontal(pencil_, graph(), tree());
-  if (kind == klu) solver = make_klu(pencil_);
+  if (kind == banded) solver = make_banded(whole());
+  if (kind == multifrontal) solver = make_multifrontal(whole(), graph(), tree());
+  if (kind == klu) solver = make_klu(whole());
+  if (solver && replica_) solver = make_replicated(pencil_.layout(), std::move(solver));
   if (kind == mumps) solver = make_mumps(pencil_, tree());
   graph_.reset();
   return *solver;

@@ -32,11 +32,14 @@ class FallbackChain {
     int failures = 0;
   };
 
+  // What the serial solvers work on.
+  [[nodiscard]] const MergedPencil& whole() const { return replica_ ? *replica_ : pencil_; }
   const Pattern& graph();
   const Elimination& tree();
   std::vector<LinearSolver> choose(LinearSolver solver);
 
   MergedPencil pencil_;
+  std::optional<MergedPencil> replica_;  // of a distributed pencil
   std::optional<Pattern> graph_;
   std::optional<Elimination> tree_;
   std::vector<Level> levels_;

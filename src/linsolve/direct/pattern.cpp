@@ -21,6 +21,19 @@ Pattern transposed(const Pattern& pattern) {
   return result;
 }
 
+template <class Gather>
+MergedPencil whole_pattern(const MergedPencil& pencil, const Gather& gather) {
+  std::vector<int> own(pencil.columns.size());
+  std::ranges::transform(pencil.columns, own.begin(), [&](int j) { return pencil.global_index(j); });
+  MergedPencil whole;
+  whole.symmetric = pencil.symmetric;
+  whole.columns = gather(own);
+  own.resize(pencil.size());
+  for (int i = 0; i < pencil.size(); ++i) own[i] = pencil.starts[i + 1] - pencil.starts[i];
+  for (const int length : gather(own)) whole.starts.push_back(whole.entries() + length);
+  return whole;
+}
+
 }  // namespace
 
 MergedPencil merge(const Csr& A, const Csr& E, bool symmetric, const Csr* M) {
@@ -72,15 +85,22 @@ MergedPencil merge(const SparseMatrices& matrices) {
 
 MergedPencil gather_pattern(const MergedPencil& pencil) {
   const Communicator ranks = pencil.layout().communicator;
-  std::vector<int> own(pencil.columns.size());
-  std::ranges::transform(pencil.columns, own.begin(), [&](int j) { return pencil.global_index(j); });
-  MergedPencil whole;
-  whole.symmetric = pencil.symmetric;
-  whole.columns = gather_on_first_rank<int>(ranks, own);
-  own.resize(pencil.size());
-  for (int i = 0; i < pencil.size(); ++i) own[i] = pencil.starts[i + 1] - pencil.starts[i];
-  for (const int length : gather_on_first_rank<int>(ranks, own))
-    whole.starts.push_back(whole.entries() + length);
+  return whole_pattern(pencil,
+                       [&](const std::vector<int>& own) { return gather_on_first_rank<int>(ranks, own); });
+}
+
+MergedPencil replicate(const MergedPencil& pencil) {
+  const Communicator ranks = pencil.layout().communicator;
+  const auto gather = [&]<class T>(const std::vector<T>& own) {
+    std::vector<T> all;
+    gather_on_all_ranks(ranks, own.data(), sizeof(T), std::ssize(own), [&](Index count) {
+      all.resize(count);
+      return all.data();
+    });
+    return all;
+  };
+  MergedPencil whole = whole_pattern(pencil, gather);
+  whole.values = gather(pencil.values);
   return whole;
 }
 

@@ -48,6 +48,8 @@ MergedPencil merge(const Csr& A, const Csr& E, bool symmetric, const Csr* M = nu
 MergedPencil merge(const SparseMatrices& matrices);
 // The whole pattern of a distributed pencil, without values, on the first rank. Collective.
 MergedPencil gather_pattern(const MergedPencil& pencil);
+// All of it, on every rank. Collective.
+MergedPencil replicate(const MergedPencil& pencil);
 
 // The pattern of M + M' without the diagonal.
 Pattern adjacency(const MergedPencil& pencil);
