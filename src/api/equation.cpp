@@ -25,7 +25,10 @@ void add_sample_time(const lrme_equation& equation, Result& result) {
 }  // namespace
 
 lrme_status lrme_equation_create(const char* kind, lrme_equation** equation) {
-  return create(equation, "equation", [&] { return lrme_equation{&task_info(not_null(kind, "kind"))}; });
+  return create(equation, "equation", [&] {
+    static const Options defaults;
+    return lrme_equation{.info = &task_info(not_null(kind, "kind")), .options = defaults};
+  });
 }
 
 lrme_status lrme_solve(lrme_equation* equation, lrme_solution** solution) {

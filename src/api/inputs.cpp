@@ -19,13 +19,13 @@ namespace {
 lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix, bool whole) {
   return guard([&] {
     const TaskInfo& info = *not_null(equation, "equation")->info;
-    std::string names;
+    const std::string wanted = canonical_name(not_null(name, "name"));
     for (const MatrixInfo& known : info.matrices) {
-      if (canonical_name(known.name) == canonical_name(not_null(name, "name"))) {
+      if (canonical_name(known.name) == wanted)
         return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr, whole);
-      }
-      names += text(known.name, " ");
     }
+    std::string names;
+    for (const MatrixInfo& known : info.matrices) names += text(known.name, " ");
     fail(LRME_INVALID_INPUT, info.name, " has no matrix '", name, "'; it takes ", alternatives(names));
   });
 }

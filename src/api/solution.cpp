@@ -76,7 +76,7 @@ lrme_status lrme_solution_array(const lrme_solution* solution, const char* name,
     const auto& array = field<Array>(solution, name);
     give(rows, array.rows());
     give(cols, array.cols());
-    give(values, array.values());
+    if (values != nullptr) *values = array.fetched().values();
   });
 }
 

@@ -51,6 +51,12 @@ Dense<T> product(Op op_a, const Dense<T>& A, Op op_b, const Dense<T>& B) {
   return C;
 }
 
+// dnrm2 guards against overflow and underflow, and takes several times as long as the plain sum.
+double length_of(const double* values, Index count) {
+  const double square = cblas_ddot(dim(count), values, 1, values, 1);
+  return square > 1e-280 && square < infinity ? std::sqrt(square) : cblas_dnrm2(dim(count), values, 1);
+}
+
 template <class T, class Function>
 auto map_entries(const Dense<T>& A, Function function) {
   Dense<decltype(function(T()))> B(A.rows(), A.cols());
@@ -171,7 +177,7 @@ template <class T>
 double frobenius_norm(const Dense<T>& A) {
   if (A.empty()) return 0;
   constexpr Index parts = std::is_same_v<T, Complex> ? 2 : 1;
-  return cblas_dnrm2(dim(parts * A.size()), reinterpret_cast<const double*>(A.data()), 1);
+  return length_of(reinterpret_cast<const double*>(A.data()), parts * A.size());
 }
 
 template class Dense<double>;
@@ -198,7 +204,13 @@ Matrix kron(const Matrix& A, const Matrix& B) {
   return C;
 }
 
-Matrix symmetric_part(const Matrix& A) { return 0.5 * (A.t() + A); }
+Matrix symmetric_part(const Matrix& A) {
+  check_shapes(A.rows() == A.cols(), "symmetric part", A, A);
+  Matrix S = A;
+  for (Index j = 1; j < A.cols(); ++j)
+    for (Index i = 0; i < j; ++i) S(i, j) = S(j, i) = 0.5 * (A(i, j) + A(j, i));
+  return S;
+}
 
 Matrix scale_columns(Matrix A, const Vector& factors) {
   if (A.cols() != std::ssize(factors)) throw std::logic_error("scale_columns needs a factor for each column");
@@ -217,7 +229,7 @@ Matrix scale_rows(Matrix A, const Vector& factors) {
 Vector column_norms(const Matrix& A) {
   Vector norms(A.cols());
   if (A.empty()) return norms;
-  for (Index j = 0; j < A.cols(); ++j) norms[j] = cblas_dnrm2(dim(A.rows()), &A(0, j), 1);
+  for (Index j = 0; j < A.cols(); ++j) norms[j] = length_of(&A(0, j), A.rows());
   return norms;
 }
 

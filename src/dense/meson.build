@@ -1,11 +1,13 @@
 sources += files(
   'decompositions.cpp',
   'eigen.cpp',
+  'estimates.cpp',
   'logarithm.cpp',
   'matrix.cpp',
   'schur.cpp',
   'sign.cpp',
   'signed_factor.cpp',
+  'equations/doubling.cpp',
   'equations/hammarling.cpp',
   'equations/infinite.cpp',
   'equations/limited.cpp',

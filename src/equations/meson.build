@@ -8,4 +8,5 @@ sources += files(
   'residual_equation.cpp',
   'residual_operator.cpp',
   'states.cpp',
+  'weights.cpp',
 )

@@ -1,5 +1,6 @@
 #include "equations/pair_problem.hpp"
 
+#include "equations/weights.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
@@ -36,18 +37,25 @@ double mean_eigenvalue(const Pencil& pencil) {
   return trace(inner(Ex, pencil.apply_a(x))) / trace(inner(Ex, Ex));
 }
 
-// Of (A, E) and of (A2, E2), whose transpose is side 1.
-Both<Ports> ports_of(const Inputs& inputs, bool is_riccati) {
+// F and G, with the models' rows.
+Both<Block> given_constant(const Inputs& inputs) {
   const Both<Layout> rows{inputs.model_layout(), inputs.model_layout("2")};
   Block F = inputs.tall("F", rows[0]);
   Block G = inputs.tall("G", rows[1], Op::plain, F.cols());
+  narrow(F, G);
+  return {std::move(F), std::move(G)};
+}
+
+// Of (A, E) and of (A2, E2), whose transpose is side 1.
+Both<Ports> ports_of(const Inputs& inputs, const Both<Block>& F, bool is_riccati) {
+  const Both<Layout> rows{F[0].layout(), F[1].layout()};
   Block Q = is_riccati ? inputs.tall("Q", rows[0]) : Block(rows[0], 0);
   Block P = is_riccati ? inputs.tall("P", rows[1], Op::plain, Q.cols()) : Block(rows[1], 0);
-  return {Ports{std::move(F), std::move(Q), 0}, Ports{std::move(P), std::move(G), 1}};
+  return {Ports{copy(F[0]), std::move(Q), 0}, Ports{std::move(P), copy(F[1]), 1}};
 }
 
 void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& settings) {
-  auto [own, other] = ports_of(inputs, problem.is_riccati);
+  auto [own, other] = ports_of(inputs, problem.F, problem.is_riccati);
   const bool mirrored = repeats_first_side(inputs, Op::transposed);
   problem.shared = mirrored || repeats_first_side(inputs, Op::plain);
   if (mirrored) std::swap(other.inputs, other.outputs);
@@ -134,8 +142,10 @@ PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati
   settings.keeps_singular_e = true;
   PairProblem problem;
   problem.is_riccati = is_riccati;
+  problem.F = given_constant(inputs);
   set_pencils(problem, inputs, settings);
-  problem.F = tall_pair(inputs, problem, {"F", "G"}, Op::plain);
+  problem.F = {on_states(problem.models[0], std::move(problem.F[0]), "F"),
+               on_states(problem.models[1], std::move(problem.F[1]), "G")};
   problem.B = is_riccati ? tall_pair(inputs, problem, {"Q", "P"}, Op::transposed)
                          : Both<Block>{Block(problem.layouts()[0], 0), Block(problem.layouts()[1], 0)};
   if (inputs.has("K0") || inputs.has("K20")) {

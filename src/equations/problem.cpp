@@ -3,7 +3,9 @@
 #include <cmath>
 
 #include "dense/decompositions.hpp"
+#include "dense/estimates.hpp"
 #include "equations/states.hpp"
+#include "equations/weights.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
@@ -22,24 +24,42 @@ struct Side {
 constexpr Side input_side{"B", Op::plain, "a row for each column of B"};
 constexpr Side output_side{"C", Op::transposed, "a row for each row of C"};
 
-// The constant term, with the model's rows.
+// With the model's rows. The constant term still lacks its weight.
 Problem linear_part(Inputs& inputs, Time time, const Side& side) {
   Problem problem;
   problem.time = time;
   const Layout rows = inputs.model_layout();
   problem.F = inputs.tall(side.name, rows, side.op);
-  problem.Q = inputs.weight("Q", problem.F.cols(), side.size_reason);
   problem.B = Block(rows, 0);
   problem.S = Block(rows, 0);
   return problem;
 }
 
+void weigh_constant(Problem& problem, const Weight& Q) {
+  OuterProduct term = narrowed(std::move(problem.F), Q);
+  problem.F = std::move(term.F);
+  problem.Q = std::move(term.Q);
+}
+
+// Returns the feedthrough D, which may be empty, for the inputs that the problem has from now on.
+Matrix weigh_inputs(Problem& problem, const Weight& R, const Matrix& D, bool may_narrow) {
+  if (may_narrow) problem.input_directions = input_directions(problem.B, problem.S, D, R);
+  if (!problem.input_directions) {
+    problem.R = R.dense();
+    return D;
+  }
+  const Matrix& T = *problem.input_directions;
+  problem.B = problem.B * T;
+  if (problem.S.cols() > 0) problem.S = problem.S * T;
+  problem.R = symmetric_part(t_times(T, R.times(T)));
+  return D.empty() ? D : D * T;
+}
+
 // Each column times this power of its weight.
 Block weighted(const Block& X, const Matrix& weight, double power) {
-  Vector factors(X.cols());
-  for (Index j = 0; j < X.cols(); ++j)
-    factors[j] = weight(j, j) != 0 ? std::pow(std::abs(weight(j, j)), power) : 1;
-  return X * Matrix::diagonal(factors);
+  Vector diagonal(X.cols());
+  for (Index j = 0; j < X.cols(); ++j) diagonal[j] = weight(j, j);
+  return scale_columns(X, powers_of(std::move(diagonal), power));
 }
 
 // Takes the problem to the states of the model. With C' in the constant term the pencil is transposed.
@@ -54,14 +74,31 @@ void set_model(Problem& problem, Inputs& inputs, const ModelSettings& settings, 
   restrict_to_states(problem);
 }
 
+// Whether the columns with this Gram matrix are far from dependent.
+bool shows_independence(const Matrix& gram) {
+  Vector squares(gram.rows());
+  for (Index j = 0; j < gram.rows(); ++j) squares[j] = gram(j, j);
+  if (std::ranges::any_of(squares, [](double square) { return square < 1e-280; })) return false;
+  const Vector scales = powers_of(std::move(squares), -0.5);
+  return is_above(scale_rows(scale_columns(gram, scales), scales), 1e-8);
+}
+
+// Of a constant term. Residuals are relative to it, so a wide one of a small equation may have a lower bound.
+double norm_of(const Block& W, const Vector& signs) {
+  constexpr Index narrow = 16;  // tuned
+  constexpr Index small = 128;  // where the exact norm takes as long as the dense solve
+  const bool is_dear = W.cols() > narrow && W.layout().global <= small && are_positive(signs);
+  return is_dear ? norm_by_squaring(inner(W, W), 4) : outer_norm(W, signs);
+}
+
 void add_users_units(Problem& problem) {
   const std::optional<Vector> factors = problem.model.users_units();
   if (!factors) return;
   problem.units = {{*factors, *factors},
-                   outer_norm(scale_rows(problem.constant.W, *factors), problem.constant.signs)};
+                   norm_of(scale_rows(problem.constant.W, *factors), problem.constant.signs)};
 }
 
-bool is_zero(const Block& F) { return norm(F * (1e300 * Matrix::identity(F.cols()))) == 0; }
+bool is_zero(const Block& F) { return norm(scale_columns(F, Vector(F.cols(), 1e300))) == 0; }
 
 }  // namespace
 
@@ -107,12 +144,18 @@ ResidualEquation Problem::residual_equation(const View& W, const Vector& signs, 
 
 // F Q F' - S inv(R) S'.
 void add_constant(Problem& problem) {
-  const double size = std::pow(norm(problem.F), 2) * norm(problem.Q) + std::pow(norm(problem.S), 2);
+  const Matrix gram = inner(problem.F, problem.F);
+  const double size = trace(gram) * frobenius_norm(problem.Q) + trace(inner(problem.S, problem.S));
   require(size < 1e280, "the constant term is too large for double precision; scale it down");
-  problem.constant = problem.S.cols() == 0 ? signed_block(problem.F, problem.Q)
-                                           : signed_block(join({problem.F, problem.S}),
-                                                          block_diagonal(problem.Q, -problem.R_inverse));
-  problem.constant_norm = outer_norm(problem.constant.W, problem.constant.signs);
+  if (problem.S.cols() == 0 && shows_independence(gram)) {
+    auto [G, signs] = signed_factor(problem.Q);
+    problem.constant = {problem.F * G, std::move(signs)};
+  } else {
+    problem.constant = problem.S.cols() == 0 ? signed_block(problem.F, problem.Q)
+                                             : signed_block(join({problem.F, problem.S}),
+                                                            block_diagonal(problem.Q, -problem.R_inverse));
+  }
+  problem.constant_norm = norm_of(problem.constant.W, problem.constant.signs);
   require(problem.constant_norm > 1e-280 || norm(problem.F) > 1e-140 || is_zero(problem.F),
           "the constant term is too small for double precision; scale it up");
 }
@@ -120,6 +163,7 @@ void add_constant(Problem& problem) {
 Problem gramian_problem(Inputs& inputs, const ModelSettings& settings) {
   const Side& side = settings.transpose ? output_side : input_side;
   Problem problem = linear_part(inputs, settings.time, side);
+  weigh_constant(problem, Weight(inputs, "Q", problem.F.cols(), side.size_reason));
   set_model(problem, inputs, settings, side);
   add_constant(problem);
   add_users_units(problem);
@@ -129,18 +173,23 @@ Problem gramian_problem(Inputs& inputs, const ModelSettings& settings) {
 Problem riccati_problem(Inputs& inputs, const ModelSettings& settings) {
   const Side& constant_side = settings.transpose ? input_side : output_side;
   Problem problem = linear_part(inputs, settings.time, constant_side);
+  const Weight Q(inputs, "Q", problem.F.cols(), constant_side.size_reason);
   const Side& side = settings.transpose ? output_side : input_side;
   problem.is_riccati = true;
   problem.is_filter = settings.transpose;
   problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
-  problem.R = inputs.weight("R", problem.B.cols(), side.size_reason);
+  const Weight R(inputs, "R", problem.B.cols(), side.size_reason);
   if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
+  Matrix D;
   if (settings.with_feedthrough) {
     const Index p = problem.F.cols();
     const Index m = problem.B.cols();
-    weigh_feedthrough(
-        problem, settings.transpose ? given_feedthrough(inputs, m, p).t() : given_feedthrough(inputs, p, m));
+    D = settings.transpose ? given_feedthrough(inputs, m, p).t() : given_feedthrough(inputs, p, m);
   }
+  // An initial feedback may use any input.
+  D = weigh_inputs(problem, R, D, !inputs.has("K0"));
+  if (!D.empty()) weigh_feedthrough(problem, D, Q.times(D));
+  weigh_constant(problem, Q);
   set_model(problem, inputs, settings, constant_side);
   require(problem.is_discrete() || problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
           "R is singular but should be invertible");

@@ -20,12 +20,14 @@ ResidualOperator residual_operator(const Problem& problem, const View& K) {
 
 Accuracy measure(const Problem& problem, const Factor& X, const View& K, const View& guess, double tol) {
   const PhaseScope phase(Phase::verify);
+  const Operator product = [&](const View& x) { return X.times(x); };
+  const ResidualOperator R = residual_operator(problem, K);
+  if (guess.cols == problem.layout().global) return R.measure({product, product}, guess, tol);
   const Matrix gram = inner(guess, guess);
   const Matrix leading =
       gram.empty() || !is_finite(gram) ? Matrix(guess.cols, 0) : symmetric_eigen(gram).vectors.columns(0, 1);
   const Block start = join({guess * leading, random_block(problem.layout(), 2, 1)});
-  const Operator product = [&](const View& x) { return X.times(x); };
-  return residual_operator(problem, K).measure({product, product}, start, tol);
+  return R.measure({product, product}, start, tol);
 }
 
 SignedBlock residual_factor(const Problem& problem, const Operator& X, const View& K, double negligible) {

@@ -12,7 +12,8 @@ namespace lrme {
 ResidualOperator residual_operator(const Problem& problem, const View& K);
 
 // From the factor, and the feedback that belongs to it. `guess` may hold a factor of what the residual is
-// believed to be, which only shortens the search for its largest direction.
+// believed to be, which only shortens the search for its largest direction. If it has n columns, the whole
+// residual is formed.
 Accuracy measure(const Problem& problem, const Factor& X, const View& K, const View& guess, double tol);
 
 // The residual at the X that has these products and the feedback K, less its eigenvalues below `negligible`.

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "dense/decompositions.hpp"
+#include "dense/estimates.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
@@ -25,11 +26,35 @@ Accuracy accuracy_of(const ResidualOperator& R, double residual_norm, double X_n
     const double AX = norms[1 - i].A * X_norm;
     const double EX = norms[1 - i].E * X_norm;
     terms += discrete ? (norms[i].A * AX + norms[i].E * EX) / 2 : norms[i].A * EX;
+    if (side.K.cols == 0) continue;
     terms += norm(side.K) * ((discrete ? AX : EX) * norm(side.B) + (side.S.cols > 0 ? norm(side.S) : 0)) / 2;
   }
   return {.residual = residual_norm / (R.constant_norm > 0 ? R.constant_norm : terms),
           .backward_error = residual_norm / terms,
           .solution_norm = X_norm};
+}
+
+// Exact where the threshold is near.
+double whole_norm(const Matrix& M, double threshold) {
+  const double estimate = norm_by_squaring(M, 2);
+  return estimate > threshold / 2 && estimate <= threshold ? norm(M) : estimate;
+}
+
+Accuracy measure_whole(const ResidualOperator& R, const Operator& X, const Layout& columns, double tol) {
+  const Block I = scatter(columns, Matrix::identity(columns.global));
+  const Pencil& other = *R.sides[1].pencil;
+  const Block products = X(residual_arguments(other, I));
+  const Block residual = R.from_products(0, I, products);
+  const Matrix whole =
+      other.traits().identity_e ? gather(products.columns(I.cols(), I.cols())) : gather(X(I));
+  Accuracy accuracy =
+      accuracy_of(R, whole_norm(gather(residual), tol * R.constant_norm), norm_by_squaring(whole, 1));
+  if (R.units == nullptr || R.units->constant_norm == 0) return accuracy;
+  const auto& [factors, constant_norm] = *R.units;
+  const Matrix by_rows = gather(scale_rows(residual, factors[0]));
+  accuracy.residual =
+      whole_norm(by_rows * gather(scale_rows(I, factors[1])), tol * constant_norm) / constant_norm;
+  return accuracy;
 }
 
 // The eigenpairs of M on the span of Q that are not negligible. What rounding does to the products shows as a
@@ -71,6 +96,7 @@ Block ResidualOperator::from_products(int side, const View& x, const View& produ
   Block y = own.pencil->apply_a(under_A);
   add(y, discrete ? -1 : 1, own.pencil->apply_e(discrete ? XEx : XAx));
   add_product(y, own.F, Q * inner(other.F, x));
+  if (own.K.cols == 0) return y;
   Matrix RKx = inner(own.B, under_A);
   if (other.S.cols > 0) RKx += inner(other.S, x);
   add_product(y, own.K, -RKx);
@@ -85,6 +111,8 @@ Operator ResidualOperator::at(Operator X, int side) const {
 
 Accuracy ResidualOperator::measure(const Both<Operator>& X, const View& start, double tol) const {
   const PhaseScope phase(Phase::verify);
+  if (start.cols == start.layout.global && sides[0].pencil->layout().global == start.cols)
+    return measure_whole(*this, X[0], start.layout, tol);
   // Each pass over the factors also takes a step of the power method for |X|.
   Block power = random_block(start.layout, 1, 2);
   double X_norm = 0;

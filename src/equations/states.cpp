@@ -6,11 +6,11 @@
 
 namespace lrme {
 
-void weigh_feedthrough(Problem& problem, const Matrix& D) {
+void weigh_feedthrough(Problem& problem, const Matrix& D, const Matrix& QD) {
   if (frobenius_norm(D) == 0) return;
   if (problem.S.cols() == 0) problem.S = zeros(problem.F.layout(), D.cols());
-  problem.R += symmetric_part(t_times(D, problem.Q * D));
-  add_product(problem.S, problem.F, problem.Q * D);
+  problem.R += symmetric_part(t_times(D, QD));
+  add_product(problem.S, problem.F, QD);
 }
 
 void restrict_to_states(Problem& problem) {
@@ -23,7 +23,7 @@ void restrict_to_states(Problem& problem) {
 
   if (problem.S.cols() > 0) problem.R += 2.0 * symmetric_part(feedthrough(problem.S, problem.control));
   problem.S = model.input(std::move(problem.S)).B;
-  weigh_feedthrough(problem, D);
+  weigh_feedthrough(problem, D, problem.Q * D);
 }
 
 Block feedback_on_states(const Problem& problem, Block K) {

@@ -6,7 +6,7 @@
 namespace lrme {
 
 // Makes the cost weigh F'x + D u in place of F'x: R gains D'Q D, and S gains F Q D.
-void weigh_feedthrough(Problem& problem, const Matrix& D);
+void weigh_feedthrough(Problem& problem, const Matrix& D, const Matrix& QD);
 
 // Replaces F, B and S, which have the model's rows. In a Riccati equation the cost keeps its value: with the
 // feedthrough D = F'N, R gains D'Q D + N'S + S'N, and S gains F Q D.

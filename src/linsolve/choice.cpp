@@ -50,6 +50,9 @@ class Choice {
       if (auto iterative = iterative_from(first_route())) return iterative;
     }
     std::unique_ptr<ShiftedSystem> direct = analyzed();
+    // The cost of a repeated factorisation counts every rank, and that of iterations none of what ranks lose.
+    if (matrices_.layout.communicator.size() > 1 && direct->kind() != LinearSolver::mumps)
+      return within_memory(std::move(direct));
     forecast_ = {direct->cost(false), direct->cost(true), 0, forecast_.radius};
     if (auto iterative = iterative_from(first_route())) return iterative;
     return within_memory(std::move(direct));

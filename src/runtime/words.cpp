@@ -35,7 +35,12 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
 }
 
 bool has_word(std::string_view words, std::string_view word) {
-  return std::ranges::count(split(words), word) > 0;
+  for (std::size_t begin = 0; begin < words.size();) {
+    const std::size_t end = std::min(words.find(' ', begin), words.size());
+    if (end > begin && words.substr(begin, end - begin) == word) return true;
+    begin = end + 1;
+  }
+  return false;
 }
 
 std::string alternatives(std::string_view words) {

@@ -49,11 +49,21 @@ void Array::for_batches(const std::function<void(Index, const Array&)>& visit) c
 
 std::shared_ptr<const Csr> Array::to_csr() const {
   if (is_sparse()) return source_ ? fetched().sparse_ : sparse_;
-  std::vector<Triplet> nonzeros;
-  for_each([&](Index i, Index j, double value) {
-    if (value != 0) nonzeros.push_back({i, j, value});
-  });
-  return std::make_shared<const Csr>(csr_from_triplets(rows_, cols_, nonzeros));
+  if (source_) return fetched().to_csr();
+  // A zero is written too, and then overwritten, which needs no branch but one more place.
+  const double* dense = values();
+  const Index count = rows_ * cols_ - std::count(dense, dense + rows_ * cols_, 0.0);
+  Csr A{rows_, cols_, std::vector<Index>(rows_ + 1), std::vector<Index>(count + 1), Vector(count + 1)};
+  for (Index i = 0, k = 0; i < rows_; A.starts[++i] = k) {
+    for (Index j = 0; j < cols_; ++j) {
+      A.columns[k] = j;
+      A.values[k] = dense[i + j * rows_];
+      k += A.values[k] != 0 ? 1 : 0;
+    }
+  }
+  A.columns.pop_back();
+  A.values.pop_back();
+  return std::make_shared<const Csr>(std::move(A));
 }
 
 Matrix Array::to_matrix() const {

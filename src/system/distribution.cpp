@@ -100,9 +100,15 @@ Array Inputs::own_part(const std::string& name, const Layout& layout, Op op, Ind
 Array Inputs::small(const std::string& name) const {
   Array given = get(name).fetched();
   if (ranks_.size() == 1) return given;
-  const Matrix M = given.to_matrix();
-  const std::string own = text(
-      M.rows(), " ", std::string_view(reinterpret_cast<const char*>(M.data()), M.size() * sizeof(double)));
+  const auto bytes = [](const auto& values) {
+    return std::string_view(reinterpret_cast<const char*>(values.data()), values.size() * sizeof(values[0]));
+  };
+  std::vector<Triplet> nonzeros;
+  given.for_each([&](Index i, Index j, double value) {
+    if (value != 0) nonzeros.push_back({i, j, value});
+  });
+  const Csr M = csr_from_triplets(given.rows(), given.cols(), nonzeros);
+  const std::string own = text(M.rows, " ", M.cols, " ", bytes(M.starts), bytes(M.columns), bytes(M.values));
   require(own == from_first_rank(ranks_, own), name,
           " differs from that of rank 0, but should be the same on all ranks");
   return given;

@@ -18,6 +18,7 @@ sources += files(
   'descriptor/projector.cpp',
   'descriptor/saddle_point.cpp',
   'scaling/balance.cpp',
+  'scaling/full.cpp',
   'scaling/rescaled.cpp',
   'scaling/scaling.cpp',
   'scaling/surrogate.cpp',

@@ -1,6 +1,8 @@
 #include "tasks/result.hpp"
 
 #include <algorithm>
+#include <memory>
+#include <mutex>
 
 namespace lrme {
 
@@ -43,6 +45,32 @@ Array as_two_columns(const std::vector<Complex>& values) {
   Matrix parts(std::ssize(values), 2);
   for (Index i = 0; i < parts.rows(); ++i) parts.set_block(i, 0, {{values[i].real(), values[i].imag()}});
   return Array(parts);
+}
+
+Array deferred_diagonal(Vector diagonal) {
+  struct Shared {
+    Vector diagonal;
+    std::mutex mutex;
+    std::optional<Array> whole;
+  };
+  const Index n = std::ssize(diagonal);
+  const auto shared = std::make_shared<Shared>();
+  shared->diagonal = std::move(diagonal);
+  const auto fetch = [shared, n](const Excerpt& part) {
+    const auto form = [&] {
+      Buffer values(part.rows * part.cols);
+      std::fill_n(values.data(), part.rows * part.cols, 0.0);
+      const Index end = std::min(part.first_row + part.rows, part.first_col + part.cols);
+      for (Index k = std::max(part.first_row, part.first_col); k < end; ++k)
+        values.data()[k - part.first_row + (k - part.first_col) * part.rows] = shared->diagonal[k];
+      return Array(part.rows, part.cols, std::move(values));
+    };
+    if (part.rows < n || part.cols < n) return form();
+    const std::scoped_lock lock(shared->mutex);
+    if (!shared->whole) shared->whole = form();
+    return *shared->whole;
+  };
+  return {n, n, std::nullopt, fetch};
 }
 
 }  // namespace lrme

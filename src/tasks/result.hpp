@@ -51,5 +51,7 @@ void add_closed_loop(Result& result, const Run& run);
 Array as_column(const Vector& values);
 // The real parts, and the imaginary ones.
 Array as_two_columns(const std::vector<Complex>& values);
+// A dense array that is formed only when it is fetched. Fetched whole, its values last as long as it does.
+Array deferred_diagonal(Vector diagonal);
 
 }  // namespace lrme

@@ -1,6 +1,7 @@
 // The four equations with a symmetric solution.
 #include <algorithm>
 
+#include "lowrank/products.hpp"
 #include "solve/limited/limited.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
@@ -15,9 +16,10 @@ Result symmetric_result(const Problem& problem, Solution solution, const Options
   if (X) {
     const Array Z = problem.model.lift(std::move(X->Z)).release();
     result.add_rows("Z", Z);
-    result.add_output("D", Array(Matrix::diagonal(X->signs)));
+    result.add_output("D", deferred_diagonal(X->signs));
     if (X->is_semidefinite()) result.add("L", Z);
   }
+  if (problem.input_directions) K = K * problem.input_directions->t();
   if (problem.is_riccati)
     result.add_rows("K", to_array(problem.model.pad(std::move(K)), Op::transposed), Op::transposed);
   add_closed_loop(result, run);

@@ -19,10 +19,10 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
                         const Monitor& monitor) {
   const bool has_interval =
       (!options.band.empty() || options.horizon < infinity) && !options.preserve_stability;
-  const std::string methods = method_names(task.equations | (has_interval ? solves::limited : 0));
-  if (!has_word(methods, options.method)) {
+  const Equations equations = task.equations | (has_interval ? solves::limited : 0);
+  if (options.method != "auto" && !has_word(method_names(equations), options.method)) {
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", task.name, "; take ",
-         alternatives(methods));
+         alternatives(method_names(equations)));
   }
   const Session session(static_cast<int>(options.threads), options.petsc_options, options.ksp_callback);
   if (inputs.ranks().size() > 1 || inputs.holds_factorizations()) enter_petsc();

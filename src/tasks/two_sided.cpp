@@ -16,7 +16,7 @@ Result solve_two_sided(const PairProblem& problem, const Options& options, const
   Result result = result_of(run, options.tol, solver, rank);
   if (X) {
     result.add_rows("Z", problem.models[0].lift(std::move(X->Z[0])).release());
-    result.add_output("D", Array(Matrix::diagonal(Vector(rank, problem.sign))));
+    result.add_output("D", deferred_diagonal(Vector(rank, problem.sign)));
     result.add_rows("Y", problem.models[1].lift(std::move(X->Z[1])).release());
   }
   if (problem.is_riccati) {

@@ -23,7 +23,7 @@ pytest = ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider']
 foreach name : ['abi', 'any_pencil', 'counts', 'discrete', 'installation', 'limited', 'manual', 'limited_reduction', 'published', 'python', 'python_process', 'reduction', 'singular_two_sided', 'structures', 'two_sided']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-foreach name : ['cross', 'economy', 'hinf', 'irka_modal', 'poles']
+foreach name : ['cross', 'economy', 'hinf', 'irka_modal', 'many_inputs', 'poles', 'small']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
 foreach name : ['techniques', 'unstable_reduction']

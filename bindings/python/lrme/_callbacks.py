@@ -1,10 +1,16 @@
 """Runs Python code inside a solve. ctypes would print and drop an exception that leaves a callback."""
 
 import functools
+import itertools
 import signal
+import sys
 import threading
 from collections.abc import Callable
 from typing import Any
+
+# The module `signal` wraps these functions in enumerations, which take longer than a small solve.
+_handling: Any = sys.modules.get("_signal", signal)
+_SIGNALS = [int(number) for number in signal.valid_signals()]
 
 
 class Callbacks:
@@ -31,11 +37,10 @@ class Callbacks:
 
     def __enter__(self) -> "Callbacks":
         if threading.current_thread() is threading.main_thread():
-            for number in signal.valid_signals():
-                if callable(handler := signal.getsignal(number)):
-                    self._handlers[number] = signal.signal(number, self.guard(handler))
+            for number in itertools.compress(_SIGNALS, map(callable, map(_handling.getsignal, _SIGNALS))):
+                self._handlers[number] = _handling.signal(number, self.guard(_handling.getsignal(number)))
         return self
 
     def __exit__(self, *exception: object) -> None:
         for number, handler in self._handlers.items():
-            signal.signal(number, handler)
+            _handling.signal(number, handler)

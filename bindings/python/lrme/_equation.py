@@ -1,6 +1,5 @@
 """An equation of any kind, driven by the library's tables of matrices and options."""
 
-import contextlib
 import ctypes
 import functools
 import numbers
@@ -8,7 +7,7 @@ import sys
 import threading
 import traceback
 import warnings
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,7 +15,7 @@ import numpy as np
 from . import _header
 from ._callbacks import Callbacks
 from ._errors import InvalidInputError, RoundingWarning
-from ._library import Handle, call, create, encode, last_error, library, properties, table
+from ._library import Handle, call, check, create, encode, last_error, library, properties, table
 from ._matrix import to_handle
 from ._pencil import Bridge, Pencil
 from ._ranks import Communicator, Whole, together
@@ -24,6 +23,7 @@ from ._solution import Solution
 from ._systems import ModelLike, require_model
 
 Monitor = Callable[[int, float, int], object]
+_MATRICES: dict[str, list[str]] = {}  # the names that each kind takes
 
 
 class Option(NamedTuple):
@@ -63,6 +63,20 @@ def _caller_level() -> int:
     return next((k for k, f in enumerate(frames, 1) if f.f_globals.get("__package__") != __package__), 1)
 
 
+class _Exclusive:
+    """A `with` block that refuses a second user."""
+
+    def __init__(self) -> None:
+        self._busy = threading.Lock()
+
+    def __enter__(self) -> None:
+        if not self._busy.acquire(blocking=False):
+            raise RuntimeError("the equation is in use, by another thread or by the solve that is monitored")
+
+    def __exit__(self, *exception: object) -> None:
+        self._busy.release()
+
+
 class Equation:
     """An equation that can be solved again after a change, and keeps its sparse analysis while A and E stay.
 
@@ -88,12 +102,12 @@ class Equation:
         self._comm = comm
         if comm is not None:
             call("lrme_set_communicator", self._handle, comm.py2f())
-        self._busy = threading.Lock()
+        self._exclusive = _Exclusive()
         self._bridges: dict[str, Bridge] = {}
-        rows = table(
-            "lrme_matrix_info", self._handle, outputs=(ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
-        )
-        self._matrices = [name for name, _, _ in rows]
+        if kind not in _MATRICES:
+            outputs = (ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
+            _MATRICES[kind] = [row[0] for row in table("lrme_matrix_info", self._handle, outputs=outputs)]
+        self._matrices = _MATRICES[kind]
         given = {name: value for name, value in keywords.items() if value is not None}
         with together(comm):
             if model is not None:
@@ -103,18 +117,9 @@ class Equation:
     def __repr__(self) -> str:
         return f"<lrme.Equation {self.kind}>"
 
-    @contextlib.contextmanager
-    def _exclusive(self) -> Iterator[None]:
-        if not self._busy.acquire(blocking=False):
-            raise RuntimeError("the equation is in use, by another thread or by the solve that is monitored")
-        try:
-            yield
-        finally:
-            self._busy.release()
-
     def set(self, **keywords: Any) -> "Equation":
         """Sets matrices and options by name. None takes a matrix away and resets an option."""
-        with self._exclusive(), together(self._comm):
+        with self._exclusive, together(self._comm):
             for name, value in keywords.items():
                 if name in self._matrices or name[:1].isupper():
                     self._set_matrix(name, value)
@@ -124,7 +129,7 @@ class Equation:
 
     def option(self, name: str) -> str:
         """The value of an option, as a text that `set` accepts."""
-        with self._exclusive():
+        with self._exclusive:
             return str(call("lrme_get_option", self._handle, encode(name), outputs=(ctypes.c_char_p,))[0])
 
     def _set_matrix(self, name: str, value: Any) -> None:
@@ -136,7 +141,7 @@ class Equation:
             call("lrme_set_whole_matrix", self._handle, encode(name), to_handle(name, value.matrix))
         else:
             matrix = None if value is None else to_handle(name, value)
-            call("lrme_set_matrix", self._handle, encode(name), matrix)
+            check(library().lrme_set_matrix(self._handle, encode(name), matrix))
         if self._bridges.pop(name, None):
             call("lrme_set_pencil", self._handle, encode(name), 0, *[None] * 5)
 
@@ -160,9 +165,9 @@ class Equation:
             return monitor is not None and monitor(steps, residual, columns)
 
         pointer = ctypes.c_void_p()
-        with self._exclusive(), Callbacks() as callbacks:
+        with self._exclusive, Callbacks() as callbacks:
             callback = _header.monitor(callbacks.guard(on_step))
-            call("lrme_set_monitor", self._handle, callback, None)
+            check(library().lrme_set_monitor(self._handle, callback, None))
             status = library().lrme_solve(self._handle, ctypes.byref(pointer))
             handle = Handle(pointer.value, "lrme_solution_destroy")
         error: Any = callbacks.failure or (not library().lrme_succeeded(status) and last_error(status))

@@ -49,12 +49,15 @@ def last_error(status: int) -> Error:
     return error
 
 
+def check(status: int) -> None:
+    if status != _header.OK:
+        raise last_error(status)
+
+
 def call(function: str, *arguments: object, outputs: tuple[Any, ...] = ()) -> list[Any]:
     """Calls a function whose last parameters are outputs of the given types, and returns their values."""
     results = [output() for output in outputs]
-    status = getattr(library(), function)(*arguments, *map(ctypes.byref, results))
-    if status != _header.OK:
-        raise last_error(status)
+    check(getattr(library(), function)(*arguments, *map(ctypes.byref, results)))
     return [decode(r.value) if isinstance(r.value, bytes) else r.value for r in results]
 
 
@@ -92,8 +95,9 @@ class Handle:
 
 def create(function: str, *arguments: object, destroy: str) -> Handle:
     """Calls a function whose last parameter receives a new handle."""
-    (pointer,) = call(function, *arguments, outputs=(ctypes.c_void_p,))
-    return Handle(pointer, destroy)
+    pointer = ctypes.c_void_p()
+    check(getattr(library(), function)(*arguments, ctypes.byref(pointer)))
+    return Handle(pointer.value, destroy)
 
 
 def version() -> str:

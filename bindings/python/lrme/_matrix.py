@@ -24,9 +24,11 @@ def as_matrix(name: str, matrix: Matrix) -> Any:
 
     A vector is a column, but a row for C and K.
     """
-    if np.ma.is_masked(matrix):
-        raise TypeError(f"{name} has masked entries")
-    array: Any = matrix if scipy.sparse.issparse(matrix) else np.asarray(matrix)
+    array: Any = matrix
+    if type(matrix) is not np.ndarray and not scipy.sparse.issparse(matrix):
+        if np.ma.is_masked(matrix):
+            raise TypeError(f"{name} has masked entries")
+        array = np.asarray(matrix)
     if array.dtype.kind not in "biuf":
         raise TypeError(f"{name} must be a real matrix, not {type(matrix).__name__} of {array.dtype}")
     if array.ndim > 2:
@@ -44,10 +46,12 @@ def to_handle(name: str, matrix: Matrix) -> Handle:
 
 def _from_dense(array: npt.NDArray[Any]) -> Handle:
     by_columns = array.flags.f_contiguous
-    values = np.require(array, np.float64, ["F" if by_columns else "C", "A"])
+    values = np.asarray(array, np.float64, "F" if by_columns else "C")
+    if not values.flags.aligned:
+        values = values.copy("K")
     rows, cols = values.shape
     leading, order = (rows, _header.COLUMN_MAJOR) if by_columns else (cols, _header.ROW_MAJOR)
-    return create_matrix("lrme_matrix_from_dense", rows, cols, values.ctypes, max(leading, 1), order)
+    return create_matrix("lrme_matrix_from_dense", rows, cols, values.ctypes.data, max(leading, 1), order)
 
 
 def _from_sparse(name: str, matrix: Any) -> Handle:

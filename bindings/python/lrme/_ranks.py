@@ -41,16 +41,18 @@ def world() -> World:
     return World(*call("lrme_world", outputs=(c_int,) * 3))
 
 
-@contextlib.contextmanager
-def together(comm: Communicator | None) -> Iterator[None]:
+def together(comm: Communicator | None) -> contextlib.AbstractContextManager[None]:
     """An exception on one rank becomes an `Error` on the others, which would otherwise wait for that rank."""
+    return contextlib.nullcontext() if comm is None else _agreeing(comm)
+
+
+@contextlib.contextmanager
+def _agreeing(comm: Communicator) -> Iterator[None]:
     try:
         yield
     except Exception as error:
-        if comm is not None:
-            status = getattr(_header, str(getattr(error, "status", "")).upper(), _header.INVALID_INPUT)
-            with contextlib.suppress(Exception):
-                call("lrme_agree", comm.py2f(), status, str(error).encode(errors="replace"))
+        status = getattr(_header, str(getattr(error, "status", "")).upper(), _header.INVALID_INPUT)
+        with contextlib.suppress(Exception):
+            call("lrme_agree", comm.py2f(), status, str(error).encode(errors="replace"))
         raise
-    if comm is not None:
-        call("lrme_agree", comm.py2f(), _header.OK, None)
+    call("lrme_agree", comm.py2f(), _header.OK, None)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ctypes
+import functools
 from typing import Any
 
 import numpy as np
@@ -62,7 +63,18 @@ class Solution:
 
     def __init__(self, handle: Handle) -> None:
         self._handle: Handle | None = handle
-        self._types = dict(table("lrme_solution_field", handle, outputs=(ctypes.c_char_p, ctypes.c_int)))
+
+    @functools.cached_property
+    def _types(self) -> dict[str, int]:
+        return dict(table("lrme_solution_field", self._handle, outputs=(ctypes.c_char_p, ctypes.c_int)))
+
+    def _shape(self, name: str) -> list[int]:
+        """Of an array, which is not formed for it."""
+        if self._handle is None:
+            return list(getattr(self, name).shape)
+        rows, cols = ctypes.c_int64(), ctypes.c_int64()
+        call("lrme_solution_array", self._handle, encode(name), ctypes.byref(rows), ctypes.byref(cols), None)
+        return [rows.value, cols.value]
 
     @property
     def fields(self) -> list[str]:
@@ -96,7 +108,7 @@ class Solution:
         facts += [f"{n} {getattr(self, n):.1e}" for n in ("residual", "error_bound") if n in self._types]
         facts += [f"{n} {getattr(self, n):.6g}" for n in ("norm", "frequency") if n in self._types]
         facts += [f"{n} {getattr(self, n)}" for n in _REMARKABLE if getattr(self, n, None)]
-        facts += ["{} {}x{}".format(name, *getattr(self, name).shape) for name in arrays]
+        facts += ["{} {}x{}".format(name, *self._shape(name)) for name in arrays]
         return f"<lrme.Solution {self.status}: {', '.join(facts)}>"
 
     def model(self) -> Model:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import sys
 from typing import Any, Protocol, TypeAlias
 
+import numpy as np
 import scipy.sparse
 
 from ._model import Model
@@ -53,6 +54,8 @@ def _from_pymor(system: Any) -> Model:
 
 def as_model(value: Any) -> Model | None:
     """The model that a value stands for, or None if it is no kind of system."""
+    if isinstance(value, np.ndarray):
+        return None
     if isinstance(value, Model):
         return value
     if isinstance(value, Solution):

@@ -1,4 +1,5 @@
 // The Lyapunov, Stein and Sylvester equations of equations.hpp.
+#include "dense/equations/doubling.hpp"
 #include "dense/equations/infinite.hpp"
 #include "dense/equations/iterate.hpp"
 #include "dense/equations/solvers.hpp"
@@ -15,11 +16,12 @@ DenseIterate evaluate(const SylvesterOperator& op, const Matrix& W, Matrix X) {
 }
 
 // Iterative refinement against the user's own matrices, for as long as it halves the residual.
-DenseIterate refine(const SylvesterOperator& op, const SylvesterInverse& inverse, const Matrix& W) {
+template <class Correct>
+DenseIterate refine(const SylvesterOperator& op, const Matrix& W, Matrix X, const Correct& correction) {
   constexpr int max_steps = 20;
-  DenseIterate best = evaluate(op, W, inverse.solve(W));
+  DenseIterate best = evaluate(op, W, std::move(X));
   for (int step = 0; step < max_steps && !best.is_final(); ++step) {
-    DenseIterate next = evaluate(op, W, best.X + inverse.solve(best.residual));
+    DenseIterate next = evaluate(op, W, best.X + correction(best.residual));
     const double ratio = next.error() / best.error();
     if (ratio < 1) best = std::move(next);
     if (!(ratio < 0.5)) break;
@@ -31,7 +33,7 @@ DenseIterate refine(const SylvesterOperator& op, const SylvesterInverse& inverse
 std::optional<DenseIterate> attempt(const SylvesterOperator& op, const SylvesterInverse& inverse,
                                     const Gap& gap, const Matrix& W) {
   if (gap.width <= 0) return std::nullopt;
-  DenseIterate result = refine(op, inverse, W);
+  DenseIterate result = refine(op, W, inverse.solve(W), [&](const Matrix& R) { return inverse.solve(R); });
   if (!is_finite(result.residual)) return std::nullopt;
   // A multiple eigenvalue splits by far more than its error. Some part then turns unstable, but none need
   // meet the other spectrum.
@@ -84,6 +86,18 @@ Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W, Matrix*
 
 Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error) {
   return solve_linear({Time::discrete, {A, E}, std::nullopt}, symmetric_part(W), error);
+}
+
+std::optional<Matrix> dense_by_doubling(Time time, const Matrix& A, const Matrix& E, const Matrix& W,
+                                        SignedFactor factor, Matrix& error) {
+  const SylvesterOperator op{time, {A, E}, std::nullopt};
+  const std::optional<DoublingInverse> inverse = DoublingInverse::of(op);
+  if (!inverse) return std::nullopt;
+  const auto correction = [&](const Matrix& R) { return inverse->solve(R, 1e-2); };
+  DenseIterate best = refine(op, W, inverse->solve(std::move(factor)), correction);
+  if (!is_finite(best.residual) || !best.is_final()) return std::nullopt;
+  error = correction(best.residual);
+  return std::move(best.X);
 }
 
 Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2,

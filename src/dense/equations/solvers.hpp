@@ -3,8 +3,11 @@
 // step of refinement would make.
 #pragma once
 
-#include "dense/matrix.hpp"
+#include <optional>
+
+#include "dense/decompositions.hpp"
 #include "runtime/error.hpp"
+#include "runtime/time.hpp"
 
 namespace lrme {
 
@@ -14,6 +17,11 @@ Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W, Matrix*
 
 // A X A' - E X E' + W = 0 for a symmetric W. Throws LRME_UNSTABLE unless the spectral radius is below 1.
 Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error = nullptr);
+
+// Either of the two by doubling, if that shows the pencil to be stable and leaves a residual at rounding
+// level. The factor is that of W.
+std::optional<Matrix> dense_by_doubling(Time time, const Matrix& A, const Matrix& E, const Matrix& W,
+                                        SignedFactor factor, Matrix& error);
 
 // A X E2 + E X A2 + W = 0. Throws LRME_SINGULAR where an eigenvalue of (A, E) is minus one of (A2, E2).
 Matrix dense_sylvester(const Matrix& A, const Matrix& E, const Matrix& A2, const Matrix& E2, const Matrix& W);

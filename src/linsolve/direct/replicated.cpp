@@ -63,6 +63,7 @@ class ReplicatedFactors final : public Factorization {
 
   [[nodiscard]] bool is_positive_definite() const override { return serial_->is_positive_definite(); }
   [[nodiscard]] Stability stability() const override { return serial_->stability(); }
+  bool round_to_single() override { return serial_->round_to_single(); }
   [[nodiscard]] std::string details() const override { return serial_->details(); }
 
  private:

@@ -2,6 +2,7 @@
 
 #include "dense/decompositions.hpp"
 #include "dense/equations/solvers.hpp"
+#include "dense/estimates.hpp"
 #include "equations/residual.hpp"
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
@@ -13,6 +14,27 @@
 
 namespace lrme {
 namespace {
+
+// Tuned. Between these sizes doubling is faster than a Schur form. Above the last, it is slower than the
+// diagonal form of a symmetric pencil.
+constexpr Index least_size_to_double = 8;
+constexpr Index largest_size_to_double = 1000;
+constexpr Index largest_symmetric_size_to_double = 64;
+// Tuned. Up to this size the whole residual costs less than a search for its largest direction.
+constexpr Index largest_whole_residual = 48;
+// Tuned. Up to this size a compression takes longer than the solve, to free a few kilobytes.
+constexpr Index largest_uncompressed = 64;
+
+Matrix dense_gramian(const Problem& problem, const Matrix& A, const Matrix& E, const Matrix& W,
+                     Matrix* error) {
+  const Index largest =
+      problem.pencil->traits().symmetric ? largest_symmetric_size_to_double : largest_size_to_double;
+  if (error != nullptr && A.rows() >= least_size_to_double && A.rows() <= largest) {
+    SignedFactor factor{gather(problem.constant.W), problem.constant.signs};
+    if (auto X = dense_by_doubling(problem.time, A, E, W, std::move(factor), *error)) return std::move(*X);
+  }
+  return (problem.is_discrete() ? dense_stein : dense_lyapunov)(A, E, W, error);
+}
 
 // In the basis V, or in the problem's own if V is empty. The first columns of a V span F and S.
 Matrix dense_solution(const Problem& problem, Matrix* error, const Matrix& V = {}, double R_factor = 1) {
@@ -26,7 +48,7 @@ Matrix dense_solution(const Problem& problem, Matrix* error, const Matrix& V = {
   const auto [A, E] = to_dense(*problem.pencil);
   const Matrix F = leading(problem.F);
   const Matrix W = symmetric_part(times_t(F * problem.Q, F));
-  if (!problem.is_riccati) return (problem.is_discrete() ? dense_stein : dense_lyapunov)(A, E, W, error);
+  if (!problem.is_riccati) return dense_gramian(problem, A, E, W, error);
   const auto dense_riccati = problem.is_discrete() ? dense_dare : dense_care;
   return dense_riccati(rotated(rotated(A).t()), rotated(rotated(E).t()), rotated(gather(problem.B)), W,
                        R_factor * problem.R, leading(problem.S), error);
@@ -66,6 +88,12 @@ Factor dense_factor(const Problem& problem, Matrix& correction) {
   return X;
 }
 
+// Whether every direction is too large to be dropped.
+bool is_incompressible(const Factor& X, double tol) {
+  const Matrix gram = inner(X.Z, X.Z);
+  return is_above(gram, budget::droppable_share(tol) * trace(gram));
+}
+
 Factor positive_columns(const Factor& X) {
   Factor part(X.Z.layout());
   for (Index j = 0; j < X.rank(); ++j) {
@@ -87,11 +115,14 @@ Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
     refuse_unreachable(mode.eigenvalue, problem.is_filter);
   }
   const Operator change = [&](const View& x) { return scatter(problem.layout(), correction * gather(x)); };
+  const Index n = problem.layout().global;
+  const Block directions = n <= largest_whole_residual ? scatter(problem.layout(), Matrix::identity(n))
+                                                       : Block(problem.layout(), 0);
   const auto measured = [&](Factor X) {
     const Block XB = X.times(problem.B);
     Block K = problem.feedback(XB);
     Run run{.method = "dense",
-            .accuracy = measure(problem, X, K, K.columns(0, 0), tol),
+            .accuracy = measure(problem, X, K, directions, tol),
             .closed_loop = problem.is_riccati ? ClosedLoop::verified : ClosedLoop::none,
             .is_direct = true};
     Accuracy& accuracy = run.accuracy;
@@ -108,12 +139,17 @@ Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
     Solution part = measured(positive_columns(*whole.X));
     if (part.run.accuracy.residual <= (residual <= tol ? tol : 4 * residual)) whole = std::move(part);
   }
-  return finish_direct<Solution>(std::move(whole), settings, [&](const Solution& solution, double tolerance) {
-    Factor smaller = copy(*solution.X);
-    compress(smaller, sensitivity(problem, solution.K, budget::droppable_share(tol)),
-             tolerance * problem.constant_norm);
-    return measured(std::move(smaller));
-  });
+  SolveSettings finishing = settings;
+  if (settings.compress == Compression::automatic &&
+      (n <= largest_uncompressed || is_incompressible(*whole.X, tol)))
+    finishing.compress = Compression::never;
+  return finish_direct<Solution>(
+      std::move(whole), finishing, [&](const Solution& solution, double tolerance) {
+        Factor smaller = copy(*solution.X);
+        compress(smaller, sensitivity(problem, solution.K, budget::droppable_share(tol)),
+                 tolerance * problem.constant_norm);
+        return measured(std::move(smaller));
+      });
 }
 
 }  // namespace lrme

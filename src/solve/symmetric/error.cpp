@@ -49,12 +49,21 @@ double ratio(double error, double size) {
   return std::isnan(error / size) ? infinity : error / size;
 }
 
-double error_of_feedback(const Block& change, const Vector& sizes) {
-  const Vector changes = lengths_of(change);
-  double error = 0;
-  for (Index j = 0; j < change.cols(); ++j) error = std::max(error, ratio(changes[j], sizes[j]));
-  return error;
-}
+// What a change of X does to K, and the sizes of the columns against which that counts.
+struct FeedbackError {
+  FeedbackError(const Problem& problem, const Operator& X_change, double X_norm, const View& K,
+                const Matrix& H) {
+    if (problem.B.cols() == 0) return;
+    change = feedback_change(problem, X_change(problem.B), K, H);
+    sizes = feedback_sizes(problem, K, H, X_norm);
+    const Vector changes = lengths_of(change);
+    for (Index j = 0; j < change.cols(); ++j) largest = std::max(largest, ratio(changes[j], sizes[j]));
+  }
+
+  Block change;
+  Vector sizes;
+  double largest = 0;
+};
 
 // Whether a step has left the direction of its columns as it was.
 bool is_one_mode(const View& before, const View& after) {
@@ -65,7 +74,7 @@ bool is_one_mode(const View& before, const View& after) {
 // A slow mode may have a small share of the answer, and still be what the user needs. So its error counts
 // against its own part of X and of K, unless that is zero but for rounding.
 double error_along(const Problem& problem, const Block& mode, const Operator& change, const Factor* X,
-                   double X_norm, const ResidualEquation& left) {
+                   double X_norm, const View& K, const FeedbackError& of_K) {
   constexpr double least_of_X = 1e-6;  // tuned, like the next; compression keeps larger parts
   constexpr double least_of_K = 1e-8;
   double error = 0;
@@ -73,12 +82,10 @@ double error_along(const Problem& problem, const Block& mode, const Operator& ch
     error = ratio(norm(inner(mode, change(mode))), norm(inner(mode, X->times(mode))) + least_of_X * X_norm);
   if (problem.B.cols() == 0) return error;
   const Block E_mode = orthonormalize(problem.pencil->apply_e(mode));
-  const Vector changes =
-      column_norms(inner(E_mode, feedback_change(problem, change(problem.B), left.K, left.H)));
-  const Vector sizes = feedback_sizes(problem, left.K, left.H, X_norm);
-  const Vector parts = column_norms(inner(E_mode, left.K));
+  const Vector changes = column_norms(inner(E_mode, of_K.change));
+  const Vector parts = column_norms(inner(E_mode, K));
   for (Index j = 0; j < problem.B.cols(); ++j)
-    error = std::max(error, ratio(changes[j], parts[j] + least_of_K * sizes[j]));
+    error = std::max(error, ratio(changes[j], parts[j] + least_of_K * of_K.sizes[j]));
   return error;
 }
 
@@ -122,10 +129,7 @@ std::vector<Complex> tail_shifts(const ResidualEquation& left, const Pencil& clo
 
 double relative_change(const Problem& problem, const Operator& change, double change_norm, double X_norm,
                        const View& K, const Matrix& H) {
-  const double error = ratio(change_norm, X_norm);
-  if (problem.B.cols() == 0) return error;
-  return std::max(error, error_of_feedback(feedback_change(problem, change(problem.B), K, H),
-                                           feedback_sizes(problem, K, H, X_norm)));
+  return std::max(ratio(change_norm, X_norm), FeedbackError(problem, change, X_norm, K, H).largest);
 }
 
 // Under a repeated shift s, the part of a slow eigenvalue v falls by 1 - 4 |Re v| / |s| in each step.
@@ -153,13 +157,14 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
   const Operator change = [&](const View& x) { return Y * scale_rows(inner(Y, x), weights); };
   const double change_norm = trace_of(0, Y.cols() - width) + weights.back() * last;
 
-  Tail tail{relative_change(problem, change, change_norm, X_norm, left.K, left.H)};
+  const FeedbackError of_K(problem, change, X_norm, left.K, left.H);
+  Tail tail{std::max(ratio(change_norm, X_norm), of_K.largest)};
   if (problem.model.parts && problem.B.cols() > 0)
-    tail.by_rows = error_by_rows(*problem.model.parts,
-                                 feedback_change(problem, change(problem.B), left.K, left.H), left.K);
+    tail.by_rows = error_by_rows(*problem.model.parts, of_K.change, left.K);
   const View latest = Y.columns(Y.cols() - width, width);
   if (is_one_mode(Y.columns(Y.cols() - 2 * width, width), latest))
-    tail.error = std::max(tail.error, error_along(problem, orthonormalize(latest), change, X, X_norm, left));
+    tail.error =
+        std::max(tail.error, error_along(problem, orthonormalize(latest), change, X, X_norm, left.K, of_K));
   for (const Complex s : cached_shifts(*closed_loop))
     tail.slowest_decay = std::min(tail.slowest_decay, -s.real());
   // A slow mode that has no share in the answer does not count.

@@ -11,6 +11,7 @@
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "pencil/pencil.hpp"
+#include "system/scaling/full.hpp"
 #include "system/scaling/surrogate.hpp"
 
 namespace lrme {
@@ -50,6 +51,7 @@ bool is_dominated(const Csr& X, Index i, double diagonal) {
 // In discrete time the diagonal of A may also count from that of E, which is then given. Unknowns without a
 // mass play no part.
 bool is_natural(const Layout& layout, const Csr& X, const Vector& masses, const Vector& origin) {
+  if (is_level(layout, X)) return true;
   const Vector diagonal = diagonal_of(layout, &X);
   const Mirror mirror(layout, X);
   bool natural = true;
@@ -230,7 +232,8 @@ class LeastSquares {
     const Terms L = symmetrized(
         {layout_, std::make_shared<const Csr>(csr_from_triplets(layout_.local, layout_.global, entries)),
          nullptr});
-    return sparse_pencil(layout_, L.A, nullptr, {LinearSolver::automatic, memory});
+    return with_dense_solves(sparse_pencil(layout_, L.A, nullptr, {LinearSolver::automatic, memory}),
+                             L.A->entries());
   }
 
   [[nodiscard]] Vector solve_with(ShiftedSolver& solver, double ignored) const {
