@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <string_view>
 
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
@@ -31,10 +32,18 @@ class Shell {
 
   operator Mat() const { return matrix_; }
 
-  // Checks a call that has applied the operator.
-  void conclude(PetscErrorCode code) const {
-    check(code);
+  // Checks a call that has applied the operator. False if LAPACK gave up on its small problem, as it may
+  // where it sorts eigenvalues that nearly coincide.
+  [[nodiscard]] bool conclude(PetscErrorCode code) const {
+    try {
+      check(code);
+    } catch (const Error& error) {
+      if (code != PETSC_ERR_LIB ||
+          std::string_view(error.what()).find("LAPACK subroutine") == std::string_view::npos)
+        throw;
+    }
     if (failure_) std::rethrow_exception(failure_);
+    return code == 0;
   }
 
  private:
@@ -102,8 +111,7 @@ class Eigensolver {
     check(EPSSetTolerances(eps_, request.tolerance, petsc_int(1 + request.restarts)));
     check_options(EPSSetUp(eps_), "the eigensolver");
     layout_.communicator.barrier();
-    shell_.conclude(EPSSolve(eps_));
-    check(EPSGetConverged(eps_, &found_));
+    if (shell_.conclude(EPSSolve(eps_))) check(EPSGetConverged(eps_, &found_));
   }
 
   [[nodiscard]] std::vector<Complex> values() const {
