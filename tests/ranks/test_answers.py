@@ -251,6 +251,8 @@ def test_the_poles_and_the_peak_gain(dealt, plant):
         assert_close(abs(solution.poles @ [1, 1j] - target), np.sort(abs(exact - target))[:4])
     peak = lrme.hinf(**dealt.deal(**plant), method="adi")
     assert_close(peak.norm, np.linalg.norm(response(**plant, s=1j * peak.frequency), 2))
+    # Modal truncation needs modes that do not cancel each other.
+    plant |= {name: (plant[name] + plant[name].T).tocsr() for name in "AE"}
     for technique in ("irka", "modal"):
         small = lrme.reduce(**dealt.deal(**plant), technique=technique, order=10)
         error = response(**plant, s=1j) - response(small.A, small.E, small.B, small.C, s=1j) - small.D

@@ -83,6 +83,7 @@ set_option(handle, name, text::Union{AbstractString,Symbol}) = lrme_set_option(h
 set_option(handle, name, ::Nothing) = lrme_set_option(handle, name, C_NULL)
 set_option(handle, name, x::Real) =
     name == "shifts" ? set_option(handle, name, [x]) : lrme_set_number(handle, name, x)
+set_option(handle, name, z::Complex) = set_option(handle, name, [z])
 set_option(handle, name, list) = set_option(handle, name, join(number_text.(ComplexF64.(list)), ","))
 
 number_text(z) = isreal(z) ? string(real(z)) : string(real(z), imag(z) < 0 ? "-" : "+", abs(imag(z)), "i")

@@ -63,7 +63,6 @@ Reduction StandIn::replaced_by(const ReducedModel& part) && {
   }
   truncation.checked_error.reset();
   truncation.model = in_parallel(unstable, part);
-  truncation.checked_error.reset();
   return std::move(truncation);
 }
 
