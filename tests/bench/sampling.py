@@ -29,8 +29,8 @@ def interpolation_error(model: Matrices, reduced: Matrices) -> float:
     for pole, b, c in zip(poles, np.linalg.solve(E @ X, reduced["B"]), (reduced["C"] @ X).T, strict=True):
         H = transfer(model, 1j * pole)
         difference = H - transfer(reduced, 1j * pole)
-        errors += [np.linalg.norm(difference @ b) / np.linalg.norm(H @ b)]
-        errors += [np.linalg.norm(c @ difference) / np.linalg.norm(c @ H)]
+        errors.append(float(np.linalg.norm(difference @ b) / np.linalg.norm(H @ b)))
+        errors.append(float(np.linalg.norm(c @ difference) / np.linalg.norm(c @ H)))
     return float(max(errors))
 
 
