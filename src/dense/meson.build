@@ -14,6 +14,7 @@ sources += files(
   'equations/linear.cpp',
   'equations/nonsymmetric_riccati.cpp',
   'equations/riccati.cpp',
+  'equations/riccati_doubling.cpp',
   'equations/subspace.cpp',
   'equations/sylvester.cpp',
   'equations/triangular.cpp',

@@ -58,6 +58,9 @@ class StoppingCriterion {
   // called again to go on.
   Stop run(Iteration& iteration, double target, Index most_columns);
 
+  // The steps in all at which the next run stops.
+  void limit_steps(Index max_steps) { max_steps_ = max_steps; }
+
   [[nodiscard]] double scale() const { return scale_; }
   [[nodiscard]] Index steps() const { return steps_; }
   [[nodiscard]] Index stages() const { return stages_; }

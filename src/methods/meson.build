@@ -12,6 +12,8 @@ sources += files(
   'adi/qadi.cpp',
   'adi/radi.cpp',
   'adi/shifted_iteration.cpp',
+  'krylov/arnoldi_basis.cpp',
+  'krylov/discrete_arnoldi.cpp',
   'krylov/extended_krylov.cpp',
   'krylov/galerkin.cpp',
   'krylov/hamiltonian_pairs.cpp',

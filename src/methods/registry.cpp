@@ -8,6 +8,7 @@
 #include "methods/adi/discrete_radi.hpp"
 #include "methods/adi/factored_adi.hpp"
 #include "methods/adi/radi.hpp"
+#include "methods/krylov/discrete_arnoldi.hpp"
 #include "methods/makers.hpp"
 #include "runtime/error.hpp"
 #include "shifts/registry.hpp"
@@ -80,6 +81,7 @@ std::span<const MethodInfo> method_table() {
        pair_newton_galerkin, 4},
       {"newton-inexact", low_rank, care, feedback_only | initial_feedback | any_shifts, newton_inexact,
        nullptr, 3},
+      {"arnoldi", low_rank, stein | dare, whole_loops, discrete_arnoldi, nullptr, 3},
       {"eksm", low_rank, lyap | care | limited, extended_space, eksm, nullptr, 4},
       {"geksm", low_rank, lyap | care, 0, geksm, nullptr, 4},
       {"rksm", low_rank, lyap | care | limited, first_choice | shift_list, rksm, nullptr, 4},
@@ -102,6 +104,8 @@ const MethodInfo& first_method(Equations equation) { return first_with(ability::
 const MethodInfo& method_from_feedback(Equations equation) {
   return first_with(ability::initial_feedback | ability::shift_strategy, equation);
 }
+
+const MethodInfo& method_for_loops(Equations equation) { return first_with(ability::whole_loops, equation); }
 
 const MethodInfo* successor_of(const MethodInfo& method, Equations equation) {
   if (method.successor == nullptr) return nullptr;

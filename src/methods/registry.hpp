@@ -37,7 +37,8 @@ constexpr Abilities one_shift = 1U << 5U;       // it has a fixed shift, and so 
 constexpr Abilities both_gramians = 1U << 6U;   // each factorisation serves a pencil and its transpose
 constexpr Abilities extended_space = 1U << 7U;  // its Krylov space has the poles 0 and infinity
 constexpr Abilities given_constant = 1U
-                                     << 8U;  // it solves for a limited Gramian whose constant term is known
+                                     << 8U;   // it solves for a limited Gramian whose constant term is known
+constexpr Abilities whole_loops = 1U << 12U;  // it needs one round through a loop with a delay
 }  // namespace ability
 
 struct MethodInfo {
@@ -62,6 +63,8 @@ std::string method_names(Equations equations);
 // The method that auto tries first, and the one that turns an initial feedback into an iterate.
 const MethodInfo& first_method(Equations equation);
 const MethodInfo& method_from_feedback(Equations equation);
+// The one to which auto turns where a delay lies in a loop.
+const MethodInfo& method_for_loops(Equations equation);
 // Null if there is none for this equation.
 const MethodInfo* successor_of(const MethodInfo& method, Equations equation);
 

@@ -13,6 +13,7 @@ sources += files(
   'strategy.cpp',
   'wachspress.cpp',
   'window.cpp',
+  'discrete/delays.cpp',
   'planned/grid.cpp',
   'planned/planned.cpp',
   'planned/surrogate.cpp',

@@ -2,6 +2,7 @@
 
 #include <array>
 
+#include "shifts/discrete/delays.hpp"
 #include "shifts/guard.hpp"
 
 namespace lrme {
@@ -27,7 +28,8 @@ std::string strategy_names() {
 }
 
 StrategyPtr make_strategy(const ShiftSettings& settings) {
-  if (settings.is_automatic()) return guarded(planned_shifts(settings));
+  if (settings.is_automatic())
+    return guarded(through_delays([settings] { return planned_shifts(settings); }));
   if (settings.strategy == nullptr) return listed_shifts(settings);
   StrategyPtr strategy = guarded(settings.strategy->make(settings));
   return settings.strategy->may_be_repeated && settings.reuse ? repeating(std::move(strategy))

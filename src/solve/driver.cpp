@@ -9,20 +9,27 @@
 namespace lrme {
 
 Driver::Driver(const Plan& plan, const SolveSettings& settings, double scale)
-    : plan_(plan), settings_(settings), criterion_(scale, settings.limits.steps(), settings.monitor) {
+    : plan_(plan),
+      settings_(settings),
+      criterion_(scale, settings.limits.steps(), settings.monitor),
+      patience_(settings.limits.steps(), settings.limits.max_steps.has_value(), plan.full_rank()) {
   if (settings.method != nullptr && settings.method->has(ability::one_shift))
     checkpoint_ = budget::first_checkpoint;
 }
+
+Driver::Driver(const Plan& plan, Index steps)
+    : plan_(plan), criterion_(1, steps), patience_(steps, false, plan.full_rank()) {}
 
 Run Driver::solve(double tol) {
   settings_.limits.tol = tol;
   while (true) {
     Run run = attempt();
-    const bool at_limit = run.stop == Stop::column_limit || criterion_.steps() >= settings_.limits.steps() ||
+    const bool at_limit = run.stop == Stop::column_limit || criterion_.steps() >= patience_.max_steps() ||
                           run.stop == Stop::step_limit;
     const bool failed = has_failed(run, tol) || run.closed_loop == ClosedLoop::wrong;
     if (!failed || at_limit || !has_successor()) return run;
     hand_over();
+    if (patience_.is_waiting(criterion_.steps())) patience_.wait(criterion_.steps(), 0);
     criterion_.rebase(iteration());
   }
 }
@@ -51,11 +58,14 @@ Run Driver::attempt() {
     const Index steps = criterion_.steps();
     const Stop further = iterate(next);
     if (criterion_.steps() == steps && !restarted) break;
-    // An iterate that had converged stays so where a refinement gets no further.
-    const bool had_converged = !has_lost_accuracy(run, tol) && needed_residual() == infinity;
-    run = conclude(had_converged && further != Stop::interrupted && further != Stop::overflow ? Stop::reached
-                                                                                              : further);
-    if (further != Stop::reached) break;
+    // An iterate that had met its target is measured in full where a refinement gets no further. If it is no
+    // answer, then what ended the refinement is the reason.
+    const bool had_converged = !has_lost_accuracy(run, tol) && needed_residual() == infinity &&
+                               further != Stop::interrupted && further != Stop::overflow;
+    run = conclude(had_converged ? Stop::reached : further);
+    if (further == Stop::reached) continue;
+    if (has_failed(run, tol)) run.stop = further;
+    break;
   }
   return run;
 }
@@ -87,18 +97,77 @@ double Driver::next_target(const Run& run) {
 
 Stop Driver::iterate(double target) {
   while (true) {
+    const bool pauses = patience_.next_search() < patience_.max_steps();
+    criterion_.limit_steps(pauses ? patience_.next_search() : patience_.max_steps());
     const Stop stop = advance(target);
+    if (stop == Stop::step_limit && (pauses || !settings_.limits.has_cut_short(stop))) {
+      const Index limit = patience_.max_steps();
+      if (!allow_for_delay(pauses ? Search::quick : Search::thorough)) return Stop::stalled;
+      if (pauses || patience_.max_steps() > limit) continue;
+    }
     if (stop == Stop::reached || stop == Stop::interrupted || settings_.limits.has_cut_short(stop))
       return stop;
     if (stop == Stop::column_limit) {
       if (!make_room()) return stop;
       continue;
     }
+    const bool is_warning = is_new_warning(stop);
+    if (is_warning && !patience_.is_waiting(criterion_.steps()) && !allow_for_delay(Search::thorough))
+      return Stop::stalled;
+    const bool waits = is_warning && patience_.is_waiting(criterion_.steps());
+    if (waits && !patience_.is_alarming(progress())) {
+      narrow_residual(budget::rounding_level * budget::rounding_level);
+      continue;
+    }
     const Diagnosis diagnosis = diagnose(stop);
-    const bool goes_on = stop == Stop::growing ? diagnosis != Diagnosis::hopeless
-                                               : stop == Stop::stalled && diagnosis == Diagnosis::mended;
+    const bool goes_on = stop == Stop::growing || waits
+                             ? diagnosis != Diagnosis::hopeless
+                             : stop == Stop::stalled && diagnosis == Diagnosis::mended;
     if (!goes_on) return stop;
   }
+}
+
+// Whether steps have been taken that brought no progress, and further ones can be.
+bool Driver::is_new_warning(Stop stop) {
+  return (stop == Stop::growing || stop == Stop::stalled) && !iteration().convergence_measure().stuck &&
+         std::exchange(warned_at_, criterion_.steps()) != criterion_.steps();
+}
+
+double Driver::progress() { return iteration().convergence_measure().residual / criterion_.scale(); }
+
+// Looks for a delay that holds the residual, and gives the iteration the steps that it takes. False where
+// factors that cannot be compressed would outgrow their rank by far, and auto has another route.
+bool Driver::allow_for_delay(Search search) {
+  const Method* const leader = leading_method();
+  if (leader == nullptr || leader->residual_equation().pencil->traits().time == Time::continuous) {
+    patience_.end_searches();
+    return true;
+  }
+  const PhaseScope phase(Phase::shifts);
+  const Index steps = criterion_.steps();
+  patience_.note_search(steps);
+  if (!method().has(ability::whole_loops)) {
+    const PencilPtr pencil = leader->residual_equation().pencil;
+    const std::optional<Delay> delay = find_delay(*pencil, leader->undamped(), search);
+    if (!delay) return true;
+    const std::optional<Index> round = round_trip(*pencil, *delay);
+    const Index width = iteration().columns_per_step();
+    if (footprint().kind == Footprint::Kind::growing && settings_.is_automatic() &&
+        !settings_.limits.max_rank &&
+        (round || iteration().columns() + delay->ahead * width > plan_.full_rank()))
+      return false;
+    if (!round || !turn_to_loops(patience_.waits())) {
+      // Several columns may be in one chain, and then repeat each other.
+      if (patience_.waits() == 0 && (width > 1 || round) && footprint().kind == Footprint::Kind::compressible)
+        checkpoint_ = std::min(checkpoint_, std::max(budget::first_checkpoint, 2 * width));
+      patience_.wait_for_pulse(steps, round.value_or(delay->length), progress());
+      return true;
+    }
+  }
+  // Such a method has no residual before its basis is complete, and says so itself when it is stuck.
+  checkpoint_ = std::numeric_limits<Index>::max();
+  patience_.wait(steps, plan_.full_rank());
+  return true;
 }
 
 // The shifts of a step that stays singular have often met an eigenvalue on the axis, which is the better
@@ -125,8 +194,17 @@ bool Driver::make_room() {
   if (allowed && (at_checkpoint || !plan_.dense_at_column_limit))
     compress_and_rebase(budget::interim_tolerance(settings_.limits.tol, ++compressions_));
   const Index after = iteration().columns();
-  if (at_checkpoint) checkpoint_ = std::max(checkpoint_, 2 * (after + iteration().columns_per_step()));
+  if (at_checkpoint) checkpoint_ = std::max(checkpoint_, next_checkpoint(before, after));
   return at_checkpoint || budget::has_made_room(before, after);
+}
+
+// The columns of a pulse are independent, and compressing them again soon would be in vain.
+Index Driver::next_checkpoint(Index before, Index after) {
+  const Index doubled = 2 * (after + iteration().columns_per_step());
+  const bool is_in_vain = patience_.waits() > 0 && !budget::has_made_room(before, after);
+  const Index wanted = is_in_vain ? 4 * doubled : doubled;
+  const bool fits = budget::has_made_room(plan_.full_rank(), after + 2 * iteration().columns_per_step());
+  return fits ? std::min(wanted, plan_.full_rank()) : wanted;
 }
 
 void Driver::compress_and_rebase(double tolerance) {

@@ -5,7 +5,9 @@
 #include <limits>
 
 #include "solve/budget.hpp"
+#include "solve/patience.hpp"
 #include "solve/plan.hpp"
+#include "spectrum/delay.hpp"
 
 namespace lrme {
 
@@ -28,8 +30,10 @@ class Driver {
  protected:
   enum class Diagnosis { none, mended, hopeless };
 
-  // Residuals are relative to `scale`.
+  // Residuals are relative to `scale`. The limit on the steps is that of the settings.
   Driver(const Plan& plan, const SolveSettings& settings, double scale);
+  // For an iteration that serves another: its limit is `steps`, which a delay raises.
+  Driver(const Plan& plan, Index steps);
 
   virtual Iteration& iteration() = 0;
   [[nodiscard]] virtual const MethodInfo& method() const = 0;
@@ -63,6 +67,13 @@ class Driver {
     return plan_.after_failure || has_successor();
   }
 
+  // The method whose residual may lie in a delay; of two, the one that is behind.
+  [[nodiscard]] virtual const Method* leading_method() const { return nullptr; }
+  // Turns to a method that needs one round through a loop, if it may. Pulses have been waited for this often.
+  virtual bool turn_to_loops(Index /*waits*/) { return false; }
+  // Drops the directions of the residual that are below this relative size, where that saves columns.
+  virtual void narrow_residual(double /*negligible*/) {}
+
   // Keeps what a diagnosis could not decide, for the verdict.
   void note_unclear(std::optional<Complex> eigenvalue) {
     if (eigenvalue) unclear_mode_ = eigenvalue;
@@ -76,14 +87,20 @@ class Driver {
   Run attempt();
   [[nodiscard]] double next_target(const Run& run);
   Stop advance(double target);
+  bool allow_for_delay(Search search);
+  bool is_new_warning(Stop stop);
+  [[nodiscard]] double progress();
   [[nodiscard]] Index column_limit();
   bool make_room();
+  [[nodiscard]] Index next_checkpoint(Index before, Index after);
   void compress_and_rebase(double tolerance);
   [[nodiscard]] Run unmeasured(Stop stop) const;
 
   Plan plan_;
   SolveSettings settings_;
   StoppingCriterion criterion_;
+  Patience patience_;
+  Index warned_at_ = -1;  // the step of the last warning
   std::optional<Complex> unclear_mode_;
   double dropped_ = 0;                // the residual that the last compressions may have added
   double users_residual_ = infinity;  // when it last asked for further steps

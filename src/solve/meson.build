@@ -1,6 +1,7 @@
 sources += files(
   'adjoint.cpp',
   'driver.cpp',
+  'patience.cpp',
   'plan.cpp',
   'run.cpp',
   'stability.cpp',

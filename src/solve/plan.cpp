@@ -75,7 +75,7 @@ std::optional<Route> Plan::fallback(Stop stop) const {
 }
 
 std::optional<Route> Plan::fallback(const Run& run) const {
-  if (!has_failed(run, limits.tol) && run.closed_loop <= ClosedLoop::verified) return std::nullopt;
+  if (is_verified_answer(run, limits.tol)) return std::nullopt;
   return fallback(run.stop);
 }
 

@@ -71,7 +71,9 @@ Verdict verdict_of(lrme_status status, const Run& run, double tol, LinearSolver 
   std::string message = text(residual, " after ", run.steps, run.steps == 1 ? " step" : " steps", ", and ");
   if (status == LRME_NOT_CONVERGED && (accuracy.residual <= tol || has_done_its_best(run, tol))) {
     message += text("the estimated error of the answer is ", accuracy.error,
-                    ", which neither further steps nor double precision have brought down");
+                    run.stop == Stop::reached
+                        ? ", which neither further steps nor double precision have brought down"
+                        : ", but " + reason_for(run, is_inexact(solver)));
   } else {
     message += reason_for(run, is_inexact(solver));
   }
@@ -85,6 +87,10 @@ Verdict verdict_of(lrme_status status, const Run& run, double tol, LinearSolver 
 
 bool has_failed(const Run& run, double tol) {
   return status_of(run, tol, tol, has_done_its_best(run, tol)) == LRME_NOT_CONVERGED;
+}
+
+bool is_verified_answer(const Run& run, double tol) {
+  return !has_failed(run, tol) && run.closed_loop <= ClosedLoop::verified;
 }
 
 bool has_lost_accuracy(const Run& run, double tol) {

@@ -18,6 +18,8 @@ struct Verdict {
 
 // Whether a run has ended, uninterrupted, without an answer.
 bool has_failed(const Run& run, double tol);
+// Whether it has not, and a closed loop that it has is verified.
+bool is_verified_answer(const Run& run, double tol);
 // Whether its recurrence has converged, and its true residual is above both the tolerance and rounding.
 bool has_lost_accuracy(const Run& run, double tol);
 

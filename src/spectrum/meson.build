@@ -1,5 +1,6 @@
 sources += files(
   'arnoldi.cpp',
+  'delay.cpp',
   'mode.cpp',
   'nearest.cpp',
   'overlap.cpp',

@@ -160,6 +160,13 @@ def reduction_case(task: str, random: Random, posed: Posed) -> Case:
     return Case(arguments | {"error": share * peak}, error=error, promise=promise)
 
 
+def has_died_out(X: Array, plant: Plant) -> bool:
+    """In the last cell that the dense form has of a chain. An unstable pole of the other side may lie in the
+    mirrored spectrum of the chain, and then X reaches all its cells."""
+    ends = np.flatnonzero(plant.kept[:-1] & ~plant.kept[1:])
+    return bool((np.linalg.norm(X[ends], axis=1) <= exact.ACCURACY * exact.sizes(X, plant.parts)[plant.parts[ends]]).all())
+
+
 def sylvester_case(left: Posed, right: Posed) -> Case:
     """The right plant comes transposed, so that X joins the states of the two."""
     first, second = left.model, right.model
@@ -171,6 +178,7 @@ def sylvester_case(left: Posed, right: Posed) -> Case:
         return Case(arguments, ("singular",))
     require(gap > MARGIN)
     X = left.extended(right.extended(exact.cross_solution(left.plant, right.plant).T).T)
+    require(has_died_out(X, left.plant) and has_died_out(X.T, right.plant))
     scale = left.units.inputs[0] * right.units.inputs[0] / left.units.rate
 
     def error(solution: Any) -> float:

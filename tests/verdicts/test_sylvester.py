@@ -5,6 +5,7 @@ import lrme
 import numpy as np
 import pytest
 import scipy.sparse
+import survey
 
 
 def whole(solution):
@@ -55,3 +56,24 @@ def test_large_spectra_that_overlap_are_singular():
     with pytest.raises(lrme.NoSolutionError, match=r"2\.5") as refusal:
         lrme.sylv(A, A2, F, G)
     assert refusal.value.status == "singular"
+
+
+@pytest.mark.parametrize("cells", [30, 140])
+def test_two_slow_stable_modes_of_stiff_models_do_not_overlap(cells):
+    """Each side is a rod whose first cell feeds a state that leaks 1e-17 times as fast as the rod's fastest."""
+    sides = []
+    for leak in (3e-12, 1e-12):
+        A = scipy.sparse.block_diag([1e5 * builders.tridiagonal(cells, 1.1, -2.5, 0.9), [[-leak]]], "lil")
+        A[cells, 0] = 1e5
+        sides.append((A.tocsr(), leak))
+    (A, leak), (A2, leak2) = sides
+    F = np.eye(cells + 1, 1)
+    solution = lrme.sylv(A, A2.T, F, F)
+    gain = 1e5 * np.linalg.solve(-A[:cells, :cells].toarray(), F[:cells])[0, 0]
+    assert whole(solution)[-1, -1] == pytest.approx(gain**2 / (leak + leak2), rel=1e-3)
+
+
+@pytest.mark.parametrize("seed", [4990, 5879, 7426, 9827])
+def test_stiff_sides_in_odd_units_get_no_wrong_verdict(seed):
+    """Two defeat the adjoint iteration, one has slow modes on both sides, and one a pole in a chain's spectrum."""
+    assert survey.attempt(seed).verdict in ("right success", "undecided")

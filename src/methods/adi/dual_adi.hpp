@@ -27,6 +27,7 @@ class DualAdi : public Iteration {
   [[nodiscard]] Index columns() const override;
   [[nodiscard]] Index columns_per_step() const override;
 
+  [[nodiscard]] const Method& side(int which) const { return *sides_[which]; }
   [[nodiscard]] double residual(int side) const;
   [[nodiscard]] ResidualEquation residual_equation(int side) const {
     return sides_[side]->residual_equation();

@@ -67,10 +67,12 @@ class DualGramians : public Gramians, private Driver {
   [[nodiscard]] const MethodInfo& method() const override { return first_method(solves::lyap); }
   [[nodiscard]] Footprint footprint() const override { return {Footprint::Kind::growing}; }
 
+  [[nodiscard]] int side_behind() const { return adi_.residual(0) >= adi_.residual(1) ? 0 : 1; }
+  [[nodiscard]] const Method* leading_method() const override { return &adi_.side(side_behind()); }
+
   Diagnosis diagnose(Stop stop) override {
     for (const int side : both_sides) {
-      const bool is_behind = side == (adi_.residual(0) >= adi_.residual(1) ? 0 : 1);
-      if (stop == Stop::overflow || (stop != Stop::reached && !is_behind)) continue;
+      if (stop == Stop::overflow || (stop != Stop::reached && side != side_behind())) continue;
       const ResidualEquation left = adi_.residual_equation(side);
       note_unclear(require_stable(left.pencil, find_unstable_modes(left.pencil, left.W),
                                   [&] { return problems_[side].is_proven_stable(); }));

@@ -39,7 +39,9 @@ class RoutedGramians : public Gramians {
     const Reached reached = route_->solve(tol);
     const Stop stop = reached.stop;
     if (!is_dual_ || stop == Stop::reached) return reached;
-    if (plan_.fallback(stop)) {
+    // A delay that stops the pair may not stop each equation alone, which can still go dense.
+    const bool may_be_delayed = stop == Stop::stalled && problems_[0].is_discrete();
+    if (plan_.fallback(stop) && !may_be_delayed) {
       if (stop != Stop::overflow) abandoned_ = route_->verify();
       route_ = dense_gramians(problems_, settings_);
     } else if (can_go_on_alone(stop)) {

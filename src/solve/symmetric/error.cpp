@@ -11,6 +11,7 @@
 #include "runtime/singular.hpp"
 #include "solve/adjoint.hpp"
 #include "solve/budget.hpp"
+#include "spectrum/delay.hpp"
 
 namespace lrme {
 namespace {
@@ -142,7 +143,8 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
   Matrix mix(left.W.cols, 1);
   for (Index j = 0; j < mix.rows(); ++j) mix(j, 0) = random_normal(3, j) > 0 ? 1 : -1;
   Adi adi(closed_loop, {left.W * mix, {1}}, listed_shifts({.list = shifts}), sum);
-  // Iterative solves need no accuracy here.
+  // As steps at the target, these get the loosest tolerance that an iterative solve has, which gives a few
+  // digits.
   for (std::size_t k = 0; k < shifts.size(); ++k) adi.step(2, 1);
 
   const Basis& Y = sum.factor()->Z;
@@ -151,7 +153,14 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
     return trace(inner(Y.columns(first, count), Y.columns(first, count)));
   };
   const double last = trace_of(Y.cols() - width, width);
-  const double fall = std::max(std::abs(1 - ratio(last, trace_of(Y.cols() - 2 * width, width))), epsilon);
+  double fall = std::max(std::abs(1 - ratio(last, trace_of(Y.cols() - 2 * width, width))), epsilon);
+  // The terms of a pulse in a delay stay level, but lie in other states one after the other.
+  const double one_round = 1 / static_cast<double>(problem.layout().global);
+  if (fall < one_round && problem.is_discrete() &&
+      !is_one_mode(Y.columns(0, width), Y.columns(Y.cols() - width, width))) {
+    const std::optional<Delay> delay = find_delay(*left.pencil, adi.residual_equation().W, Search::quick);
+    if (delay && delay->holds_peak) fall = one_round;
+  }
   Vector weights(Y.cols(), 1);
   std::fill(weights.end() - width, weights.end(), std::max(1 / fall, 1.0));
   const Operator change = [&](const View& x) { return Y * scale_rows(inner(Y, x), weights); };

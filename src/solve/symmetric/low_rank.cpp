@@ -2,6 +2,7 @@
 #include <algorithm>
 
 #include <cmath>
+#include <utility>
 #include "solve/driver.hpp"
 #include "solve/symmetric/error.hpp"
 #include "solve/symmetric/narrowest.hpp"
@@ -105,9 +106,25 @@ class SymmetricDriver : public Driver {
     return true;
   }
 
+  [[nodiscard]] const Method* leading_method() const override { return &state_.method(); }
+  [[nodiscard]] bool runs_first_choice() const { return &method() == &first_method(kind_of(problem_)); }
+  bool turn_to_loops(Index /*waits*/) override {
+    if (!settings().is_automatic() || state_.sketch() || !runs_first_choice() ||
+        std::exchange(has_projected_, true))
+      return false;
+    state_.restart(method_for_loops(kind_of(problem_)));
+    return true;
+  }
+  // ADI leaves such directions out by itself, but a step of the discrete RADI mixes them.
+  void narrow_residual(double negligible) override {
+    if (problem_.is_riccati && runs_first_choice()) state_.narrow(negligible * problem_.constant_norm);
+  }
+
   [[nodiscard]] const MethodInfo* successor() const {
-    return settings().is_automatic() && !state_.sketch() ? successor_of(method(), kind_of(problem_))
-                                                         : nullptr;
+    if (!settings().is_automatic() || state_.sketch()) return nullptr;
+    // A projection loses the rows that are small in its norm, and ADI does not.
+    if (method().has(ability::whole_loops)) return &first_method(kind_of(problem_));
+    return successor_of(method(), kind_of(problem_));
   }
   [[nodiscard]] bool has_successor() const override { return successor() != nullptr; }
   void hand_over() override { state_.start_from_factor(*successor()); }
@@ -116,6 +133,7 @@ class SymmetricDriver : public Driver {
   SolverState state_;
   StabilityGuard guard_;
   Block K_;  // of the last measurement
+  bool has_projected_ = false;
 };
 
 }  // namespace

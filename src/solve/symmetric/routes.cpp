@@ -21,13 +21,13 @@ bool can_start_from_zero(const Problem& problem) {
          (problem.S.cols() == 0 || norm(problem.S * unseen) <= 1e-12 * norm(problem.S));
 }
 
-// A solution of the low-rank route that is evidence against a dense refusal or failure.
-std::optional<Solution> appeal(const Problem& problem, const SolveSettings& settings) {
-  if (!can_start_from_zero(problem)) return std::nullopt;
+// A solution of the low-rank route that is evidence against a dense refusal or failure. There is no start
+// where that route has been taken to its end already.
+std::optional<Solution> appeal(const Problem& problem, const SolveSettings& settings, const Guess* start) {
+  if (start == nullptr || !can_start_from_zero(problem)) return std::nullopt;
   try {
-    Solution solution = solve_in_low_rank(problem, {facts_of(problem), settings.limits}, settings, {});
-    if (solution.run.stop == Stop::interrupted ||
-        (!has_failed(solution.run, settings.limits.tol) && solution.run.closed_loop <= ClosedLoop::verified))
+    Solution solution = solve_in_low_rank(problem, {facts_of(problem), settings.limits}, settings, *start);
+    if (solution.run.stop == Stop::interrupted || is_verified_answer(solution.run, settings.limits.tol))
       return solution;
   } catch (const Error& error) {
     // On several ranks a failure may be this rank's alone.
@@ -46,9 +46,7 @@ bool is_known_solvable(const Problem& problem, const SolveSettings& settings) {
              .stable;
 }
 
-}  // namespace
-
-Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& settings) {
+Solution dense_or_appealed(const Problem& problem, const SolveSettings& settings, const Guess* start) {
   const double tol = settings.limits.tol;
   Solution dense;
   try {
@@ -58,7 +56,7 @@ Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& 
     if (status != LRME_UNSTABLE && status != LRME_NOT_STABILIZABLE && status != LRME_NO_SOLUTION) throw;
     const bool is_solvable = is_known_solvable(problem, settings);
     if (settings.method == nullptr && (is_solvable || problem.is_riccati)) {
-      if (std::optional<Solution> solution = appeal(problem, settings)) return std::move(*solution);
+      if (std::optional<Solution> solution = appeal(problem, settings, start)) return std::move(*solution);
     }
     if (!is_solvable) throw;
     const Run run{.method = "dense",
@@ -70,10 +68,17 @@ Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& 
   if (settings.method != nullptr ||
       (!has_failed(dense.run, tol) && dense.run.accuracy.error <= budget::wanted_error(tol)))
     return dense;
-  std::optional<Solution> other = appeal(problem, settings);
+  std::optional<Solution> other = appeal(problem, settings, start);
   const bool is_better = other && (other->run.stop == Stop::interrupted || has_failed(dense.run, tol) ||
                                    other->run.accuracy.error < dense.run.accuracy.error);
   return std::move(is_better ? *other : dense);
+}
+
+}  // namespace
+
+Solution solve_densely_with_appeal(const Problem& problem, const SolveSettings& settings) {
+  const Guess none;
+  return dense_or_appealed(problem, settings, &none);
 }
 
 RouteFacts facts_of(const Problem& problem) {
@@ -95,9 +100,13 @@ Solution solve_problem(const Problem& problem, const SolveSettings& settings, co
             "R is singular and the weights together are indefinite, which only the method dense can solve");
     return solve_densely(problem, settings);
   }
+  const Guess* start = &guess;
   return take_routes<Solution>(plan, [&](Route route) {
-    return route == Route::dense ? solve_densely_with_appeal(problem, settings)
-                                 : solve_in_low_rank(problem, plan, settings, guess);
+    if (route == Route::dense) return dense_or_appealed(problem, settings, start);
+    Solution solution = solve_in_low_rank(problem, plan, settings, guess);
+    // An appeal has room for more columns, and would otherwise repeat this run.
+    if (solution.run.stop != Stop::column_limit) start = nullptr;
+    return solution;
   });
 }
 

@@ -149,7 +149,8 @@ bool StabilityGuard::secure_closed_loop() {
     const Block probe =
         carried ? copy(state_.method().probe()) : random_block(problem_.layout(), 1, 4 + corrections_);
     StabilityCheck check =
-        check_stability(state_.closed_loop(), probe, budget::probe_steps(criterion_.steps()));
+        check_stability(state_.closed_loop(), probe, budget::probe_steps(criterion_.steps()),
+                        state_.info().has(ability::whole_loops));
     check.modes = to_be_mirrored(std::move(check.modes));
     if (check.modes.empty()) {
       if (check.stable) require_seen_by_cost();

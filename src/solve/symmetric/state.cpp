@@ -1,5 +1,6 @@
 #include "solve/symmetric/state.hpp"
 
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 
 namespace lrme {
@@ -39,6 +40,16 @@ void SolverState::restart(const MethodInfo& next) {
   info_ = &next;
   const ResidualEquation left = method_->residual_equation();
   start(left.W, left.signs, left.K, left.H);
+}
+
+void SolverState::narrow(double negligible) {
+  const ResidualEquation left = method_->residual_equation();
+  if (left.W.cols < 2 || !are_positive(left.signs)) return;
+  const Svd parts = svd(triangular_factor(left.W));
+  const Index kept =
+      std::ranges::count_if(parts.values, [&](double value) { return value * value > negligible; });
+  if (kept > 0 && 4 * kept <= 3 * left.W.cols)
+    start(left.W * parts.V.columns(0, kept), Vector(kept, 1), left.K, left.H);
 }
 
 void SolverState::start_from_factor(const MethodInfo& next) {

@@ -18,6 +18,8 @@ class SolverState {
 
   // On the method's residual equation, with another method or the same.
   void restart(const MethodInfo& next);
+  // On that equation less the directions of its residual that are negligible, if they are a quarter or more.
+  void narrow(double negligible);
   // On the true residual of the factor.
   void start_from_factor(const MethodInfo& next);
   // Brings the iterate up to date with the method.

@@ -7,6 +7,7 @@
 #include "equations/pair_residual.hpp"
 #include "methods/sparse_dense.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/singular.hpp"
 #include "solve/driver.hpp"
 #include "solve/two_sided/error.hpp"
 #include "solve/two_sided/routes.hpp"
@@ -62,6 +63,19 @@ PairSolution solve_densely(const PairProblem& problem, const SolveSettings& sett
                               gather(problem.B[0]), W);
   PairSolution solution = finished(problem, settings, "dense", {problem.layouts(), problem.sign * X});
   if (problem.is_riccati) solution.run.closed_loop = compare_closed_loops(problem, solution.K);
+  // Where the residual misses, the error is at least what one more step of refinement would change. The
+  // adjoint iteration may have failed on the very model that has brought the solve here.
+  Accuracy& accuracy = solution.run.accuracy;
+  if (!problem.is_riccati && accuracy.scaled_residual > settings.limits.tol &&
+      std::isfinite(accuracy.scaled_residual)) {
+    const ResidualOperator R = residual_operator(problem, solution.K);
+    const Matrix residual = gather(R.at([&](const View& x) { return solution.X->times(0, x); })(
+        scatter(problem.layouts()[1], Matrix::identity(X.cols()))));
+    const std::optional<Matrix> correction =
+        unless_singular([&] { return dense_sylvester(A0, E0, A1.t(), E1.t(), residual); });
+    accuracy.error =
+        correction ? std::max(accuracy.error, frobenius_norm(*correction) / frobenius_norm(X)) : infinity;
+  }
   return solution;
 }
 

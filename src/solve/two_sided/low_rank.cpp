@@ -12,6 +12,7 @@
 #include "solve/two_sided/error.hpp"
 #include "solve/two_sided/routes.hpp"
 #include "solve/verdict.hpp"
+#include "spectrum/mode.hpp"
 #include "spectrum/separation.hpp"
 
 namespace lrme {
@@ -105,10 +106,26 @@ class TwoSidedDriver : public Driver {
     } catch (const Error& error) {
       if (error.status() != LRME_SINGULAR || problem_.is_riccati) throw;
       require_one_regular_e(problem_);
-      overlap_ = find_overlap(problem_.pencils, {method_->W(0), method_->W(1)});
+      seek_overlap();
       if (overlap_ && overlap_->exact) refuse_overlap(problem_, *overlap_);
       throw;
     }
+  }
+
+  // The search judges by norms, for which two slow eigenvalues of a stiff model overlap. They do not if the
+  // entries put both on one side of the axis.
+  void seek_overlap() {
+    overlap_ = find_overlap(problem_.pencils, {method_->W(0), method_->W(1)});
+    if (!overlap_ || !std::isfinite(std::abs(overlap_->values[0] + overlap_->values[1]))) return;
+    const auto standing = [&](int side) {
+      const Complex value = overlap_->values[side];
+      const std::optional<Mode> mode =
+          examine(*problem_.pencils[side], {value.real(), std::abs(value.imag())},
+                  random_block(problem_.layouts()[side], 1, 12));
+      return mode ? mode->standing : Standing::unclear;
+    };
+    const Standing first = standing(0);
+    if ((first == Standing::stable || first == Standing::unstable) && standing(1) == first) overlap_.reset();
   }
 
   // Throws what is known of a failure, unless a direct route may still succeed.
@@ -177,7 +194,7 @@ class TwoSidedDriver : public Driver {
     const bool is_patient = stop == Stop::growing && ++alarms_ < most_alarms;
     const bool has_jumped = !problem_.is_riccati && epsilon * method_->residual() > problem_.scale();
     if (is_patient && !has_jumped) return Diagnosis::none;
-    overlap_ = find_overlap(problem_.pencils, {method_->W(0), method_->W(1)});
+    seek_overlap();
     return is_patient && !(overlap_ && overlap_->exact) ? Diagnosis::none : Diagnosis::hopeless;
   }
 

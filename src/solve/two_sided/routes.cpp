@@ -1,5 +1,7 @@
 #include "solve/two_sided/routes.hpp"
 
+#include <algorithm>
+
 #include "dense/equations/solvers.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
@@ -9,6 +11,37 @@
 #include "system/inverse.hpp"
 
 namespace lrme {
+namespace {
+
+// Two stable pencils have spectra apart, however slow their modes are. So have two that are stable once
+// negated.
+bool are_both_stable(const PairProblem& problem, Index max_steps) {
+  if (problem.singular_e[0] || problem.singular_e[1]) return false;
+  return std::ranges::all_of(problem.pencils, [&](const PencilPtr& pencil) {
+    return is_definite(*pencil) ||
+           check_stability(pencil, random_block(pencil->layout(), 1, 4), max_steps).stable;
+  });
+}
+
+// The direct routes judge the spectra by norms. Where they refuse a Sylvester equation that has a solution,
+// the iteration answers, unless it has failed already.
+PairSolution solve_directly(const PairProblem& problem, const Plan& plan, Route route,
+                            const SolveSettings& settings) {
+  try {
+    return route == Route::dense ? solve_densely(problem, settings) : solve_sparse_dense(problem, settings);
+  } catch (const Error& error) {
+    if (error.status() != LRME_SINGULAR || problem.is_riccati ||
+        !are_both_stable(problem, settings.limits.steps()))
+      throw;
+  }
+  if (settings.method == nullptr && plan.first != Route::low_rank)
+    return solve_in_low_rank(problem, {plan.facts, plan.limits}, settings);
+  const Run run{
+      .method = route == Route::dense ? "dense" : "sparse-dense", .accuracy = {1, 1}, .is_direct = true};
+  return {run, FactorPair(problem.layouts()), {copy(problem.B[0]), copy(problem.B[1])}};
+}
+
+}  // namespace
 
 PairSolution solve_problem(const PairProblem& problem, const SolveSettings& settings) {
   if (problem.singular_e[0] || problem.singular_e[1]) require_one_regular_e(problem);
@@ -26,8 +59,8 @@ PairSolution solve_problem(const PairProblem& problem, const SolveSettings& sett
                               problem.models[0].is_full && problem.models[1].is_full},
                              chosen);
   auto solution = take_routes<PairSolution>(plan, [&](Route route) {
-    if (route == Route::low_rank) return solve_in_low_rank(problem, plan, chosen);
-    return route == Route::dense ? solve_densely(problem, chosen) : solve_sparse_dense(problem, chosen);
+    return route == Route::low_rank ? solve_in_low_rank(problem, plan, chosen)
+                                    : solve_directly(problem, plan, route, chosen);
   });
   if (solution.run.closed_loop == ClosedLoop::wrong && !problem.initial_K)
     refuse_wrong_solution(solution.run);
