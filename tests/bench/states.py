@@ -1,6 +1,7 @@
 """A model of any structure as operators A and E and matrices B and C on its states, with SciPy alone.
 
-A descriptor system has the same zero rows as zero columns here. One of index 3 has the unknowns [q; q'; forces].
+A descriptor system has the same zero rows as zero columns here. One of index 3 has the unknowns
+[q; q'; forces].
 """
 
 from collections.abc import Callable
@@ -68,7 +69,7 @@ def descriptor(A: Any, E: Any, B: Any, C: Any, states: np.ndarray) -> System:
         schur = A11 - left @ aslinearoperator(A21)
         return schur, E11, B[states] - left @ B[rest], C[:, states] - (right.T @ C[:, rest].T).T
     if not (A21 @ A12).count_nonzero():
-        # The constraints hold for the positions and for the velocities, and each pair has its own multipliers.
+        # The constraints hold for the positions and for the velocities, with multipliers for each.
         half = E11.shape[0] // 2
         A12 = scipy.sparse.hstack([A12, A21.T])
         A21 = scipy.sparse.block_diag([A21[:, :half]] * 2)
