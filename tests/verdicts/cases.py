@@ -164,7 +164,11 @@ def has_died_out(X: Array, plant: Plant) -> bool:
     """In the last cell that the dense form has of a chain. An unstable pole of the other side may lie in the
     mirrored spectrum of the chain, and then X reaches all its cells."""
     ends = np.flatnonzero(plant.kept[:-1] & ~plant.kept[1:])
-    return bool((np.linalg.norm(X[ends], axis=1) <= exact.ACCURACY * exact.sizes(X, plant.parts)[plant.parts[ends]]).all())
+    return bool(
+        (
+            np.linalg.norm(X[ends], axis=1) <= exact.ACCURACY * exact.sizes(X, plant.parts)[plant.parts[ends]]
+        ).all()
+    )
 
 
 def sylvester_case(left: Posed, right: Posed) -> Case:

@@ -26,7 +26,7 @@ class Model:
         return self.A.shape[0]
 
     def arguments(self, ports):
-        E = {} if (self.E != sp.eye(self.n)).nnz == 0 else {"E": self.E}
+        E = {} if (sp.eye(self.n) != self.E).nnz == 0 else {"E": self.E}
         return {"A": self.A, **E, **{name: getattr(self, name) for name in ports}}
 
     def dual(self):
@@ -99,7 +99,7 @@ def in_odd_units(model, decades=4):
     P = sp.eye(model.n, format="csr")[random.permutation(model.n)]
     units = 10 ** random.uniform(-decades, decades, model.n)
     left, right = P @ sp.diags(1 / units), sp.diags(units) @ P.T
-    identity = (model.E != sp.eye(model.n)).nnz == 0
+    identity = (sp.eye(model.n) != model.E).nnz == 0
     E = model.E if identity else left @ model.E @ right
     return Model(left @ model.A @ right, E, left @ model.B, model.C @ right)
 

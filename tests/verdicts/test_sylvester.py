@@ -60,7 +60,7 @@ def test_large_spectra_that_overlap_are_singular():
 
 @pytest.mark.parametrize("cells", [30, 140])
 def test_two_slow_stable_modes_of_stiff_models_do_not_overlap(cells):
-    """Each side is a rod whose first cell feeds a state that leaks 1e-17 times as fast as the rod's fastest."""
+    """Each side is a rod that feeds a state whose leak is 1e-17 times the rod's fastest rate."""
     sides = []
     for leak in (3e-12, 1e-12):
         A = scipy.sparse.block_diag([1e5 * builders.tridiagonal(cells, 1.1, -2.5, 0.9), [[-leak]]], "lil")
@@ -75,5 +75,5 @@ def test_two_slow_stable_modes_of_stiff_models_do_not_overlap(cells):
 
 @pytest.mark.parametrize("seed", [4990, 5879, 7426, 9827])
 def test_stiff_sides_in_odd_units_get_no_wrong_verdict(seed):
-    """Two defeat the adjoint iteration, one has slow modes on both sides, and one a pole in a chain's spectrum."""
+    """Two defeat the adjoint iteration, one has two slow modes, and one a pole in a chain's spectrum."""
     assert survey.attempt(seed).verdict in ("right success", "undecided")
