@@ -4,11 +4,13 @@
 #include <map>
 
 #include "dense/equations/sylvester.hpp"
+#include "lowrank/orthogonal.hpp"
 #include "reduce/balancing/second_order.hpp"
 #include "reduce/balancing/truncation.hpp"
 #include "reduce/check.hpp"
 #include "reduce/structure/structure_reducer.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 #include "solve/budget.hpp"
 
 namespace lrme {
@@ -53,6 +55,18 @@ std::vector<Complex> suspect_poles(Time time, const Reduction& reduction) {
   for (const Complex pole : reduction.poles()) distances.push_back(std::abs(pole - steady));
   if (std::ranges::min(distances) <= slow * std::ranges::max(distances)) suspects.push_back(steady);
   return suspects;
+}
+
+// A band from 0 has no Gramian then, and its Krylov space would grow for long before it shows that.
+bool may_have_steady_pole(const System& system) {
+  constexpr double near_singular = 1e-12;  // tuned: the backward error of a null vector
+  Pencil& pencil = system.pencil();
+  const auto is_near = [&] {
+    const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, -steady_point(system.time)});
+    const Block b = random_block(pencil.layout(), 1, 5);
+    return !(norm(b) > near_singular * estimate_norms(pencil).A * norm(solver->solve(b, Op::plain)));
+  };
+  return unless_singular(is_near).value_or(true);
 }
 
 }  // namespace
@@ -127,6 +141,10 @@ struct Reducer::Kept {
       result = balance(reduction, with_model);
       return result.run;
     };
+    const Vector& band = reduction.limits.band;
+    if (hankels.empty() && split.modes() == 0 && !band.empty() && band.front() == 0 &&
+        may_have_steady_pole(system))
+      split.extend(steady_point(system.time), most);
     try {
       split.solve(attempt, most);
       if (splits_after(result, reduction)) split.solve(attempt, most);

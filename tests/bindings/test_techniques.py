@@ -29,7 +29,9 @@ def test_bounded_real_truncation_stays_below_gamma(plant, discrete, method):
     system, s = in_time(plant, discrete), axis(discrete)
     H = at(np.r_[s, 1.0 * discrete], **system, D=D)
     gamma, route = 1.1 * peak(H), {"max_rank": 1000} if method == "low rank" else {}
-    reduced = lrme.reduce(**system, D=D, order=5, technique="bounded-real", gamma=gamma, discrete=discrete, **route)
+    reduced = lrme.reduce(
+        **system, D=D, order=5, technique="bounded-real", gamma=gamma, discrete=discrete, **route
+    )
     assert (reduced.method == "dense", reduced.stable) == (method == "auto", True)
     A, B, C = explicit(system)
     riccati = scipy.linalg.solve_discrete_are if discrete else scipy.linalg.solve_continuous_are
@@ -47,7 +49,13 @@ def line(sections, series=0.0, shunt=1e-3):
     leaks = scipy.sparse.diags(shunt * np.r_[20, np.ones(sections - 1)])
     A = scipy.sparse.bmat([[-leaks, -incidence], [incidence.T, -10 * one]], "csc")
     B = np.eye(2 * sections, 1)
-    return {"A": A, "E": scipy.sparse.block_diag([1e-12 * one, 2e-9 * one], "csc"), "B": B, "C": B.T, "D": series}
+    return {
+        "A": A,
+        "E": scipy.sparse.block_diag([1e-12 * one, 2e-9 * one], "csc"),
+        "B": B,
+        "C": B.T,
+        "D": series,
+    }
 
 
 def least_real_part(reduced, s):
@@ -79,7 +87,11 @@ def test_a_reduced_line_is_passive_and_within_its_bound(series, goal):
     assert ("singular" in reduced.message) == (series == 0)
     assert least_real_part(reduced, s) >= 0
     assert reduced.D.item() == series + reduced.added_feedthrough
-    assert peak(at(s[::6], **system) - reduced_at(s[::6], reduced)) <= reduced.error_bound <= goal.get("error", np.inf)
+    assert (
+        peak(at(s[::6], **system) - reduced_at(s[::6], reduced))
+        <= reduced.error_bound
+        <= goal.get("error", np.inf)
+    )
 
 
 def test_a_plain_truncation_that_is_not_passive_gets_what_it_lacks():
@@ -88,7 +100,10 @@ def test_a_plain_truncation_that_is_not_passive_gets_what_it_lacks():
     B, s = np.array([[2.0], [1], [0], [0.9], [0], [0.5], [0]]), 1j * np.linspace(0, 30, 600)
     found = 0
     for order in range(1, 7):
-        plain, reduced = (lrme.reduce(A, B, B.T, order=order, technique=t, match_dc=True) for t in ("balanced", "positive-real"))
+        plain, reduced = (
+            lrme.reduce(A, B, B.T, order=order, technique=t, match_dc=True)
+            for t in ("balanced", "positive-real")
+        )
         lack = max(-least_real_part(plain, np.r_[s, 1e9j]) / 2, 0)
         assert reduced.added_feedthrough == pytest.approx(lack, rel=0.1, abs=1e-9)
         assert least_real_part(reduced, s) >= -1e-13
@@ -97,7 +112,13 @@ def test_a_plain_truncation_that_is_not_passive_gets_what_it_lacks():
 
 
 def test_a_capacitor_in_series_is_passive_and_a_negative_one_is_not():
-    given = {"A": np.diag([0.0, -1, -3, -8]), "B": np.ones(4), "order": 3, "technique": "positive-real", "D": 1}
+    given = {
+        "A": np.diag([0.0, -1, -3, -8]),
+        "B": np.ones(4),
+        "order": 3,
+        "technique": "positive-real",
+        "D": 1,
+    }
     reduced = lrme.reduce(**given, C=np.ones(4))
     assert (reduced.passive, reduced.unstable_order) == (True, 1)
     with pytest.raises(lrme.NoSolutionError, match="not passive: its pole"):
@@ -140,7 +161,9 @@ def test_singular_perturbation_of_two_lags_has_twice_the_dropped_value_as_its_fe
 @pytest.mark.parametrize("discrete", [False, True])
 def test_the_steady_state_is_matched_under_the_same_bound(plant, discrete, method):
     system, steady = in_time(plant, discrete) | {"D": D}, [1.0 * discrete]
-    plain, matched = (lrme.reduce(**system, order=3, discrete=discrete, method=method, match_dc=m) for m in (False, True))
+    plain, matched = (
+        lrme.reduce(**system, order=3, discrete=discrete, method=method, match_dc=m) for m in (False, True)
+    )
     assert_allclose(reduced_at(steady, matched), at(steady, **system), rtol=1e-11)
     assert matched.error_bound == pytest.approx(plain.error_bound, rel=1e-6)
     assert peak(at(axis(discrete), **system) - reduced_at(axis(discrete), matched)) <= matched.error_bound
@@ -209,7 +232,9 @@ def test_another_order_solves_no_gramian_again(block):
     first, second = equation.solve(), equation.set(order=5).solve()
     assert first.steps > 0 < first.factorizations
     assert (second.order, second.steps, second.factorizations, second.status) == (5, 0, 0, "converged")
-    assert_allclose(reduced_at([1j], second), reduced_at([1j], lrme.reduce(**system, order=5, method="adi")), rtol=1e-4)
+    assert_allclose(
+        reduced_at([1j], second), reduced_at([1j], lrme.reduce(**system, order=5, method="adi")), rtol=1e-4
+    )
     assert equation.set(order=0, error=second.error_bound / 100).solve().steps < first.steps / 2
 
 

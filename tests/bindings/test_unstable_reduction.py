@@ -31,7 +31,9 @@ BLOCKS = {
 def at(points, A, B, C, E=None, D=0):
     A = scipy.sparse.csc_matrix(A)
     E = scipy.sparse.identity(len(B)) if E is None else scipy.sparse.csc_matrix(E)
-    return np.array([C @ scipy.sparse.linalg.splu((complex(s) * E - A).tocsc()).solve(B + 0j) + D for s in points])
+    return np.array(
+        [C @ scipy.sparse.linalg.splu((complex(s) * E - A).tocsc()).solve(B + 0j) + D for s in points]
+    )
 
 
 def reduced_at(points, reduced):
@@ -43,14 +45,18 @@ def axis(discrete):
 
 
 def mixed(block, discrete, n=150, driven=1.0, seen=1.0):
-    """The block beside a stable part, coupled by sparse transformations and in awkward units; and that part."""
+    """The block and a stable part, coupled by sparse transformations in awkward units; and that part."""
     random, k = np.random.default_rng(2), len(block)
-    A = scipy.sparse.diags([-2.0, -np.linspace(1, 30, n), 1.5], [-1, 0, 1], shape=(n, n)) / (35 if discrete else 1)
+    A = scipy.sparse.diags([-2.0, -np.linspace(1, 30, n), 1.5], [-1, 0, 1], shape=(n, n)) / (
+        35 if discrete else 1
+    )
     B, C = random.standard_normal((n + k, 2)), random.standard_normal((3, n + k))
     B[:k] *= driven
     C[:, :k] *= seen
     units = scipy.sparse.diags(10.0 ** random.integers(-3, 4, n + k))
-    L, R = (scipy.sparse.diags([a, 1, b], [-1, 0, 1], shape=(n + k, n + k)) for a, b in ((0.3, 0.1), (-0.2, 0.4)))
+    L, R = (
+        scipy.sparse.diags([a, 1, b], [-1, 0, 1], shape=(n + k, n + k)) for a, b in ((0.3, 0.1), (-0.2, 0.4))
+    )
     R = R @ units
     whole = {"A": L @ scipy.sparse.block_diag([np.array(block), A]) @ R, "E": L @ R, "B": L @ B, "C": C @ R}
     return whole, {"A": A, "B": B[k:], "C": C[:, k:], "E": np.eye(n)}
@@ -86,7 +92,9 @@ def test_a_hidden_mode_stops_neither_the_norm_nor_the_reduction(name, side, meth
     reduced = lrme.reduce(**whole, error=1e-4, discrete=discrete, method=method)
     assert (reduced.unstable_order, reduced.stable) == (0, True)
     assert method == "adi" or "hidden" in reduced.message
-    assert peak(at(axis(discrete), **rest) - reduced_at(axis(discrete), reduced)) <= reduced.error_bound <= 1e-4
+    assert (
+        peak(at(axis(discrete), **rest) - reduced_at(axis(discrete), reduced)) <= reduced.error_bound <= 1e-4
+    )
 
 
 @pytest.mark.parametrize("method", METHODS)
@@ -102,7 +110,9 @@ def test_two_free_masses_keep_their_double_pole():
     reduced = lrme.reduce(M=np.eye(2), D=spring, K=spring, B=[1, 0], C=[1, 0], order=4)
     s = axis(False)
     assert (reduced.order, reduced.unstable_order) == (4, 2)
-    assert_allclose(at(s, reduced.A[:2, :2], reduced.B[:2], reduced.C[:, :2]).ravel(), 1 / (2 * s**2), rtol=1e-9)
+    assert_allclose(
+        at(s, reduced.A[:2, :2], reduced.B[:2], reduced.C[:, :2]).ravel(), 1 / (2 * s**2), rtol=1e-9
+    )
     assert_allclose(reduced_at(s, reduced).ravel(), 1 / (2 * s**2) + 1 / (2 * (s**2 + 2 * s + 2)), rtol=1e-9)
 
 
@@ -131,7 +141,9 @@ def test_a_free_structure_keeps_the_rigid_modes_that_count(alpha, kept, limit):
     assert peak(H - reduced_at(1j * w, reduced)) <= (reduced.error_bound or 1e-5 * peak(H))
 
 
-@pytest.mark.parametrize("limit", [{"band": [0, 3]}, {"horizon": 2}, {"horizon": 2, "preserve_stability": True}], ids=str)
+@pytest.mark.parametrize(
+    "limit", [{"band": [0, 3]}, {"horizon": 2}, {"horizon": 2, "preserve_stability": True}], ids=str
+)
 def test_a_limited_truncation_keeps_an_unstable_mode(limit):
     whole, _ = mixed([[0.7]], False)
     reduced = lrme.reduce(**whole, order=14, **limit)
@@ -158,7 +170,7 @@ def test_an_unstable_descriptor_system_is_reduced(kind, method):
 def test_the_order_counts_the_modes(method):
     whole, _ = mixed(BLOCKS["pair and real"][0], False)
     assert lrme.reduce(**whole, order=3, method=method).A.shape == (3, 3)
-    with pytest.raises(lrme.NoSolutionError, match="at least 3 modes are not stable.*order 2 is too low"):
+    with pytest.raises(lrme.NoSolutionError, match=r"at least 3 modes are not stable.*order 2 is too low"):
         lrme.reduce(**whole, order=2, method=method)
 
 
@@ -166,6 +178,12 @@ def test_a_model_without_a_stable_part_stays_whole():
     reduced = lrme.reduce([[0, 1], [0, 0]], [0, 1], [1, 0], error=1e-6)
     assert (reduced.order, reduced.unstable_order, reduced.error_bound) == (2, 2, 0)
     assert_allclose(reduced_at([2j], reduced).item(), -0.25)
+
+
+def test_an_undamped_structure_is_refused():
+    model = free_chains(0, n=80)
+    with pytest.raises(lrme.NoSolutionError, match="order 10 is too low"):
+        lrme.reduce(**model | {"D": None}, order=10, method="adi")
 
 
 def test_an_exactly_singular_matrix_does_not_stop_the_steady_state_from_being_matched():

@@ -71,7 +71,7 @@ def _explicit(model: Matrices) -> tuple[Array, Array, Array, Array]:
 
 
 def _fractions(model: Matrices) -> tuple[list[list[Array]], list[list[Array]]] | None:
-    """The numerators and denominators of a reduced model that ends in a polynomial part, where E is nilpotent."""
+    """The numerators and denominators of a reduced model whose last states are a polynomial part."""
     if "A" not in model or "E" not in model or dense(model["E"]).diagonal().all():
         return None
     A, E, B, C, D = (dense(model[name]) for name in "AEBCD")

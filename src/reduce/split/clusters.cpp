@@ -12,6 +12,7 @@
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
 #include "runtime/ledger.hpp"
+#include "runtime/random.hpp"
 #include "shifts/guard.hpp"
 #include "solve/budget.hpp"
 #include "spectrum/ritz.hpp"
@@ -29,6 +30,8 @@ constexpr Index first_width = 16;
 constexpr double best_offset = 0.02;
 // The backward error of a Ritz pair that has converged.
 constexpr double converged_residual = 1e-10;
+// That of a subspace which a refinement can finish. The later vectors of a Jordan chain magnify rounding.
+constexpr double usable_residual = 1e-6;
 // Eigenvalues belong together if this many roundings join them, as in matrices that were exported with 14
 // digits.
 constexpr double exported_roundings = 100;
@@ -74,6 +77,11 @@ struct RitzSpace {
   Matrix mass, residual;  // the triangular factors of E Q and of A Q - E Q H
 };
 
+// A sample of the error of H: from the entries of the pencil, and from those of Q, which is orthonormalised.
+struct Rounding {
+  Matrix in_entries, in_norm;
+};
+
 class ClusterSearch {
  public:
   ClusterSearch(Pencil& pencil, Time time, Complex seed)
@@ -96,7 +104,8 @@ class ClusterSearch {
       const RitzSpace& other = left ? *left : *right;
       const std::optional<Matrix> V = right->schur_vectors(group);
       const std::optional<Matrix> W = other.schur_vectors(group);
-      if (!V || !W) continue;
+      const double allowed = usable_residual * scale(group.front());
+      if (!V || !W || norm(right->residual * *V) > allowed || norm(other.residual * *W) > allowed) continue;
       Values others = values_;
       std::erase_if(others, [&](Complex own) { return separation(own, group) == 0; });
       const Complex value(group.front().real(), std::abs(group.front().imag()));
@@ -156,7 +165,9 @@ class ClusterSearch {
       } else if (width_ < size() && (offset_ > 10 * wanted || offset_ < wanted / 30) && moves_++ < 6) {
         offset_ = std::max(wanted, offset_ / 1000);
         passes_at_point_ = 0;
-      } else if (width_ == size() || (passes_at_point_ >= (groups_.empty() ? 4 : 2) && !is_progressing)) {
+      } else if (width_ == size() || passes_at_point_ >= (is_progressing    ? most_passes / 4
+                                                          : groups_.empty() ? 4
+                                                                            : 2)) {
         offset_ = width_ < size() ? offset_ : std::max(offset_, wanted);
         return space;
       }
@@ -181,11 +192,11 @@ class ClusterSearch {
   }
 
   // How far this many roundings move each Ritz value. Samples show that for a Jordan block too.
-  [[nodiscard]] Vector uncertainties(const RitzSpace& space, const std::vector<Matrix>& samples,
+  [[nodiscard]] Vector uncertainties(const RitzSpace& space, const std::vector<Rounding>& samples,
                                      double roundings) const {
     Vector moved(values_.size());
-    for (const Matrix& sample : samples) {
-      const Values other = eigenvalues(space.H + roundings * sample);
+    for (const auto& [in_entries, in_norm] : samples) {
+      const Values other = eigenvalues(space.H + roundings * in_entries + in_norm);
       for (std::size_t i = 0; i < moved.size(); ++i)
         moved[i] = std::max(moved[i], separation(values_[i], other));
     }
@@ -197,12 +208,13 @@ class ClusterSearch {
     const Eigen ritz = eigen(space.H);
     const Values before = std::exchange(values_, ritz.values);
     const Block test = pencil_.apply_e(space.Q) * inverse(space.mass);
-    std::vector<Matrix> samples;
+    std::vector<Rounding> samples;
     for (const int sample : {0, 1, 2}) {
-      Matrix in_schur(width_, width_);
-      std::fill_n(in_schur.data(), in_schur.size(), (sample - 1.5) * 2 * epsilon * frobenius_norm(space.H));
-      samples.push_back(solve(space.mass, rounding_in(pencil_, test, space.Q, space.H, sample)) +
-                        randomized(in_schur));
+      Matrix in_norm(width_, width_);
+      const double size = 2 * epsilon * std::max(frobenius_norm(space.H), norms_.A / norms_.E);
+      for (Index i = 0; i < in_norm.size(); ++i) in_norm.data()[i] = size * random_normal(sample, i);
+      samples.push_back(
+          {solve(space.mass, rounding_in(pencil_, test, space.Q, space.H, sample)), std::move(in_norm)});
     }
     const Vector blur = uncertainties(space, samples, 1);
     std::vector<bool> is_kept(values_.size());
@@ -267,9 +279,9 @@ class ClusterSearch {
       if (residual < least) best = std::move(space);
       least = std::min(least, residual);
       if (width_ == size() || least <= epsilon / 100 * size_of_terms) break;
-      if (has_stalled && (least <= converged_residual * size_of_terms || pass > 10 + least_passes)) break;
+      if (has_stalled && (least <= usable_residual * size_of_terms || pass > 10 + least_passes)) break;
     }
-    if (!(least <= converged_residual * size_of_terms)) return std::nullopt;
+
     return best;
   }
 

@@ -42,9 +42,14 @@ class DeflatedPencil : public DerivedPencil, public std::enable_shared_from_this
       const Complex pivot = shift_.a * pencil_->target_ + shift_.e;
       if (pivot == 0.0) fail(LRME_SINGULAR, "a shift has met an eigenvalue");
       const Block rest = deflation.of_equations(B, op);
+      // Tuned. The pivot of a Jordan block has the square of the step.
+      constexpr std::array steps{0.0, 1e-4, 1e-2};
       std::optional<Block> X;
-      if (!is_aside_) X = unless_singular([&] { return projected(shift_, rest, op, tolerance); });
-      if (!X) X = from_aside(rest, op, tolerance);
+      while (!(X = unless_singular([&] { return from_aside(steps.at(level_), rest, op, tolerance); }))) {
+        if (level_ + 1 == steps.size()) fail(LRME_SINGULAR, "a shift has met an eigenvalue");
+        ++level_;
+        solver_ = nullptr;
+      }
       add_product(*X, deflation.basis(op),
                   inner(deflation.basis(flip(op)), B) * multiplier(1.0 / pivot, shift_, B.cols()));
       return std::move(*X);
@@ -57,13 +62,12 @@ class DeflatedPencil : public DerivedPencil, public std::enable_shared_from_this
     }
 
     // With M = a A + e E - d E, the solution is the sum of (-d inv(M) E)^k inv(M) B.
-    Block from_aside(const Block& B, Op op, double tolerance) {
+    Block from_aside(double step, const Block& B, Op op, double tolerance) {
       constexpr int most_terms = 12;
-      constexpr double step = 1e-4;  // tuned: a pivot of a Jordan block has its square
-      if (!std::exchange(is_aside_, true)) solver_ = nullptr;
       const Complex d = step * pencil_->rate_ * shift_.a;
       const Shift aside{shift_.a, shift_.e - d};
       Block term = projected(aside, B, op, tolerance);
+      if (step == 0) return term;
       Block X = copy(term);
       for (int k = 0; k < most_terms; ++k) {
         term = projected(aside, pencil_->apply_e(term, op) * multiplier(-d, shift_, B.cols()), op, tolerance);
@@ -76,7 +80,7 @@ class DeflatedPencil : public DerivedPencil, public std::enable_shared_from_this
     std::shared_ptr<DeflatedPencil> pencil_;
     Shift shift_;
     std::shared_ptr<ShiftedSolver> solver_;  // from the first solve on
-    bool is_aside_ = false;
+    std::size_t level_ = 0;                  // of the step aside
   };
 
   std::shared_ptr<const Deflation> deflation_;

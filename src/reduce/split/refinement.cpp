@@ -7,6 +7,7 @@
 #include <cmath>
 
 #include "dense/decompositions.hpp"
+#include "dense/equations/sylvester.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "pencil/operations.hpp"
@@ -41,6 +42,23 @@ Block correction(Pencil& pencil, const Deflation& own, Complex point, Op op) {
   return own.of_states(Y * parts, op);
 }
 
+// With both subspaces the eigenvalues are far sharper than the search could see them.
+bool is_clearly_stable(const System& system, const Deflation& own, double gap) {
+  constexpr double roundings = 30;  // tuned: matrices are often exported with 14 digits
+  const Block& V = own.basis(Op::plain);
+  const Block& W = own.basis(Op::transposed);
+  const Matrix H = inner(W, system.pencil().apply_a(V));
+  for (const int sample : {0, 1, 2}) {
+    const Matrix change = roundings * rounding_in(system.pencil(), W, V, H, sample);
+    for (const double sign : {-1, 1}) {
+      for (const Complex value : eigenvalues(H + sign * change)) {
+        if (stability_margin(value, system.time) <= budget::rounding_level * gap) return false;
+      }
+    }
+  }
+  return true;
+}
+
 }  // namespace
 
 std::optional<RefinedCluster> refine(const System& system, const Cluster& cluster, Complex point) {
@@ -71,6 +89,7 @@ std::optional<RefinedCluster> refine(const System& system, const Cluster& cluste
     if (!own) return std::nullopt;
     if (!has_gained) break;
   }
+  if (is_clearly_stable(system, *own, cluster.gap)) return std::nullopt;
   return RefinedCluster{std::move(*own), point};
 }
 

@@ -51,7 +51,9 @@ class LimitedGramian::Projection : public Driver {
 
   // The residual stays near 1 until the space holds every mode that matters, so that is no stall while the
   // projection is small.
-  Diagnosis diagnose(Stop /*stop*/) override {
+  Diagnosis diagnose(Stop stop) override {
+    if (stop == Stop::stalled && std::exchange(stalled_at_, method_.columns()) == method_.columns())
+      return Diagnosis::none;
     constexpr Index patient_columns = 1000;
     const bool early =
         !method_.is_exhausted() && method_.residual() > 1e-4 && method_.columns() < patient_columns;
@@ -71,6 +73,7 @@ class LimitedGramian::Projection : public Driver {
 
   LimitedGramian& gramian_;
   LimitedKrylov method_;
+  Index stalled_at_ = -1;    // columns; a step that stays singular adds none
   std::optional<Factor> X_;  // of the last measurement
 };
 
