@@ -97,8 +97,9 @@ Reduction StructureReducer::apply(const Technique& technique, const ReductionSet
     result = technique(projected(), small);
   };
   reduce_projected();
-  if (asked == 0 && result.error_bound && lost > 2 * projection_share * *result.error_bound &&
-      tighten(*result.error_bound))
+  // A modal truncation gains nothing from more modes than it keeps, once those are accurate.
+  if (asked == 0 && !result.second_order && result.error_bound &&
+      lost > 2 * projection_share * *result.error_bound && tighten(*result.error_bound))
     reduce_projected();
 
   result.run = with_projected(run, result.run);
