@@ -21,6 +21,27 @@ namespace {
 // A random vector has a part of size 1 in every direction. One that comes back with this error has lost none.
 constexpr double recovered = 1e-3;
 
+// A diagonal entry dominates if the moduli of its row add up to less than this multiple of it.
+constexpr double dominance = 2 - 1e-9;
+
+// Then E + E' is definite, as it is after an implicit step with convection.
+bool has_dominant_symmetric_part(const Csr& E) {
+  Vector room = diagonal_of(Layout(E.rows), &E);
+  for (double& entry : room) entry *= dominance;
+  for (Index i = 0; i < E.rows; ++i) {
+    for (Index k = E.starts[i]; k < E.starts[i + 1]; ++k) {
+      const Index j = E.columns[k];
+      if (E.values[k] == 0) continue;
+      const double mirrored = entry_of(E, j, i);
+      const double size = std::abs(E.values[k] + mirrored) / 2;
+      room[i] -= size;
+      if (mirrored == 0) room[j] -= size;
+    }
+    if (!(room[i] > 0)) return false;
+  }
+  return std::ranges::all_of(room, [](double left) { return left > 0; });
+}
+
 // Conjugate gradients for E y = E x stay in the range of E, after the scaling by its diagonal. So they reach
 // a random x, to this error in each entry, only if that range is everything. This holds whether or not E is
 // symmetric.
@@ -112,9 +133,9 @@ bool is_plainly_regular(const Pencil& pencil, const Layout& layout, const Csr& m
       is_positive = is_positive && mass.values[k] >= 0;
     }
     diagonal[first + i] = std::abs(entry_of(mass, i, layout.first + i));
-    dominates = dominates && sum < 1.999 * diagonal[first + i];
+    dominates = dominates && sum < dominance * diagonal[first + i];
   }
-  if (!ranks.any(!dominates)) return true;
+  if (!ranks.any(!dominates) || (ranks.size() == 1 && has_dominant_symmetric_part(mass))) return true;
   // A solve with small or full matrices has no other use for the sparse solvers.
   constexpr Index small = 128;
   const Index entries = ranks.total(mass.entries());
