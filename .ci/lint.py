@@ -53,6 +53,19 @@ def folders_are_small(files: list[Path]) -> bool:
     return not crowded
 
 
+def types_are_unique(files: list[Path]) -> bool:
+    """The linker would merge the members of two types that share a name, and no compiler says so."""
+    homes: dict[str, Path] = {}
+    clean = True
+    for file in (file for file in files if file.parts[0] == "src" and file.parts[1] != "cli"):
+        text = re.sub(r"(?ms)^namespace \{.*?^\}  // namespace$", "", (ROOT / file).read_text())
+        for name in re.findall(r"(?m)^(?:struct|class|enum class|using) (\w+)(?: final)? *[{:=](?!:)", text):
+            if homes.setdefault(name, file) != file:
+                print(f"{file}: {homes[name]} has a type {name} too")
+                clean = False
+    return clean
+
+
 @dataclass(frozen=True)
 class Unit:
     file: Path
@@ -130,6 +143,7 @@ def main() -> int:
         "clang-format": passes("clang-format --dry-run --Werror", c),
         "layers": respects_layers(c),
         "folder sizes": folders_are_small(c),
+        "type names": types_are_unique(c),
         "ruff format": passes("ruff format --quiet --diff", python),
         "ruff": passes("ruff check --quiet", python),
         "mypy": passes("mypy --no-error-summary", typed),

@@ -40,16 +40,6 @@ void normalize_rows(Block& X) {
   }
 }
 
-Vector column_lengths(const Block& X) {
-  Vector lengths(X.cols());
-  for (Index i = 0; i < X.layout().local; ++i) {
-    for (Index j = 0; j < X.cols(); ++j) lengths[j] += X.row(i)[j] * X.row(i)[j];
-  }
-  X.layout().communicator.sum(lengths);
-  for (double& length : lengths) length = std::sqrt(length);
-  return lengths;
-}
-
 Block take_columns(const Block& X, const std::vector<Index>& columns) {
   Block taken(X.layout(), std::ssize(columns));
   for (Index i = 0; i < X.layout().local; ++i)
@@ -91,7 +81,7 @@ std::optional<Matrix> row_basis(Block N) {
 std::optional<Matrix> row_directions(Block X, const Vector& weights) {
   const Index m = X.cols();
   normalize_rows(X);
-  const Vector lengths = column_lengths(X);
+  const Vector lengths = column_norms(X);
   const double longest = std::ranges::max(lengths);
   if (!std::ranges::all_of(lengths, [](double length) { return std::isfinite(length); })) return std::nullopt;
   std::map<std::pair<int, bool>, std::vector<Index>> groups;
@@ -167,8 +157,8 @@ OuterProduct narrowed(Block F, const Weight& Q) {
 void narrow(Block& F, Block& G) {
   const auto follow = [](Block& X, Block& Y) {
     if (X.cols() <= few_columns) return;
-    Vector d = column_lengths(Y);
-    const Vector own = column_lengths(X);
+    Vector d = column_norms(Y);
+    const Vector own = column_norms(X);
     for (Index j = 0; j < X.cols(); ++j) d[j] = std::isnormal(d[j] / own[j]) ? std::sqrt(d[j] / own[j]) : 1;
     const std::optional<Matrix> V = row_directions(scale_columns(X, d), d);
     if (!V) return;

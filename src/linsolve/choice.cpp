@@ -21,7 +21,7 @@ constexpr std::array solver_names{"auto",      "banded", "multifrontal", "klu", 
 enum class Route { block_krylov, assembled_krylov, direct };
 
 // Tuned on cube and stokes3d: the solves of a typical run with iterative ones, and their columns.
-constexpr double solves_per_run = 30;
+constexpr double iterative_solves_per_run = 30;
 constexpr double columns_per_solve = 4;
 // Tuned on cube and fdm: on a graph of larger radius the iterations grow with its square root.
 constexpr double usual_radius = 50;
@@ -77,7 +77,7 @@ class Choice {
 
   [[nodiscard]] double run_seconds(const ShiftCost& cost) const {
     return (size_.has_one_term ? 1 : cost_model::factorizations_per_run) * cost.factorize +
-           solves_per_run * (cost.solve + columns_per_solve * cost.solve_column);
+           iterative_solves_per_run * (cost.solve + columns_per_solve * cost.solve_column);
   }
 
   [[nodiscard]] double bytes_of(Route route) const {
@@ -103,7 +103,9 @@ class Choice {
         slowness * run_seconds(system->cost(complex_)) > forecast_.analysis + run_seconds(direct_cost()))
       return nullptr;
     return with_handover(std::move(system), direct_fits ? forecast_ : DirectForecast(),
-                         [choice = *this, next] { return choice.successor(next); });
+                         [choice = *this, next](bool has_failed) {
+                           return choice.successor(has_failed ? next : Route::direct);
+                         });
   }
 
   [[nodiscard]] std::unique_ptr<ShiftedSystem> successor(Route route) const {

@@ -24,7 +24,7 @@ class Handover {
   Block solve(std::unique_ptr<ShiftedSolver>& solver, Shift shift, const Block& B, Op op, double tolerance) {
     if (!is_done_ && excess_ > direct_.analysis + direct_.real.factorize) {
       excess_ = -infinity;
-      try_successor();
+      try_successor(false);
     }
     if (!is_done_) {
       try {
@@ -34,7 +34,7 @@ class Handover {
         return X;
       } catch (const Error& error) {
         if (error.status() != LRME_DIVERGED) throw;
-        if (!try_successor()) fail(LRME_DIVERGED, error.what(), refusal_);
+        if (!try_successor(true)) fail(LRME_DIVERGED, error.what(), refusal_);
       }
     }
     solver.reset();
@@ -52,9 +52,9 @@ class Handover {
                  (share * cost.factorize + cost.solve + columns * cost.solve_column);
   }
 
-  bool try_successor() {
+  bool try_successor(bool has_failed) {
     try {
-      std::unique_ptr<ShiftedSystem> next = refusal_.empty() ? successor_() : nullptr;
+      std::unique_ptr<ShiftedSystem> next = refusal_.empty() ? successor_(has_failed) : nullptr;
       if (!next) return false;
       system_ = std::move(next);
       is_done_ = true;
@@ -95,6 +95,9 @@ class HandoverSolver final : public ShiftedSolver {
 
   Block solve(const Block& B, Op op, double tolerance) override {
     return handover_->solve(first_, shift_, B, op, tolerance);
+  }
+  [[nodiscard]] bool is_positive_definite() const override {
+    return first_ && first_->is_positive_definite();
   }
 
  private:

@@ -8,7 +8,8 @@
 namespace lrme {
 
 // Makes the system that takes over. It gives null, or throws LRME_OUT_OF_MEMORY, if there is none.
-using Successor = std::function<std::unique_ptr<ShiftedSystem>()>;
+// Unless the first `has_failed`, it has only been too dear.
+using Successor = std::function<std::unique_ptr<ShiftedSystem>(bool has_failed)>;
 
 // `first` serves until a solve throws LRME_DIVERGED, or until its solves have cost so much more than direct
 // ones that the difference would have paid for the change.

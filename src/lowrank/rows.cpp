@@ -77,6 +77,17 @@ Vector row_norms(const View& X) {
   return norms;
 }
 
+Vector column_norms(const View& X) {
+  const Strip<const double> x = strip_of(X, 0, X.layout.local);
+  Vector norms(X.cols);
+  for (Index i = 0; i < X.layout.local; ++i) {
+    for (Index j = 0; j < X.cols; ++j) norms[j] += x(i, j) * x(i, j);
+  }
+  X.layout.communicator.sum(norms);
+  for (double& norm : norms) norm = std::sqrt(norm);
+  return norms;
+}
+
 Block scale_rows(const View& X, const Vector& factors) {
   Block Y = copy(X);
   for (Index i = 0; i < X.layout.local; ++i) {

@@ -33,6 +33,8 @@ Vector values_at(const Layout& layout, const Vector& own, std::span<const Index>
 
 // The 2-norms of this rank's rows.
 Vector row_norms(const View& X);
+// Collective.
+Vector column_norms(const View& X);
 // Each row of X times its factor.
 Block scale_rows(const View& X, const Vector& factors);
 

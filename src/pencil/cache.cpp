@@ -12,6 +12,7 @@ class CachingPencil : public DerivedPencil {
   CachingPencil(const PencilPtr& base, double limit) : DerivedPencil(base), limit_(limit) {}
 
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
+    cached_.remove_if([&](const Entry& entry) { return is_outdated(entry); });
     const auto found = find(shift);
     if (found != cached_.end()) {
       cached_.splice(cached_.begin(), cached_, found);
@@ -21,14 +22,16 @@ class CachingPencil : public DerivedPencil {
       const double wanted = cost_model::cached_factorizations * cost(false).bytes;
       const double budget = std::min(limit_, std::max(cost_model::small_cache_bytes, wanted));
       while (!cached_.empty() && held() + bytes > budget) cached_.pop_back();
-      cached_.push_front({shift, base_->factorize(shift), bytes});
+      cached_.push_front({shift, base_->factorize(shift), bytes, is_inexact(linear_solver())});
     }
     return cached_.front().solver;
   }
 
   [[nodiscard]] std::vector<Shift> cached_shifts() const override {
     std::vector<Shift> shifts;
-    for (const Entry& entry : cached_) shifts.push_back(entry.shift);
+    for (const Entry& entry : cached_) {
+      if (!is_outdated(entry)) shifts.push_back(entry.shift);
+    }
     return shifts;
   }
 
@@ -41,7 +44,13 @@ class CachingPencil : public DerivedPencil {
     Shift shift;
     std::shared_ptr<ShiftedSolver> solver;
     double bytes;
+    bool is_iterative;
   };
+
+  // Direct solves have taken over, and have not factorised its shift.
+  [[nodiscard]] bool is_outdated(const Entry& entry) const {
+    return entry.is_iterative && !is_inexact(linear_solver());
+  }
 
   [[nodiscard]] std::list<Entry>::iterator find(Shift shift) {
     return std::ranges::find_if(

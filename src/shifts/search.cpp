@@ -7,13 +7,13 @@
 
 namespace lrme {
 
-Modes Modes::of(const Matrix& w, const Eigen& pairs) {
+ResidualModes ResidualModes::of(const Matrix& w, const Eigen& pairs) {
   const ComplexMatrix weights = solve(pairs.vectors, to_complex((1 / frobenius_norm(w)) * w));
   return {pairs.values,
           pairs.vectors * ComplexMatrix::diagonal({weights.data(), weights.data() + weights.size()})};
 }
 
-ComplexMatrix Modes::powers(const Damping& factor, Index count) const {
+ComplexMatrix ResidualModes::powers(const StepDamping& factor, Index count) const {
   ComplexMatrix factors(parts.cols(), count);
   for (Index i = 0; i < factors.rows(); ++i) {
     const Complex once = factor(values[i]);
@@ -26,9 +26,11 @@ ComplexMatrix Modes::powers(const Damping& factor, Index count) const {
   return factors;
 }
 
-Vector Modes::norms_after(const ComplexMatrix& factors) const { return column_norms(real(parts * factors)); }
+Vector ResidualModes::norms_after(const ComplexMatrix& factors) const {
+  return column_norms(real(parts * factors));
+}
 
-double Modes::advance(const Damping& factor) {
+double ResidualModes::advance(const StepDamping& factor) {
   const ComplexMatrix factors = powers(factor, 1);
   const double left = frobenius_norm(parts * factors);
   parts = (1 / left) * (parts * ComplexMatrix::diagonal({factors.data(), factors.data() + factors.size()}));

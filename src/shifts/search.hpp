@@ -9,19 +9,19 @@
 namespace lrme {
 
 // The factor by which a step multiplies the part of an eigenvalue.
-using Damping = std::function<Complex(Complex eigenvalue)>;
+using StepDamping = std::function<Complex(Complex eigenvalue)>;
 
 // A column of the residual's factor as a sum of modes.
-struct Modes {
+struct ResidualModes {
   // The expansion of w in the eigenvectors. Throws LRME_SINGULAR where they are dependent.
-  static Modes of(const Matrix& w, const Eigen& pairs);
+  static ResidualModes of(const Matrix& w, const Eigen& pairs);
 
   // The damping factors to the first `count` powers of tuning::repeats, with a row for each mode.
-  [[nodiscard]] ComplexMatrix powers(const Damping& factor, Index count) const;
+  [[nodiscard]] ComplexMatrix powers(const StepDamping& factor, Index count) const;
   // The norm of the sum after each column of such factors.
   [[nodiscard]] Vector norms_after(const ComplexMatrix& factors) const;
   // Takes a step, and returns the factor by which the norm has fallen.
-  double advance(const Damping& factor);
+  double advance(const StepDamping& factor);
 
   std::vector<Complex> values;
   ComplexMatrix parts;  // a column for each; their sum has norm 1

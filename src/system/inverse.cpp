@@ -120,6 +120,17 @@ bool has_singular_e(Pencil& pencil) {
   return !is_inexact(solver) && solver != LinearSolver::callback && !invert_e(pencil);
 }
 
+bool is_singular_apart(const Pencil& pencil, const Layout& layout, const Csr& mass,
+                       const LinearSolverSettings& linear_solver) {
+  if (pencil.linear_solver() != LinearSolver::iterative) return false;
+  try {
+    return !invert_e(*mass_pencil(layout.communicator, mass, linear_solver));
+  } catch (const Error& error) {
+    if (error.status() != LRME_OUT_OF_MEMORY && error.status() != LRME_DIVERGED) throw;
+    return false;
+  }
+}
+
 bool is_plainly_regular(const Pencil& pencil, const Layout& layout, const Csr& mass) {
   const Communicator& ranks = layout.communicator;
   const Index first = pencil.layout().local - mass.rows;

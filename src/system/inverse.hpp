@@ -13,6 +13,9 @@ std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil);
 
 // Whether a factorisation shows that. None is made where the pencil's solves are iterative or the user's.
 bool has_singular_e(Pencil& pencil);
+// The same for a pencil with iterative solves, by a solver for its mass matrix alone. False if none fits.
+bool is_singular_apart(const Pencil& pencil, const Layout& layout, const Csr& mass,
+                       const LinearSolverSettings& linear_solver);
 
 // Whether a few products with the pencil's E show it invertible, as they do for most mass matrices. `mass` is
 // that E, or its last block after an identity. Collective.

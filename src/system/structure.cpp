@@ -141,8 +141,9 @@ Realization realize(const Terms& terms, double frequency, const ModelSettings& s
   if (!E || settings.keeps_singular_e) return as_it_stands(terms, frequency, settings.linear_solver);
   if (!is_descriptor(layout, *E)) {
     Realization plain = as_it_stands(terms, frequency, settings.linear_solver);
-    if (plain.pencil->traits().identity_e || is_plainly_regular(*plain.pencil, layout, *E) ||
-        !has_singular_e(*plain.pencil))
+    if (plain.pencil->traits().identity_e || is_plainly_regular(*plain.pencil, layout, *E)) return plain;
+    if (!has_singular_e(*plain.pencil) &&
+        !is_singular_apart(*plain.pencil, layout, *E, settings.linear_solver))
       return plain;
   } else if (!D) {
     try {

@@ -109,3 +109,33 @@ def test_compression_by_name_keeps_the_feedback():
     assert (s.status, s.method) == ("converged", "radi")
     assert s.rank < whole.rank
     assert la.norm(B.T @ product(s) @ E.toarray() - whole.K) < 1e-10 * la.norm(whole.K)
+
+
+def room(k):
+    """An insulated cube."""
+    line = second_difference(k).tolil()
+    line[0, 0] = line[-1, -1] = -line[0, 1]
+    return sp.kronsum(sp.kronsum(line, line), line).tocsr()
+
+
+def test_a_singular_mass_matrix_is_found_under_iterative_solves():
+    n = 6**3
+    A, E, B = room(6) - sp.eye(n), sp.eye(n).tolil(), np.ones((n, 1))
+    E[0, 1] = E[1, 0] = 1
+    B[:2, 0] = 5, -3
+    s = lrme.lyap(A, B, E.tocsr(), linear_solver="iterative")
+    assert (s.status, s.method) == ("converged", "adi")
+    values, vectors = la.eigh(E.toarray(), -A.toarray())
+    finite, delays = vectors[:, 1:], values[1:]
+    modal = finite.T @ B / delays[:, None]
+    X = finite @ (modal @ modal.T / (1 / delays[:, None] + 1 / delays)) @ finite.T
+    assert la.norm(product(s) - X, 2) < 1e-7 * la.norm(X, 2)
+
+
+def test_a_dominant_diagonal_proves_a_slow_model_stable_under_iterative_solves():
+    n = 6**3
+    B = np.sign(np.arange(n) - n // 2).reshape(n, 1).astype(float)
+    s = lrme.care(room(6) - 1e-6 * sp.eye(n), B, B.T, linear_solver="iterative")
+    assert (s.status, s.closed_loop, s.linear_solver) == ("converged", "verified", "iterative")
+    X = la.solve_continuous_are(room(6).toarray() - 1e-6 * np.eye(n), B, B @ B.T, np.eye(1))
+    assert la.norm(s.K - B.T @ X) < 1e-6 * la.norm(s.K)

@@ -180,7 +180,7 @@ TEST(modes_follow_the_steps_of_adi) {
   const double s = -2;
   const auto factor = [&](Complex value) { return damping(value, s); };
   Matrix w = testing::random_matrix(6, 1, 2);
-  Modes modes = Modes::of(w, eigen(F));
+  ResidualModes modes = ResidualModes::of(w, eigen(F));
   const Vector forecast = modes.norms_after(modes.powers(factor, 3));
   const double first = frobenius_norm(w);
   for (const double left : forecast) {

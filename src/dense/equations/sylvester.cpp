@@ -10,7 +10,7 @@
 namespace lrme {
 namespace {
 
-Terms terms_of(Time time, const MatrixPair& first, const MatrixPair& second) {
+SylvesterTerms terms_of(Time time, const MatrixPair& first, const MatrixPair& second) {
   if (time == Time::continuous) return {{{1, &first.A, &second.E}, {1, &first.E, &second.A}}};
   return {{{1, &first.A, &second.A}, {-1, &first.E, &second.E}}};
 }
@@ -69,14 +69,14 @@ Matrix randomized(Matrix A) {
 }
 
 Matrix SylvesterOperator::apply(const Matrix& X) const {
-  const Terms terms = terms_of(time, first, second ? *second : first);
+  const SylvesterTerms terms = terms_of(time, first, second ? *second : first);
   if (second) return value_of(terms[0], X) + value_of(terms[1], X);
   if (time == Time::continuous) return 2 * symmetric_part(value_of(terms[0], X));
   return symmetric_part(value_of(terms[0], X) + value_of(terms[1], X));
 }
 
 double SylvesterOperator::rounding(const Matrix& X) const {
-  const Terms terms = terms_of(time, first, second ? *second : first);
+  const SylvesterTerms terms = terms_of(time, first, second ? *second : first);
   return epsilon * (sensitivity_of(terms[0], X) + sensitivity_of(terms[1], X));
 }
 
@@ -89,7 +89,7 @@ SylvesterInverse::SylvesterInverse(const SylvesterOperator& op, SchurAlgorithm a
 
 Matrix SylvesterInverse::solve(const Matrix& W) const {
   const SchurForm& other = second_ ? *second_ : first_;
-  const Terms terms = terms_of(time_, first_.triangular, other.triangular);
+  const SylvesterTerms terms = terms_of(time_, first_.triangular, other.triangular);
   Matrix Y = -times_t(first_.left * W, other.left);
   Y = first_.diagonal && other.diagonal ? solve_diagonal(terms, std::move(Y))
                                         : solve_triangular(terms, std::move(Y));

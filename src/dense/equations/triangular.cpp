@@ -72,7 +72,7 @@ void eliminate(TinySystem& M, Index n) {
 // Overwrites the right-hand side in X with the solution, from the bottom right corner on.
 class BackSubstitution {
  public:
-  BackSubstitution(const Terms& terms, Matrix& X) : terms_(terms), X_(&X) {}
+  BackSubstitution(const SylvesterTerms& terms, Matrix& X) : terms_(terms), X_(&X) {}
 
   void solve(Range rows, Range cols) {  // NOLINT(misc-no-recursion): the depth is logarithmic
     const Index top = first_half(rows, &Term::L);
@@ -137,19 +137,19 @@ class BackSubstitution {
     for (Index k = 0; k < n; ++k) (*X_)(row(k), col(k)) = M[k][4];
   }
 
-  Terms terms_;
+  SylvesterTerms terms_;
   Matrix* X_;
   Vector scratch_;
 };
 
 }  // namespace
 
-Matrix solve_triangular(const Terms& terms, Matrix C) {
+Matrix solve_triangular(const SylvesterTerms& terms, Matrix C) {
   if (!C.empty()) BackSubstitution(terms, C).solve({0, C.rows()}, {0, C.cols()});
   return C;
 }
 
-Matrix solve_diagonal(const Terms& terms, Matrix C) {
+Matrix solve_diagonal(const SylvesterTerms& terms, Matrix C) {
   Matrix left(C.rows(), 2);
   Matrix right(C.cols(), 2);
   for (Index k = 0; k < 2; ++k) {

@@ -21,9 +21,10 @@ namespace {
 // The KSP of one shift, for the matrix or its transpose. Its destructor may wait for the other ranks.
 class AssembledKsp {
  public:
-  AssembledKsp(const Terms& terms, Shift shift) : shift_(shift), normalized_(terms.normalized(shift)) {}
+  AssembledKsp(const AssembledTerms& terms, Shift shift)
+      : shift_(shift), normalized_(terms.normalized(shift)) {}
 
-  void set_up(const Terms& terms) {
+  void set_up(const AssembledTerms& terms) {
     matrix_ = terms.combination_apart(normalized_.weights);
     if (terms.is_symmetric(normalized_.weights)) check(MatSetOption(matrix_, MAT_SYMMETRIC, PETSC_TRUE));
     check(MatNorm(matrix_, NORM_INFINITY, &matrix_norm_));
@@ -169,7 +170,7 @@ class AssembledKsp {
   bool follows_tolerance_ = false;
 };
 
-using TermsSource = std::function<std::shared_ptr<const Terms>(Op)>;
+using TermsSource = std::function<std::shared_ptr<const AssembledTerms>(Op)>;
 
 // A transposed solve has a matrix of its own, so that no preconditioner needs a transpose.
 class AssembledSolver final : public ShiftedSolver {
@@ -186,7 +187,7 @@ class AssembledSolver final : public ShiftedSolver {
   }
 
  private:
-  [[nodiscard]] std::shared_ptr<AssembledKsp> make_ksp(const Terms& terms) const {
+  [[nodiscard]] std::shared_ptr<AssembledKsp> make_ksp(const AssembledTerms& terms) const {
     const PhaseScope phase(Phase::factorize);
     auto ksp = std::make_shared<AssembledKsp>(terms, shift_);
     adopt(terms.layout().communicator, ksp);
@@ -201,9 +202,9 @@ class AssembledSolver final : public ShiftedSolver {
   std::array<std::shared_ptr<AssembledKsp>, 2> ksps_;  // for each Op
 };
 
-std::shared_ptr<const Terms> make_terms(const SparseMatrices& matrices, Op op) {
+std::shared_ptr<const AssembledTerms> make_terms(const SparseMatrices& matrices, Op op) {
   const PhaseScope phase(Phase::analysis);
-  return std::make_shared<const Terms>(matrices, op);
+  return std::make_shared<const AssembledTerms>(matrices, op);
 }
 
 class AssembledSystem final : public ShiftedSystem {
@@ -213,7 +214,7 @@ class AssembledSystem final : public ShiftedSystem {
 
   std::unique_ptr<ShiftedSolver> factorize(Shift shift) override {
     const auto terms = [shared = shared_](Op op) {
-      std::shared_ptr<const Terms>& kept = shared->terms[op == Op::plain ? 0 : 1];
+      std::shared_ptr<const AssembledTerms>& kept = shared->terms[op == Op::plain ? 0 : 1];
       if (!kept) kept = make_terms(shared->matrices, op);
       return kept;
     };
@@ -234,7 +235,7 @@ class AssembledSystem final : public ShiftedSystem {
  private:
   struct Shared {
     SparseMatrices matrices;
-    std::array<std::shared_ptr<const Terms>, 2> terms{};  // for each Op
+    std::array<std::shared_ptr<const AssembledTerms>, 2> terms{};  // for each Op
   };
 
   std::shared_ptr<Shared> shared_;

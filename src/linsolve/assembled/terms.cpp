@@ -130,7 +130,7 @@ void count_iterations(Index iterations, double entries, Index width) {
   count_petsc_work(2 * passed, cost_model::bytes_per_entry * passed);
 }
 
-Terms::Terms(const SparseMatrices& matrices, Op op)
+AssembledTerms::AssembledTerms(const SparseMatrices& matrices, Op op)
     : layout_(matrices.layout),
       symmetric_(matrices.symmetric),
       local_entries_(static_cast<double>(most_entries(matrices))) {
@@ -152,7 +152,7 @@ Terms::Terms(const SparseMatrices& matrices, Op op)
   }
 }
 
-void Terms::combine(const Weights& weights, Complex factor, Mat sum) const {
+void AssembledTerms::combine(const Weights& weights, Complex factor, Mat sum) const {
   check(MatZeroEntries(sum));
   for (std::size_t i = 0; i < terms_.size(); ++i) {
     const double weight = (factor * weights[i]).real();
@@ -160,7 +160,7 @@ void Terms::combine(const Weights& weights, Complex factor, Mat sum) const {
   }
 }
 
-OwnedMat Terms::combination(const Weights& weights) const {
+OwnedMat AssembledTerms::combination(const Weights& weights) const {
   const auto part = [&](Complex factor) {
     OwnedMat sum;
     layout_.communicator.barrier();
@@ -172,7 +172,7 @@ OwnedMat Terms::combination(const Weights& weights) const {
   return is_complex(weights) ? real_form(layout_, R, part({0, -1})) : std::move(R);
 }
 
-OwnedMat Terms::combination_apart(const Weights& weights) const {
+OwnedMat AssembledTerms::combination_apart(const Weights& weights) const {
   const OwnedMat matrix = combination(weights);
   const Index parts = is_complex(weights) ? 2 : 1;
   PetscRows rows{{0}, {}};
@@ -190,7 +190,7 @@ OwnedMat Terms::combination_apart(const Weights& weights) const {
   return from_rows(layout_, parts, rows, values.data(), true);
 }
 
-Mat Terms::current(const Weights& weights) {
+Mat AssembledTerms::current(const Weights& weights) {
   if (std::exchange(current_, {}) != weights) {
     complex_ = {};
     if (is_complex(weights)) {
@@ -204,7 +204,7 @@ Mat Terms::current(const Weights& weights) {
   return is_complex(weights) ? complex_ : real_;
 }
 
-Normalized Terms::normalized(Shift shift) const {
+Normalized AssembledTerms::normalized(Shift shift) const {
   const auto divided_by = [&](Complex scale) {
     return Normalized{scale, {shift.a / scale, shift.e / scale, shift.m / scale}};
   };

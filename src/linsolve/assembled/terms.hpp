@@ -37,9 +37,9 @@ void count_iterations(Index iterations, double entries, Index width);
 
 // A complex combination R + i I takes its real form of twice the order, in which each entry is the block
 // [R -I; I R]. That acts on interleaved parts, and its incomplete factors are those of the complex matrix.
-class Terms {
+class AssembledTerms {
  public:
-  Terms(const SparseMatrices& matrices, Op op);
+  AssembledTerms(const SparseMatrices& matrices, Op op);
 
   [[nodiscard]] OwnedMat combination(const Weights& weights) const;
   // The same on a communicator of its own. PETSc 3.18 keeps SuperLU_DIST's process grid with the

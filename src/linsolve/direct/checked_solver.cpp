@@ -64,7 +64,7 @@ class CheckedSolver final : public ShiftedSolver {
     const auto measure = [&] { return measure_accuracy({&chain_.pencil(), shift_, op}, B, X); };
     if (precision_.may_suffice(tolerance)) {
       ksp_for(B, op).solve(B, X);
-      if (precision_.has_sufficed(tolerance, measure)) return X;
+      if (precision_.has_sufficed(op, tolerance, measure)) return X;
     }
     while (!factors_ || !solve_accurately(B, X, op)) {
       if (!is_finite(B)) fail(LRME_SINGULAR, "a right-hand side for ", describe(shift_), " is not finite");

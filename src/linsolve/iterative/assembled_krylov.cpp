@@ -70,7 +70,7 @@ class Family {
     return fresh;
   }
 
-  Terms terms;
+  AssembledTerms terms;
 
  private:
   struct Made {

@@ -4,10 +4,12 @@
 #include <array>
 #include <optional>
 
+#include <cmath>
 #include "linsolve/iterative/costs.hpp"
 #include "linsolve/iterative/panel_ksp.hpp"
 #include "linsolve/systems.hpp"
 #include "lowrank/blocks.hpp"
+#include "lowrank/kernels/kernels.hpp"
 #include "lowrank/sparse_rows.hpp"
 #include "runtime/error.hpp"
 #include "runtime/memory.hpp"
@@ -17,11 +19,24 @@ namespace lrme {
 namespace {
 
 // Without registers of that size, the widest panel is slower than two of half its width.
-int widest_vector() {
-#ifdef __x86_64__
-  if (__builtin_cpu_supports("avx512f")) return widest_panel;
-#endif
-  return widest_panel / 2;
+int widest_fast_panel() { return std::max(available_kernels<float>(false).back().lanes, widest_panel / 2); }
+
+// By Gershgorin's theorem a symmetric matrix of this kind is positive semidefinite, up to rounding.
+bool is_dominated_by_its_diagonal(const SparseMatrices& matrices, Shift shift) {
+  const Layout& layout = matrices.layout;
+  Vector diagonal(layout.local);
+  Vector others(layout.local);
+  for (const auto& [term, factor] :
+       {std::pair(matrices.A, shift.a.real()), {matrices.E, shift.e.real()}, {matrices.M, shift.m.real()}}) {
+    for (Index i = 0; term && i < layout.local; ++i) {
+      for (Index k = term->starts[i]; k < term->starts[i + 1]; ++k) {
+        const double value = factor * term->values[k];
+        term->columns[k] == layout.first + i ? diagonal[i] += value : others[i] += std::abs(value);
+      }
+    }
+  }
+  const auto dominates = [](double own, double rest) { return own > 0 && (1 + 2 * epsilon) * own >= rest; };
+  return !layout.communicator.any(!std::ranges::equal(diagonal, others, dominates));
 }
 
 MergedPencil merged(SparseMatrices matrices, Op op) {
@@ -111,7 +126,7 @@ class BlockSolves {
   [[nodiscard]] int width_for(Index columns) const {
     const Index solvers = solvers_[0] && solvers_[1] ? 2 : 1;
     const auto is_allowed = [&](int width) {
-      return width <= widest_vector() && fits(solvers, width) &&
+      return width <= widest_fast_panel() && fits(solvers, width) &&
              width * matrices_.layout.global <= std::numeric_limits<PetscInt>::max();
     };
     int width = narrowest_panel;
@@ -132,6 +147,11 @@ class BlockSolver final : public ShiftedSolver {
 
   Block solve(const Block& B, Op op, double tolerance) override {
     return solves_->solve(shift_, B, op, tolerance);
+  }
+  // As with pivots, it takes a solve to tell a matrix that is singular but for rounding.
+  [[nodiscard]] bool is_positive_definite() const override {
+    const SparseMatrices& matrices = solves_->matrices();
+    return matrices.symmetric && !shift_.is_complex() && is_dominated_by_its_diagonal(matrices, shift_);
   }
 
  private:

@@ -7,7 +7,7 @@
 namespace lrme {
 namespace {
 
-void restrict_to(const Pattern& members, Panel fine, Panel coarse) {
+void restrict_to(const Pattern& members, LanePanel fine, LanePanel coarse) {
   with_width(fine.width, [&]<int width>() {
     const RowWork work = panel_passes(1 + members.entries() / members.size(), width);
     for_rows(members.size(), work,
@@ -20,7 +20,7 @@ void restrict_to(const Pattern& members, Panel fine, Panel coarse) {
   });
 }
 
-void prolong(const std::vector<int>& groups, Panel coarse, Panel fine) {
+void prolong(const std::vector<int>& groups, LanePanel coarse, LanePanel fine) {
   with_width(fine.width, [&]<int width>() {
     for_rows(
         std::ssize(groups), panel_passes(1, width),
@@ -31,7 +31,7 @@ void prolong(const std::vector<int>& groups, Panel coarse, Panel fine) {
   });
 }
 
-void add_panel(Index rows, Panel x, Panel y) {
+void add_panel(Index rows, LanePanel x, LanePanel y) {
   using Quads = PanelRows<narrowest_panel>;
   for_rows(rows * x.width / narrowest_panel, panel_passes(3, narrowest_panel),
            [X = Quads{x.data}, Y = Quads{y.data}](Index i) { X.set(i, X[i] + Y[i]); });
@@ -71,30 +71,30 @@ Index Multigrid::scratch_rows(Index level, int cycles) const {
   return rows + (cycles > 1 ? 2 * own : 0);
 }
 
-void Multigrid::cycle(Index level, Panel b, Panel x, Scratch scratch) const {
+void Multigrid::cycle(Index level, LanePanel b, LanePanel x, Scratch scratch) const {
   const SplitMatrix& M = levels_[level];
   if (level + 1 == depth()) return M.precondition(b, x);
   const auto& [group, members] = aggregates_[level];
   Scratch below = scratch;
-  const Panel coarse_b = below.take(members.size());
-  const Panel coarse_x = below.take(members.size());
+  const LanePanel coarse_b = below.take(members.size());
+  const LanePanel coarse_x = below.take(members.size());
   restrict_to(members, b, coarse_b);
   repeat(level + 1, coarse_b, coarse_x, below, visits(level + 1));
   prolong(group, coarse_x, x);
   M.smooth(b, x, scratch.take(M.size()));
 }
 
-void Multigrid::repeat(Index level, Panel b, Panel x, Scratch scratch, int cycles) const {
+void Multigrid::repeat(Index level, LanePanel b, LanePanel x, Scratch scratch, int cycles) const {
   const SplitMatrix& M = levels_[level];
   cycle(level, b, x, scratch);
   for (int k = 1; k < cycles; ++k) {
     Scratch rest = scratch;
-    const Panel residual = rest.take(M.size());
+    const LanePanel residual = rest.take(M.size());
     if (level + 1 == depth()) {
       M.smooth(b, x, residual);
       continue;
     }
-    const Panel correction = rest.take(M.size());
+    const LanePanel correction = rest.take(M.size());
     M.subtract_product(b, x, residual);
     cycle(level, residual, correction, rest);
     add_panel(M.size(), x, correction);
@@ -135,8 +135,8 @@ Complex SchurCorrection::constant_energy(const Multigrid& F) const {
   const Index n = F.matrix().size();
   Buffer storage((2 * n + F.scratch_rows()) * narrowest_panel / 2);
   Scratch scratch{reinterpret_cast<float*>(storage.data()), narrowest_panel};
-  const Panel b = scratch.take(n);
-  const Panel x = scratch.take(n);
+  const LanePanel b = scratch.take(n);
+  const LanePanel x = scratch.take(n);
   const auto coupling = F.matrix().coupling();
   const Quads X{x.data};
   std::fill_n(x.data, n * narrowest_panel, 0.0F);
@@ -153,10 +153,10 @@ Complex SchurCorrection::constant_energy(const Multigrid& F) const {
 }
 
 // p = inv(S) (H u - g),  u -= inv(D) G p  with the pivots D in place of F.
-void SchurCorrection::apply(const SplitMatrix& matrix, Panel b, Panel x, Scratch scratch) const {
+void SchurCorrection::apply(const SplitMatrix& matrix, LanePanel b, LanePanel x, Scratch scratch) const {
   const Index count = std::ssize(parts_.constraints);
-  const Panel defect = scratch.take(count);
-  const Panel potential = scratch.take(count);
+  const LanePanel defect = scratch.take(count);
+  const LanePanel potential = scratch.take(count);
   with_width(b.width, [&]<int width>() {
     const int* rows = parts_.constraints.data();
     const auto coupling = matrix.coupling();
@@ -194,10 +194,10 @@ void SchurCorrection::apply(const SplitMatrix& matrix, Panel b, Panel x, Scratch
   });
 }
 
-LaneSums SchurCorrection::violation(Panel residual, Scratch scratch) const {
+LaneSums SchurCorrection::violation(LanePanel residual, Scratch scratch) const {
   const Index count = std::ssize(parts_.constraints);
-  const Panel defect = scratch.take(count);
-  const Panel potential = scratch.take(count);
+  const LanePanel defect = scratch.take(count);
+  const LanePanel potential = scratch.take(count);
   const double stiffness = parts_.typical_diagonal.*pencil_terms[parts_.coupling_term];
   const double mass = parts_.typical_diagonal.*pencil_terms[parts_.mass_term];
   const auto factor = static_cast<float>(stiffness * stiffness / mass / laplacian_.matrix().largest()[0]);

@@ -22,13 +22,13 @@ class Multigrid {
 
   void set_weights(const TermWeights& weights);
   // x is close to inv(M) b, without the constraints and the other ranks.
-  void apply(Panel b, Panel x, Scratch scratch) const { cycle(0, b, x, scratch); }
+  void apply(LanePanel b, LanePanel x, Scratch scratch) const { cycle(0, b, x, scratch); }
 
  private:
   [[nodiscard]] int visits(Index level) const;
   [[nodiscard]] Index scratch_rows(Index level, int cycles) const;
-  void cycle(Index level, Panel b, Panel x, Scratch scratch) const;
-  void repeat(Index level, Panel b, Panel x, Scratch scratch, int cycles) const;
+  void cycle(Index level, LanePanel b, LanePanel x, Scratch scratch) const;
+  void repeat(Index level, LanePanel b, LanePanel x, Scratch scratch, int cycles) const;
 
   std::vector<SplitMatrix> levels_;
   std::vector<Aggregates> aggregates_;  // of all levels but the last
@@ -46,11 +46,11 @@ class SchurCorrection {
   // The cycle for F must have these weights already.
   void set_weights(const TermWeights& weights, const Multigrid& F);
   // Given x = [inv(F) f; 0] for b = [f; g], takes the other two steps of the block LU factorisation.
-  void apply(const SplitMatrix& matrix, Panel b, Panel x, Scratch scratch) const;
+  void apply(const SplitMatrix& matrix, LanePanel b, LanePanel x, Scratch scratch) const;
   // The residual g of the constraints leaves a part inv(diag(mass)) G inv(laplacian) g in the solution that
   // they forbid, far larger than g where that is smooth. The first sum is of the squares of the force on that
   // part.
-  [[nodiscard]] LaneSums violation(Panel residual, Scratch scratch) const;
+  [[nodiscard]] LaneSums violation(LanePanel residual, Scratch scratch) const;
 
  private:
   [[nodiscard]] Complex constant_energy(const Multigrid& F) const;

@@ -19,14 +19,14 @@ namespace lrme {
 constexpr int narrowest_panel = 4;
 constexpr int widest_panel = 16;
 
-struct Panel {
+struct LanePanel {
   float* data;
   int width;  // 4, 8 or 16
 };
 
 // Hands out panels of one width from a buffer. A copy hands out the same ones again.
 struct Scratch {
-  Panel take(Index rows) { return {std::exchange(next, next + rows * width), width}; }
+  LanePanel take(Index rows) { return {std::exchange(next, next + rows * width), width}; }
 
   float* next;
   int width;
@@ -34,7 +34,7 @@ struct Scratch {
 
 // `lanes` values from each row of an array with `step` values in a row.
 template <class T, int lanes, int step = lanes>
-struct Rows {
+struct LaneRows {
   using Value [[gnu::vector_size(sizeof(T) * lanes)]] = T;
   using Stored [[gnu::vector_size(sizeof(T) * lanes), gnu::aligned(sizeof(T))]] = T;
 
@@ -45,7 +45,7 @@ struct Rows {
 };
 
 template <int width>
-using PanelRows = Rows<float, width>;
+using PanelRows = LaneRows<float, width>;
 
 // i times the complex numbers in a vector.
 template <class Vector>

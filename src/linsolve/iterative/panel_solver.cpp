@@ -54,8 +54,8 @@ LaneSums squares_of(const double* values, const Layout& layout, int width) {
   LaneSums sums(layout.local);
   for_ranges(layout.local, panel_passes(2, width), [=, &sums](Index slab, Index first, Index end) {
     for (int lane = 0; lane < width; lane += narrowest_panel) {
-      const Rows<double, narrowest_panel, 1> quads{const_cast<double*>(values) + lane};
-      Rows<double, narrowest_panel>::Value squares{};
+      const LaneRows<double, narrowest_panel, 1> quads{const_cast<double*>(values) + lane};
+      LaneRows<double, narrowest_panel>::Value squares{};
       for (Index i = first; i < end; ++i) squares += quads[i * width] * quads[i * width];
       sums.add(slab, 0, squares, lane);
     }
@@ -93,7 +93,7 @@ class PanelSolver::Bicgstab {
         t_{scratch.next},
         scratch_(scratch) {}
 
-  [[nodiscard]] Panel right_side() const { return {r_.data, width}; }
+  [[nodiscard]] LanePanel right_side() const { return {r_.data, width}; }
   [[nodiscard]] Scratch scratch() const { return scratch_; }
 
   // Reduces the residual of each column by its factor. A column with a factor of 1 or more stays zero.
@@ -135,7 +135,7 @@ class PanelSolver::Bicgstab {
 
   // X += x diag(factors), with a factor for each lane.
   void add_solution(double* X, const ByColumn<double>& factors) const {
-    using Quads = Rows<double, narrowest_panel>;
+    using Quads = LaneRows<double, narrowest_panel>;
     for_rows(n_ * width / narrowest_panel, panel_passes(5, narrowest_panel),
              [to = Quads{X}, from = PanelRows<narrowest_panel>{x_.data},
               F = Quads{const_cast<double*>(factors.data())}](Index k) {
@@ -263,7 +263,7 @@ void PanelSolver::set_shift(const Shift& shift) {
   weights_ = weights;
 }
 
-void PanelSolver::precondition(Panel b, Panel x, Scratch scratch) const {
+void PanelSolver::precondition(LanePanel b, LanePanel x, Scratch scratch) const {
   multigrid_.apply(b, x, scratch);
   if (schur_) schur_->apply(multigrid_.matrix(), b, x, scratch);
 }
@@ -282,7 +282,8 @@ void PanelSolver::multiply(const double* X, double* Y, int width) const {
 // The norm of each column's residual and the rounding level of its product, with the residual times `scales`
 // in r.
 PanelSolver::Measured PanelSolver::measure(const PanelProblem& problem, bool is_zero,
-                                           const ByColumn<double>& scales, Panel r, Scratch scratch) const {
+                                           const ByColumn<double>& scales, LanePanel r,
+                                           Scratch scratch) const {
   if (!is_zero) fetch_halo(problem.X, problem.width);
   LaneSums sums =
       multigrid_.matrix().residual(is_zero ? TermWeights() : weights_, problem.B, problem.X, scales, r);

@@ -58,9 +58,9 @@ class PanelSolver {
   };
 
   [[nodiscard]] Measured measure(const PanelProblem& problem, bool is_zero, const ByColumn<double>& scales,
-                                 Panel r, Scratch scratch) const;
+                                 LanePanel r, Scratch scratch) const;
 
-  void precondition(Panel b, Panel x, Scratch scratch) const;
+  void precondition(LanePanel b, LanePanel x, Scratch scratch) const;
   void fetch_halo(double* values, int width) const;
 
   Layout layout_;

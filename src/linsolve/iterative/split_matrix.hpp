@@ -96,11 +96,11 @@ class SplitMatrix {
 
   // These three leave out the constraints and the other ranks.
   // x = inv(factors) b.
-  void precondition(Panel b, Panel x) const;
+  void precondition(LanePanel b, LanePanel x) const;
   // x += inv(factors) (b - M x), which overwrites y.
-  void smooth(Panel b, Panel x, Panel y) const;
+  void smooth(LanePanel b, LanePanel x, LanePanel y) const;
   // r = b - M x.
-  void subtract_product(Panel b, Panel x, Panel r) const;
+  void subtract_product(LanePanel b, LanePanel x, LanePanel r) const;
 
   // The entries of constraints and of other ranks.
   [[nodiscard]] OffDiagonal::Reader<float> coupling() const { return parts_[coupling_part].shifted(); }
@@ -110,7 +110,7 @@ class SplitMatrix {
   void multiply(const TermWeights& weights, const double* X, double* Y, int width) const;
   // r = (B - M X) diag(scales). The first sum is of the squares of B - M X, the second of diag(M) X.
   [[nodiscard]] LaneSums residual(const TermWeights& weights, const double* B, const double* X,
-                                  const std::array<double, widest_panel>& scales, Panel r) const;
+                                  const std::array<double, widest_panel>& scales, LanePanel r) const;
 
  private:
   // The factors know only the entries within a slab, so that threads can sweep the slabs at once.

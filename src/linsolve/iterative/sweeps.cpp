@@ -50,7 +50,7 @@ void SplitMatrix::for_slabs(RowWork work, const Kernel& kernel) const {
   });
 }
 
-void SplitMatrix::precondition(Panel b, Panel x) const {
+void SplitMatrix::precondition(LanePanel b, LanePanel x) const {
   with_width(b.width, [&]<int width>() {
     for_slabs(work(4, width), [M = product(), pivots = inverse_pivots(), B = PanelRows<width>{b.data},
                                X = PanelRows<width>{x.data}](Index, Index first, Index end) {
@@ -63,7 +63,7 @@ void SplitMatrix::precondition(Panel b, Panel x) const {
 }
 
 // All slabs read x before any changes it.
-void SplitMatrix::smooth(Panel b, Panel x, Panel y) const {
+void SplitMatrix::smooth(LanePanel b, LanePanel x, LanePanel y) const {
   with_width(b.width, [&]<int width>() {
     const Product M = without_coupling(product());
     const SingleComplex* pivots = inverse_pivots();
@@ -81,7 +81,7 @@ void SplitMatrix::smooth(Panel b, Panel x, Panel y) const {
   });
 }
 
-void SplitMatrix::subtract_product(Panel b, Panel x, Panel r) const {
+void SplitMatrix::subtract_product(LanePanel b, LanePanel x, LanePanel r) const {
   with_width(b.width, [&]<int width>() {
     for_rows(size_, work(3, width),
              [M = without_coupling(product()), B = PanelRows<width>{b.data}, X = PanelRows<width>{x.data},
@@ -103,7 +103,7 @@ void SplitMatrix::exact_rows(const TermWeights& weights, const double* X, const 
          {parts_[0].term(t), parts_[1].term(t), parts_[2].term(t), parts_[3].term(t)},
          std::ranges::all_of(parts_, [&](const OffDiagonal& part) { return part.terms[t].empty(); })});
   }
-  using Piece = Rows<double, piece_of(width), width>;
+  using Piece = LaneRows<double, piece_of(width), width>;
   using Value = typename Piece::Value;
   for_ranges(size_, work(6, width), [&, all = std::span(terms), consume](Index slab, Index first, Index end) {
     for (int lane = 0; lane < width; lane += piece_of(width)) {
@@ -136,7 +136,7 @@ void SplitMatrix::multiply(const TermWeights& weights, const double* X, double* 
   LaneSums unused(size_);
   with_width(width, [&]<int lanes>() {
     const auto store = [Y](Index i, int lane, const auto& product) {
-      Rows<double, piece_of(lanes), lanes>{Y + lane}.set(i, product);
+      LaneRows<double, piece_of(lanes), lanes>{Y + lane}.set(i, product);
       return product;
     };
     exact_rows<lanes>(weights, X, store, unused);
@@ -144,11 +144,11 @@ void SplitMatrix::multiply(const TermWeights& weights, const double* X, double* 
 }
 
 LaneSums SplitMatrix::residual(const TermWeights& weights, const double* B, const double* X,
-                               const std::array<double, widest_panel>& scales, Panel r) const {
+                               const std::array<double, widest_panel>& scales, LanePanel r) const {
   LaneSums sums(size_);
   with_width(r.width, [&]<int width>() {
-    using Piece = Rows<double, piece_of(width), width>;
-    using Single = Rows<float, piece_of(width), width>;
+    using Piece = LaneRows<double, piece_of(width), width>;
+    using Single = LaneRows<float, piece_of(width), width>;
     const auto subtract = [b = const_cast<double*>(B), factors = const_cast<double*>(scales.data()), r](
                               Index i, int lane, const typename Piece::Value& product) {
       const auto left = Piece{b + lane}[i] - product;

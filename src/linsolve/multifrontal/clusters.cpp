@@ -12,19 +12,19 @@ constexpr int most_pivots = 512;
 constexpr int largest_member = 256;
 
 // From the last front to the first. A subtree that would fit in a cluster is not cut.
-std::vector<Cluster> form_clusters(const FrontTree& tree) {
+std::vector<FrontCluster> form_clusters(const FrontTree& tree) {
   std::vector<int> in_subtree(tree.count());
   for (int s = 0; s < tree.count(); ++s) {
     in_subtree[s] += tree.fronts[s].pivots;
     if (tree.fronts[s].parent >= 0) in_subtree[tree.fronts[s].parent] += in_subtree[s];
   }
-  const auto can_join = [&](int s, const Cluster& cluster) {
+  const auto can_join = [&](int s, const FrontCluster& cluster) {
     const Front& front = tree.fronts[s];
     const int pivots = in_subtree[s] <= most_pivots ? in_subtree[s] : front.pivots;
     return front.parent >= 0 && front.parent <= cluster.root && front.pivots <= panel_size &&
            front.size() <= largest_member && cluster.pivots + pivots <= most_pivots;
   };
-  std::vector<Cluster> clusters;
+  std::vector<FrontCluster> clusters;
   for (int s = tree.count() - 1; s >= 0; --s) {
     if (clusters.empty() || !can_join(s, clusters.back())) clusters.push_back({.root = s});
     clusters.back().first_front = s;
@@ -52,7 +52,7 @@ ClusterTree::ClusterTree(const FrontTree& tree)
     const int p = tree.fronts[s].parent;
     if (p < 0) continue;
     const Front& parent = tree.fronts[p];
-    const Cluster& cluster = clusters[cluster_of[p]];
+    const FrontCluster& cluster = clusters[cluster_of[p]];
     for (Index k = tree.fronts[s].border_start; k < tree.fronts[s + 1].border_start; ++k) {
       const int place = tree.border_places[k];
       border_rows[k] = place < parent.pivots || p == cluster.root

@@ -7,7 +7,7 @@
 
 namespace lrme {
 
-struct Cluster {
+struct FrontCluster {
   int first_front = 0;
   int root = 0;
   int first = 0;  // the step of the first pivot
@@ -20,8 +20,8 @@ struct Cluster {
 struct ClusterTree {
   explicit ClusterTree(const FrontTree& tree);
 
-  std::vector<Cluster> clusters;  // in postorder; each front but a root has a single panel
-  std::vector<int> border_rows;   // like border_places, but in the array of the parent's cluster
+  std::vector<FrontCluster> clusters;  // in postorder; each front but a root has a single panel
+  std::vector<int> border_rows;        // like border_places, but in the array of the parent's cluster
 };
 
 }  // namespace lrme

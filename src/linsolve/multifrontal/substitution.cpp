@@ -87,7 +87,7 @@ class Substitution {
   }
 
   void up(int c, const Workspace& space) const {
-    const Cluster& cluster = clusters_.clusters[c];
+    const FrontCluster& cluster = clusters_.clusters[c];
     const Front& root = tree_.fronts[cluster.root];
     const Rows t = rows_at(space.scratch);
     kernels_.gather(t, B_, width_, tree_.unknowns.data() + cluster.first, cluster.pivots);
@@ -128,7 +128,7 @@ class Substitution {
   }
 
   void down(int c, const Workspace& space) const {
-    const Cluster& cluster = clusters_.clusters[c];
+    const FrontCluster& cluster = clusters_.clusters[c];
     const Front& root = tree_.fronts[cluster.root];
     const Rows t = rows_at(space.scratch);
     const Rows spare = t.from(cluster.pivots + root.border);
@@ -212,7 +212,7 @@ double substitution_seconds(const Front& front, bool complex, Index width) {
 
 Schedule schedule_substitution(const FrontTree& tree, const ClusterTree& clusters, int threads) {
   std::vector<Demand> demands;
-  for (const Cluster& cluster : clusters.clusters) {
+  for (const FrontCluster& cluster : clusters.clusters) {
     const Front& root = tree.fronts[cluster.root];
     double seconds = 0;
     for (int s = cluster.first_front; s <= cluster.root; ++s)

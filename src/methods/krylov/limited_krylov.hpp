@@ -88,8 +88,8 @@ class LimitedKrylov : public Iteration {
   double target_ = 0;
 
   std::vector<Complex> ritz_values_;
-  std::vector<Pole> poles_;       // those for a horizon before they were damped
-  std::deque<Complex> upcoming_;  // in the bands
+  std::vector<KrylovPole> poles_;  // those for a horizon before they were damped
+  std::deque<Complex> upcoming_;   // in the bands
   Complex pole_ = 0;
   Index uses_left_ = 0;
   Index repeated_columns_ = 0;  // that this pole has just added

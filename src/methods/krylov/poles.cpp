@@ -44,7 +44,8 @@ std::vector<Complex> boundary(const std::vector<Complex>& hull) {
 // The determinant of the residual at s is the product of (s - pole) over that of (s + value); this is the
 // logarithm of its square. A pole that came after the space had the dimension `known` has no Ritz values yet,
 // and is taken to have them at its own place, as in ADI.
-double log_residual(Complex s, std::span<const Complex> values, std::span<const Pole> poles, Index known) {
+double log_residual(Complex s, std::span<const Complex> values, std::span<const KrylovPole> poles,
+                    Index known) {
   double sum = 0;
   for (const Complex value : values) sum -= std::log(std::norm(s + value));
   for (const auto& [shift, columns, dimension] : poles) {
@@ -56,11 +57,12 @@ double log_residual(Complex s, std::span<const Complex> values, std::span<const 
 }
 
 // The stretches of the bands between their edges and the poles.
-std::vector<std::pair<double, double>> gaps_of(std::span<const double> edges, std::span<const Pole> poles) {
+std::vector<std::pair<double, double>> gaps_of(std::span<const double> edges,
+                                               std::span<const KrylovPole> poles) {
   std::vector<std::pair<double, double>> gaps;
   for (std::size_t i = 0; i < edges.size(); i += 2) {
     std::set<double> knots{edges[i], edges[i + 1]};
-    for (const Pole& pole : poles) knots.insert(std::clamp(pole.shift.imag(), edges[i], edges[i + 1]));
+    for (const KrylovPole& pole : poles) knots.insert(std::clamp(pole.shift.imag(), edges[i], edges[i + 1]));
     for (auto knot = knots.begin(); std::next(knot) != knots.end(); ++knot)
       gaps.emplace_back(*knot, *std::next(knot));
   }
@@ -90,7 +92,7 @@ double middle_of(double low, double high) {
 
 }  // namespace
 
-std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::span<const Pole> poles,
+std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::span<const KrylovPole> poles,
                                      bool real) {
   std::vector<Complex> values;
   std::vector<Complex> upper;
@@ -109,7 +111,7 @@ std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::
   return best.imag() < -tuning::nearly_real_pole * best.real() ? -std::abs(best) : shift_for(best);
 }
 
-std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::span<const Pole> poles,
+std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::span<const KrylovPole> poles,
                                     std::span<const double> edges) {
   std::vector<Complex> chosen;
   if (ritz_values.empty()) {
@@ -127,7 +129,7 @@ std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::s
   }
   std::ranges::sort(peaks, std::greater());
   Index width = 2;
-  for (const Pole& pole : poles) width = std::max(width, pole.columns);
+  for (const KrylovPole& pole : poles) width = std::max(width, pole.columns);
   const double far_better =
       static_cast<double>(width) * std::log(tuning::far_better_served);  // in each direction
   for (const auto& [height, w] : peaks) {

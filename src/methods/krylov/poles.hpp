@@ -14,7 +14,7 @@
 
 namespace lrme {
 
-struct Pole {
+struct KrylovPole {
   Complex shift;
   Index columns;    // that it has added to the space, together with its conjugate,
   Index dimension;  // and that the space had then
@@ -22,13 +22,13 @@ struct Pole {
 
 // The point on the boundary of the Ritz values' convex hull where shifted systems are solved worst. The
 // values may belong to the space as it was before the last poles. Without values there is none.
-std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::span<const Pole> poles,
+std::optional<Complex> adaptive_pole(std::span<const Complex> ritz_values, std::span<const KrylovPole> poles,
                                      bool real);
 
 // The next poles i w for bands of frequencies w, given by their edges: between each two poles or edges the
 // point where shifted systems are solved worst, the worst of them first. Those far better served are left
 // out. Without values they are the middles of the bands.
-std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::span<const Pole> poles,
+std::vector<Complex> poles_in_bands(std::span<const Complex> ritz_values, std::span<const KrylovPole> poles,
                                     std::span<const double> edges);
 
 }  // namespace lrme

@@ -60,7 +60,7 @@ class RationalKrylov : public Galerkin {
   double cut_;
   bool reuse_;
   StrategyPtr listed_;
-  std::vector<Pole> poles_;
+  std::vector<KrylovPole> poles_;
   Complex pole_ = 0;
   Index uses_left_ = 0;
 };

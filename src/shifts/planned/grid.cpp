@@ -49,7 +49,7 @@ ShiftGrid::ShiftGrid(double first, double ratio, int steps)
 std::optional<double> ShiftGrid::next(const ResidualEquation& equation, Surrogate& surrogate) {
   if (steps_++ < used_.at(point_).steps) return shift_at(point_);
   if (equation.over_target < tuning::grid_finish) return std::nullopt;
-  const Modes modes = surrogate.modes(equation);
+  const ResidualModes modes = surrogate.modes(equation);
   const std::optional<int> wanted = most_wanted(modes);
   if (!wanted) return std::nullopt;
   // The error estimate returns to the slowest shift.
@@ -62,7 +62,7 @@ std::optional<double> ShiftGrid::next(const ResidualEquation& equation, Surrogat
   return shift_at(point_);
 }
 
-double ShiftGrid::removed_by(int point, const Modes& modes) const {
+double ShiftGrid::removed_by(int point, const ResidualModes& modes) const {
   const auto damped = [&](Complex value) {
     return std::pow(damping(value, shift_at(point)), used_.at(0).steps);
   };
@@ -71,7 +71,7 @@ double ShiftGrid::removed_by(int point, const Modes& modes) const {
 
 // The surrogate places modes only roughly where it has seen no shift, so the grid grows by two points at
 // most.
-std::optional<int> ShiftGrid::most_wanted(const Modes& modes) const {
+std::optional<int> ShiftGrid::most_wanted(const ResidualModes& modes) const {
   std::set<int> near;
   for (const Complex value : modes.values) {
     const double place = std::log(std::abs(value / first_)) / std::log(ratio_);

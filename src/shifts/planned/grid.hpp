@@ -33,8 +33,8 @@ class ShiftGrid {
 
   [[nodiscard]] double shift_at(int point) const { return first_ * std::pow(ratio_, point); }
   // The share of the surrogate's residual that the usual number of steps with a point removes.
-  [[nodiscard]] double removed_by(int point, const Modes& modes) const;
-  [[nodiscard]] std::optional<int> most_wanted(const Modes& modes) const;
+  [[nodiscard]] double removed_by(int point, const ResidualModes& modes) const;
+  [[nodiscard]] std::optional<int> most_wanted(const ResidualModes& modes) const;
   [[nodiscard]] Use use_of(int point, double over_target) const;
 
   double first_;

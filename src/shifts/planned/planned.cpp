@@ -22,7 +22,7 @@ struct Candidate {
   double rate = -infinity;  // the fall of the residual's logarithm per nominal second
 };
 
-Damping damping_by(Complex shift) {
+StepDamping damping_by(Complex shift) {
   return [shift](Complex value) { return damping(value, shift); };
 }
 
@@ -144,7 +144,7 @@ class Planned : public ShiftStrategy {
   bool may_take_grid_;
   std::optional<ShiftGrid> grid_;
   Surrogate surrogate_;
-  Modes modes_;
+  ResidualModes modes_;
   std::vector<Complex> untried_;
   double new_rate_ = infinity;
   double expected_ = 0;

@@ -23,11 +23,12 @@ Eigen closed_loop_pairs(const ProjectedEquation& small) {
 
 }  // namespace
 
-Modes Surrogate::modes(const ResidualEquation& equation) {
+ResidualModes Surrogate::modes(const ResidualEquation& equation) {
   const SketchedEquation small = project(equation, false);
   if (!std::isnormal(frobenius_norm(small.w))) return {};
-  Modes modes = Modes::of(small.w, closed_loop_pairs(projected_equation(
-                                       equation, {small.A, {}, small.K, small.B, small.w, {1}})));
+  ResidualModes modes = ResidualModes::of(
+      small.w,
+      closed_loop_pairs(projected_equation(equation, {small.A, {}, small.K, small.B, small.w, {1}})));
   for (Complex& value : modes.values) value.real(-std::abs(value.real()));
   return modes;
 }

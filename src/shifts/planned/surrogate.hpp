@@ -10,7 +10,7 @@ class Surrogate : public SketchedSpace {
  public:
   // The modes of the closed loop that the residual equation leads to, with Re <= 0.
   // A residual that has vanished has none.
-  Modes modes(const ResidualEquation& equation);
+  ResidualModes modes(const ResidualEquation& equation);
 };
 
 }  // namespace lrme

@@ -9,7 +9,7 @@
 namespace lrme {
 namespace {
 
-Complex heaviest(const Modes& modes) {
+Complex heaviest(const ResidualModes& modes) {
   const Vector weights = column_norms(vcat(real(modes.parts), imag(modes.parts)));
   return shift_for(modes.values[std::ranges::max_element(weights) - weights.begin()]);
 }
@@ -20,7 +20,7 @@ class HamiltonianPairs : public PairStrategy {
       : riccati_(settings.context.pair_riccati), surrogate_(settings.window) {}
 
   ShiftPair next(const PairResidualEquation& equation) override {
-    const std::optional<Both<Modes>> modes = surrogate_.modes(riccati_ ? riccati_() : equation);
+    const std::optional<Both<ResidualModes>> modes = surrogate_.modes(riccati_ ? riccati_() : equation);
     if (!modes) return fallback_pair(equation);
     return {heaviest((*modes)[equation.shared ? 0 : 1]), heaviest((*modes)[0])};
   }

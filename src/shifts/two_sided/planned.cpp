@@ -18,14 +18,14 @@ struct PairCandidate {
   double rate = -infinity;  // the fall of the residual's logarithm per nominal second
 };
 
-Damping damping_on(int side, const ShiftPair& s) {
+StepDamping damping_on(int side, const ShiftPair& s) {
   return [side, &s](Complex value) { return damping(side, value, s); };
 }
 
 // Rates pairs on the present modes, and keeps the best.
 class ShiftSearch {
  public:
-  ShiftSearch(const Both<Modes>& modes, const PairResidualEquation& equation, bool weigh_costs)
+  ShiftSearch(const Both<ResidualModes>& modes, const PairResidualEquation& equation, bool weigh_costs)
       : modes_(modes), equation_(equation), weigh_costs_(weigh_costs) {
     for (const int side : both_sides)
       if (weigh_costs) cached_[side] = cached_shifts(*equation.sides[side].pencil);
@@ -119,7 +119,7 @@ class ShiftSearch {
     }
   }
 
-  const Both<Modes>& modes_;
+  const Both<ResidualModes>& modes_;
   const PairResidualEquation& equation_;
   bool weigh_costs_;
   Both<std::vector<Complex>> cached_;
@@ -181,7 +181,7 @@ class PlannedPairs : public PairStrategy {
 
   bool weigh_costs_;
   PairSurrogate surrogate_;
-  std::optional<Both<Modes>> modes_;
+  std::optional<Both<ResidualModes>> modes_;
   std::vector<ShiftPair> used_;
   double planned_rate_ = infinity;
   double expected_ = 0;

@@ -25,17 +25,17 @@ bool close_loops(Both<SketchedEquation>& small, double slowest) {
 }
 
 struct RitzModes {
-  Modes modes;
+  ResidualModes modes;
   Vector defects;
 };
 
 RitzModes expand(const SketchedEquation& small) {
   const Eigen pairs = eigen(small.F);
-  return {Modes::of(small.w, pairs),
+  return {ResidualModes::of(small.w, pairs),
           column_norms(vcat(small.defect * real(pairs.vectors), small.defect * imag(pairs.vectors)))};
 }
 
-double rightmost(const Modes& modes) {
+double rightmost(const ResidualModes& modes) {
   return std::ranges::max(modes.values, {}, [](Complex value) { return value.real(); }).real();
 }
 
@@ -55,7 +55,7 @@ void PairSurrogate::observe(const Both<View>& U, Index steps) {
   for (const int side : both_sides) spaces_[side].observe(U[side], steps);
 }
 
-std::optional<Both<Modes>> PairSurrogate::modes(const PairResidualEquation& equation) {
+std::optional<Both<ResidualModes>> PairSurrogate::modes(const PairResidualEquation& equation) {
   const bool quadratic = equation.sides[0].B.cols > 0;
   Both<SketchedEquation> small{spaces_[0].project(equation.sides[0], true),
                                spaces_[1].project(equation.sides[1], true)};
@@ -65,7 +65,7 @@ std::optional<Both<Modes>> PairSurrogate::modes(const PairResidualEquation& equa
   const double gap = -rightmost(ritz[0].modes) - rightmost(ritz[1].modes);
   if (quadratic && close_loops(small, std::max(gap / 2, 0.0))) ritz = {expand(small[0]), expand(small[1])};
   if (rightmost(ritz[0].modes) + rightmost(ritz[1].modes) >= 0) std::ranges::for_each(ritz, mirror_strays);
-  return Both<Modes>{std::move(ritz[0].modes), std::move(ritz[1].modes)};
+  return Both<ResidualModes>{std::move(ritz[0].modes), std::move(ritz[1].modes)};
 }
 
 }  // namespace lrme

@@ -15,7 +15,7 @@ class PairSurrogate {
   void observe(const Both<View>& U, Index steps);
 
   // The modes of the two closed loops that the residual equation leads to, unless the residual has vanished.
-  std::optional<Both<Modes>> modes(const PairResidualEquation& equation);
+  std::optional<Both<ResidualModes>> modes(const PairResidualEquation& equation);
 
  private:
   Both<SketchedSpace> spaces_;

@@ -27,18 +27,10 @@ Block feedback_change(const Problem& problem, const View& XB, const View& K, con
   return minus_low_rank(problem.pencil, K, problem.B)->apply_a(XB) * symmetric_inverse(H);
 }
 
-// In one pass.
-Vector lengths_of(const View& X) {
-  const Matrix gram = inner(X, X);
-  Vector lengths(X.cols);
-  for (Index j = 0; j < X.cols; ++j) lengths[j] = std::sqrt(gram(j, j));
-  return lengths;
-}
-
 // The norms of the columns of K. One that is zero but for rounding counts as that large.
 Vector feedback_sizes(const Problem& problem, const View& K, const Matrix& H, double X_norm) {
-  const Vector bounds = lengths_of(feedback_change(problem, problem.B, K, H));
-  Vector sizes = lengths_of(K);
+  const Vector bounds = column_norms(feedback_change(problem, problem.B, K, H));
+  Vector sizes = column_norms(K);
   for (Index j = 0; j < K.cols; ++j)
     sizes[j] = std::max(sizes[j], budget::derived_slack * budget::rounding_level * X_norm * bounds[j]);
   return sizes;
@@ -57,7 +49,7 @@ struct FeedbackError {
     if (problem.B.cols() == 0) return;
     change = feedback_change(problem, X_change(problem.B), K, H);
     sizes = feedback_sizes(problem, K, H, X_norm);
-    const Vector changes = lengths_of(change);
+    const Vector changes = column_norms(change);
     for (Index j = 0; j < change.cols(); ++j) largest = std::max(largest, ratio(changes[j], sizes[j]));
   }
 
