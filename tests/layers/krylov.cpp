@@ -165,7 +165,7 @@ TEST(a_dear_iteration_gives_way_unless_the_factors_do_not_fit) {
     return system->kind();
   };
   const auto direct_within = [&](double memory) {
-    return [&, memory] { return analyze(matrices, {LinearSolver::multifrontal, memory}); };
+    return [&, memory](bool) { return analyze(matrices, {LinearSolver::multifrontal, memory}); };
   };
   assert_true(kind_after(1, direct_within(infinity)) == LinearSolver::iterative);
   assert_true(kind_after(1e-9, direct_within(infinity)) == LinearSolver::multifrontal);
