@@ -227,6 +227,43 @@ def test_a_pressure_may_be_free_up_to_a_constant(seed, mean):
         assert la.norm(lrme.response(small, frequencies=[w])[0] - exact, 2) <= small.error_bound
 
 
+def walled(size, rate):
+    """The enclosed flow with three boundary values that obey u' = rate u. Two cross the wall, and one moves along it."""
+    given, (A, E, B, C) = enclosed(size)
+    n = len(given["B"])
+    coupling = sp.csr_matrix(([90.0, 110, 100, 8, -8, 8, -8], ([0, 5, 9, n - 2, n - 5, n - 3, n - 4], [0, 1, 2, 0, 1, 2, 2])), (n, 3))
+    whole = {
+        "A": sp.bmat([[given["A"], coupling], [None, rate * sp.identity(3)]], "csr"),
+        "E": sp.block_diag([given["E"], sp.identity(3)], "csr"),
+        "B": np.pad(given["B"], ((0, 3), (0, 0))),
+        "C": np.pad(given["C"], ((0, 0), (0, 3))),
+    }
+    return whole, np.arange(n + 3) != n - 1
+
+
+@pytest.mark.parametrize("dual", [False, True])
+@pytest.mark.parametrize("rate", [-1, 1])
+def test_an_enclosed_flow_may_keep_its_boundary_values_as_states(rate, dual):
+    given, kept = walled(8, rate)
+    given["B"][-1, 0] = rate < 0
+    A, E, B, C = (given[name] for name in "AEBC")
+    exact = direct_response(A[kept][:, kept], E[kept][:, kept], B[kept], C[:, kept], 3j)
+    left, right = (sp.csr_matrix(disguise(len(B), seed, 1)) for seed in (1, 2))
+    A, E, B, C = left @ A @ right, left @ E @ right, left @ B, C @ right
+    if dual:
+        A, E, B, C, exact = A.T, E.T, C.T, B.T, exact.T
+    small = lrme.reduce(A, B, C, E, error=1e-5, method="adi")
+    assert (small.method, small.unstable_order) == ("adi", 0)
+    assert la.norm(direct_response(small.A, small.E, small.B, small.C, 3j) + small.D - exact, 2) <= small.error_bound
+
+
+def test_a_flow_through_the_wall_of_an_enclosed_flow_is_refused():
+    given = walled(8, -1)[0]
+    given["B"][-2, 0] = 1
+    with pytest.raises(lrme.Error, match="not regular.*drives a boundary value"):
+        lrme.h2_norm(**given)
+
+
 @pytest.mark.parametrize(("name", "message"), [("B", "contradict"), ("C", "free up to a constant")])
 def test_a_port_that_needs_the_free_constant_is_refused(name, message):
     given = enclosed(8)[0]

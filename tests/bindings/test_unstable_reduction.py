@@ -24,6 +24,7 @@ BLOCKS = {
     "discrete real": (np.diag([1.3, -1.1]), True),
     "discrete double integrator": ([[1, 0.01], [0, 1]], True),
     "discrete minus one": ([[-1.0]], True),
+    "discrete double minus one": ([[-1, 1], [0, -1.0]], True),
     "discrete oscillator": (ROTATION, True),
 }
 

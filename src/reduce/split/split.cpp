@@ -89,7 +89,8 @@ bool Split::is_proven_stable() const {
 }
 
 // The cheapest clue first. The dense route refuses without naming a number, and its eigenvalues may be
-// inaccurate.
+// inaccurate. An iteration may diverge without naming the discrete eigenvalue -1, which its Cayley transform
+// takes to infinity.
 bool Split::search(std::optional<Complex> named, bool is_refusal, Index most) {
   if (modes() >= most_modes) return false;
   const auto ends_at = [&](Complex seed) { return extend(seed, most) || needed_ > most; };
@@ -97,7 +98,8 @@ bool Split::search(std::optional<Complex> named, bool is_refusal, Index most) {
   const bool is_small =
       system_.pencil().layout().global <= (named ? budget::small_gramians : budget::moderate_size);
   const bool has_ended = (is_refusal && is_small && search_densely(most)) || (named && ends_at(*named)) ||
-                         ends_at(steady_point(system_.time));
+                         ends_at(steady_point(system_.time)) ||
+                         (system_.time == Time::discrete && ends_at(-1));
   if (!has_ended && is_refusal) {
     const PencilPtr pencil = gramian_problem(stable(), controllability).open_loop();
     const std::vector<Mode> probed = probe_for_modes(pencil, settings_.limits.steps());

@@ -24,8 +24,9 @@ class Dependence {
   Op op_;
   std::vector<Index> kept_;
   std::vector<Index> algebraic_;
-  Vector weights_;      // of those, which give their rows of A the norm 1
-  Block combinations_;  // of the weighted rows: random ones among those that vanish
+  Vector weights_;               // of those, which give their rows of A the norm 1
+  Block combinations_;           // of the weighted rows: random ones among those that vanish
+  std::vector<Index> undriven_;  // the equations of the unknowns that must stay zero for that
 };
 
 }  // namespace lrme
