@@ -106,6 +106,14 @@ def test_a_faint_integrator_is_not_taken_for_a_hidden_one(method):
         lrme.h2_norm(**whole)
 
 
+@pytest.mark.parametrize("n", [60, 80, 100, 120])
+def test_a_jordan_block_is_found_however_rounding_splits_it(n):
+    whole, _ = mixed(*BLOCKS["discrete double minus one"], n=n)
+    reduced = lrme.reduce(**whole, order=10, discrete=True, method="adi")
+    assert_allclose(np.poly(reduced.A[:2, :2]), [1, 2, 1], rtol=1e-8)
+    assert peak(at(axis(True), **whole) - reduced_at(axis(True), reduced)) <= reduced.error_bound
+
+
 def test_two_free_masses_keep_their_double_pole():
     spring = np.array([[1.0, -1], [-1, 1]])
     reduced = lrme.reduce(M=np.eye(2), D=spring, K=spring, B=[1, 0], C=[1, 0], order=4)

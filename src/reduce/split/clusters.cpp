@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 #include <optional>
 
 #include "dense/decompositions.hpp"
@@ -32,6 +33,8 @@ constexpr double best_offset = 0.02;
 constexpr double converged_residual = 1e-10;
 // That of a subspace which a refinement can finish. The later vectors of a Jordan chain magnify rounding.
 constexpr double usable_residual = 1e-6;
+// A Ritz value is at rest if a pass moves it by less than this share of its distance from the point.
+constexpr double resting = 1e-6;
 // Eigenvalues belong together if this many roundings join them, as in matrices that were exported with 14
 // digits.
 constexpr double exported_roundings = 100;
@@ -45,6 +48,13 @@ double separation(Complex x, const Values& others) {
   double least = infinity;
   for (const Complex other : others) least = std::min(least, separation(x, other));
   return least;
+}
+
+// The mean of the values within this distance of x; infinite without any.
+Complex mean_near(Complex x, Values values, double distance) {
+  std::erase_if(values, [&](Complex value) { return std::abs(value - x) > distance; });
+  return values.empty() ? infinity
+                        : std::reduce(values.begin(), values.end()) / static_cast<double>(values.size());
 }
 
 // The H that makes |A Q - E Q H| least, for an orthonormal Q.
@@ -191,10 +201,24 @@ class ClusterSearch {
     return 2 * (width_ < wide || size() <= budget::small_gramians ? all : largest) >= width_;
   }
 
-  // How far this many roundings move each Ritz value. Samples show that for a Jordan block too.
+  // The solves magnify the rounding in a Jordan block, whose Ritz values then move about a mean that is at
+  // rest. This is how far each such value has moved in the last pass, and 0 for the others.
+  [[nodiscard]] Vector jitter(const Values& before) const {
+    Vector moved;
+    for (const Complex value : values_) {
+      const double distance = separation(value, point());
+      const double drift =
+          std::abs(mean_near(value, values_, distance / 10) - mean_near(value, before, distance / 10));
+      const double step = separation(value, before);
+      moved.push_back(drift <= resting * distance && step > resting * distance ? step : 0);
+    }
+    return moved;
+  }
+
+  // How far this many roundings move each Ritz value, and at least `moved`. Samples show that for a Jordan
+  // block too.
   [[nodiscard]] Vector uncertainties(const RitzSpace& space, const std::vector<Rounding>& samples,
-                                     double roundings) const {
-    Vector moved(values_.size());
+                                     double roundings, Vector moved) const {
     for (const auto& [in_entries, in_norm] : samples) {
       const Values other = eigenvalues(space.H + roundings * in_entries + in_norm);
       for (std::size_t i = 0; i < moved.size(); ++i)
@@ -216,7 +240,8 @@ class ClusterSearch {
       samples.push_back(
           {solve(space.mass, rounding_in(pencil_, test, space.Q, space.H, sample)), std::move(in_norm)});
     }
-    const Vector blur = uncertainties(space, samples, 1);
+    const Vector moved = jitter(before);
+    const Vector blur = uncertainties(space, samples, 1, moved);
     std::vector<bool> is_kept(values_.size());
     Vector distances;
     double pending = infinity;  // the least residual of those that seem unstable
@@ -225,13 +250,13 @@ class ClusterSearch {
       distances.push_back(separation(value, seed_));
       if (stability_margin(value, time_) > 4 * blur[i]) continue;
       const double residual = frobenius_norm(to_complex(space.residual) * ritz.vectors.columns(i, 1));
-      const bool rests = separation(value, before) <= 4 * blur[i] + 1e-6 * separation(value, point());
+      const bool rests = separation(value, before) <= 4 * blur[i] + resting * separation(value, point());
       is_kept[i] = width_ == size() || (rests && residual <= converged_residual * scale(value));
       if (!is_kept[i]) pending = std::min(pending, residual);
     }
     std::ranges::sort(distances);
     radius_ = distances[3 * distances.size() / 4];
-    group(is_kept, uncertainties(space, samples, exported_roundings));
+    group(is_kept, uncertainties(space, samples, exported_roundings, moved));
     const auto count = std::ranges::count(is_kept, true);
     const bool has_more = count > std::exchange(count_, count);
     return pending < std::exchange(pending_, pending) / 3 || (has_more && pending < infinity);
