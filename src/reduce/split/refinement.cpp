@@ -3,6 +3,7 @@
 // removes them.
 #include "reduce/split/refinement.hpp"
 
+#include <algorithm>
 #include <array>
 #include <cmath>
 
@@ -71,6 +72,9 @@ std::optional<RefinedCluster> refine(const System& system, const Cluster& cluste
   const double offset = contraction * cluster.gap;
   if (std::abs(value - point) > 4 * offset) point = (value.imag() < offset ? value.real() : value) + offset;
 
+  // The error of a Jordan chain of length k may grow for k - 1 steps before it falls.
+  constexpr Index longest_chain = 4;  // tuned
+  const Index chain = std::min(cluster.V.cols() / (value.imag() < offset ? 1 : 2), longest_chain);
   std::array<double, 2> last{infinity, infinity};
   for (int step = 0; step < most_steps; ++step) {
     std::array<Block, 2> bases;
@@ -80,7 +84,7 @@ std::optional<RefinedCluster> refine(const System& system, const Cluster& cluste
       const Block Y = correction(pencil, *own, point, op);
       const double change = moduli_product(system.port(side), Y);
       bases[side] = copy(own->basis(op));
-      if (!(change < last[side] / 2)) continue;
+      if (!(change < (step < chain ? infinity : last[side] / 2))) continue;
       last[side] = change;
       add(bases[side], -1, Y);
       has_gained = has_gained || change > epsilon * moduli_product(system.port(side), bases[side]);
