@@ -231,7 +231,10 @@ def walled(size, rate):
     """The enclosed flow with three boundary values that obey u' = rate u. Two cross the wall, and one moves along it."""
     given, (A, E, B, C) = enclosed(size)
     n = len(given["B"])
-    coupling = sp.csr_matrix(([90.0, 110, 100, 8, -8, 8, -8], ([0, 5, 9, n - 2, n - 5, n - 3, n - 4], [0, 1, 2, 0, 1, 2, 2])), (n, 3))
+    coupling = sp.csr_matrix(
+        ([90.0, 110, 100, 8, -8, 8, -8], ([0, 5, 9, n - 2, n - 5, n - 3, n - 4], [0, 1, 2, 0, 1, 2, 2])),
+        (n, 3),
+    )
     whole = {
         "A": sp.bmat([[given["A"], coupling], [None, rate * sp.identity(3)]], "csr"),
         "E": sp.block_diag([given["E"], sp.identity(3)], "csr"),
@@ -254,7 +257,10 @@ def test_an_enclosed_flow_may_keep_its_boundary_values_as_states(rate, dual):
         A, E, B, C, exact = A.T, E.T, C.T, B.T, exact.T
     small = lrme.reduce(A, B, C, E, error=1e-5, method="adi")
     assert (small.method, small.unstable_order) == ("adi", 0)
-    assert la.norm(direct_response(small.A, small.E, small.B, small.C, 3j) + small.D - exact, 2) <= small.error_bound
+    assert (
+        la.norm(direct_response(small.A, small.E, small.B, small.C, 3j) + small.D - exact, 2)
+        <= small.error_bound
+    )
 
 
 def test_a_flow_through_the_wall_of_an_enclosed_flow_is_refused():
