@@ -228,8 +228,8 @@ def test_a_pressure_may_be_free_up_to_a_constant(seed, mean):
 
 
 def walled(size, rate):
-    """The enclosed flow with three boundary values that obey u' = rate u. Two cross the wall, and one moves along it."""
-    given, (A, E, B, C) = enclosed(size)
+    """The enclosed flow with boundary values that obey u' = rate u: two across the wall, one along it."""
+    given = enclosed(size)[0]
     n = len(given["B"])
     coupling = sp.csr_matrix(
         ([90.0, 110, 100, 8, -8, 8, -8], ([0, 5, 9, n - 2, n - 5, n - 3, n - 4], [0, 1, 2, 0, 1, 2, 2])),
@@ -266,7 +266,7 @@ def test_an_enclosed_flow_may_keep_its_boundary_values_as_states(rate, dual):
 def test_a_flow_through_the_wall_of_an_enclosed_flow_is_refused():
     given = walled(8, -1)[0]
     given["B"][-2, 0] = 1
-    with pytest.raises(lrme.Error, match="not regular.*drives a boundary value"):
+    with pytest.raises(lrme.Error, match=r"not regular.*drives a boundary value"):
         lrme.h2_norm(**given)
 
 
