@@ -4,6 +4,7 @@
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
+#include "system/partition.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
 
@@ -16,6 +17,16 @@ std::string feedback_name(const Inputs& inputs) {
   require(!has_k || !inputs.has("Kf"),
           "K and Kf are both given, and beside A each is the feedback; take one");
   return has_k ? "K" : inputs.has("Kf") ? "Kf" : "";
+}
+
+// Reduced integration leaves a singular M without a row of zeros, whose rank takes long to find. The search
+// near a target needs none, since it does not reach the infinite eigenvalues.
+bool can_keep_mass(const Inputs& inputs, const Options& options) {
+  const Index n = inputs.second_order_size();
+  if (options.rightmost || n <= budget::moderate_size || 20 * options.count > n || inputs.ranks().size() > 1)
+    return false;
+  const auto M = inputs.get("M").to_csr();
+  return M->rows == n && M->cols == n && !is_descriptor(Layout(n), *M);
 }
 
 Realization model_of(Inputs& inputs, const std::string& feedback, const ModelSettings& settings) {
@@ -57,7 +68,9 @@ Result solve_poles(Inputs& inputs, const Options& options, const Monitor& monito
           "the options target and rightmost are both given; take one");
   const PoleRequest request{options.count, options.target, options.rightmost, time_of(options)};
   const std::string feedback = feedback_name(inputs);
-  const Realization model = model_of(inputs, feedback, model_settings(options, request.time));
+  ModelSettings settings = model_settings(options, request.time);
+  settings.keeps_singular_e = can_keep_mass(inputs, options);
+  const Realization model = model_of(inputs, feedback, settings);
   const auto [poles, run] = find_poles(model, request, solve_settings(options, request.time, monitor));
 
   Verdict verdict = judge_poles(poles, request, options.tol);

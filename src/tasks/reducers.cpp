@@ -1,9 +1,9 @@
 #include "tasks/reducers.hpp"
 
+#include <algorithm>
 #include <memory>
 #include <utility>
 
-#include <algorithm>
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
 #include "tasks/settings.hpp"
@@ -36,6 +36,7 @@ struct KeptReducer {
   System system;
   Reducer reducer;
   bool is_usable = false;  // its last solve has ended, and not by a failure or a request to stop
+  bool has_served_modal = false;
 };
 
 }  // namespace
@@ -54,11 +55,17 @@ Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monit
   try {
     Result result = task(kept->reducer);
     kept->is_usable = result.status != LRME_INTERRUPTED;
+    if (options.technique == "modal") kept->has_served_modal = true;
     return result;
   } catch (...) {
     inputs.derived().reset();
     throw;
   }
+}
+
+bool has_modal_reducer(Inputs& inputs, const Options& options) {
+  const auto kept = std::static_pointer_cast<KeptReducer>(inputs.derived());
+  return kept && kept->has_served_modal && kept->options == gramian_options(options);
 }
 
 Result result_of(const Reduction& reduction, const Reducer& reducer) {

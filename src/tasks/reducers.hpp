@@ -14,6 +14,9 @@ namespace lrme {
 Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monitor,
                     const std::function<Result(Reducer&)>& task);
 
+// Whether the kept one has these options, and has made a modal truncation.
+bool has_modal_reducer(Inputs& inputs, const Options& options);
+
 // With the verdict, the remarks and the fields of the run.
 Result result_of(const Reduction& reduction, const Reducer& reducer);
 

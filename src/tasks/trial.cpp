@@ -5,19 +5,25 @@
 
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
+#include "tasks/reducers.hpp"
 #include "tasks/settings.hpp"
 
 namespace lrme {
 namespace {
 
-// Shifts, limits and initial guesses all ask for another iteration. A small model has the dense route, but
-// only this one has the real modes of a modal truncation.
-bool is_worth_a_trial(const TaskInfo& task, const Inputs& inputs, const Options& options) {
+// A small model has the dense route, and one that the other routes have solved stays with them. But only this
+// route has the real modes of a modal truncation, whose form must not depend on earlier solves.
+bool may_gain(Inputs& inputs, const Options& options) {
+  if (options.technique == "modal") return !has_modal_reducer(inputs, options);
+  return !inputs.has_general_model() && inputs.second_order_size() > budget::small_gramians;
+}
+
+// Shifts, limits and initial guesses all ask for another iteration.
+bool is_worth_a_trial(const TaskInfo& task, Inputs& inputs, const Options& options) {
   return (task.equations & solves::structure) != 0 && !options.discrete && inputs.is_second_order() &&
          inputs.has("D") && !inputs.has("U") && !inputs.has("K0") && !inputs.has("Z0") &&
-         !options.max_steps && options.max_rank == 0 && !inputs.has_general_model() &&
-         solve_settings(options, Time::continuous, {}).is_automatic() &&
-         (inputs.second_order_size() > budget::small_gramians || options.technique == "modal");
+         !options.max_steps && options.max_rank == 0 &&
+         solve_settings(options, Time::continuous, {}).is_automatic() && may_gain(inputs, options);
 }
 
 bool is_answer(const Result& result) {

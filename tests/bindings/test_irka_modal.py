@@ -109,6 +109,17 @@ def test_modes_that_cancel_each_other_are_no_model():
         reduce({"A": A, "B": np.eye(20)[:, [0]], "C": np.eye(20)[[-1]]}, "modal", 3)
 
 
+def test_a_hidden_integrator_does_not_spoil_the_steady_state():
+    n = 30
+    L = sp.diags([-1.0, 2, -1], [-1, 0, 1], shape=(n, n)).toarray()
+    L[0, 0] = L[-1, -1] = 1
+    T = np.linalg.qr(np.random.default_rng(0).normal(size=(n, n)))[0]
+    B, C = T[:, [0]] - T[:, [7]], T[:, [3]].T
+    small = reduce({"A": -T @ L @ T.T, "B": B, "C": C}, "modal", 6)
+    steady = np.linalg.pinv(L)[3, [0, 7]] @ [1, -1]
+    assert lrme.response(small, frequencies=[0]).item() == pytest.approx(steady, rel=1e-5)
+
+
 def test_a_pair_is_not_cut():
     solution = reduce(resonant(1, 5), "modal", 3)
     assert (solution.order, "no further mode" in solution.message) == (2, True)

@@ -40,6 +40,13 @@ def strip(kind="clamped"):
     return model
 
 
+def short_chain(n=40):
+    K = scipy.sparse.diags([-1.0, 2, -1], [-1, 0, 1], shape=(n, n), format="csr")
+    M = scipy.sparse.diags(1 + 0.3 * np.sin(np.arange(n)), format="csr")
+    ports = builders.unit(n, -1, n - 4, n - 7)
+    return {"M": M, "D": 0.002 * M + 0.02 * K, "K": K, "B": ports, "C": ports.T}
+
+
 KINDS = ["clamped", "dampers", "massless", "units", "free"]
 
 
@@ -182,6 +189,42 @@ def test_another_order_takes_no_factorisation():
     assert (again.method, again.order, again.factorizations, again.steps) == ("lanczos", 8, 0, 0)
 
 
+def test_a_modal_truncation_does_not_depend_on_earlier_solves():
+    equation = lrme.Equation("reduce", **short_chain(), order=8)
+    assert equation.solve().method == "dense"
+    assert equation.set(technique="modal").solve().K.shape == (8, 8)
+
+
+def test_another_order_of_nonsymmetric_modes_starts_no_new_trial():
+    model = short_chain(210)
+    model |= {"K": model["K"] + 1e-4 * scipy.sparse.triu(model["K"]), "D": 2 * model["M"] + model["K"]}
+    equation = lrme.Equation("reduce", **model, order=4, technique="modal")
+    assert equation.solve().steps > 0
+    assert equation.set(order=3).solve().steps == 0
+
+
+@pytest.mark.parametrize("order", [2, 5])
+def test_match_dc_holds_where_static_deflections_take_most_of_the_order(order):
+    model = short_chain()
+    small = lrme.reduce(**model, order=order, technique="modal", match_dc=True)
+    error, steady = errors(model, small, [0])
+    assert error < 1e-10 * steady
+
+
+@pytest.mark.parametrize("options", [{"technique": "irka"}, {"match_dc": True}])
+def test_the_order_of_a_first_order_result_may_exceed_the_number_of_modes(options):
+    assert lrme.reduce(**short_chain(10), order=14, method="lanczos", **options).order == 14
+
+
+def test_the_weights_of_lqg_scale_the_error_of_the_projection():
+    model, options = short_chain(100), {"order": 4, "lqg": True, "method": "lanczos", "tol": 1e-4}
+    model["D"] = model["M"] + model["K"]
+    plain = lrme.reduce(**model, **options)
+    scaled = model | {"B": model["B"] / 2**8, "C": model["C"] / 2**12}
+    weighted = lrme.reduce(**scaled, Q=2.0**24 * np.eye(3), R=np.eye(3) / 2**16, **options)
+    assert weighted.projection_error == pytest.approx(plain.projection_error, rel=0.1, abs=0)
+
+
 def test_a_heavily_damped_chain_is_handed_over():
     model = lrme.example("chain", 400)
     solution = lrme.lyap(model)
@@ -232,14 +275,27 @@ def test_the_examples_are_the_structures_that_they_claim_to_be(name, size):
         assert stretch == pytest.approx(7850**2 * 0.05 * 0.03 / 210e9 / 3, rel=0.03)
 
 
-@pytest.mark.parametrize("name", ["solid_reduced_integration", "strip_free"])
-def test_an_exported_structure_is_reduced(name):
+def exported(name):
     path = Path(os.environ.get("LRME_DATA", "")) / f"{name}.mat"
     if not path.is_file():
         pytest.skip("LRME_DATA does not name a folder of benchmark models")
     stored = scipy.io.loadmat(path)
-    model = {name: stored[name] for name in "MDKBC"}
+    return {key: stored[key] for key in "MDKBC"}
+
+
+@pytest.mark.parametrize("name", ["solid_reduced_integration", "strip_free"])
+def test_an_exported_structure_is_reduced(name):
+    model = exported(name)
     small = lrme.reduce(**model, order=30)
     error, peak = errors(model, small, [170, 1000, 2e4])
     assert small.method == "lanczos"
     assert error < 1e-3 * peak
+
+
+def test_the_poles_of_a_solid_need_no_rank_of_its_singular_mass():
+    model = exported("solid_reduced_integration")
+    squares, shapes = scipy.sparse.linalg.eigsh(model["K"], 2, model["M"], sigma=0)
+    damping = np.diag(shapes.T @ model["D"] @ shapes) / np.diag(shapes.T @ model["M"] @ shapes)
+    expected = np.concatenate([np.roots([1, d, k]) for d, k in zip(damping, squares, strict=True)])
+    found = lrme.poles(**{name: model[name] for name in "MDK"}, count=4).poles @ [1, 1j]
+    np.testing.assert_allclose(np.sort_complex(1j * found), np.sort_complex(1j * expected), rtol=1e-6)

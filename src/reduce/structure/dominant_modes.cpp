@@ -36,12 +36,14 @@ std::vector<Index> by_dominance(const ModalModel& model) {
 }
 
 // The narrower side gives the exact steady state. Dampers excite the dropped modes too, and take part if
-// there is room. Static deflections get at most half of it.
-Matrix static_forces(const ModalModel& model, Index room) {
+// there is room. Static deflections get at most half of it, unless the steady state must be matched.
+Matrix static_forces(const ModalModel& model, Index room, bool match_dc) {
   const Matrix& input = model.input.constant;
   const Matrix& output = model.output.constant;
   Matrix forces = output.cols() < input.cols() && frobenius_norm(output) > 0 ? output : input;
-  if (2 * forces.cols() > room) return {forces.rows(), 0};
+  require(!match_dc || forces.cols() <= room, "match-dc needs ", forces.cols(),
+          " positions for static deflections, but the order leaves ", room, "; take the variant first-order");
+  if (!match_dc && 2 * forces.cols() > room) return {forces.rows(), 0};
   const Matrix dampers = real(model.modes.dampers);
   return 2 * (forces.cols() + dampers.cols()) <= room ? hcat(forces, dampers) : forces;
 }
@@ -74,15 +76,17 @@ ModalModel projected_on(const Matrix& T, const ModalModel& model) {
 
 }  // namespace
 
-Reduction dominant_modes(const System& system, const LanczosSpace& space, Index order) {
+Reduction dominant_modes(const System& system, const LanczosSpace& space,
+                         const ReductionSettings& reduction) {
   const Modes& modes = space.modes();
+  const Index order = std::min(reduction.order, modes.count());
   require(order > 0, "this technique needs the option order, and cannot choose one for an error");
   require(order >= modes.rigid, "the order is ", order, ", but the model has ", modes.rigid,
           " rigid-body modes, and all of them stay");
   const ModalProjection projection(system.model, space, modes);
   const ModalModel whole{modes, projection.input(system.B), projection.output(system.C)};
-  const Matrix forces =
-      order < modes.count() ? static_forces(whole, order - modes.rigid) : Matrix(modes.count(), 0);
+  const Matrix forces = order < modes.count() ? static_forces(whole, order - modes.rigid, reduction.match_dc)
+                                              : Matrix(modes.count(), 0);
   std::vector<Index> kept = by_dominance(whole);
   kept.resize(order - forces.cols());
   const Matrix T = basis_for(modes, kept, forces);

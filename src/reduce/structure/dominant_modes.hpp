@@ -10,6 +10,6 @@ namespace lrme {
 
 // Of the projected system, in whose states the bases are. It keeps the rigid-body modes, and then those with
 // the highest resonances. The bound is the largest error against the projected system.
-Reduction dominant_modes(const System& system, const LanczosSpace& space, Index order);
+Reduction dominant_modes(const System& system, const LanczosSpace& space, const ReductionSettings& reduction);
 
 }  // namespace lrme

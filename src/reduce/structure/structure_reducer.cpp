@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "dense/decompositions.hpp"
 #include "lowrank/products.hpp"
 #include "reduce/structure/dominant_modes.hpp"
 #include "runtime/error.hpp"
@@ -35,6 +36,13 @@ Run with_projected(Run run, const Run& small) {
   return run;
 }
 
+// The bound of lqg is that of the weighted model, in which an error of the response grows by at most this.
+double gain_of_weights(const ReductionSettings& reduction) {
+  const double q = reduction.Q.empty() ? 1 : norm(reduction.Q);
+  const double r = reduction.R.empty() ? 1 : std::ranges::min(symmetric_eigen(reduction.R).values);
+  return std::isnormal(q) && r > 0 ? std::sqrt(q / r) : 1;
+}
+
 }  // namespace
 
 StructureReducer::StructureReducer(const System& system, const SolveSettings& settings)
@@ -53,7 +61,7 @@ Reduction StructureReducer::reduce(const TechniqueInfo& technique, const Reducti
   const bool keeps_modes = std::string_view(technique.name) == "modal" && reduction.variant == "auto";
   return apply(
       [&](Reducer& reducer, const ReductionSettings& small) {
-        if (keeps_modes) return dominant_modes(system_, space_, small.order);
+        if (keeps_modes) return dominant_modes(system_, space_, small);
         Reduction result = technique.reduce(reducer, small);
         reducer.check(result, small);
         return result;
@@ -72,10 +80,11 @@ Reduction StructureReducer::apply(const Technique& technique, const ReductionSet
   Stop stop = driver.widen_to(wanted, reduction.order * 3 / 2 + spare);
   driver.give_up_trial(stop);
 
+  const double weight = gain_of_weights(reduction);
   // A space that gets no further leaves a larger bound, and no failure.
   const auto tighten = [&](double bound) {
     const Index before = space_.modes().count();
-    const double target = projection_share * std::max(bound, driver.rounding()) / driver.size();
+    const double target = projection_share * std::max(bound / weight, driver.rounding()) / driver.size();
     if (stop == Stop::reached && driver.widen_to(target) == Stop::interrupted) stop = Stop::interrupted;
     return space_.modes().count() > before;
   };
@@ -88,9 +97,9 @@ Reduction StructureReducer::apply(const Technique& technique, const ReductionSet
   double lost = 0;
   const auto reduce_projected = [&] {
     run = driver.conclude(stop);
-    lost = run.accuracy.error * driver.size();
+    lost = weight * run.accuracy.error * driver.size();
     ReductionSettings small = reduction;
-    small.order = std::min(small.order, space_.modes().count() * (small.variant == "first-order" ? 2 : 1));
+    small.order = std::min(small.order, 2 * space_.modes().count());
     const double left = asked > 0 ? std::max(1 - lost / asked, 0.5) : 1;
     small.error *= left;
     small.relative_error *= left;

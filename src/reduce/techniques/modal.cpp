@@ -43,7 +43,7 @@ class DominantModes {
       const Block I = scatter(layout, Matrix::identity(layout.global));
       return add_modes(I, I);
     }
-    search_around(system_.time == Time::discrete ? 1 : 0, slowest);
+    search_around(steady_point(system_.time), slowest);
     for (const ModalPart& lead : modal_parts(stand_in, system_.time)) {
       if (2 * lead.dominance < least_dominance()) break;
       if (!is_covered(lead.pole))
@@ -157,10 +157,11 @@ class DominantModes {
   std::vector<Disc> discs_;
 };
 
-// That of the stable part. The model's own solve is the more accurate, unless it has a pole there.
+// That of the stable part. The model's own solve is the more accurate, unless it has a pole there, even one
+// that the inputs or the outputs do not see.
 Matrix steady_state(const System& system, const StandIn& stand_in) {
   const PhaseScope phase(Phase::verify);
-  const Complex s = system.time == Time::discrete ? 1 : 0;
+  const Complex s = steady_point(system.time);
   const Matrix near = real(transfer_function(stand_in.stable)(s));
   std::optional<ComplexMatrix> H = frequency_response(system, 0);
   const auto kept = unless_singular([&] { return transfer_function(stand_in.unstable)(s); });
@@ -169,8 +170,9 @@ Matrix steady_state(const System& system, const StandIn& stand_in) {
   if (system.time == Time::discrete) {
     for (const Matrix& M : system.polynomial) exact -= M;
   }
-  const bool agrees = norm(exact - near) <= 2 * stand_in.truncation.error_bound.value_or(0);
-  return agrees || stand_in.unstable.order() == 0 ? exact : near;
+  const std::optional<double>& bound = stand_in.truncation.error_bound;
+  const bool is_trusted = bound ? norm(exact - near) <= 2 * *bound : stand_in.unstable.order() == 0;
+  return is_trusted ? exact : near;
 }
 
 }  // namespace
@@ -187,8 +189,7 @@ Reduction reduce_modal(Reducer& reducer, const ReductionSettings& reduction) {
   if (stand_in.order > 0 && stand_in.truncation.run.stop != Stop::interrupted) modes.search(stand_in.stable);
 
   ReducedModel model = modes.model();
-  model.D =
-      steady_state(system, stand_in) - real(transfer_function(model)(system.time == Time::discrete ? 1 : 0));
+  model.D = steady_state(system, stand_in) - real(transfer_function(model)(steady_point(system.time)));
   const Index missing = stand_in.order - model.order();
   Reduction result = std::move(stand_in).replaced_by(model);
   if (missing > 0)
