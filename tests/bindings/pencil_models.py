@@ -96,9 +96,8 @@ def mechanism(n=12):
     return M, D, K, G
 
 
-def index_3():
-    M, D, K, G = mechanism()
-    n = len(M)
+def index_3(n=12):
+    M, D, K, G = mechanism(n)
     A = sp.bmat([[None, np.eye(n), None], [-K, -D, -G.T], [G, None, None]]).toarray()
     E = la.block_diag(np.eye(n), M, np.zeros((3, 3)))
     return Model(A, E, ports(len(A), 4, slice(n, 2 * n)), ports(len(A), 5).T, 2 * (n - 3))

@@ -11,7 +11,7 @@ import scipy.linalg as la
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
 from numpy.testing import assert_allclose
-from pencil_models import MODELS, banded, circuit, disguise, first_order, mechanism, ports, structures
+from pencil_models import MODELS, banded, circuit, disguise, first_order, index_3, mechanism, ports, structures
 
 
 def full(solution):
@@ -38,6 +38,17 @@ def test_the_gramian_is_that_of_the_finite_part(kind, method, transpose, seed):
         "lyap", **model.changed(left, right).matrices(), method=method, transpose=transpose
     ).solve()
     assert solution.method == method
+    back = left.T if transpose else right
+    assert_near(back @ full(solution) @ back.T, (model.dual() if transpose else model).gramian(), 1e-6)
+
+
+@pytest.mark.parametrize("seed", [0, 2])
+@pytest.mark.parametrize("transpose", [False, True])
+def test_a_few_constraints_among_many_unknowns(transpose, seed):
+    model = index_3(40)
+    left, right = (disguise(83, seed), disguise(83, 10 + seed)) if seed else (np.eye(83), np.eye(83))
+    solution = lrme.lyap(**model.changed(left, right).matrices(), method="adi", transpose=transpose)
+    assert solution.method == "adi"
     back = left.T if transpose else right
     assert_near(back @ full(solution) @ back.T, (model.dual() if transpose else model).gramian(), 1e-6)
 

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <iterator>
 
 #include "lowrank/orthogonal.hpp"
@@ -19,11 +20,56 @@
 namespace lrme {
 namespace {
 
+// take_rows and place_rows for distinct rows on one rank. Long runs of consecutive rows are copied whole.
+class RowRuns {
+ public:
+  RowRuns(const Layout& whole, std::vector<Index> rows)
+      : whole_(whole),
+        part_(std::ssize(rows)),
+        rows_(std::move(rows)),
+        others_(other_indices(whole.local, rows_)) {
+    for (Index k = 0; k < part_.local; ++k) {
+      if (k == 0 || rows_[k] != rows_[k - 1] + 1) starts_.push_back(k);
+    }
+    constexpr Index long_run = 32;  // a heuristic
+    if (long_run * std::ssize(starts_) > part_.local)
+      starts_.clear();
+    else
+      starts_.push_back(part_.local);
+  }
+
+  [[nodiscard]] const std::vector<Index>& others() const { return others_; }
+
+  [[nodiscard]] Block take(const View& X) const {
+    if (starts_.empty()) return take_rows(part_, X, rows_);
+    Block Y(part_, X.cols);
+    for (std::size_t k = 0; k + 1 < starts_.size(); ++k)
+      set_rows(Y, starts_[k], rows_of(X, rows_[starts_[k]], run(k)));
+    return Y;
+  }
+  [[nodiscard]] Block place(const View& X) const {
+    if (starts_.empty()) return place_rows(whole_, X, rows_);
+    Block Y(whole_, X.cols);
+    for (std::size_t k = 0; k + 1 < starts_.size(); ++k)
+      set_rows(Y, rows_[starts_[k]], rows_of(X, starts_[k], run(k)));
+    for (const Index i : others_) std::fill_n(Y.row(i), X.cols, 0.0);
+    return Y;
+  }
+
+ private:
+  [[nodiscard]] Layout run(std::size_t k) const { return Layout(starts_[k + 1] - starts_[k]); }
+
+  Layout whole_, part_;
+  std::vector<Index> rows_, others_;
+  std::vector<Index> starts_;  // of the runs, and the end of the last; empty if they are short
+};
+
 class AnyIndex final : public Descriptor {
  public:
   AnyIndex(const WholePencil& whole, Minor minor, Time time, const LinearSolverSettings& solver)
       : Descriptor(whole.pencil, mass_pencil({}, submatrix(*whole.E, minor.rows, minor.cols), solver)),
-        minor_(std::move(minor)),
+        rows_(model_layout(), std::move(minor.rows)),
+        cols_(model_layout(), std::move(minor.cols)),
         expansion_(*whole.A, *whole.E, solver),
         dynamic_(model_layout(), whole.dynamic) {
     if (expansion_.degree() > states().local) refuse_structure("E is too close to matrices of lower rank");
@@ -31,6 +77,9 @@ class AnyIndex final : public Descriptor {
     const Support used = support(model_layout(), *whole.dynamic);
     has_spare_rows_ = std::ranges::count(used.rows, true) > states().local;
     has_spare_cols_ = std::ranges::count(used.cols, true) > states().local;
+    constant_term_ = expansion_.constant_term();
+    if (constant_term_ && !(products_match_solves(Op::plain) && products_match_solves(Op::transposed)))
+      constant_term_.reset();
     if (expansion_.degree() < states().local) constrain(time, expansion_.degree() == 0);
   }
 
@@ -57,10 +106,10 @@ class AnyIndex final : public Descriptor {
     constexpr Index few = 32;  // tuned
     if (has_spare_equations(flip(op)) || model_layout().local - states().local > few)
       return allowed_part(Z, op);
-    Block X = place_rows(model_layout(), Z, unknowns(op));
-    auto& [indices, rows] = others_[op == Op::plain ? 0 : 1];
-    if (indices.empty()) {
-      indices = other_indices(model_layout().local, unknowns(op));
+    Block X = unknowns(op).place(Z);
+    const std::vector<Index>& indices = unknowns(op).others();
+    Block& rows = other_rows_[op == Op::plain ? 0 : 1];
+    if (rows.cols() == 0) {
       const Layout others(std::ssize(indices));
       const Block units =
           place_rows(model_layout(), scatter(others, Matrix::identity(others.local)), indices);
@@ -78,20 +127,26 @@ class AnyIndex final : public Descriptor {
   [[nodiscard]] Block pad(const View& EZ, Op op) const override {
     return whole_->apply_e(allowed_part(inverse_e_->solve(copy(EZ), op), op), op);
   }
-  [[nodiscard]] Block state_equations(const View& X, Op op) const override {
-    return take_rows(states(), X, equations(op));
-  }
+  [[nodiscard]] Block state_equations(const View& X, Op op) const override { return equations(op).take(X); }
 
  private:
-  // The unknowns that are no states, and their rows of T, transposed.
-  struct Others {
-    std::vector<Index> indices;
-    Block rows;
-  };
-
   // P_r times the vectors with Z at K.
   [[nodiscard]] Block allowed_part(const View& Z, Op op) const {
-    return expansion_.residue(dynamic_.apply(place_rows(model_layout(), Z, unknowns(op)), op), op);
+    Block X = unknowns(op).place(Z);
+    if (!constant_term_) return allowed_by_solves(X, op);
+    add(X, 1, constant_term_->apply(whole_->apply_a(X, op), op));
+    return X;
+  }
+  [[nodiscard]] Block allowed_by_solves(const View& X, Op op) const {
+    return expansion_.residue(dynamic_.apply(X, op), op);
+  }
+
+  // I + F_0 A loses digits where its terms cancel.
+  [[nodiscard]] bool products_match_solves(Op op) const {
+    const Block z = random_block(states(), 1, 14);
+    return std::ranges::equal(
+        values_of(allowed_part(z, op)), values_of(allowed_by_solves(unknowns(op).place(z), op)),
+        [](double x, double y) { return std::abs(x - y) <= full_accuracy * (1 + std::abs(y)); });
   }
 
   [[nodiscard]] Block project(const View& Z, Op op) const override {
@@ -100,11 +155,11 @@ class AnyIndex final : public Descriptor {
 
   // The vector in the range of E that has F in the rows I.
   [[nodiscard]] Block to_whole(const View& F, Op op) const override {
-    if (!has_spare_equations(op)) return place_rows(model_layout(), F, equations(op));
-    return dynamic_.apply(place_rows(model_layout(), inverse_e_->solve(copy(F), op), unknowns(op)), op);
+    if (!has_spare_equations(op)) return equations(op).place(F);
+    return dynamic_.apply(unknowns(op).place(inverse_e_->solve(copy(F), op)), op);
   }
   [[nodiscard]] Block from_whole(const View& X, Op op) const override {
-    if (!has_spare_equations(flip(op))) return take_rows(states(), X, unknowns(op));
+    if (!has_spare_equations(flip(op))) return unknowns(op).take(X);
     return inverse_e_->solve(momentum(X, op), op);
   }
 
@@ -112,20 +167,20 @@ class AnyIndex final : public Descriptor {
   [[nodiscard]] Block momentum(const View& X, Op op) const {
     return state_equations(dynamic_.apply(X, op), op);
   }
-  [[nodiscard]] const std::vector<Index>& equations(Op op) const {
-    return op == Op::plain ? minor_.rows : minor_.cols;
-  }
-  [[nodiscard]] const std::vector<Index>& unknowns(Op op) const { return equations(flip(op)); }
+  [[nodiscard]] const RowRuns& equations(Op op) const { return op == Op::plain ? rows_ : cols_; }
+  [[nodiscard]] const RowRuns& unknowns(Op op) const { return equations(flip(op)); }
   [[nodiscard]] bool has_spare_equations(Op op) const {
     return op == Op::plain ? has_spare_rows_ : has_spare_cols_;
   }
 
-  Minor minor_;
+  RowRuns rows_, cols_;  // I and K
   Expansion expansion_;
   SparseOperator dynamic_;
-  bool has_spare_rows_ = false;  // E has entries outside the rows I
+  std::unique_ptr<SparseOperator> constant_term_;  // F_0, if products with it replace the solves
+  bool has_spare_rows_ = false;                    // E has entries outside the rows I
   bool has_spare_cols_ = false;
-  mutable std::array<Others, 2> others_;  // for each Op, once they are needed
+  // For each Op, once they are needed: the rows of T for the unknowns that are no states, transposed.
+  mutable std::array<Block, 2> other_rows_;
 };
 
 // Products rest on the ranks that were found, and solves on the whole pencil, so a wrong rank sets them

@@ -87,6 +87,42 @@ std::vector<Block> Expansion::expand(const Series& series, const View& B, Op op,
 
 Block Expansion::residue(const View& B, Op op) const { return std::move(expand(series_, B, op, -1)[0]); }
 
+// Entry (j, i) of the inverse grows at most like s^(c_i - d_j). So F_0 is zero outside the columns of the
+// differentiated equations and the rows of the algebraic unknowns.
+std::unique_ptr<SparseOperator> Expansion::constant_term() const {
+  const Index n = std::ssize(places_[0]);
+  std::vector<Index> differentiated;
+  std::vector<Index> algebraic;
+  for (Index i = 0; i < n; ++i) {
+    if (places_[0][i].offset > 0) differentiated.push_back(i);
+    if (places_[1][i].offset == 0) algebraic.push_back(i);
+  }
+  // A heuristic: a product with that many full columns costs about as much as the solves.
+  if (std::ssize(differentiated) + std::ssize(algebraic) > std::min<Index>(32, n / 4)) return nullptr;
+
+  const Layout layout(n);
+  std::vector<Triplet> entries;
+  for (const Op op : {Op::plain, Op::transposed}) {
+    const std::vector<Index>& lines = op == Op::plain ? differentiated : algebraic;
+    constexpr Index batch = 8;
+    for (Index first = 0; first < std::ssize(lines); first += batch) {
+      Block units = zeros(layout, std::min(batch, std::ssize(lines) - first));
+      for (Index k = 0; k < units.cols(); ++k) units.row(lines[first + k])[k] = 1;
+      const Block F = std::move(expand(series_, units, op, 0)[1]);
+      for (Index i = 0; i < n; ++i) {
+        for (Index k = 0; k < F.cols(); ++k) {
+          const double value = F.row(i)[k];
+          if (std::abs(value) < std::numeric_limits<double>::min()) continue;
+          if (op == Op::plain) entries.push_back({i, lines[first + k], value});
+          if (op != Op::plain && places_[0][i].offset == 0) entries.push_back({lines[first + k], i, value});
+        }
+      }
+    }
+  }
+  return std::make_unique<SparseOperator>(layout,
+                                          std::make_shared<const Csr>(csr_from_triplets(n, n, entries)));
+}
+
 Expansion::Series Expansion::perturbed(std::uint64_t seed) const {
   constexpr double change = 1e-12;  // far above rounding, and far below what an entry that counts can bear
   Series series;

@@ -27,6 +27,8 @@ class Expansion {
   // F_-1 B, F_0 B, F_1 B, ..., with zeros for the entries that are only rounding. There are at least two, and
   // no more than are needed.
   [[nodiscard]] std::vector<Block> coefficients(const View& B, Op op) const;
+  // F_0, with which P_r = I + F_0 A. Null unless few of its rows and columns hold all its entries.
+  [[nodiscard]] std::unique_ptr<SparseOperator> constant_term() const;
 
  private:
   // Null where a term is zero.
