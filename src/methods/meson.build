@@ -24,6 +24,7 @@ sources += files(
   'krylov/search_space.cpp',
   'krylov/small_equation.cpp',
   'lanczos/damping.cpp',
+  'lanczos/modal_loop.cpp',
   'lanczos/modes.cpp',
   'lanczos/space.cpp',
   'newton/line_search.cpp',

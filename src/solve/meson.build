@@ -7,6 +7,7 @@ sources += files(
   'stability.cpp',
   'verdict.cpp',
   'lanczos/equation.cpp',
+  'lanczos/modal_newton.cpp',
   'lanczos/projection.cpp',
   'lanczos/response.cpp',
   'lanczos/spillover.cpp',

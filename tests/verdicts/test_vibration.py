@@ -155,10 +155,11 @@ def test_a_gramian_has_the_residual_that_is_reported(kind, transpose):
 
 
 @pytest.mark.parametrize("transpose", [False, True])
-@pytest.mark.parametrize("kind", KINDS)
-def test_a_gain_meets_kalmans_identity(kind, transpose):
+@pytest.mark.parametrize(("kind", "ports"), [*((kind, None) for kind in KINDS), ("dampers", 1)])
+def test_a_gain_meets_kalmans_identity(kind, ports, transpose):
     """(I + L)* R (I + L) = R + H* H, with control so cheap that the feedback reshapes the low modes."""
     model = strip(kind)
+    model |= {"B": model["B"][:, :ports], "C": model["C"][:ports]}
     m = len(model["C"])
     R = np.diag(1e-14 * np.arange(1, m + 1))
     solution = lrme.care(**model, R=R, transpose=transpose, method="lanczos", tol=1e-8)

@@ -165,13 +165,26 @@ void LanczosSpace::append(Block forces) {
   Vector scales = column_norms(triangular_factor(forces));
   for (double& scale : scales) scale = scale > 0 ? 1 / scale : 0;
   forces = forces * Matrix::diagonal(scales);
+  // A step at the first pole couples only to the last two blocks. Once those are removed, one pass over the
+  // whole basis is enough if it changes as little as a second one would.
+  constexpr double slight = 1e-4;
+  const Index recent = std::min(V_.cols(), 2 * forces.cols());
+  if (recent > 0) {
+    const Index first = V_.cols() - recent;
+    add_product(forces, Y_.columns(first, recent), -inner(V_.columns(first, recent), forces));
+  }
   for (int pass = 0; pass < 4 && forces.cols() > 0; ++pass) {
-    if (V_.cols() > 0) add_product(forces, Y_, -inner(V_, forces));
+    double change = infinity;
+    if (V_.cols() > 0) {
+      const Block along = Y_ * inner(V_, forces);
+      add(forces, -1, along);
+      change = norm(along);
+    }
     auto [unused, values, directions] = svd(triangular_factor(forces));
     std::erase_if(values, [&](double value) { return value < (pass == 0 ? dependent : 1e-6); });
     values.resize(std::min(std::ssize(values), model_->layout.global - V_.cols()));
     forces = forces * scale_columns(directions.columns(0, std::ssize(values)), reciprocals(values));
-    if (pass > 0 && !values.empty() && values.back() > 0.1) break;
+    if (!values.empty() && (pass > 0 ? values.back() > 0.1 : change < slight * values.back())) break;
   }
   if (forces.cols() == 0) return;
   Block deflections = G_->solve(forces, Op::plain);

@@ -11,6 +11,7 @@
 #include "equations/residual.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "solve/lanczos/modal_newton.hpp"
 #include "solve/lanczos/projection.hpp"
 #include "solve/lanczos/spillover.hpp"
 #include "solve/lanczos/widening.hpp"
@@ -19,6 +20,9 @@
 
 namespace lrme {
 namespace {
+
+// Tuned. Up to this multiple of the responses' residual, that of the equation may be due to the space.
+constexpr double slack = 10;
 
 struct ProjectedSolution {
   Run run;
@@ -35,7 +39,10 @@ class EquationDriver : public LanczosDriver {
   Solution solution() && {
     const double tol = settings().limits.tol;
     if (space().modes().rigid > 0) require_hold_on_rigid_modes();
-    const Stop stop = widen_to(budget::target_residual(tol));
+    // A few steps cost less than a second solution, which a miss within the slack would ask for.
+    const double target = budget::target_residual(tol);
+    Stop stop = widen_to(std::min(target, std::max(tol / slack, epsilon)));
+    if (stop != Stop::interrupted && residual() <= target) stop = Stop::reached;
     give_up_trial(stop);
     Run run = stop == Stop::reached ? solve(tol) : conclude(stop);
     if (settings().feedback_only) return {std::move(run), std::nullopt, std::move(K_)};
@@ -103,8 +110,10 @@ class EquationDriver : public LanczosDriver {
     small.S = projection.port(problem_.S);
     add_constant(small);
 
+    const double tol = settings().limits.tol;
+    std::optional<Solution> modal = solve_in_modes(small, space().modes(), tol);
     const auto [run, X, K] =
-        solve_problem(small, projected_settings(settings()).refining(settings().limits.tol));
+        modal ? std::move(*modal) : solve_problem(small, projected_settings(settings()).refining(tol));
     return {run, gather(X.value().Z), X.value().signs, gather(K)};
   }
 
@@ -132,7 +141,7 @@ class EquationDriver : public LanczosDriver {
     Accuracy accuracy = lrme::measure(problem_, X_, K_, K_.columns(0, 0), tol);
     if (stop != Stop::reached) return accuracy;
     const bool is_truncation =
-        accuracy.residual < 10 * residual() || accuracy.backward_error > budget::rounding_level;
+        accuracy.residual < slack * residual() || accuracy.backward_error > budget::rounding_level;
     if (accuracy.residual > tol && is_truncation &&
         accuracy.residual < std::exchange(measured_, accuracy.residual) / 2)
       needed_ = std::min(needed_, residual() * tol / (4 * accuracy.residual));
