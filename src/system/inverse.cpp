@@ -98,17 +98,22 @@ PencilPtr mass_pencil(const Communicator& ranks, Csr E, const LinearSolverSettin
 // Rounding leaves a singular matrix with tiny pivots, not with zeros. But a random x has a part of size 1 in
 // each null space, which neither inv(E) E x nor E inv(E) x brings back. The first does not depend on the
 // scale of the rows and the second not on that of the columns, so either vouches for a regular matrix.
+// Where both are badly scaled, the errors are large but shrink as fast as ever when they are treated like x:
+// the eigenvalues of I - inv(E) E depend on no units. An error in a null space keeps its size.
 std::shared_ptr<ShiftedSolver> invert_e(Pencil& pencil) {
-  const Block x = random_block(pencil.layout(), 2, 10);
-  const auto is_x = [&](Block y) {
-    add(y, -1, x);
-    return norm(y) < recovered;
-  };
-  const auto compute = [&] {
+  constexpr int passes = 4;  // tuned
+  const auto compute = [&]() -> std::shared_ptr<ShiftedSolver> {
     std::shared_ptr<ShiftedSolver> solver = pencil.factorize({0, 1});
-    const bool regular = is_x(solver->solve(pencil.apply_e(x), Op::plain)) ||
-                         is_x(pencil.apply_e(solver->solve(x, Op::plain)));
-    return regular ? solver : nullptr;
+    Block error = random_block(pencil.layout(), 2, 10);
+    Block defect = copy(error);
+    for (int pass = 1; pass <= passes; ++pass) {
+      add(error, -1, solver->solve(pencil.apply_e(error), Op::plain));
+      if (norm(error) < std::pow(recovered, pass)) return solver;
+      if (pass > 1) continue;
+      add(defect, -1, pencil.apply_e(solver->solve(defect, Op::plain)));
+      if (norm(defect) < recovered) return solver;
+    }
+    return nullptr;
   };
   return unless_singular(compute).value_or(nullptr);
 }
