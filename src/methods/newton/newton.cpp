@@ -71,7 +71,7 @@ class Newton : public Method {
   [[nodiscard]] Index columns_per_step() const override {
     return result_.factor() != nullptr ? equation_.W.cols() + equation_.B.cols : 0;
   }
-  [[nodiscard]] ConvergenceMeasure convergence_measure() const override { return {inner_residual_, stage_}; }
+  [[nodiscard]] ConvergenceMeasure convergence_measure() const override { return measure_; }
   [[nodiscard]] Block undamped() const override { return adi_ ? adi_->undamped() : Method::undamped(); }
 
   [[nodiscard]] std::vector<Factor*> pending_factors() override {
@@ -123,7 +123,7 @@ class Newton : public Method {
     add(D, -1, given_feedback_ ? *given_feedback_ : left_.K);
     trial_left_.emplace(equation_, with_quadratic_term(adi_->residual_equation(), D, R, -1), std::move(next));
     trial_residual_ = trial_left_->residual();
-    inner_residual_ = adi_->residual();
+    measure_ = {adi_->residual(), stage_};
   }
 
   // Line searches can take ever shorter steps. A whole one gets away from there.
@@ -184,7 +184,9 @@ class Newton : public Method {
   std::optional<Adi> adi_;
   std::optional<OwnedEquation> trial_left_;
   double trial_residual_ = infinity;
-  double inner_residual_ = infinity;
+  // Of the last ADI step. A stage that has had no room for one must not inherit the small residual of the
+  // last.
+  ConvergenceMeasure measure_{infinity, 0};
 };
 
 }  // namespace
