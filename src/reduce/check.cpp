@@ -47,6 +47,16 @@ void ResponseCheck::take_samples(const std::vector<Complex>& poles) {
   for (const Shift shift : shifts) take(shift);
   if (samples_.empty() || (samples_.size() < 3 && system_.pencil().layout().global <= budget::moderate_size))
     take({1, -typical_point(poles, time)});
+  // Rounding in a very stiff model makes slow modes look marginal and hidden, and points that far out miss
+  // them. Both factors are tuned.
+  constexpr double far_out = 1e10;
+  constexpr double clear_of_modes = 1e4;
+  if (time == Time::discrete || split_.unstable().order() == 0 || split_.hidden_modes() == 0) return;
+  const double slow = gain(to_complex(split_.unstable().A));
+  doubts_split_ = slow > 0 && std::ranges::all_of(samples_, [&](const Sample& at) {
+                    return std::abs(at.s) > far_out * slow;
+                  });
+  if (doubts_split_) take({1, -clear_of_modes * slow});
 }
 
 void ResponseCheck::apply(Reduction& reduction, const ReductionSettings& settings) {
@@ -57,12 +67,19 @@ void ResponseCheck::apply(Reduction& reduction, const ReductionSettings& setting
   // Tuned: the relative error of a response. Where the Gramians have a larger one, so have the solves.
   const double share = std::max(is_inexact(system_.pencil().linear_solver()) ? 1e-8 : 1e-11,
                                 std::min(reduction.run.accuracy.error, 1e-6));
+  // A sample at a pole says nothing. But where the split's rounding swamps them all, it is no excuse.
+  const auto is_swamped = [&](const Sample& sample) {
+    return split_.rounding_at(sample.s) > (0.5 - share) * gain(sample.H);
+  };
+  const bool all_swamped = std::ranges::all_of(samples_, is_swamped);
   double worst = 0;
   double largest = 0;  // gain
-  for (const auto& [s, H] : samples_) {
-    const std::optional<ComplexMatrix> Hr = unless_singular([&] { return reduced(s); });
-    const double rounding = split_.rounding_at(s) + share * gain(H);
-    if (!Hr || rounding > gain(H) / 2) continue;  // at a pole
+  for (const Sample& sample : samples_) {
+    if (!all_swamped && is_swamped(sample)) continue;
+    const ComplexMatrix& H = sample.H;
+    const std::optional<ComplexMatrix> Hr = unless_singular([&] { return reduced(sample.s); });
+    if (!Hr) continue;
+    const double rounding = (all_swamped ? 0 : split_.rounding_at(sample.s)) + share * gain(H);
     worst = std::max(worst, gain(H - *Hr) - rounding);
     largest = std::max(largest, gain(H));
   }
@@ -80,6 +97,13 @@ void ResponseCheck::apply(Reduction& reduction, const ReductionSettings& setting
   reduction.remarks.push_back(text("a check of its response has found the error ", worst,
                                    " where the bound was ", *reduction.error_bound));
   reduction.error_bound = 2 * worst;
+  // What is wrong near the modes has decayed on its way to the samples, so they bound nothing.
+  if (doubts_split_ || all_swamped) {
+    reduction.has_failed = true;
+    reduction.remarks.emplace_back(
+        "rounding blurs which modes are stable, and the error may be far larger; "
+        "replace the stiffest terms, such as penalties, by constraints");
+  }
   if (settings.error > 0 && 2 * worst > settings.error) reduction.evidence.missed_error = settings.error;
 }
 

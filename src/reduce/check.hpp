@@ -30,6 +30,7 @@ class ResponseCheck {
   const System& system_;
   const Split& split_;
   std::vector<Sample> samples_;  // they serve all reductions
+  bool doubts_split_ = false;    // one of them is there to test the modes that count as hidden
 };
 
 }  // namespace lrme

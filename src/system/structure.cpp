@@ -146,11 +146,14 @@ Realization realize(const Terms& terms, double frequency, const ModelSettings& s
         !is_singular_apart(*plain.pencil, layout, *E, settings.linear_solver))
       return plain;
   } else if (!D) {
+    std::optional<Csr> limit;
     try {
-      return saddle_point_system(layout, *A, *E, settings.time, settings.linear_solver);
+      if (is_alone && settings.time == Time::continuous) limit = without_negligible_penalty(*A, *E);
+      if (!limit) return saddle_point_system(layout, *A, *E, settings.time, settings.linear_solver);
     } catch (const Error& error) {
       if (error.status() != LRME_UNSUPPORTED || (!is_alone && settings.needs_states)) throw;
     }
+    if (limit) return realize({layout, shared(std::move(*limit)), E}, frequency, settings);
   }
   if (is_alone) return general_system(terms, frequency, settings);
   if (!settings.needs_states) return as_it_stands(terms, frequency, settings.linear_solver);

@@ -11,7 +11,17 @@ import scipy.linalg as la
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
 from numpy.testing import assert_allclose
-from pencil_models import MODELS, banded, circuit, disguise, first_order, index_3, mechanism, ports, structures
+from pencil_models import (
+    MODELS,
+    banded,
+    circuit,
+    disguise,
+    first_order,
+    index_3,
+    mechanism,
+    ports,
+    structures,
+)
 
 
 def full(solution):
@@ -236,6 +246,35 @@ def test_a_pressure_may_be_free_up_to_a_constant(seed, mean):
         exact = direct_response(*pinned, 1j * w)
         assert_near(lrme.response(**given, frequencies=[w])[0], exact)
         assert la.norm(lrme.response(small, frequencies=[w])[0] - exact, 2) <= small.error_bound
+
+
+def penalised(penalty):
+    given, pinned = enclosed(12)
+    return given | {"A": given["A"] + sp.diags(penalty * (given["E"].diagonal() == 0))}, pinned
+
+
+@pytest.mark.parametrize(("penalty", "seed"), [(1e-15, 0), (-1e-15, 0), (1e-13, 1)])
+def test_a_negligible_penalty_is_a_constraint(penalty, seed):
+    given, pinned = penalised(penalty)
+    A, E, B, C = (given[name] for name in "AEBC")
+    if seed:
+        left, right = (sp.csr_matrix(disguise(len(B), k)) for k in (1, 2))
+        A, E, B, C = left @ A @ right, left @ E @ right, left @ B, C @ right
+    small = lrme.reduce(A, B, C, E, order=20)
+    assert small.unstable_order == 0
+    assert small.error_bound < 1e-3
+    for w in (0, 30, 1e4):
+        error = lrme.response(small, frequencies=[w])[0] - direct_response(*pinned, 1j * w)
+        assert la.norm(error, 2) <= small.error_bound
+
+
+def test_a_reduction_that_rounding_swamps_is_no_success():
+    """Beside a fast state the penalty is not negligible, and so it stays."""
+    given = penalised(1e-15)[0]
+    A, E = sp.block_diag([given["A"], [[-1e8]]]), sp.block_diag([given["E"], [[1.0]]])
+    B, C = np.pad(given["B"], ((0, 1), (0, 0))), np.pad(given["C"], ((0, 0), (0, 1)))
+    with pytest.raises(lrme.Error, match="rounding blurs which modes are stable.*constraints"):
+        lrme.reduce(A, B, C, E, order=20)
 
 
 def walled(size, rate):

@@ -1,15 +1,20 @@
 #include "system/descriptor/saddle_point.hpp"
 
+#include <algorithm>
+#include <cmath>
 #include <optional>
 
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_rows.hpp"
+#include "sparse/arithmetic.hpp"
+#include "sparse/submatrix.hpp"
 #include "system/descriptor/descriptor.hpp"
 #include "system/descriptor/projector.hpp"
 #include "system/inverse.hpp"
 #include "system/partition.hpp"
+#include "system/scaling/terms.hpp"
 
 namespace lrme {
 namespace {
@@ -139,7 +144,57 @@ class SaddlePoint final : public Descriptor {
   std::optional<Projector> projector_;
 };
 
+// For each algebraic unknown, the diagonal entry of |A21| inv(r |E11|) |A12|, where r is the fastest rate in
+// A11. It is zero beside a state that A11 couples to no other, since A11 may then be no more than a leak.
+Vector schur_sizes(const Partition& parts, const Csr& A, const Csr& E) {
+  const Order& rows = parts.rows;
+  const Order& cols = parts.cols;
+  const auto mass = [&](Index k) { return std::abs(entry_of(E, rows.all[k], cols.all[k])); };
+  double rate = 0;
+  std::vector<bool> is_coupled(rows.state_count);
+  for_nonzeros(submatrix(A, rows.states(), cols.states()), [&](Index k, Index l, double value) {
+    rate = std::max(rate, std::abs(value) / mass(k));
+    if (k != l) is_coupled[k] = true;
+  });
+  Vector sizes(rows.algebraic_count, 0);
+  for_nonzeros(submatrix(A, rows.algebraic(), cols.states()), [&](Index i, Index k, double value) {
+    const double loop = std::abs(value * entry_of(A, rows.all[k], cols.algebraic()[i]));
+    if (loop > 0) sizes[i] += is_coupled[k] ? loop / (rate * mass(k)) : infinity;
+  });
+  std::ranges::replace(sizes, infinity, 0.0);
+  return sizes;
+}
+
 }  // namespace
+
+std::optional<Csr> without_negligible_penalty(const Csr& A, const Csr& E) {
+  // Tuned. To drop such a share costs less than the default tolerance, and to divide by it leaves five
+  // digits.
+  constexpr double negligible = 1e-11;
+  const Partition parts = partition(Layout(A.rows), A, E);
+  if (parts.algebraic.global == 0) return std::nullopt;
+  const std::span<const Index> rows = parts.rows.algebraic();
+  const std::span<const Index> cols = parts.cols.algebraic();
+  Vector limits = schur_sizes(parts, A, E);
+  Index constraints = parts.constraints.global;
+  for (Index i = 0; i < std::ssize(limits); ++i) {
+    limits[i] *= negligible;
+    if (std::abs(entry_of(A, rows[i], cols[i])) > limits[i]) limits[i] = 0;
+    if (limits[i] > 0) ++constraints;
+  }
+  if (constraints == parts.constraints.global || constraints >= parts.states.global) return std::nullopt;
+
+  std::vector<Triplet> entries;
+  bool is_negligible = true;
+  for_nonzeros(submatrix(A, rows, cols), [&](Index i, Index j, double value) {
+    if (limits[i] == 0 && limits[j] == 0) return;
+    is_negligible = is_negligible && std::abs(value) <= std::sqrt(limits[i]) * std::sqrt(limits[j]);
+    entries.push_back({rows[i], cols[j], value});
+  });
+  if (!is_negligible) return std::nullopt;
+  const Csr penalty = csr_from_triplets(A.rows, A.cols, entries);
+  return sparse_sum(A.rows, {{1, &A}, {-1, &penalty}});
+}
 
 Realization saddle_point_system(const Layout& layout, const Csr& A, const Csr& E, Time time,
                                 const LinearSolverSettings& linear_solver) {
