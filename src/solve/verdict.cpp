@@ -111,8 +111,11 @@ Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, 
   Verdict verdict = judge_derived(run, tol, solver);
   if (truncation.settled_to && run.stop == Stop::reached &&
       run.accuracy.error <= std::max(budget::useful_error, 100 * *truncation.settled_to)) {
-    verdict = {LRME_CONVERGED, text("the Hankel values have settled to ", *truncation.settled_to,
-                                    ", and the residual is ", run.accuracy.residual)};
+    verdict = {LRME_CONVERGED,
+               run.is_of_response
+                   ? text("the projection has a relative error of at most ", run.accuracy.error)
+                   : text("the Hankel values have settled to ", *truncation.settled_to,
+                          ", and the residual is ", run.accuracy.residual)};
   }
   const auto worse = [&](lrme_status status, const std::string& reason) {
     return Verdict{std::max(verdict.status, status), reason + "; " + verdict.message};

@@ -8,7 +8,7 @@ CASES = [
     ("lyap", "fdm", 50, {}, "adi", 68, 4),
     ("lyap", "fdm", 50, {"transpose": True}, "adi", 65, 5),
     ("lyap", "heat", 12, {}, "adi", 27, 2),
-    ("lyap", "chain", 150, {}, "adi", 130, 23),
+    ("lyap", "chain", 150, {"method": "adi"}, "adi", 130, 23),
     ("lyap", "stokes", 24, {}, "adi", 20, 6),
     ("care", "fdm", 50, {}, "radi", 66, 5),
     ("care", "fdm", 50, {"feedback_only": True}, "radi", 66, 5),

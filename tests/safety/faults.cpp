@@ -336,8 +336,8 @@ TEST(a_factorisation_that_fails_in_every_solver_leaves_the_handle_usable) {
     Equation equation(lyap, {{"A", -singular}, {"E", singular}, {"B", regular.at("B")}},
                       {{"method", "adi"}, {"linear-solver", solver}});
     const Solved solved = equation.solve();
-    assert_int_equal(solved.status, LRME_UNSUPPORTED);
-    assert_contains(solved.message, "singular");
+    assert_int_equal(solved.status, LRME_SINGULAR);
+    assert_contains(solved.message, "not regular");
     for (const auto& [name, matrix] : regular) equation.set(name, matrix);
     assert_below(relative_difference(equation.solve().X(), X), 1e-8);
   };

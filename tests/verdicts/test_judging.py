@@ -1,6 +1,6 @@
 """The survey itself: it accepts right answers, and notices wrong ones."""
 
-from itertools import count, islice
+from itertools import islice
 from types import SimpleNamespace
 
 import lrme
@@ -10,8 +10,10 @@ from cases import TASKS, draw, kind_of
 
 
 def cases_of(family, task, solvable):
-    drawn = (draw(seed, natural=True) for seed in count() if kind_of(seed) == (family, task))
-    return list(islice((case for case in drawn if solvable != bool(case.refusals)), 2))
+    drawn = (draw(seed, natural=True) for seed in range(20000) if kind_of(seed) == (family, task))
+    cases = list(islice((case for case in drawn if solvable != bool(case.refusals)), 2))
+    assert len(cases) == 2
+    return cases
 
 
 def solved(task, case):
@@ -36,7 +38,8 @@ def test_a_bound_under_the_error_is_a_wrong_success():
         assert "exceeds the bound" in survey.judge_success(case, SimpleNamespace(**fields))[1]
 
 
-@pytest.mark.parametrize("task", TASKS)
+# An integrator does not stop a reduction.
+@pytest.mark.parametrize("task", [task for task in TASKS if task != "reduce"])
 def test_an_unsolvable_problem_must_be_refused_for_its_reason(task):
     for case in cases_of("integrator", task, solvable=False):
         assert survey.judge_success(case, None)[0] == "wrong success"

@@ -14,6 +14,8 @@ namespace {
 constexpr double heavy_damping = 0.2;
 // Tuned. Beyond this many modes the projected equation takes longer than a trial is worth.
 constexpr Index most_trial_modes = 700;
+// Tuned. The dense work of a trial that ends with k modes, over k^3.
+constexpr double flops_per_cubed_mode = 200;
 // Tuned. Poles are powers of this, so that a factorisation serves the frequencies within a factor of two.
 constexpr double pole_spacing = 16;
 
@@ -80,7 +82,9 @@ Index LanczosDriver::step(Index steps_left, double over_target) {
     const bool vibrates = std::ranges::any_of(modes.stiffness, [&](double square) {
       return square > 0 && modes.ratio_at(std::sqrt(square)) < heavy_damping;
     });
-    is_outrun_ = !vibrates || nominal_seconds_spent() - started_at_ > seconds_of_adi() / 2;
+    // The ledger does not count the dense work on the projected models.
+    const double dense = nominal_seconds(flops_per_cubed_mode * std::pow(modes.count(), 3), 0);
+    is_outrun_ = !vibrates || nominal_seconds_spent() - started_at_ + dense > seconds_of_adi() / 2;
   }
   return steps;
 }
