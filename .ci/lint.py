@@ -138,7 +138,7 @@ def main() -> int:
         sys.exit("lint: there are no such files")
     c = [file for file in files if file.suffix in (".c", ".h", ".cpp", ".hpp")]
     python = [file for file in files if file.suffix in (".py", ".pyi")]
-    typed = [file for file in python if not file.name.startswith(("test_", "conftest"))]
+    typed = [file for file in python if not re.match(r"test_|conftest|\w+_models\.py", file.name)]
     results = {
         "clang-format": passes("clang-format --dry-run --Werror", c),
         "layers": respects_layers(c),

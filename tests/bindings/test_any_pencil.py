@@ -273,7 +273,7 @@ def test_a_reduction_that_rounding_swamps_is_no_success():
     given = penalised(1e-15)[0]
     A, E = sp.block_diag([given["A"], [[-1e8]]]), sp.block_diag([given["E"], [[1.0]]])
     B, C = np.pad(given["B"], ((0, 1), (0, 0))), np.pad(given["C"], ((0, 0), (0, 1)))
-    with pytest.raises(lrme.Error, match="rounding blurs which modes are stable.*constraints"):
+    with pytest.raises(lrme.Error, match=r"rounding blurs which modes are stable.*constraints"):
         lrme.reduce(A, B, C, E, order=20)
 
 

@@ -55,7 +55,10 @@ def product(output):
 
 def test_three_ranks_write_one_whole_mat_file():
     scipy.io.savemat("plant.mat", {"A": A, "B": B, "C": C})
-    assert on_ranks(3, "care", "plant.mat", "--method", "radi", "--out", "X.mat")["linear_solver"] == "multifrontal"
+    assert (
+        on_ranks(3, "care", "plant.mat", "--method", "radi", "--out", "X.mat")["linear_solver"]
+        == "multifrontal"
+    )
     output = scipy.io.loadmat("X.mat")
     expected = scipy.linalg.solve_continuous_are(A.toarray(), B, C.T @ C, np.eye(2))
     assert_allclose(product(output), expected, atol=1e-8)

@@ -44,6 +44,10 @@ bool is_valid(const OptionInfo& /*option*/, const std::vector<double>& numbers) 
   return std::ranges::none_of(numbers, [](double number) { return std::isnan(number); });
 }
 
+bool is_valid(const OptionInfo& /*option*/, Complex point) {
+  return std::isfinite(point.real()) && std::isfinite(point.imag());
+}
+
 bool is_valid(const OptionInfo& option, const ShiftChoice& shifts) {
   for (const Complex shift : shifts.list) {
     if (!std::isfinite(shift.real()) || !std::isfinite(shift.imag()) || shift.imag() < 0) return false;

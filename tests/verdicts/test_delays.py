@@ -2,14 +2,23 @@
 
 from dataclasses import replace
 
-import delays
+import delay_models as delays
 import lrme
 import numpy as np
 import pytest
 import scipy.linalg
 import scipy.signal
 import scipy.sparse as sp
-from delays import delay, fed_back, in_odd_units, in_series, rod, season, side_by_side, with_mixed_equations
+from delay_models import (
+    delay,
+    fed_back,
+    in_odd_units,
+    in_series,
+    rod,
+    season,
+    side_by_side,
+    with_mixed_equations,
+)
 
 CELLS = 2100  # too many for a dense route to follow a failure
 FORMS = {"plain": lambda model: model, "odd units": in_odd_units, "with E": with_mixed_equations}

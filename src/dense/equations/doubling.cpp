@@ -68,7 +68,7 @@ Matrix DoublingInverse::solve(const Matrix& W, double accuracy) const {
 }
 
 Matrix DoublingInverse::solve(SignedFactor W) const {
-  auto& [F, signs] = W;
+  auto [F, signs] = std::move(W);
   if (!G_.empty()) F = G_ * F;
   std::size_t step = 0;
   for (; step < powers_.size() && F.cols() <= F.rows(); ++step) {

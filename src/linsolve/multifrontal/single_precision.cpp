@@ -33,7 +33,9 @@ void for_groups(Index count, Index group, const Visitor& visit) {
   Index first = 0;
   for (; first + group <= count; first += group) {
     for (Index k = 0; k < group; k += group_rows) {
+#ifndef __clang__
 #pragma GCC ivdep
+#endif
       for (Index lane = 0; lane < group_rows; ++lane) visit(first + k + lane, k + lane);
     }
   }

@@ -76,7 +76,7 @@ void LanczosSpace::factorize() {
   }
   typical_ = sum_over_ranks(layout, row_sizes(*K)) / sum_over_ranks(layout, row_sizes(*M));
   pole_ = first_pole * typical_;
-  G_ = unless_singular([&] { return analysis->factorize({1, pole_}); }).value_or(nullptr);
+  G_ = unless_singular([&] { return model_->analysis->factorize({1, pole_}); }).value_or(nullptr);
   if (!G_ || !G_->is_positive_definite()) {
     fail(LRME_UNSUPPORTED, "the method lanczos needs K + s M to be positive definite for all s > 0, and the ",
          "linear-solver ", name_of(analysis->kind()), " does not find it so");

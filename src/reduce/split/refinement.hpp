@@ -14,7 +14,8 @@ struct RefinedCluster {
   Complex point;  // beside it, where A - point E has been factorised
 };
 
-// A - point E has been factorised. There is none where the two subspaces do not belong together, or turn out to be stable.
+// A - point E has been factorised. There is none where the two subspaces do not belong together, or turn out
+// to be stable.
 std::optional<RefinedCluster> refine(const System& system, const Cluster& cluster, Complex point);
 
 }  // namespace lrme

@@ -60,8 +60,8 @@ double interpolation_error(const System& system, const ReducedModel& reduced, co
   double error = 0;
   for (Index i = 0; i < part.order(); ++i) {
     if (poles[i].imag() < 0) continue;
-    const auto direction = [&](const ComplexMatrix& all) {
-      const ComplexMatrix v = poles[i].imag() > 0 ? all.columns(i, 1) : to_complex(real(all.columns(i, 1)));
+    const auto direction = [&, is_complex = poles[i].imag() > 0](const ComplexMatrix& all) {
+      const ComplexMatrix v = is_complex ? all.columns(i, 1) : to_complex(real(all.columns(i, 1)));
       return Complex(1 / std::max(frobenius_norm(v), 1e-300)) * v;
     };
     const Shift shift = system.time == Time::discrete ? Shift{poles[i], -1} : Shift{1, poles[i]};

@@ -162,7 +162,7 @@ class DominantModes {
 Matrix steady_state(const System& system, const StandIn& stand_in) {
   const PhaseScope phase(Phase::verify);
   const Complex s = steady_point(system.time);
-  const Matrix near = real(transfer_function(stand_in.stable)(s));
+  Matrix near = real(transfer_function(stand_in.stable)(s));
   std::optional<ComplexMatrix> H = frequency_response(system, 0);
   const auto kept = unless_singular([&] { return transfer_function(stand_in.unstable)(s); });
   if (!H || !kept) return near;

@@ -71,8 +71,9 @@ PairSolution solve_densely(const PairProblem& problem, const SolveSettings& sett
     const ResidualOperator R = residual_operator(problem, solution.K);
     const Matrix residual = gather(R.at([&](const View& x) { return solution.X->times(0, x); })(
         scatter(problem.layouts()[1], Matrix::identity(X.cols()))));
-    const std::optional<Matrix> correction =
-        unless_singular([&] { return dense_sylvester(A0, E0, A1.t(), E1.t(), residual); });
+    const std::optional<Matrix> correction = unless_singular([&, &A0 = A0, &E0 = E0, &A1 = A1, &E1 = E1] {
+      return dense_sylvester(A0, E0, A1.t(), E1.t(), residual);
+    });
     accuracy.error =
         correction ? std::max(accuracy.error, frobenius_norm(*correction) / frobenius_norm(X)) : infinity;
   }
