@@ -29,10 +29,13 @@ LRME_VECTORIZED void sketch_group(const View& X, Index begin, Index end, Index b
   std::array<double, strip * group> rows{};
   for (Index first = begin; first < end; first += strip) {
     const Index count = std::min(strip, end - first);
-    copy_strip(strip_of(X, first, count), {rows.data(), count, X.cols, group, 1});
+    const bool is_packed = X.cols == group && X.col_step == 1 && X.row_step == group;
+    if (!is_packed) copy_strip(strip_of(X, first, count), {rows.data(), count, X.cols, group, 1});
+    const double* const from = is_packed ? X.data + first * group : rows.data();
+    const Index first_row = X.layout.first + first;
     for (Index i = 0; i < count; ++i) {
-      const Group row = *reinterpret_cast<const Group*>(&rows[i * group]);
-      std::uint64_t bits = random_bits(0, X.layout.first + first + i);
+      const Group row = *reinterpret_cast<const Group*>(from + i * group);
+      std::uint64_t bits = random_bits(0, first_row + i);
       for (int band = 0; band < bands; ++band, bits >>= bits_per_band) {
         const auto draw = static_cast<Index>(bits & ((1U << bits_per_band) - 1));
         const Index place = band * band_rows + ((draw * band_rows) >> bits_per_band);

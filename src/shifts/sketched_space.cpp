@@ -62,9 +62,10 @@ SketchedSpace::Images SketchedSpace::Images::without_last() const {
 SketchedSpace::Images SketchedSpace::extended(const Images& images, const ResidualEquation& equation,
                                               const Block& V) {
   const Pencil& pencil = *equation.pencil;
-  const Matrix EV = pencil.traits().identity_e ? sketch(V, tuning::sketch_rows)
-                                               : sketch(pencil.apply_e(V), tuning::sketch_rows);
-  return {hcat(images.A, sketch(pencil.apply_a(V), tuning::sketch_rows)), hcat(images.E, EV),
+  const Block EV = pencil.traits().identity_e ? Block() : pencil.apply_e(V);
+  const Matrix both =
+      sketch(join({pencil.apply_a(V), pencil.traits().identity_e ? V : EV}), tuning::sketch_rows);
+  return {hcat(images.A, both.columns(0, V.cols())), hcat(images.E, both.columns(V.cols(), V.cols())),
           hcat(images.B, inner(equation.B, V))};
 }
 

@@ -44,7 +44,9 @@ struct ShiftSettings {
 
 // What a step knows at no cost of some combinations U of its columns, one for each of its shifts.
 struct StepImages {
-  View images;  // [A U, E U]
+  static constexpr Index width = 4;  // of a pair of shifts, and of a vector
+
+  View images;  // [A U, E U], padded with zeros
   Matrix BU;    // B'U
 };
 

@@ -103,13 +103,16 @@ void ShiftedIteration::conclude(Complex s, const Block& S, const Matrix& T, cons
   const Block& EV = identity_e ? V : product;
 
   const Matrix added = P.columns(0, shown.rows());
-  Block seen(S.layout(), c.cols() + imaged);  // u, or [A u, E u]
+  Block seen(S.layout(), imaged > 0 ? StepImages::width : c.cols());  // the images, or u
   Sweep sweep(S.layout());
   X_.add_in(sweep, V, added, signs);
   if (imaged > 0) {
     const Matrix real_parts = kron(Matrix::identity(taken.cols()), StepBasis(s).e().t());
-    sweep.assign(seen.target(), EV, hcat(-P.columns(T.cols(), steps), added * shown));
-    sweep.add(seen.target(), state, hcat(taken * (real_parts * c), Matrix(state.cols(), steps)));
+    const auto padded = [](const Matrix& M) {
+      return hcat(M, Matrix(M.rows(), StepImages::width - M.cols()));
+    };
+    sweep.assign(seen.target(), EV, padded(hcat(-P.columns(T.cols(), steps), added * shown)));
+    sweep.add(seen.target(), state, padded(taken * (real_parts * c)));
   } else {
     sweep.assign(seen.target(), V, added * shown);
   }
