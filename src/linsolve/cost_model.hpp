@@ -82,7 +82,7 @@ constexpr double inner_error_share = 0.01;
 
 // --- The cache of factorisations
 
-// Tuned on the row of 1.2 million unknowns in doc/performance.md: the cache holds this many real
+// Tuned on the benchmark row fdm-large, with 1.2 million unknowns: the cache holds this many real
 // factorisations, or these bytes if that is more.
 constexpr double cached_factorizations = 3;
 constexpr double small_cache_bytes = 0.8e9;
