@@ -106,4 +106,16 @@ Array normal_matrix(Index rows, Index cols, std::uint64_t seed, double deviation
                   [&](Index i, Index j) { return deviation * random_normal(seed, i + j * rows); });
 }
 
+StaggeredLine staggered_line(Index k) {
+  const auto width = static_cast<double>(k);  // 1 / h
+  // Along its own direction a component ends on the walls, and across it half a cell before them.
+  const Csr along = scaled(width * width, tridiagonal(k - 1, 1, -2, 1));
+  const Csr across =
+      scaled(width * width,
+             sum({tridiagonal(k, 1, -2, 1), csr_from_triplets(k, k, {{0, 0, -1}, {k - 1, k - 1, -1}})}));
+  std::vector<Triplet> steps;
+  for (Index i = 0; i + 1 < k; ++i) steps.insert(steps.end(), {{i, i, width}, {i, i + 1, -width}});
+  return {along, across, csr_from_triplets(k - 1, k, steps)};
+}
+
 }  // namespace lrme::models

@@ -37,4 +37,11 @@ Array tabulate(Index rows, Index cols, const std::function<double(Index, Index)>
 // Normal entries of mean zero.
 Array normal_matrix(Index rows, Index cols, std::uint64_t seed, double deviation = 1);
 
+// The differences along one axis of a staggered grid with k cells.
+struct StaggeredLine {
+  Csr along, across;  // the second ones of a velocity component, in its own direction and in another
+  Csr fall;           // of the pressure
+};
+StaggeredLine staggered_line(Index k);
+
 }  // namespace lrme::models

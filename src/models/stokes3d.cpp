@@ -13,19 +13,11 @@ namespace lrme::models {
 NamedArrays stokes3d(Index k) {
   require(k >= 2, "the example 'stokes3d' needs a size of at least 2");
   constexpr Index ports = 2;
-  const auto width = static_cast<double>(k);  // 1 / h
   const Index component = k * k * (k - 1);
   const Index velocities = 3 * component;
   const Index n = velocities + k * k * k - 1;
 
-  // Along its own direction a component ends on the walls, and across it half a cell before them.
-  const Csr along = scaled(width * width, tridiagonal(k - 1, 1, -2, 1));
-  const Csr across =
-      scaled(width * width,
-             sum({tridiagonal(k, 1, -2, 1), csr_from_triplets(k, k, {{0, 0, -1}, {k - 1, k - 1, -1}})}));
-  std::vector<Triplet> steps;
-  for (Index i = 0; i + 1 < k; ++i) steps.insert(steps.end(), {{i, i, width}, {i, i + 1, -width}});
-  const Csr fall = csr_from_triplets(k - 1, k, steps);
+  const auto [along, across, fall] = staggered_line(k);
 
   std::vector<Triplet> entries;
   for (Index axis = 0; axis < 3; ++axis) {
