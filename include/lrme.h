@@ -305,6 +305,17 @@ lrme_status lrme_set_pencil(lrme_equation* equation, const char* name, int64_t n
                             lrme_product apply_e, lrme_shifted_solve solve, lrme_release release,
                             void* context);
 
+/* ## Data that varies in time */
+
+/* Sets the matrices that vary to their values at `time`, with lrme_model_set_matrix on `model`, which is
+ * empty and belongs to lrme. The others stay those of the equation. A nonzero result ends the solve with
+ * LRME_CALLBACK_FAILED. */
+typedef int (*lrme_model_at)(double time, lrme_model* model, void* context);
+
+/* Gives a differential equation its callback, which is called on the thread that calls the solve. NULL takes
+ * it away. */
+lrme_status lrme_set_time_callback(lrme_equation* equation, lrme_model_at callback, void* context);
+
 /* ## For lrme_petsc.h
  * A PETSc application calls these through that header, which gives them PETSc's types. */
 
@@ -388,6 +399,44 @@ lrme_status lrme_solution_model(const lrme_solution* solution, lrme_model** mode
 lrme_status lrme_solution_write(const lrme_solution* solution, const char* path);
 
 void lrme_solution_destroy(lrme_solution* solution);
+
+/* ## The solution as an operator
+ * These use X without forming it. On several ranks, a block has the rank's own rows, and all but
+ * lrme_solution_operator, lrme_operator_size and lrme_operator_destroy are collective. */
+
+/* A matrix X that is known by its factors or by its products. It outlives its solution. */
+typedef struct lrme_operator lrme_operator;
+
+/* A new handle to the solution's operator `name`, such as "X". The text field "operators" lists the names. */
+lrme_status lrme_solution_operator(const lrme_solution* solution, const char* name, lrme_operator** X);
+
+/* The operator Z D Y' on this process alone. A NULL D is the identity. A NULL Y is Z, and D is then
+ * symmetric. */
+lrme_status lrme_operator_from_factors(const lrme_matrix* Z, const lrme_matrix* D, const lrme_matrix* Y,
+                                       lrme_operator** X);
+
+/* The rows of X times a block, and the rows of that block. Either output may be NULL. */
+lrme_status lrme_operator_size(const lrme_operator* X, int64_t* rows, int64_t* cols);
+
+/* Sets `values` to X V, or to X' V where `transposed` is not zero. Both have `cols` columns, and are stored
+ * by columns without gaps. */
+lrme_status lrme_operator_apply(const lrme_operator* X, int transposed, int64_t cols, const double* V,
+                                double* values);
+
+/* The diagonal of a square X. */
+lrme_status lrme_operator_diagonal(const lrme_operator* X, double* values);
+
+/* The trace of a square X. */
+lrme_status lrme_operator_trace(const lrme_operator* X, double* trace);
+
+/* The `count` eigenvalues of a symmetric X that have the largest moduli, in that order, and orthonormal
+ * eigenvectors, stored by columns without gaps. `vectors` may be NULL. */
+lrme_status lrme_operator_eigenpairs(const lrme_operator* X, int64_t count, double* values, double* vectors);
+
+/* A new handle to the symmetric square root of a semidefinite X. */
+lrme_status lrme_operator_root(const lrme_operator* X, lrme_operator** root);
+
+void lrme_operator_destroy(lrme_operator* X);
 
 #ifdef __cplusplus
 }
