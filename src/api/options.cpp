@@ -2,8 +2,10 @@
 #include <array>
 #include <charconv>
 
+#include <cmath>
 #include "api/boundary.hpp"
 #include "api/equation.hpp"
+#include "runtime/words.hpp"
 
 using namespace lrme;
 
@@ -17,6 +19,18 @@ lrme_status lrme_set_option(lrme_equation* equation, const char* name, const cha
 }
 
 lrme_status lrme_set_number(lrme_equation* equation, const char* name, double value) {
+  bool is_weight = false;
+  const lrme_status status = guard([&] {
+    const std::string wanted = canonical_name(not_null(name, "name"));
+    for (const MatrixInfo& matrix : not_null(equation, "equation")->info->matrices) {
+      if (!matrix.is_weight || canonical_name(matrix.name) != wanted) continue;
+      require(std::isfinite(value), "the weight ", matrix.name, " is ", value, " but should be finite");
+      const Array scalar(Matrix{{value}});
+      equation->inputs.set(matrix.name, &scalar, true);
+      is_weight = true;
+    }
+  });
+  if (is_weight || status != LRME_OK) return status;
   std::array<char, 32> digits{};
   std::to_chars(digits.begin(), digits.end() - 1, value);
   return lrme_set_option(equation, name, digits.data());

@@ -87,8 +87,9 @@ void add_command(CLI::App& lrme, const Command& command, Request& request) {
     };
     app.add_option_function<std::string>("--" + matrix.name, set, wrapped(matrix.description))
         ->type_name("FILE[:VARIABLE]")
-        ->group(matrix.is_weight ? "Weights, which never come from the model"
-                                 : "Matrices, in place of the model's");
+        ->group(matrix.is_weight
+                    ? "Weights, which never come from the model; a number is that multiple of the identity"
+                    : "Matrices, in place of the model's");
   }
   for (std::int64_t index = 0; !option_property(index, "name").empty(); ++index) {
     const std::string equations = option_property(index, "equations");

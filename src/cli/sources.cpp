@@ -3,7 +3,9 @@
 #include <strings.h>
 
 #include <algorithm>
+#include <charconv>
 #include <filesystem>
+#include <optional>
 #include <set>
 
 #include "files.hpp"
@@ -41,6 +43,16 @@ Owner<lrme_matrix> read_matrix(const std::string& name, const std::string& usual
     }
     throw Failure(failure.status(), "--" + name + ": " + failure.what());
   }
+}
+
+// The number that a flag gives, unless a file has that name.
+std::optional<double> number_of(const std::string& argument) {
+  double number = 0;
+  const char* end = argument.data() + argument.size();
+  const auto [stop, error] = std::from_chars(argument.data(), end, number);
+  std::error_code missing;
+  if (error != std::errc() || stop != end || fs::is_regular_file(argument, missing)) return std::nullopt;
+  return number;
 }
 
 // Beside A, the name D is the feedthrough.
@@ -87,6 +99,10 @@ Owner<lrme_model> assembled_model(const Request& request, lrme_equation* equatio
   const bool first_order = is_first_order(request, model.get());
   for (const MatrixInfo& info : matrices_of(equation)) {
     if (!request.matrices.contains(info.name)) continue;
+    if (const auto number = number_of(request.matrices.at(info.name)); number && info.is_weight) {
+      check(lrme_set_number(equation, info.name.c_str(), *number));
+      continue;
+    }
     // The feedback that care has written is named K.
     const auto matrix = read_matrix(info.name, info.name == "Kf" ? "K" : info.name,
                                     source_of(request.matrices.at(info.name)));

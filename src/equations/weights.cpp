@@ -117,6 +117,10 @@ Weight::Weight(const Inputs& inputs, const std::string& name, Index size, const 
     : diagonal_(size, inputs.has(name) ? 0 : 1) {
   if (!inputs.has(name)) return;
   const Array given = inputs.small(name);
+  if (given.rows() == 1 && given.cols() == 1) {
+    diagonal_.assign(size, given.to_matrix()(0, 0));
+    return;
+  }
   bool is_plain = given.rows() == size && given.cols() == size;
   if (is_plain) {
     given.for_each([&](Index i, Index j, double value) {

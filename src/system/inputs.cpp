@@ -203,6 +203,7 @@ Block Inputs::exactly(const std::string& name, const Layout& layout, Op op, Inde
 Matrix Inputs::weight(const std::string& name, Index size, const std::string& reason) const {
   if (!has(name)) return Matrix::identity(size);
   const Array given = small(name);
+  if (given.rows() == 1 && given.cols() == 1) return Matrix::diagonal(Vector(size, given.to_matrix()(0, 0)));
   require(given.rows() == size && given.cols() == size, Shape{name, given.rows(), given.cols()}.described(),
           " but should be ", size, " x ", size, ", ", reason);
   const Matrix M = given.to_matrix();

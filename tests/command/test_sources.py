@@ -178,3 +178,10 @@ def test_info_lists_all_that_a_file_holds():
 )
 def test_info_names_the_structure(variables, structure):
     assert report("info", saved(**variables))["structure"].startswith(structure)
+
+
+def test_a_number_is_a_weight():
+    inputs = np.c_[B, C.T]
+    lrme("care", saved(A=A, B=inputs, C=C), "--R", "0.01", "--Q", "4e0", "--out", "K.mat")
+    X = scipy.linalg.solve_continuous_are(A, inputs, 4 * C.T @ C, 0.01 * np.eye(2))
+    assert np.allclose(scipy.io.loadmat("K.mat")["K"], 100 * inputs.T @ X)

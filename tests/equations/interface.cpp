@@ -95,6 +95,15 @@ TEST(sizes_that_do_not_fit_are_named) {
   expect_refusal(solve(care, {{"A", A}, {"B", B}, {"C", C}, {"S", ones(2, 2)}}).status, "S is 2 x 2");
 }
 
+TEST(a_scalar_weight_is_a_multiple_of_the_identity) {
+  // x' = u has X = sqrt(q r) I and K = sqrt(q / r) I.
+  const Matrix I = Matrix::identity(2);
+  Equation equation(care, {{"A", Matrix(2, 2)}, {"B", I}, {"C", I}, {"Q", Matrix{{9}}}}, {});
+  assert_int_equal(lrme_set_number(equation.handle(), "R", 0.25), LRME_OK);
+  expect_refusal(lrme_set_number(equation.handle(), "R", NAN), "should be finite");
+  assert_below(frobenius_norm(equation.solve().array("K") - 6 * I), 1e-10);
+}
+
 TEST(a_refused_option_names_the_cause_and_changes_nothing) {
   Equation equation(lyap, {{"A", A}, {"B", B}}, {{"Max_Steps", "1"}, {"shifts", "-2"}});
   lrme_equation* handle = equation.handle();
