@@ -3,8 +3,9 @@
 //   continuous   R x = A0 X E1'x + E0 X A1'x + F0 Q F1'x - K0 (B0'X E1'x + S1'x)
 //   discrete     R x = A0 X A1'x - E0 X E1'x + F0 Q F1'x - K0 (B0'X A1'x + S1'x)
 //
-// K0 is the feedback that belongs to X. The transpose of R has the sides exchanged, and a symmetric equation
-// has two equal sides. A new kind of term is one more line of `from_products`.
+// A bilinear equation adds the sum of Nk X Nk'x. K0 is the feedback that belongs to X. The transpose of R has
+// the sides exchanged, and a symmetric equation has two equal sides. A new kind of term is one more line of
+// `from_products`.
 #pragma once
 
 #include "equations/accuracy.hpp"
@@ -14,6 +15,8 @@
 #include "pencil/pencil.hpp"
 
 namespace lrme {
+
+struct Coupling;
 
 // [A'x, E'x], on which X acts.
 Block residual_arguments(const Pencil& pencil, const View& x);
@@ -53,7 +56,8 @@ struct ResidualOperator {
   Matrix Q;
   Time time = Time::continuous;
   double constant_norm = 0;
-  const UsersUnits* units = nullptr;  // if they are not the model's own
+  const UsersUnits* units = nullptr;         // if they are not the model's own
+  const std::vector<Coupling>* N = nullptr;  // of a bilinear equation, whose sides are equal
 };
 
 // A symmetric M of low rank, less its eigenvalues below `negligible` or rounding. It is found from products

@@ -16,6 +16,7 @@
 namespace lrme {
 
 class GivenProjectors;
+struct Coupling;
 
 // How the matrices are read as a model.
 struct ModelSettings {
@@ -25,6 +26,7 @@ struct ModelSettings {
   bool keeps_singular_e = false;  // the pencil is the user's own, and no descriptor system's realization
   bool with_feedthrough = false;  // a Riccati equation weighs C x + D u
   bool needs_states = true;       // otherwise the pencil is only solved with, and its E may stay singular
+  bool bilinear = false;          // the matrices N1, N2, ... belong to the model
 };
 
 class Inputs {
@@ -59,6 +61,11 @@ class Inputs {
   [[nodiscard]] Array small(const std::string& name) const;
   // A symmetric weight; the identity if it is missing. `reason` says where the size comes from.
   [[nodiscard]] Matrix weight(const std::string& name, Index size, const std::string& reason) const;
+
+  // The matrices N1, N2, ... of a bilinear model, by their numbers: their names, and their products with the
+  // model's rows.
+  [[nodiscard]] std::vector<std::string> coupling_names() const;
+  [[nodiscard]] std::vector<Coupling> couplings();
 
   // The order of M, D and K; 0 for a model of first order.
   [[nodiscard]] Index second_order_size(const std::string& suffix = "") const;

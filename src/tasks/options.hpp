@@ -46,6 +46,7 @@ struct Options {
   bool transpose = false;
   bool with_feedthrough = false;
   bool feedback_only = false;
+  bool bilinear = false;
   std::string compress;
   Index threads = 0;
   double memory_limit = 0;
