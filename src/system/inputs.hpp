@@ -56,6 +56,8 @@ class Inputs {
   // have `width` in the other direction, unless that is negative.
   [[nodiscard]] Block tall(const std::string& name, const Layout& layout, Op op = Op::plain,
                            Index width = -1) const;
+  // The same for B or C, as this rank's sparse rows.
+  [[nodiscard]] Csr sparse_tall(const std::string& name, const Layout& layout, Op op) const;
 
   // A matrix that is the same on all ranks.
   [[nodiscard]] Array small(const std::string& name) const;

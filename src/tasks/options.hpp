@@ -72,6 +72,7 @@ struct Options {
   bool preserve_stability = false;
   bool compare = false;
 
+  Index eigenpairs = 0;
   Index count = 0;
   Complex target;
   bool rightmost = false;
