@@ -153,6 +153,15 @@ lrme_status lrme_set_ksp_callback(lrme_equation* equation, lrme_ksp_callback cal
   return guard([&] { not_null(equation, "equation")->options.ksp_callback = {callback, context}; });
 }
 
+lrme_status lrme_set_time_callback(lrme_equation* equation, lrme_model_at callback, void* context) {
+  return guard([&] {
+    const std::string_view kind = not_null(equation, "equation")->info->name;
+    require(callback == nullptr || kind == "dre", "only dre takes data that varies in time, and ", kind,
+            " does not");
+    equation->options.time_callback = {callback, context};
+  });
+}
+
 lrme_status lrme_matrix_info(const lrme_equation* equation, int64_t index, const char** name,
                              const char** description, int* is_weight) {
   return guard([&] {

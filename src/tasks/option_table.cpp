@@ -101,6 +101,11 @@ std::span<const OptionInfo> option_table() {
        "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
        "they are angles, up to pi. For reduce they are those of compare, and turn it on.",
        "", -infinity},
+      {"times", &Options::times, "", "dre",
+       "The times, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. For dre they are times to go."},
+      {"step-tol", &Options::step_tol, "1e-4", "dre",
+       "With data that varies in time, the bound on the error of the time steps, relative to the solution.", "",
+       1e-12, 1},
       {"compare", &Options::compare, "false", "reduce",
        "Also sample the frequency responses of the full and the reduced model, and their difference."},
       {"band", &Options::band, "none", gramians,

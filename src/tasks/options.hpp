@@ -9,6 +9,7 @@
 #include <variant>
 #include <vector>
 
+#include "lrme.h"
 #include "runtime/session.hpp"
 #include "runtime/types.hpp"
 
@@ -18,6 +19,12 @@ namespace lrme {
 struct ShiftChoice {
   std::string strategy;
   std::vector<Complex> list;
+};
+
+// A host's function that sets the matrices that vary in time.
+struct TimeCallback {
+  lrme_model_at function = nullptr;
+  void* context = nullptr;
 };
 
 struct Options {
@@ -76,6 +83,10 @@ struct Options {
   Index count = 0;
   Complex target;
   bool rightmost = false;
+
+  std::vector<double> times;
+  double step_tol = 0;
+  TimeCallback time_callback;  // set by a function, not by name
 };
 
 struct OptionInfo {
