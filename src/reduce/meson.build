@@ -12,6 +12,7 @@ sources += files(
   'balancing/projection.cpp',
   'balancing/riccati.cpp',
   'balancing/second_order.cpp',
+  'balancing/time_scales.cpp',
   'balancing/truncation.cpp',
   'gramians/dense.cpp',
   'gramians/dual.cpp',

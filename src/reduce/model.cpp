@@ -40,11 +40,18 @@ TransferFunction transfer_function(const SecondOrderModel& model) {
   };
 }
 
-bool are_stable(const std::vector<Complex>& poles, Time time) {
+// Rounding moves each pole by eps times the largest of its block.
+double rounding_share(const std::vector<Complex>& poles, Time time, double spread) {
   double largest = 0;
   for (const Complex pole : poles) largest = std::max(largest, std::abs(pole));
-  return std::ranges::all_of(poles,
-                             [&](Complex pole) { return stability_margin(pole, time) > epsilon * largest; });
+  double share = 0;
+  for (const Complex pole : poles) {
+    const double margin = stability_margin(pole, time);
+    if (!(margin > 0)) return infinity;
+    const double size = spread < infinity ? std::min(largest, spread * std::abs(pole)) : largest;
+    share = std::max(share, epsilon * size / margin);
+  }
+  return share;
 }
 
 }  // namespace lrme

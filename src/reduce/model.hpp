@@ -15,7 +15,8 @@ struct ReducedModel {
   [[nodiscard]] Index order() const { return A.rows(); }
 
   Matrix A, B, C, D;
-  Block TL = {}, TR = {};  // in the states of the System
+  Block TL = {}, TR = {};    // in the states of the System
+  double spread = infinity;  // if A is block triangular: by what factor the poles of one block differ at most
 };
 
 // Its M is the identity.
@@ -38,7 +39,11 @@ TransferFunction transfer_function(const SecondOrderModel& model);
 // The point of the steady state.
 inline Complex steady_point(Time time) { return time == Time::discrete ? 1 : 0; }
 
+// The largest share of a pole's distance from instability that rounding takes; infinite for an unstable one.
+double rounding_share(const std::vector<Complex>& poles, Time time, double spread = infinity);
 // Whether all poles are stable by more than their rounding.
-bool are_stable(const std::vector<Complex>& poles, Time time);
+inline bool are_stable(const std::vector<Complex>& poles, Time time, double spread = infinity) {
+  return rounding_share(poles, time, spread) < 1;
+}
 
 }  // namespace lrme

@@ -23,8 +23,9 @@ struct ReductionSettings {
   std::string variant = "first-order";
   GramianLimits limits = {};
   bool lqg = false;
-  Matrix Q = {}, R = {};  // the weights of lqg
-  double gamma = 1;       // the bound on the gain that bounded-real keeps
+  Matrix Q = {}, R = {};            // the weights of lqg
+  double gamma = 1;                 // the bound on the gain that bounded-real keeps
+  bool needs_balanced_form = true;  // otherwise the states may be ordered by their time scales
 };
 
 struct Reduction {

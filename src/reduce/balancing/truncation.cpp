@@ -9,6 +9,7 @@
 
 #include "dense/equations/sylvester.hpp"
 #include "reduce/balancing/projection.hpp"
+#include "reduce/balancing/time_scales.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/singular.hpp"
@@ -54,6 +55,9 @@ class Truncation {
     }
     Reduction result = values_and_run(hankel_, settings_);
     if (result.evidence.has_accurate_gramians) explain_order(result.remarks);
+    if (model_.spread < infinity)
+      result.remarks.emplace_back(
+          "its poles span too many decades for the balanced form, so A has a block for each time scale");
     conclude(result);
     result.model = std::move(model_);
     return result;
@@ -103,15 +107,32 @@ class Truncation {
     model_ = project(system_, *balancing_.gramians, hankel_.decomposition(), order_,
                      settings_.bases || settings_.match_dc);
     find_poles();
+    if (loses_slow_poles()) separate_time_scales();
     measured_ = balancing_.bounds_response && is_stable_ ? steady_error() : 0;
     if (!settings_.match_dc) return;
     model_ = with_steady_state(system_, model_);
     find_poles();
   }
 
+  // Only the steady state can show that a pole so near to zero is the model's own.
+  [[nodiscard]] bool loses_slow_poles() {
+    return !settings_.needs_balanced_form && balancing_.keeps_stability && !balancing_.poles_of &&
+           system_.time == Time::continuous && !settings_.match_dc && spans_too_many_decades(poles_) &&
+           (!is_stable_ || rounding_of_poles() > tolerated_share * hankel_.estimate(order_)) &&
+           hankel_.steady_response();
+  }
+
+  void separate_time_scales() {
+    std::optional<ReducedModel> separated = by_time_scales(
+        system_, project(system_, *balancing_.gramians, hankel_.decomposition(), order_, true));
+    if (!separated || !are_stable(eigenvalues(separated->A), system_.time, separated->spread)) return;
+    model_ = std::move(*separated);
+    find_poles();
+  }
+
   void find_poles() {
     poles_ = balancing_.poles_of && order_ > 0 ? balancing_.poles_of(model_) : eigenvalues(model_.A);
-    is_stable_ = are_stable(poles_, system_.time);
+    is_stable_ = are_stable(poles_, system_.time, model_.spread);
   }
 
   [[nodiscard]] double steady_error() {
@@ -119,16 +140,10 @@ class Truncation {
     return H ? gain(*H - transfer_function(model_)(steady_point(system_.time))) : 0;
   }
 
-  // Rounding moves each pole of a balanced model by eps times the largest. At its resonance the response
-  // changes by that over its distance from the axis, times its peak.
+  // At its resonance the response changes by the pole's rounding over its distance from the axis, times its
+  // peak.
   [[nodiscard]] double rounding_of_poles() const {
-    double largest = 0;
-    double margin = infinity;
-    for (const Complex pole : poles_) {
-      largest = std::max(largest, std::abs(pole));
-      margin = std::min(margin, stability_margin(pole, system_.time));
-    }
-    return is_stable_ && order_ > 0 ? peak() * std::min(epsilon * largest / margin, 1.0) : 0;
+    return is_stable_ && order_ > 0 ? peak() * rounding_share(poles_, system_.time, model_.spread) : 0;
   }
 
   [[nodiscard]] bool keeps_promises() const {

@@ -4,7 +4,9 @@
 namespace lrme {
 
 Reduction reduce_balanced(Reducer& reducer, const ReductionSettings& reduction) {
-  return reducer.balanced(reduction);
+  ReductionSettings settings = reduction;
+  settings.needs_balanced_form = false;
+  return reducer.balanced(settings);
 }
 
 }  // namespace lrme

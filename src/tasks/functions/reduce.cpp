@@ -59,7 +59,7 @@ std::string guarantees(const Reduction& reduction, Index order, bool stable) {
 }
 
 void add_facts(Result& result, const Reduction& reduction, const std::vector<Complex>& poles, Time time) {
-  const bool stable = reduction.unstable_order == 0 && are_stable(poles, time);
+  const bool stable = reduction.unstable_order == 0 && are_stable(poles, time, reduction.model.spread);
   const Index order = reduction.second_order ? reduction.second_order->K.rows() : reduction.model.order();
   result.add("order", order);
   result.add("unstable_order", reduction.unstable_order);
@@ -108,7 +108,7 @@ Array lifted(const Realization& model, const View& T) {
 // The states of the polynomial part come last.
 void add_first_order(Result& result, const Reduction& reduction, const System& system,
                      const Options& options) {
-  const auto& [A, B, C, D, TL, TR] = reduction.model;
+  const auto& [A, B, C, D, TL, TR, spread] = reduction.model;
   const PolynomialModel polynomial = polynomial_model(system.polynomial, D.rows(), D.cols());
   result.add("polynomial_order", polynomial.order());
   result.add_output("A", Array(block_diagonal(A, Matrix::identity(polynomial.order()))));
