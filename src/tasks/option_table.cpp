@@ -78,9 +78,9 @@ std::span<const OptionInfo> option_table() {
       {"match-dc", &Options::match_dc, "false", "reduce",
        "Match the steady state exactly, by singular perturbation. The error bound is the same, and D "
        "changes."},
-      {"gamma", &Options::gamma, "1", "reduce",
-       "The bound on the gain that the model has, and that the technique bounded-real keeps.", "", 1e-150,
-       1e150},
+      {"gamma", &Options::gamma, "none", "reduce",
+       "The bound on the gain that the model has, and that the technique bounded-real keeps; none takes 1.",
+       "", 1e-150, 1e150},
       {"hankel-tol", &Options::hankel_tol, "0", "reduce hsv",
        "Stop when the Hankel values that stay change by less than this, relative to the largest, and not by "
        "the residuals; 0 stops by the residuals.",

@@ -98,6 +98,13 @@ void parse(const OptionInfo& option, std::string_view value, std::optional<Index
   limit = integer;
 }
 
+void parse(const OptionInfo& option, std::string_view value, std::optional<double>& optional) {
+  if (canonical_name(value) == "none") return optional.reset();
+  double number = 0;
+  parse(option, value, number);
+  optional = number;
+}
+
 void parse(const OptionInfo& option, std::string_view value, std::string& choice) {
   if (option.is_text()) {
     const std::vector<std::string_view> words = split(value);
@@ -196,6 +203,8 @@ std::string printed(double number) {
   return {digits.data(), std::to_chars(digits.begin(), digits.end(), number).ptr};
 }
 
+std::string printed(std::optional<double> number) { return number ? printed(*number) : ""; }
+
 std::string printed(Complex number) {
   if (number.imag() == 0) return printed(number.real());
   return text(printed(number.real()), number.imag() > 0 ? "+" : "", printed(number.imag()), "i");
@@ -220,7 +229,8 @@ std::string printed(const ShiftChoice& shifts) {
 }  // namespace
 
 const char* OptionInfo::type() const {
-  constexpr std::array names{"flag", "integer", "number", "choice", "shifts", "numbers", "integer", "number"};
+  constexpr std::array names{"flag",    "integer", "number", "choice", "shifts",
+                             "numbers", "integer", "number", "number"};
   return is_text() ? "text" : names[member.index()];
 }
 

@@ -53,6 +53,8 @@ struct Options {
   bool transpose = false;
   bool with_feedthrough = false;
   bool feedback_only = false;
+  bool allow_unstable = false;
+  bool min_gamma = false;
   bool bilinear = false;
   std::string compress;
   Index threads = 0;
@@ -67,7 +69,7 @@ struct Options {
   double error = 0;
   std::string technique;
   bool match_dc = false;
-  double gamma = 1;
+  std::optional<double> gamma;
   double hankel_tol = 0;
   std::string variant;
   bool lqg = false;
@@ -93,7 +95,7 @@ struct OptionInfo {
   const char* name;
   std::variant<bool Options::*, Index Options::*, double Options::*, std::string Options::*,
                ShiftChoice Options::*, std::vector<double> Options::*, std::optional<Index> Options::*,
-               Complex Options::*>
+               Complex Options::*, std::optional<double> Options::*>
       member;
   const char* default_value;
   const char* equations;  // separated by spaces, like the choices

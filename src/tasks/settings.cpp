@@ -79,7 +79,7 @@ ReductionSettings reduction_settings(const Options& options) {
           .match_dc = options.match_dc,
           .limits = gramian_limits(options),
           .lqg = options.lqg,
-          .gamma = options.gamma};
+          .gamma = options.gamma.value_or(1)};
 }
 
 }  // namespace lrme

@@ -24,7 +24,7 @@ const TechniqueInfo& technique_of(const Options& options) {
       {"frequency", !options.frequency.empty()},
       {"lqg", options.lqg},
       {"match-dc", options.match_dc},
-      {"gamma", options.gamma != 1},
+      {"gamma", options.gamma.value_or(1) != 1},
       {"variant", !has_word("auto first-order", options.variant)}};
   for (const auto& [name, is_given] : special) {
     require(!is_given || has_word(technique.options, name), "the option ", name,
