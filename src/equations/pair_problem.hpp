@@ -1,11 +1,13 @@
 // The Sylvester and the nonsymmetric Riccati equation, in a form that treats both sides alike:
 //   A0 X E1' + E0 X A1' - K0 K1' + F0 F1' = 0,   K0 = E0 X B1,   K1 = E1 X'B0.
 // Side 0 has A, E, F and Q; side 1 has A2', E2', G and P. Each has the closed loop (A - K B', E). A Sylvester
-// equation has no columns in B.
+// equation has no columns in B. In discrete time it is A X A2 - E X E2 + F G' = 0, and side 1 has -E2' and
+// A2'.
 #pragma once
 
 #include "equations/residual_operator.hpp"
 #include "lowrank/factor_pair.hpp"
+#include "pencil/moebius.hpp"
 #include "system/inputs.hpp"
 
 namespace lrme {
@@ -20,12 +22,15 @@ struct PairProblem {
   [[nodiscard]] PencilPtr closed_loop(int side, const View& K) const;
 
   bool is_riccati = false;
+  Time time = Time::continuous;  // in which the user has written it
   Both<Realization> models;
   Both<PencilPtr> pencils;
-  bool shared = false;      // side 1's pencil is side 0's or its transpose
+  bool shared = false;      // side 1's model is side 0's or its transpose
   Both<bool> singular_e{};  // as far as is known before the solve
   // Spectra in the right half plane are mirrored: both A are negated, and the user's X and K are -X and -K.
   double sign = 1;
+  // From the eigenvalues of the pencils to the user's, but for that sign.
+  Both<Moebius> users_eigenvalues;
   Both<Block> F;
   Both<Block> B;
   std::optional<Both<Block>> initial_K;
