@@ -40,7 +40,7 @@ TYPES = {
 }
 # Fortran tells an array from a scalar, and C does not.
 ARRAY_KINDS = {"const char*", "const void*", "const double*"}
-ARRAY_NAMES = {"row_indices", "col_indices", "values"}
+ARRAY_NAMES = {"row_indices", "col_indices", "values", "vectors"}
 
 
 def python(header: Header) -> Iterator[str]:

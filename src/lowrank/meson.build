@@ -11,6 +11,7 @@ lowrank_sources = files(
   'products.cpp',
   'rows.cpp',
   'sketch.cpp',
+  'solution_operator.cpp',
   'sparse_operator.cpp',
   'sparse_rows.cpp',
   'strip.cpp',

@@ -8,6 +8,19 @@ namespace lrme {
 
 void Result::add(std::string name, Value value) { fields.emplace_back(std::move(name), std::move(value)); }
 
+void Result::add_operator(std::string name, SolutionOperatorPtr X) {
+  operators.emplace_back(std::move(name), std::move(X));
+}
+
+void Result::add_factor(const std::string& suffix, Factor X) {
+  const Communicator owners = X.Z.layout().communicator;
+  const Array Z = std::move(X.Z).release();
+  add_rows("Z" + suffix, Z);
+  add_output("D" + suffix, deferred_diagonal(X.signs));
+  if (X.is_semidefinite()) add("L" + suffix, Z);
+  add_operator("X" + suffix, factored_operator(owners, Z, std::move(X.signs)));
+}
+
 Result result_of(const Run& run, Verdict verdict, double tol, LinearSolver linear_solver, Index rank) {
   Result result;
   result.status = verdict.status;

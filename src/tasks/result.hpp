@@ -7,12 +7,21 @@
 #include <variant>
 #include <vector>
 
+#include "lowrank/factor.hpp"
+#include "lowrank/solution_operator.hpp"
 #include "lrme.h"
 #include "runtime/communicator.hpp"
 #include "solve/verdict.hpp"
 #include "sparse/array.hpp"
 
 namespace lrme {
+
+// The options of a solve that still hold when its operators are used.
+struct OperatorResources {
+  int threads = 0;
+  double memory_bytes = infinity;
+  std::string petsc_options = {};
+};
 
 struct Result {
   // In the order of lrme_field_type.
@@ -29,11 +38,18 @@ struct Result {
     add_output(name, std::move(value));
     distributed[name] = op;
   }
+  // Its name is X and a suffix. Where it has factors, they are the fields Z, D and Y with the same suffix.
+  void add_operator(std::string name, SolutionOperatorPtr X);
+  // Adds X = Z diag(signs) Z' as the fields Z and D, as L if it is semidefinite, and as the operator X, each
+  // with the suffix. Z has the user's unknowns. Collective.
+  void add_factor(const std::string& suffix, Factor X);
 
   lrme_status status = LRME_OK;
   std::string message;
   std::vector<std::pair<std::string, Value>> fields;
   std::vector<std::string> outputs;
+  std::vector<std::pair<std::string, SolutionOperatorPtr>> operators;
+  OperatorResources resources;
 
   Communicator ranks;
   std::map<std::string, Op> distributed;

@@ -35,6 +35,10 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
 
   result.fields.insert(result.fields.begin(),
                        {{"status", status_name(result.status)}, {"message", result.message}});
+  std::string names;
+  for (const auto& named : result.operators) names += (names.empty() ? "" : " ") + named.first;
+  if (!names.empty()) result.add("operators", names);
+  result.resources = {static_cast<int>(options.threads), MemoryLimit::bytes(), options.petsc_options};
   result.add("factorizations", ledger.factorizations);
   if (ledger.inner_iterations > 0) result.add("inner_iterations", ledger.inner_iterations);
   if (const std::string unused = unused_petsc_options(); !unused.empty())

@@ -14,10 +14,8 @@ Result symmetric_result(const Problem& problem, Solution solution, const Options
   auto& [run, X, K] = solution;
   Result result = result_of(run, options.tol, problem.pencil->linear_solver(), X ? X->rank() : 0);
   if (X) {
-    const Array Z = problem.model.lift(std::move(X->Z)).release();
-    result.add_rows("Z", Z);
-    result.add_output("D", deferred_diagonal(X->signs));
-    if (X->is_semidefinite()) result.add("L", Z);
+    X->Z = problem.model.lift(std::move(X->Z));
+    result.add_factor("", std::move(*X));
   }
   if (problem.input_directions) K = K * problem.input_directions->t();
   if (problem.is_riccati)

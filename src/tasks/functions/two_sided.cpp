@@ -9,15 +9,20 @@
 namespace lrme {
 namespace {
 
-Result solve_two_sided(const PairProblem& problem, const Options& options, const Monitor& monitor) {
+Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const Options& options, const Monitor& monitor) {
   auto [run, X, K] = solve_problem(problem, solve_settings(options, Time::continuous, monitor));
   const Index rank = X ? X->rank() : 0;
   const LinearSolver solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
   Result result = result_of(run, options.tol, solver, rank);
   if (X) {
-    result.add_rows("Z", problem.models[0].lift(std::move(X->Z[0])).release());
-    result.add_output("D", deferred_diagonal(Vector(rank, problem.sign)));
-    result.add_rows("Y", problem.models[1].lift(std::move(X->Z[1])).release());
+    const Array Z = problem.models[0].lift(std::move(X->Z[0])).release();
+    const Array Y = problem.models[1].lift(std::move(X->Z[1])).release();
+    const Vector d(rank, problem.sign);
+    result.add_rows("Z", Z);
+    result.add_output("D", deferred_diagonal(d));
+    result.add_rows("Y", Y);
+    const bool is_ordered_alike = !inputs.has("F") || inputs.is_second_order() == inputs.is_second_order("2");
+    result.add_operator("X", factored_operator(inputs.ranks(), Z, d, Y, is_ordered_alike));
   }
   if (problem.is_riccati) {
     const Matrix sign = problem.sign * Matrix::identity(problem.B[0].cols());
@@ -31,12 +36,12 @@ Result solve_two_sided(const PairProblem& problem, const Options& options, const
 }  // namespace
 
 Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_two_sided(pair_problem(inputs, model_settings(options, Time::continuous), false), options,
+  return solve_two_sided(inputs, pair_problem(inputs, model_settings(options, Time::continuous), false), options,
                          monitor);
 }
 
 Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_two_sided(pair_problem(inputs, model_settings(options, Time::continuous), true), options,
+  return solve_two_sided(inputs, pair_problem(inputs, model_settings(options, Time::continuous), true), options,
                          monitor);
 }
 
@@ -45,7 +50,7 @@ Result solve_cross(Inputs& inputs, const Options& options, const Monitor& monito
     fail(LRME_UNSUPPORTED, "the discrete cross Gramian takes no list of shifts");
   const PairProblem problem = cross_problem(inputs, model_settings(options, time_of(options)));
   require_stable_model(problem, options.max_steps.value_or(default_max_steps));
-  return solve_two_sided(problem, options, monitor);
+  return solve_two_sided(inputs, problem, options, monitor);
 }
 
 }  // namespace lrme
