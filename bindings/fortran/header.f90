@@ -358,6 +358,12 @@ module lrme_c
       integer(c_int64_t), value :: n
       type(c_funptr), value :: apply_a, apply_e, solve, release
     end function
+    integer(c_int) function c_set_time_callback(equation, callback, context) bind(c, &
+        name='lrme_set_time_callback')
+      import
+      type(c_ptr), value :: equation, context
+      type(c_funptr), value :: callback
+    end function
     integer(c_int) function c_set_assembled_pencil(equation, name, n, apply_a, apply_e, rows, context) &
         bind(c, name='lrme_set_assembled_pencil')
       import
@@ -442,6 +448,59 @@ module lrme_c
     subroutine c_solution_destroy(solution) bind(c, name='lrme_solution_destroy')
       import
       type(c_ptr), value :: solution
+    end subroutine
+    integer(c_int) function c_solution_operator(solution, name, X) bind(c, &
+        name='lrme_solution_operator')
+      import
+      type(c_ptr), value :: solution
+      character(kind=c_char), intent(in), optional :: name(*)
+      type(c_ptr), intent(out) :: X
+    end function
+    integer(c_int) function c_operator_from_factors(Z, D, Y, X) bind(c, &
+        name='lrme_operator_from_factors')
+      import
+      type(c_ptr), value :: Z, D, Y
+      type(c_ptr), intent(out) :: X
+    end function
+    integer(c_int) function c_operator_size(X, rows, cols) bind(c, name='lrme_operator_size')
+      import
+      type(c_ptr), value :: X
+      integer(c_int64_t), intent(inout) :: rows, cols
+    end function
+    integer(c_int) function c_operator_apply(X, transposed, cols, V, values) bind(c, &
+        name='lrme_operator_apply')
+      import
+      type(c_ptr), value :: X
+      integer(c_int), value :: transposed
+      integer(c_int64_t), value :: cols
+      real(c_double), intent(in) :: V(*)
+      real(c_double), intent(inout) :: values(*)
+    end function
+    integer(c_int) function c_operator_diagonal(X, values) bind(c, name='lrme_operator_diagonal')
+      import
+      type(c_ptr), value :: X
+      real(c_double), intent(inout) :: values(*)
+    end function
+    integer(c_int) function c_operator_trace(X, trace) bind(c, name='lrme_operator_trace')
+      import
+      type(c_ptr), value :: X
+      real(c_double), intent(inout) :: trace
+    end function
+    integer(c_int) function c_operator_eigenpairs(X, count, values, vectors) bind(c, &
+        name='lrme_operator_eigenpairs')
+      import
+      type(c_ptr), value :: X
+      integer(c_int64_t), value :: count
+      real(c_double), intent(inout) :: values(*), vectors(*)
+    end function
+    integer(c_int) function c_operator_root(X, root) bind(c, name='lrme_operator_root')
+      import
+      type(c_ptr), value :: X
+      type(c_ptr), intent(out) :: root
+    end function
+    subroutine c_operator_destroy(X) bind(c, name='lrme_operator_destroy')
+      import
+      type(c_ptr), value :: X
     end subroutine
   end interface
 end module

@@ -233,6 +233,10 @@ lrme_set_pencil(equation, name, n, apply_a, apply_e, solve, release, context) =
     ccall(address(:lrme_set_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid},
           Ptr{Cvoid}, Ptr{Cvoid}), equation, name, n, apply_a, apply_e, solve, release, context)
 
+lrme_set_time_callback(equation, callback, context) =
+    ccall(address(:lrme_set_time_callback), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}), equation, callback,
+          context)
+
 lrme_set_assembled_pencil(equation, name, n, apply_a, apply_e, rows, context) =
     ccall(address(:lrme_set_assembled_pencil), Cint, (Ptr{Cvoid}, Cstring, Int64, Ptr{Cvoid}, Ptr{Cvoid},
           Ptr{Cvoid}, Ptr{Cvoid}), equation, name, n, apply_a, apply_e, rows, context)
@@ -278,3 +282,33 @@ lrme_solution_write(solution, path) =
 
 lrme_solution_destroy(solution) =
     ccall(address(:lrme_solution_destroy), Cvoid, (Ptr{Cvoid},), solution)
+
+lrme_solution_operator(solution, name, X) =
+    ccall(address(:lrme_solution_operator), Cint, (Ptr{Cvoid}, Cstring, Ptr{Ptr{Cvoid}}), solution, name, X)
+
+lrme_operator_from_factors(Z, D, Y, X) =
+    ccall(address(:lrme_operator_from_factors), Cint, (Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Cvoid}, Ptr{Ptr{Cvoid}}),
+          Z, D, Y, X)
+
+lrme_operator_size(X, rows, cols) =
+    ccall(address(:lrme_operator_size), Cint, (Ptr{Cvoid}, Ptr{Int64}, Ptr{Int64}), X, rows, cols)
+
+lrme_operator_apply(X, transposed, cols, V, values) =
+    ccall(address(:lrme_operator_apply), Cint, (Ptr{Cvoid}, Cint, Int64, Ptr{Float64}, Ptr{Float64}), X,
+          transposed, cols, V, values)
+
+lrme_operator_diagonal(X, values) =
+    ccall(address(:lrme_operator_diagonal), Cint, (Ptr{Cvoid}, Ptr{Float64}), X, values)
+
+lrme_operator_trace(X, trace) =
+    ccall(address(:lrme_operator_trace), Cint, (Ptr{Cvoid}, Ptr{Float64}), X, trace)
+
+lrme_operator_eigenpairs(X, count, values, vectors) =
+    ccall(address(:lrme_operator_eigenpairs), Cint, (Ptr{Cvoid}, Int64, Ptr{Float64}, Ptr{Float64}), X, count,
+          values, vectors)
+
+lrme_operator_root(X, root) =
+    ccall(address(:lrme_operator_root), Cint, (Ptr{Cvoid}, Ptr{Ptr{Cvoid}}), X, root)
+
+lrme_operator_destroy(X) =
+    ccall(address(:lrme_operator_destroy), Cvoid, (Ptr{Cvoid},), X)

@@ -38,6 +38,7 @@ product = CFUNCTYPE(c_int, c_int, c_int64, c_void_p, c_void_p, c_void_p)
 shifted_solve = CFUNCTYPE(c_int, c_double, c_double, c_double, c_int, c_int64, c_void_p, c_void_p, c_void_p,
     c_void_p)
 release = CFUNCTYPE(None, c_void_p, c_void_p)
+model_at = CFUNCTYPE(c_int, c_double, c_void_p, c_void_p)
 rows = CFUNCTYPE(c_int, c_int, c_void_p, c_void_p)
 ksp_callback = CFUNCTYPE(c_int, c_void_p, c_void_p)
 FUNCTIONS: dict[str, list[Any]] = {
@@ -107,6 +108,7 @@ FUNCTIONS: dict[str, list[Any]] = {
     "lrme_h2_solve": [c_int, c_void_p, c_void_p],
     "lrme_h2_destroy": [None, c_void_p],
     "lrme_set_pencil": [c_int, c_void_p, c_char_p, c_int64, c_void_p, c_void_p, c_void_p, c_void_p, c_void_p],
+    "lrme_set_time_callback": [c_int, c_void_p, c_void_p, c_void_p],
     "lrme_set_assembled_pencil": [c_int, c_void_p, c_char_p, c_int64, c_void_p, c_void_p, c_void_p, c_void_p],
     "lrme_set_ksp_callback": [c_int, c_void_p, c_void_p, c_void_p],
     "lrme_set_communicator": [c_int, c_void_p, c_int],
@@ -121,5 +123,14 @@ FUNCTIONS: dict[str, list[Any]] = {
     "lrme_solution_model": [c_int, c_void_p, c_void_p],
     "lrme_solution_write": [c_int, c_void_p, c_char_p],
     "lrme_solution_destroy": [None, c_void_p],
+    "lrme_solution_operator": [c_int, c_void_p, c_char_p, c_void_p],
+    "lrme_operator_from_factors": [c_int, c_void_p, c_void_p, c_void_p, c_void_p],
+    "lrme_operator_size": [c_int, c_void_p, c_void_p, c_void_p],
+    "lrme_operator_apply": [c_int, c_void_p, c_int, c_int64, c_void_p, c_void_p],
+    "lrme_operator_diagonal": [c_int, c_void_p, c_void_p],
+    "lrme_operator_trace": [c_int, c_void_p, c_void_p],
+    "lrme_operator_eigenpairs": [c_int, c_void_p, c_int64, c_void_p, c_void_p],
+    "lrme_operator_root": [c_int, c_void_p, c_void_p],
+    "lrme_operator_destroy": [None, c_void_p],
 }
 # fmt: on
