@@ -74,6 +74,7 @@ struct Options {
   std::string variant;
   bool lqg = false;
   bool bases = false;
+  bool gramians = false;
   std::vector<double> frequencies;
   std::vector<double> band;
   double horizon = infinity;
