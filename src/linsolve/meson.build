@@ -35,6 +35,7 @@ linsolve_sources = files(
   'multifrontal/substitution.cpp',
   'ordering/dissection.cpp',
   'ordering/elimination.cpp',
+  'ordering/known.cpp',
   'ordering/metis.cpp',
   'ordering/ordering.cpp',
   'ordering/sample.cpp',

@@ -3,6 +3,7 @@ sources += files(
   'fallback.cpp',
   'guard.cpp',
   'hamiltonian.cpp',
+  'log.cpp',
   'penzl.cpp',
   'projection.cpp',
   'registry.cpp',

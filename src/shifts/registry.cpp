@@ -4,8 +4,21 @@
 
 #include "shifts/discrete/delays.hpp"
 #include "shifts/guard.hpp"
+#include "shifts/log.hpp"
 
 namespace lrme {
+namespace {
+
+StrategyPtr chosen_strategy(const ShiftSettings& settings) {
+  if (settings.is_automatic())
+    return guarded(through_delays([settings] { return planned_shifts(settings); }));
+  if (settings.strategy == nullptr) return listed_shifts(settings);
+  StrategyPtr strategy = guarded(settings.strategy->make(settings));
+  return settings.strategy->may_be_repeated && settings.reuse ? repeating(std::move(strategy))
+                                                              : std::move(strategy);
+}
+
+}  // namespace
 
 std::span<const StrategyInfo> strategy_table() {
   static constexpr std::array table = std::to_array<StrategyInfo>({
@@ -28,12 +41,7 @@ std::string strategy_names() {
 }
 
 StrategyPtr make_strategy(const ShiftSettings& settings) {
-  if (settings.is_automatic())
-    return guarded(through_delays([settings] { return planned_shifts(settings); }));
-  if (settings.strategy == nullptr) return listed_shifts(settings);
-  StrategyPtr strategy = guarded(settings.strategy->make(settings));
-  return settings.strategy->may_be_repeated && settings.reuse ? repeating(std::move(strategy))
-                                                              : std::move(strategy);
+  return logged(chosen_strategy(settings), settings.context.log);
 }
 
 PairStrategyPtr make_pair_strategy(const ShiftSettings& settings) {

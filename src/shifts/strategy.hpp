@@ -11,6 +11,7 @@
 namespace lrme {
 
 struct PairResidualEquation;
+struct ShiftLog;
 struct StrategyInfo;
 
 // What an enclosing iteration knows beyond the equation that it shows to a strategy. Each may be empty.
@@ -22,6 +23,8 @@ struct ShiftContext {
   std::function<ProjectedEquation()> partner = {};
   // The driver steps the method itself, and no other shares its factorisations.
   bool is_driven = false;
+  // Where the shifts of the steps are listed.
+  std::shared_ptr<ShiftLog> log = nullptr;
 
   // Whether the iteration goes straight to its target, and its iterate is then verified.
   [[nodiscard]] bool is_alone() const { return is_driven && !riccati; }

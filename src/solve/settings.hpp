@@ -42,6 +42,8 @@ struct SolveSettings {
   bool feedback_only = false;
   Monitor monitor = {};
   bool is_trial = false;  // auto has named the method, and has another for when it does not pay
+  // Sees the factors of an iteration that has converged, before they are compressed.
+  std::function<void(int side, const View& Z, const Vector& signs)> on_convergence = {};
 };
 
 }  // namespace lrme

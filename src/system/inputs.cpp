@@ -4,6 +4,7 @@
 
 #include "lowrank/blocks.hpp"
 #include "lowrank/rows.hpp"
+#include "pencil/cache.hpp"
 #include "runtime/error.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/words.hpp"
@@ -97,7 +98,7 @@ Layout Inputs::model_layout(const std::string& suffix) const {
   return Layout(callbacks_.at(suffix).size, ranks_);
 }
 
-Inputs::Analyzed Inputs::analysis(const ModelSettings& settings, const std::string& suffix) const {
+Inputs::Analyzed Inputs::analysis(const ModelSettings& settings, const std::string& suffix) {
   Terms given = terms(suffix);
   std::shared_ptr<const GivenProjectors> projectors;
   if (has("Pl") || has("Pr")) {
@@ -107,7 +108,10 @@ Inputs::Analyzed Inputs::analysis(const ModelSettings& settings, const std::stri
         std::make_shared<const GivenProjectors>(given, square("Pl", "A"), square("Pr", "A"), settings.time);
     given = projectors->terms();
   }
-  return {settings.time, projectors, Scaling(given, settings.time, settings.linear_solver.memory)};
+  if (!settings.keeps_work) units_.erase(suffix);
+  return {settings.time, projectors,
+          Scaling(given, settings.time, settings.linear_solver.memory,
+                  settings.keeps_work ? &units_[suffix] : nullptr)};
 }
 
 Realization Inputs::model(const ModelSettings& settings, Ports ports, const std::string& suffix) {
@@ -118,6 +122,7 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     U = tall("U" + suffix, rows);
     V = tall("V" + suffix, rows, Op::plain, U.cols());
   }
+  const double cache_bytes = settings.linear_solver.memory / (has("A2") ? 4 : 2);
   Realization model;
   if (callbacks_.contains(suffix)) {
     require(!has("Pl") && !has("Pr"), "Pl and Pr belong to a model whose A and E are matrices");
@@ -132,22 +137,29 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
                             known.scaling.can_eliminate(ports)};
     if (known.key != key) {
       known.key.reset();
+      known.cache.reset();
       known.model = realize(known.scaling.terms(key.eliminate), known.scaling.frequency(), settings);
       known.key = key;
     }
     const bool is_descriptor = known.model.coordinates != nullptr;
+    // Letting go of a distributed factorisation is collective, which destroying an equation is not.
+    const bool keeps = settings.keeps_work && ranks_.size() == 1;
+    known.cache = keeps ? with_lasting_cache(known.model.pencil, known.cache, cache_bytes) : nullptr;
+    Realization inner = known.model;
+    if (keeps) inner.pencil = known.cache;
     if (known.projectors) {
       const Block none(rows, 0);
-      model = known.scaling.in_users_units(known.model, ports, key.eliminate, none, none);
+      model = known.scaling.in_users_units(inner, ports, key.eliminate, none, none);
       model.is_descriptor = is_descriptor;
       model = plus_low_rank(projected_system(known.projectors, model), std::move(U), std::move(V));
     } else {
-      model = known.scaling.in_users_units(known.model, ports, key.eliminate, U, V);
+      model = known.scaling.in_users_units(inner, ports, key.eliminate, U, V);
     }
     model.is_full = known.scaling.is_full();
     model.is_descriptor = is_descriptor || known.projectors;
+    if (model.pencil == known.cache) return model;
   }
-  model.pencil = with_factorization_cache(model.pencil, settings.linear_solver.memory / (has("A2") ? 4 : 2));
+  model.pencil = with_factorization_cache(model.pencil, cache_bytes);
   return model;
 }
 

@@ -27,6 +27,7 @@ struct ModelSettings {
   bool with_feedthrough = false;  // a Riccati equation weighs C x + D u
   bool needs_states = true;       // otherwise the pencil is only solved with, and its E may stay singular
   bool bilinear = false;          // the matrices N1, N2, ... belong to the model
+  bool keeps_work = false;        // factorisations and units serve later solves, as far as they are valid
 };
 
 class Inputs {
@@ -79,10 +80,13 @@ class Inputs {
   }
   void forget_analyses() {
     analyzed_.clear();
+    units_.clear();
     derived_.reset();
   }
   // A place for what the task has computed from the matrices. It is emptied when one of them changes.
   [[nodiscard]] std::shared_ptr<void>& derived() { return derived_; }
+  // A place for what a warm start needs. It outlasts every change.
+  [[nodiscard]] std::shared_ptr<void>& kept() { return kept_; }
 
  private:
   // Of all ranks' parts together.
@@ -107,6 +111,7 @@ class Inputs {
     Scaling scaling;
     std::optional<Key> key = {};  // for which the scaled model is realized
     Realization model = {};
+    PencilPtr cache = nullptr;  // its pencil, with the factorisations of the last solves
   };
 
   [[nodiscard]] std::string inventory() const;
@@ -118,7 +123,7 @@ class Inputs {
   [[nodiscard]] Layout layout_of(const std::string& name) const { return Layout(get(name).rows(), ranks_); }
   [[nodiscard]] std::shared_ptr<const Csr> square(const std::string& name, const std::string& like) const;
   [[nodiscard]] Terms terms(const std::string& suffix) const;
-  [[nodiscard]] Analyzed analysis(const ModelSettings& settings, const std::string& suffix) const;
+  [[nodiscard]] Analyzed analysis(const ModelSettings& settings, const std::string& suffix);
   [[nodiscard]] Block exactly(const std::string& name, const Layout& layout, Op op, Index width) const;
   [[nodiscard]] Block second_order_output(const Layout& layout, Index width) const;
 
@@ -127,7 +132,9 @@ class Inputs {
   std::set<std::string> whole_;
   std::map<std::string, Callbacks> callbacks_;  // by suffix,
   std::map<std::string, Analyzed> analyzed_;    // like these
+  std::map<std::string, std::optional<FoundUnits>> units_;
   std::shared_ptr<void> derived_;
+  std::shared_ptr<void> kept_;
 };
 
 }  // namespace lrme

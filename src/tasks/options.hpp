@@ -55,6 +55,7 @@ struct Options {
   bool feedback_only = false;
   bool allow_unstable = false;
   bool min_gamma = false;
+  bool warm_start = false;
   bool bilinear = false;
   std::string compress;
   Index threads = 0;

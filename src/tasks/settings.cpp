@@ -44,8 +44,12 @@ Time time_of(const Options& options) { return options.discrete ? Time::discrete 
 
 // Factorisations get half of the memory, and factors the rest.
 ModelSettings model_settings(const Options& options, Time time) {
-  return {LinearSolverSettings{linear_solver_named(options.linear_solver), options.memory_bytes() / 2}, time,
-          options.transpose, options.method == "lanczos", options.with_feedthrough};
+  ModelSettings settings{
+      LinearSolverSettings{linear_solver_named(options.linear_solver), options.memory_bytes() / 2}, time,
+      options.transpose, options.method == "lanczos", options.with_feedthrough};
+  // A host's function may set up the solvers in another way each time.
+  settings.keeps_work = options.warm_start && options.ksp_callback.function == nullptr;
+  return settings;
 }
 
 SolveSettings solve_settings(const Options& options, Time time, const Monitor& monitor) {

@@ -8,6 +8,7 @@
 
 #include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/dissection.hpp"
+#include "linsolve/ordering/known.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/threads.hpp"
 
@@ -79,17 +80,7 @@ Elimination expected_after(const Elimination& by_degree) {
           cost_model::dissection_updates * by_degree.updates};
 }
 
-}  // namespace
-
-Elimination expected_from_dissection(const MergedPencil& pencil) {
-  const Pattern graph = adjacency(pencil);
-  const std::vector<int> order = minimum_degree(graph);
-  const std::vector<int> postponed = postpone_constraints(pencil, graph, order);
-  // Postponed constraints widen the separators, which takes away what a dissection gains.
-  return postponed == order ? expected_after(eliminate(graph, order)) : eliminate(graph, postponed);
-}
-
-Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
+Elimination best_ordering(const MergedPencil& pencil, const Pattern& graph) {
   const auto evaluate = [&](std::vector<int> order) {
     return eliminate(graph, postpone_constraints(pencil, graph, std::move(order)));
   };
@@ -114,6 +105,20 @@ Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
   if (!stencil && repays(cost_model::level_dissection_seconds)) consider(evaluate(level_dissection(graph)));
   if (repays(cost_model::metis_seconds)) consider(evaluate(metis_dissection(graph)));
   return best;
+}
+
+}  // namespace
+
+Elimination expected_from_dissection(const MergedPencil& pencil) {
+  const Pattern graph = adjacency(pencil);
+  const std::vector<int> order = minimum_degree(graph);
+  const std::vector<int> postponed = postpone_constraints(pencil, graph, order);
+  // Postponed constraints widen the separators, which takes away what a dissection gains.
+  return postponed == order ? expected_after(eliminate(graph, order)) : eliminate(graph, postponed);
+}
+
+Elimination choose_ordering(const MergedPencil& pencil, const Pattern& graph) {
+  return KnownOrders::of(pencil, [&] { return best_ordering(pencil, graph); });
 }
 
 }  // namespace lrme

@@ -10,6 +10,7 @@
 #include "methods/tuning.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/ledger.hpp"
+#include "shifts/log.hpp"
 
 namespace lrme {
 namespace {
@@ -21,6 +22,7 @@ class RationalKrylov : public Galerkin {
       : Galerkin(start, SearchSpace::Kind::block),
         cut_(cut),
         reuse_(start.shifts.reuse),
+        log_(start.shifts.context.log),
         listed_(start.shifts.list.empty() ? nullptr : listed_shifts(start.shifts)) {}
 
   [[nodiscard]] Index columns_per_step() const override { return equation().W.cols(); }
@@ -40,6 +42,7 @@ class RationalKrylov : public Galerkin {
         space.extend(solve_real(*F.factorize({1, s}), {1, s}, P));
       });
     }
+    if (log_) log_->sides[0].push_back(pole_);
     poles_.push_back({pole_, space.basis().cols() - before, space.basis().cols()});
     return steps_of(pole_);
   }
@@ -59,6 +62,7 @@ class RationalKrylov : public Galerkin {
 
   double cut_;
   bool reuse_;
+  std::shared_ptr<ShiftLog> log_;
   StrategyPtr listed_;
   std::vector<KrylovPole> poles_;
   Complex pole_ = 0;

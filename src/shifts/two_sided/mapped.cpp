@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "shifts/log.hpp"
+
 namespace lrme {
 namespace {
 
@@ -58,9 +60,12 @@ class MappedPairs : public PairStrategy {
 }  // namespace
 
 PairStrategyPtr make_pair_strategy(const ShiftSettings& settings, const std::optional<ShiftMap>& map) {
-  PairStrategyPtr strategy = make_pair_strategy(settings);
-  if (!map || !settings.list.empty()) return strategy;
-  return std::make_unique<MappedPairs>(std::move(strategy), *map);
+  // The log gets the pairs, and not what the strategy of one side proposes.
+  ShiftSettings unlogged = settings;
+  unlogged.context.log = nullptr;
+  PairStrategyPtr strategy = make_pair_strategy(unlogged);
+  if (map && settings.list.empty()) strategy = std::make_unique<MappedPairs>(std::move(strategy), *map);
+  return logged(std::move(strategy), settings.context.log);
 }
 
 }  // namespace lrme

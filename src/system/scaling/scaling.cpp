@@ -45,6 +45,33 @@ bool are_harmless(const Terms& terms, Units units) {
   return spread_of(terms.layout, units) <= (is_descriptor ? harmless_for_descriptors : harmless_orders);
 }
 
+FoundUnits find_units(const Terms& given, const Terms& symmetrized, Time time, bool symmetric,
+                      double memory) {
+  const Layout& layout = given.layout;
+  const bool is_alone = layout.communicator.size() == 1;
+  const bool is_shuffled = is_alone && !is_paired(given);
+  Units units = is_shuffled ? surrogate_units(given, time, memory)
+                            : balancing_units(symmetrized, symmetric, time, memory);
+  const bool is_even = is_shuffled ? spread_of(layout, units) <= harmless_orders : are_harmless(given, units);
+  if (is_alone && !is_even && !is_shuffled && !symmetric && given.E && is_descriptor(layout, *given.E))
+    units = surrogate_units(given, time, memory);
+  return {given, time, symmetric, std::move(units), is_even};
+}
+
+// Whether this rank's entries lie where they did, and have changed little.
+bool still_suit(const FoundUnits& found, const Terms& given, Time time, bool symmetric) {
+  constexpr double slight = 0.1;  // a heuristic: units are powers of two
+  const auto is_near = [](const CsrPtr& X, const CsrPtr& Y) {
+    if (!X || !Y) return X == Y;
+    return X->cols == Y->cols && X->starts == Y->starts && X->columns == Y->columns &&
+           std::ranges::equal(X->values, Y->values,
+                              [](double x, double y) { return std::abs(x - y) <= slight * std::abs(x); });
+  };
+  return found.time == time && found.symmetric == symmetric &&
+         found.given.layout.first == given.layout.first && is_near(found.given.A, given.A) &&
+         is_near(found.given.E, given.E) && is_near(found.given.D, given.D);
+}
+
 // The largest entry beside the diagonal in each row.
 Vector couplings(const Layout& layout, const Csr* X) {
   Vector largest(layout.local, 0);
@@ -75,19 +102,18 @@ double penalty_threshold(const Layout& layout, const Vector& diagonal, double co
 
 // A model of first order keeps the middle of its units. In one of second order, whose E has the blocks I and
 // M, M must be near I.
-Scaling::Scaling(const Terms& given, Time time, double memory) : terms_(given) {
+Scaling::Scaling(const Terms& given, Time time, double memory, std::optional<FoundUnits>* known)
+    : terms_(given) {
   // Most exports are symmetric to rounding in their own units, which spares the search for others.
   bool symmetric = is_plainly_symmetric(given);
   if (!symmetric) symmetric = is_plainly_symmetric(terms_ = symmetrized(given));
   const Layout& layout = given.layout;
-  const bool is_alone = layout.communicator.size() == 1;
-  const bool is_shuffled = is_alone && !is_paired(given);
-  units_ =
-      is_shuffled ? surrogate_units(given, time, memory) : balancing_units(terms_, symmetric, time, memory);
-  const bool is_even =
-      is_shuffled ? spread_of(layout, units_) <= harmless_orders : are_harmless(given, units_);
-  if (is_alone && !is_even && !is_shuffled && !symmetric && given.E && is_descriptor(layout, *given.E))
-    units_ = surrogate_units(given, time, memory);
+  std::optional<FoundUnits> own;
+  std::optional<FoundUnits>& found = known != nullptr ? *known : own;
+  if (layout.communicator.any(!found || !still_suit(*found, given, time, symmetric)))
+    found = find_units(given, terms_, time, symmetric, memory);
+  units_ = found.value().units;
+  const bool is_even = found.value().is_even;
   for (Vector* side : {&units_.left, &units_.right}) {
     const double middle =
         std::floor((highest(layout, *side) + lowest(layout, *side)) / 2 + (side == &units_.left ? 0 : 0.5));

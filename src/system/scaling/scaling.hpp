@@ -18,9 +18,20 @@ struct Ports {
   bool connect = false;  // some of them feed the outputs back, and so connect parts that the matrices do not
 };
 
+// The outcome of a search for units, and what it was made for.
+struct FoundUnits {
+  Terms given;
+  Time time;
+  bool symmetric;
+  Units units;
+  bool is_even;  // they differ too little to be worth applying
+};
+
 class Scaling {
  public:
-  Scaling(const Terms& given, Time time, double memory);
+  // It takes the `known` units if they were found for nearly these matrices, and otherwise leaves its own
+  // there.
+  Scaling(const Terms& given, Time time, double memory, std::optional<FoundUnits>* known = nullptr);
 
   [[nodiscard]] const Layout& layout() const { return terms_.layout; }
   // Whether there are penalised unknowns, and these ports leave them at zero.
