@@ -2,6 +2,7 @@
 #pragma once
 
 #include "simulate/signal.hpp"
+#include "solve/settings.hpp"
 #include "solve/verdict.hpp"
 #include "system/system.hpp"
 

@@ -12,8 +12,10 @@ namespace {
 
 Experiment::Input input_of(const Inputs& inputs, const Options& options) {
   using enum Experiment::Input;
-  require(!inputs.has("u") || options.input == "auto", "the inputs u and the option input are both given; take one");
-  require(inputs.has("u") || options.interpolation == "linear", "the option interpolation needs the inputs u");
+  require(!inputs.has("u") || options.input == "auto",
+          "the inputs u and the option input are both given; take one");
+  require(inputs.has("u") || options.interpolation == "linear",
+          "the option interpolation needs the inputs u");
   if (inputs.has("u")) return given;
   if (options.input == "impulse") return impulse;
   return options.input == "auto" && inputs.has("X0") ? none : step;
@@ -26,7 +28,6 @@ Vector times_of(const Options& options, bool starts_at_zero) {
   const auto fall = std::ranges::adjacent_find(times, std::greater_equal());
   if (fall != times.end())
     fail(LRME_INVALID_INPUT, "the times should ascend, but ", *(fall + 1), " follows ", *fall);
-  require(!starts_at_zero || times.front() >= 0, "the time ", times.front(), " is before the start at 0");
   if (!options.discrete) return times;
   const double sample = options.sample_time > 0 ? options.sample_time : 1;
   const double start = starts_at_zero ? 0 : times.front();
@@ -44,8 +45,8 @@ Vector times_of(const Options& options, bool starts_at_zero) {
 Matrix given_inputs(const Inputs& inputs, Index times, Index count) {
   const Array u = inputs.small("u");
   if (count == 1 && u.rows() == 1 && u.cols() == times) return u.to_matrix();
-  require(u.rows() == times && u.cols() == count, "u is ", u.rows(), " x ", u.cols(), " but should be ", times,
-          " x ", count, ", with a row for each time and a column for each column of B");
+  require(u.rows() == times && u.cols() == count, "u is ", u.rows(), " x ", u.cols(), " but should be ",
+          times, " x ", count, ", with a row for each time and a column for each column of B");
   return u.to_matrix().t();
 }
 
@@ -69,10 +70,10 @@ Result solve_simulate(Inputs& inputs, const Options& options, const Monitor& mon
   result.message = verdict.message;
   result.add("method", run.method);
   result.add("linear_solver", std::string(name_of(system.pencil().linear_solver())));
-  result.add("input", is_given                            ? "given"
-                      : input == Experiment::Input::none  ? "none"
+  result.add("input", is_given                           ? "given"
+                      : input == Experiment::Input::none ? "none"
                       : input == Experiment::Input::step ? "step"
-                                                          : "impulse");
+                                                         : "impulse");
   result.add("responses", responses);
   result.add("tol", options.tol);
   result.add("error_estimate", run.accuracy.error);
