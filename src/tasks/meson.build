@@ -1,4 +1,6 @@
 sources += files(
+  'filter_gain.cpp',
+  'lifting.cpp',
   'option_table.cpp',
   'options.cpp',
   'ranks.cpp',

@@ -122,6 +122,8 @@ std::vector<MatrixInfo> reduction_matrices() {
       {"Q", "With lqg, the symmetric output weight, p x p; the identity if it is missing.", true});
   matrices.push_back(
       {"R", "With lqg, the symmetric input weight, m x m; the identity if it is missing.", true});
+  matrices.push_back(
+      {"X0", "Initial states, n x q, whose free responses the reduced model should also follow.", true});
   return matrices;
 }
 

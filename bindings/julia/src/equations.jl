@@ -69,7 +69,7 @@ function set_one!(equation, name, value)
         equation.bridges[name] = connect(equation.handle, name, value)
         check(set_matrix(equation.handle, name, nothing))
     else
-        check((isuppercase(name[1]) ? set_matrix : set_option)(equation.handle, name, value))
+        check((isuppercase(name[1]) || name in ("u", "x0") ? set_matrix : set_option)(equation.handle, name, value))
         pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
     end
 end
