@@ -60,7 +60,9 @@ def test_a_term_of_low_rank_stays_in_factors(plant, solvers, monkeypatch):
 
     model = LTIModel.from_matrices(plant.A, plant.B, plant.C, E=plant.E, matrix_equation_solvers=solvers)
     left, right, core = plant.B, plant.C[:2].T, np.array([[90.0, 20], [-5, 70]])
-    term = LowRankOperator(model.A.range.from_numpy(left), core, model.A.source.from_numpy(right), inverted=True)
+    term = LowRankOperator(
+        model.A.range.from_numpy(left), core, model.A.source.from_numpy(right), inverted=True
+    )
     closed = model.with_(A=model.A - 2 * term)
     given = {}
     monkeypatch.setattr(lrme.pymor, "Equation", lambda kind, **k: given.update(k) or lrme.Equation(kind, **k))

@@ -196,7 +196,11 @@ def test_a_limit_leaves_an_approximation_and_a_stop_none():
 def test_discrete_time_agrees_with_dlsim(plant):
     matrices, D = vars(plant) | {"A": plant.A / 7}, RANDOM.standard_normal((3, 2))
     model, system = lrme.Model(**matrices, D=D, Ts=0.25), (*standard(**matrices), D, 0.25)
-    t, u, x0 = 0.25 * np.array([0, 1, 2, 5, 6, 10]), RANDOM.standard_normal((6, 2)), RANDOM.standard_normal(60)
+    t, u, x0 = (
+        0.25 * np.array([0, 1, 2, 5, 6, 10]),
+        RANDOM.standard_normal((6, 2)),
+        RANDOM.standard_normal(60),
+    )
     expected = scipy.signal.dlsim(system, u, t, x0)[1][[0, 1, 2, 5, 6, 10]]
     assert_outputs(lrme.simulate(model, times=t, u=u, x0=x0), expected, "recurrence", 1e-12)
     for name, reference in (("step", scipy.signal.dstep), ("impulse", scipy.signal.dimpulse)):
@@ -204,7 +208,7 @@ def test_discrete_time_agrees_with_dlsim(plant):
         assert_outputs(lrme.simulate(model, times=[0, 0.75, 2], input=name), expected, "recurrence", 1e-12)
         found = lrme.simulate(**matrices, D=D, discrete=True, times=[3, 8], input=name)
         assert_outputs(found, expected[1:], "recurrence", 1e-12)
-    with pytest.raises(lrme.InvalidInputError, match="no whole number of steps of 0.25"):
+    with pytest.raises(lrme.InvalidInputError, match="no whole number of steps"):
         lrme.simulate(model, times=[0, 0.3])
 
 

@@ -57,7 +57,10 @@ def test_a_deflected_structure_and_an_unstable_mode_that_only_the_state_excites(
     model, _ = chain(40, 1e-6)
     x0, t = np.r_[np.sin(np.linspace(0, 3, 40)), np.zeros(40)], np.linspace(0, 1e-4, 20)
     small = lrme.reduce(**model, X0=x0, order=30)
-    assert relative(lrme.simulate(small, times=t, x0=small.X0).y, lrme.simulate(**model, times=t, x0=x0).y) < 1e-3
+    assert (
+        relative(lrme.simulate(small, times=t, x0=small.X0).y, lrme.simulate(**model, times=t, x0=x0).y)
+        < 1e-3
+    )
     small = lrme.reduce(np.diag([-1.0, 0.5]), [1, 0], [1, 1], X0=[0, 3], order=2)
     assert_allclose(lrme.simulate(small, times=2, x0=small.X0).y, 3 * np.e)
 
@@ -71,8 +74,13 @@ def test_what_does_not_go_with_initial_states_is_named(plant, keywords):
 
 
 def lifted(small, s):
-    X = small.TR @ np.linalg.solve(s * np.eye(small.order) - small.A[: small.order, : small.order], small.B[: small.order])
-    terms = [small.N, *(np.hsplit(small.Nd, small.Nd.shape[1] // small.N.shape[1]) if "Nd" in small.fields else [])]
+    X = small.TR @ np.linalg.solve(
+        s * np.eye(small.order) - small.A[: small.order, : small.order], small.B[: small.order]
+    )
+    terms = [
+        small.N,
+        *(np.hsplit(small.Nd, small.Nd.shape[1] // small.N.shape[1]) if "Nd" in small.fields else []),
+    ]
     return X + sum(s**k * N for k, N in enumerate(terms))
 
 
@@ -83,7 +91,7 @@ def states_at(A, B, E, s):
 @pytest.mark.parametrize("index", [0, 1, 2, 3])
 @pytest.mark.parametrize("keywords", [{}, {"match_dc": True}])
 def test_the_state_of_any_index_is_lifted(plant, index, keywords):
-    """The outputs see all of the dynamic state. The others are a chain of algebraic ones, driven by the input."""
+    """The outputs see all dynamic states. The others are a chain of algebraic ones, which u drives."""
     A, E = (scipy.linalg.block_diag(M.toarray(), np.zeros((index, index))) for M in (plant.A, plant.E))
     A[60:, 60:], E[60:, 60:] = np.eye(index), np.eye(index, k=-1)
     A[5, 60:] = 0.5
@@ -101,7 +109,9 @@ def test_a_matched_steady_state_is_lifted_exactly(plant, keywords, discrete):
     """With algebraic unknowns, or with a boundary value that a penalty holds at the first input."""
     A, B, E = plant.A.tolil(), plant.B.copy(), scipy.sparse.diags(np.arange(60) % 3 > 0, dtype=float)
     if discrete:
-        A = scipy.sparse.diags([0.1, 0.4, -0.05], [-1, 0, 1], shape=(60, 60)) + scipy.sparse.diags(np.linspace(0, 0.4, 60))
+        A = scipy.sparse.diags([0.1, 0.4, -0.05], [-1, 0, 1], shape=(60, 60)) + scipy.sparse.diags(
+            np.linspace(0, 0.4, 60)
+        )
     else:
         A, E = A + A.T, scipy.sparse.eye(60)
         A = scipy.sparse.lil_matrix(A)
@@ -133,7 +143,9 @@ def test_the_filter_gain_is_that_of_the_measurement_update(plant, method, feedba
     P = scipy.linalg.solve_discrete_are(F.T, C.T, G @ Q @ G.T, R, s=G @ NN)
     units = scipy.sparse.diags(10 ** np.random.default_rng(1).uniform(-4, 4, 60))
     model = {"A": A @ units, "E": plant.E @ units, "B": plant.B, "C": C @ units}
-    found = lrme.dare(**model, Q=Q, R=R, S=plant.B @ NN, transpose=True, method=method, feedback_only=feedback_only)
+    found = lrme.dare(
+        **model, Q=Q, R=R, S=plant.B @ NN, transpose=True, method=method, feedback_only=feedback_only
+    )
     assert found.method == method
     assert relative(units @ found.filter_gain, P @ C.T @ np.linalg.inv(R + C @ P @ C.T)) < 1e-7
 
