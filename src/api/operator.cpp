@@ -151,7 +151,7 @@ lrme_status lrme_operator_apply(const lrme_operator* X, int transposed, int64_t 
                                 double* values) {
   return guard([&] {
     use_operator(X, [&](const SolutionOperator& map) {
-      require(cols >= 0, "the block has ", cols, " columns");
+      require(cols >= 0, "the block does not fit X: its width is given as ", cols);
       require_same_on_ranks(map, cols, "cols");
       require_same_on_ranks(map, transposed != 0 ? 1 : 0, "transposed");
       if (cols == 0) return;

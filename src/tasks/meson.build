@@ -1,6 +1,4 @@
 sources += files(
-  'filter_gain.cpp',
-  'lifting.cpp',
   'option_table.cpp',
   'options.cpp',
   'ranks.cpp',
@@ -16,7 +14,6 @@ sources += files(
   'functions/poles.cpp',
   'functions/reduce.cpp',
   'functions/response.cpp',
-  'functions/simulate.cpp',
   'functions/symmetric.cpp',
   'functions/two_sided.cpp',
 )

@@ -129,7 +129,7 @@ Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
     accuracy.error = (accuracy.scaled_residual <= tol ? accuracy.scaled_residual : 0) + epsilon +
                      relative_change(problem, change, frobenius_norm(correction), accuracy.solution_norm, K,
                                      problem.weight(XB));
-    return Solution{run, std::move(X), std::move(K), copy(XB)};
+    return Solution{run, std::move(X), std::move(K)};
   };
   Solution whole = measured(std::move(found));
 

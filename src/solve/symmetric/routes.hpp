@@ -12,7 +12,6 @@ struct Solution {
   Run run;
   std::optional<Factor> X = {};  // missing for feedback-only
   Block K = {};
-  Block XB = {};  // of a discrete filter, where X is missing
 };
 
 // By the routes of its plan.

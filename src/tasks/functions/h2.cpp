@@ -12,8 +12,8 @@ namespace lrme {
 
 Result solve_h2(Inputs& inputs, const Options& options, const Monitor& monitor) {
   const System system = system_of(inputs, model_settings(options, time_of(options)));
-  const auto [value, run, rank, hidden_modes] =
-      h2_norm(system, solve_settings(options, system.time, monitor));
+  auto [value, run, rank, hidden_modes, gramians] =
+      h2_norm(system, solve_settings(options, system.time, monitor), options.gramians);
   const LinearSolver solver = system.pencil().linear_solver();
   Result result = result_of(run, judge_derived(run, options.tol, solver), options.tol, solver, rank);
   const double direct = frobenius_norm(system.D);
@@ -25,6 +25,10 @@ Result solve_h2(Inputs& inputs, const Options& options, const Monitor& monitor) 
                           is_improper ? "is improper" : "has a feedthrough", "; ", result.message);
   result.add("norm", is_infinite ? infinity : std::hypot(value, direct));
   result.add("strictly_proper_norm", value);
+  if (options.gramians) {
+    result.add_factor("c", std::move(gramians[controllability]));
+    result.add_factor("o", std::move(gramians[observability]));
+  }
   return result;
 }
 

@@ -3,7 +3,6 @@
 
 #include "lowrank/products.hpp"
 #include "solve/limited/limited.hpp"
-#include "tasks/filter_gain.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
 
@@ -12,9 +11,8 @@ namespace {
 
 // With the model's own rows.
 Result symmetric_result(const Problem& problem, Solution solution, const Options& options) {
-  auto& [run, X, K, XB] = solution;
+  auto& [run, X, K] = solution;
   Result result = result_of(run, options.tol, problem.pencil->linear_solver(), X ? X->rank() : 0);
-  add_filter_gain(result, problem, solution);
   if (X) {
     X->Z = problem.model.lift(std::move(X->Z));
     result.add_factor("", std::move(*X));
