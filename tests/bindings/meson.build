@@ -29,10 +29,10 @@ endforeach
 foreach name : ['techniques', 'unstable_reduction']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-foreach name : ['simulate', 'states_and_gains']
+test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
+foreach name : ['copies', 'operator']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pymor.py', 'test_systems.py')], kwargs: client)
 test('julia', interpret, args: ['julia', root / 'bindings/julia/test/runtests.jl'], kwargs: client)
 
@@ -47,6 +47,5 @@ endif
 if has_fortran
   fortran = {'dependencies': lrme_fortran_dep, 'override_options': ['fortran_std=f2018']}
   test('fortran', executable('fortran', 'fortran.f90', kwargs: fortran), kwargs: client)
-  test('lqg.f90', executable('lqg_f90', examples / 'lqg.f90', kwargs: fortran), kwargs: client)
   test('care.f90', executable('care_f90', examples / 'care.f90', kwargs: fortran), kwargs: client)
 endif

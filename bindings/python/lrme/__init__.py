@@ -4,7 +4,7 @@
 keywords; `options()` lists them.
 """
 
-from ._analysis import hinf, hsv, poles, simulate
+from ._analysis import hinf, hsv, poles
 from ._design import Design, dlqe, dlqr, lqe, lqr
 from ._equation import Equation, Option, kinds, options
 from ._errors import (
@@ -20,9 +20,10 @@ from ._errors import (
 from ._library import initialize, version
 from ._matrix import read_matrix
 from ._model import Model, example, examples, read_model
+from ._operator import Operator
 from ._pencil import Pencil
 from ._ranks import Whole, world
-from ._reduction import h2_norm, reduce, response
+from ._reduction import h2, h2_norm, reduce, response
 from ._solution import Solution
 from ._solvers import care, cross, dare, lyap, nare, stein, sylv
 
@@ -35,6 +36,7 @@ __all__ = [
     "Model",
     "NoSolutionError",
     "NotConvergedError",
+    "Operator",
     "Option",
     "Pencil",
     "RoundingWarning",
@@ -49,6 +51,7 @@ __all__ = [
     "dlqr",
     "example",
     "examples",
+    "h2",
     "h2_norm",
     "hinf",
     "hsv",
@@ -64,7 +67,6 @@ __all__ = [
     "read_model",
     "reduce",
     "response",
-    "simulate",
     "stein",
     "sylv",
     "version",

@@ -9,13 +9,12 @@ import scipy.linalg
 
 from . import _export
 from ._deferred import Deferred
-from ._equation import Equation
 from ._errors import InvalidInputError
 from ._export import dense
 from ._matrix import Array, as_matrix
 from ._model import Model
 from ._solution import Solution
-from ._solvers import _solve
+from ._solvers import _solve, _SolvedOnce
 from ._systems import as_model
 from ._weights import factored
 
@@ -46,7 +45,7 @@ def _problem(
     copies = {key: as_matrix(key, value).astype(float) for key, value in given.items() if value is not None}
     matrices: dict[str, Any] = {}
     if system is not None:
-        Equation("response", system)  # refuses a model with ambiguous names
+        _SolvedOnce("response", system)  # refuses a model with ambiguous names
         matrices = system._by_role()
     matrices |= {"B" if key == "G" else key: copies[key] for key in copies if key not in weights}
     time = _export.sample_time(matrices)

@@ -1,5 +1,6 @@
 """An equation of any kind, driven by the library's tables of matrices and options."""
 
+import copy
 import ctypes
 import functools
 import numbers
@@ -17,6 +18,7 @@ from ._callbacks import Callbacks
 from ._errors import InvalidInputError, RoundingWarning
 from ._library import Handle, call, check, create, encode, last_error, library, properties, table
 from ._matrix import to_handle
+from ._model import Model
 from ._pencil import Bridge, Pencil
 from ._ranks import Communicator, Whole, together
 from ._solution import Solution
@@ -85,7 +87,11 @@ class Equation:
 
     With an MPI communicator `comm` all its ranks make every call together, and give and get their own rows,
     unless a matrix is `Whole` or comes from a model.
+
+    A copy or a pickle has the matrices and options, but nothing that earlier solves have left.
     """
+
+    _is_copyable = True  # then it keeps the handles of what it is given, and its model as it was
 
     def __init__(
         self,
@@ -100,6 +106,10 @@ class Equation:
         self.kind = kind
         self._handle = create("lrme_equation_create", encode(kind), destroy="lrme_equation_destroy")
         self._comm = comm
+        self._on_ranks = comm is not None and getattr(comm, "size", None) != 1
+        self._is_copyable = self._is_copyable and not self._on_ranks
+        self._model: tuple[dict[str, Handle], list[str]] | None = None
+        self._given: dict[str, Any] = {}
         if comm is not None:
             call("lrme_set_communicator", self._handle, comm.py2f())
         self._exclusive = _Exclusive()
@@ -111,8 +121,28 @@ class Equation:
         given = {name: value for name, value in keywords.items() if value is not None}
         with together(comm):
             if model is not None:
-                call("lrme_set_model", self._handle, require_model(model)._handle, encode(" ".join(given)))
+                self._set_model(require_model(model), list(given))
         self.set(**given)
+
+    def _set_model(self, model: Model, left_out: list[str]) -> None:
+        call("lrme_set_model", self._handle, model._handle, encode(" ".join(left_out)))
+        if self._is_copyable:
+            self._model = model._handles(skip_damaged=True), left_out
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        if not self._is_copyable:
+            raise TypeError("an equation on several ranks cannot be pickled or copied")
+        return Equation, (self.kind,), (self._model, dict(self._given))
+
+    def __setstate__(self, state: tuple[Any, dict[str, Any]]) -> None:
+        model, given = state
+        if model is not None:
+            self._set_model(Model(model[0]), model[1])
+        self.set(**given)
+
+    def __deepcopy__(self, memo: object) -> "Equation":
+        """All that the two share never changes, but for what the user's functions refer to."""
+        return copy.copy(self)
 
     def __repr__(self) -> str:
         return f"<lrme.Equation {self.kind}>"
@@ -122,9 +152,12 @@ class Equation:
         with self._exclusive, together(self._comm):
             for name, value in keywords.items():
                 if name in self._matrices or name[:1].isupper():
-                    self._set_matrix(name, value)
+                    taken = self._set_matrix(name, value)
                 else:
-                    self._set_option(name, value)
+                    taken = self._set_option(name, value)
+                if self._is_copyable:
+                    self._given.pop(name, None)  # the order counts, since one thing may have two spellings
+                    self._given[name] = taken
         return self
 
     def option(self, name: str) -> str:
@@ -132,27 +165,31 @@ class Equation:
         with self._exclusive:
             return str(call("lrme_get_option", self._handle, encode(name), outputs=(ctypes.c_char_p,))[0])
 
-    def _set_matrix(self, name: str, value: Any) -> None:
+    def _set_matrix(self, name: str, value: Any) -> Any:
+        """Like `_set_option`, it returns the value in a form that cannot change."""
         if isinstance(value, Pencil):
             self._bridges[name] = Bridge(value, self._handle, name)
             call("lrme_set_matrix", self._handle, encode(name), None)
-            return
+            return value
         if isinstance(value, Whole):
-            call("lrme_set_whole_matrix", self._handle, encode(name), to_handle(name, value.matrix))
+            matrix: Any = to_handle(name, value.matrix)
+            call("lrme_set_whole_matrix", self._handle, encode(name), matrix)
         else:
             matrix = None if value is None else to_handle(name, value)
             check(library().lrme_set_matrix(self._handle, encode(name), matrix))
         if self._bridges.pop(name, None):
             call("lrme_set_pencil", self._handle, encode(name), 0, *[None] * 5)
+        return matrix
 
-    def _set_option(self, name: str, value: Any) -> None:
+    def _set_option(self, name: str, value: Any) -> Any:
         if value is None:
             call("lrme_set_option", self._handle, encode(name), None)
         elif isinstance(value, numbers.Real | np.bool_) and name != "shifts":
             call("lrme_set_number", self._handle, encode(name), float(value))
         else:
-            text = value if isinstance(value, str) else _number_list(name, value)
-            call("lrme_set_option", self._handle, encode(name), encode(text))
+            value = value if isinstance(value, str) else _number_list(name, value)
+            call("lrme_set_option", self._handle, encode(name), encode(value))
+        return value
 
     def solve(self, monitor: Monitor | None = None) -> Solution:
         """Returns the solution, or raises an `Error` that carries the status and the best iterate.
@@ -175,9 +212,9 @@ class Equation:
             if bridge.failure:
                 error.__cause__, bridge.failure = bridge.failure, None
         if error:
-            error.solution = Solution(handle) if handle else None
+            error.solution = Solution(handle, self._on_ranks) if handle else None
             raise error
-        solution = Solution(handle)
+        solution = Solution(handle, self._on_ranks)
         if status == _header.ROUNDING_LIMITED:
             warnings.warn(solution.message, RoundingWarning, stacklevel=_caller_level())
         return solution

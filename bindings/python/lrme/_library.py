@@ -6,7 +6,7 @@ import itertools
 import os
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from . import _header
 from ._errors import ERRORS, Error
@@ -89,15 +89,15 @@ class Handle:
     def __del__(self) -> None:
         self._destroy(self._as_parameter_)
 
-    def __reduce__(self) -> NoReturn:
-        raise TypeError("an lrme model or equation cannot be pickled or copied")
+    def __reduce__(self) -> tuple[Any, ...]:
+        raise TypeError("a handle of liblrme cannot be pickled or copied")
 
 
-def create(function: str, *arguments: object, destroy: str) -> Handle:
+def create(function: str, *arguments: object, destroy: str, kind: type[Handle] = Handle) -> Handle:
     """Calls a function whose last parameter receives a new handle."""
     pointer = ctypes.c_void_p()
     check(getattr(library(), function)(*arguments, ctypes.byref(pointer)))
-    return Handle(pointer.value, destroy)
+    return kind(pointer.value, destroy)
 
 
 def version() -> str:

@@ -15,8 +15,18 @@ Matrix: TypeAlias = "npt.ArrayLike | scipy.sparse.spmatrix | scipy.sparse.sparra
 StoredMatrix: TypeAlias = "Array | scipy.sparse.csc_array[np.float64]"
 
 
+class MatrixHandle(Handle):
+    """A matrix of the library never changes, so copies share it. A pickle has its entries."""
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return to_handle, ("A", from_handle(self))
+
+    def __deepcopy__(self, memo: object) -> "MatrixHandle":
+        return self
+
+
 def create_matrix(function: str, *arguments: object) -> Handle:
-    return create(function, *arguments, destroy="lrme_matrix_destroy")
+    return create(function, *arguments, destroy="lrme_matrix_destroy", kind=MatrixHandle)
 
 
 def as_matrix(name: str, matrix: Matrix) -> Any:
@@ -38,8 +48,10 @@ def as_matrix(name: str, matrix: Matrix) -> Any:
     return array
 
 
-def to_handle(name: str, matrix: Matrix) -> Handle:
-    """Copies the matrix `name` into the library."""
+def to_handle(name: str, matrix: "Matrix | Handle") -> Handle:
+    """Copies the matrix `name` into the library, unless it is there."""
+    if isinstance(matrix, Handle):
+        return matrix
     array = as_matrix(name, matrix)
     return _from_dense(array) if isinstance(array, np.ndarray) else _from_sparse(name, array)
 

@@ -1,34 +1,68 @@
 """Models from files, and the generated test problems."""
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Iterator, Mapping, MutableMapping
 from ctypes import c_char_p
+from typing import Any
 
+from ._errors import Error
 from ._library import FilePath, Handle, call, create, encode, properties, table
 from ._matrix import Matrix, StoredMatrix, create_matrix, from_handle, to_handle
 
 
-class Model:
-    """Matrices under names, as in `model["A"]`: from `Model(A=A, B=B)`, `read_model` or `example`."""
+class Model(MutableMapping[str, StoredMatrix]):
+    """A mapping from names to matrices: from `Model(A=A, B=B)`, `Model(a_dict)`, `read_model` or `example`.
 
-    def __init__(self, handle: Handle | None = None, **matrices: "Matrix | None") -> None:
-        self._handle = handle or create("lrme_model_create", destroy="lrme_model_destroy")
-        for name, matrix in matrices.items():
-            self[name] = matrix
+    Reading a matrix gives a copy. Names match in either letter case.
+    """
+
+    def __init__(
+        self, source: "Handle | Mapping[str, Any] | None" = None, /, **matrices: "Matrix | None"
+    ) -> None:
+        if isinstance(source, Handle):
+            self._handle, source = source, None
+        else:
+            self._handle = create("lrme_model_create", destroy="lrme_model_destroy")
+        given = source._handles() if isinstance(source, Model) else dict(source or {})
+        for name, matrix in (given | matrices).items():
+            if not name.startswith("__"):  # as in the result of scipy.io.loadmat
+                self[name] = matrix
+
+    # Matrices have no single truth value to compare by.
+    __eq__ = object.__eq__
+    __hash__ = object.__hash__
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return Model, (self._handles(),)
 
     def __repr__(self) -> str:
         return f"<lrme.Model: {', '.join(self)}>"
 
-    def keys(self) -> list[str]:
-        """The names of the matrices."""
-        return [name for (name,) in properties("lrme_model_info", self._handle, names=("name",))]
-
     def __iter__(self) -> Iterator[str]:
-        return iter(self.keys())
+        return iter([name for (name,) in properties("lrme_model_info", self._handle, names=("name",))])
 
-    def __setitem__(self, name: str, matrix: "Matrix | None") -> None:
+    def __len__(self) -> int:
+        return sum(1 for _ in self)
+
+    def __setitem__(self, name: str, matrix: "Matrix | Handle | None") -> None:
         """None takes the matrix away."""
         handle = None if matrix is None else to_handle(name, matrix)
         call("lrme_model_set_matrix", self._handle, encode(name), handle)
+
+    def __delitem__(self, name: str) -> None:
+        if name not in self:
+            raise KeyError(name)
+        rows = list(properties("lrme_model_info", self._handle, names=("name", "origin")))
+        exact = [own for own, origin in rows if name in (own, origin)]
+        self[(exact or [own for own, _ in rows if own.lower() == name.lower()] or [name])[0]] = None
+
+    def _handles(self, skip_damaged: bool = False) -> dict[str, Handle]:
+        """Each matrix, in the library's memory."""
+        handles = {}
+        for name in self:
+            with contextlib.suppress(*([Error] if skip_damaged else [])):
+                handles[name] = self._matrix(name)
+        return handles
 
     def _by_role(self) -> dict[str, StoredMatrix]:
         """The matrices that a solve takes, under the names that it gives them."""
@@ -39,11 +73,11 @@ class Model:
     def _matrix(self, name: str) -> Handle:
         return create_matrix("lrme_model_matrix", self._handle, encode(name))
 
-    def __contains__(self, name: str) -> bool:
-        return bool(self._matrix(name))
+    def __contains__(self, name: object) -> bool:
+        return isinstance(name, str) and bool(self._matrix(name))
 
     def __getitem__(self, name: str) -> StoredMatrix:
-        if matrix := self._matrix(name):
+        if isinstance(name, str) and (matrix := self._matrix(name)):
             return from_handle(matrix)
         raise KeyError(name)
 

@@ -49,6 +49,22 @@ def response(
     return np.stack(np.hsplit(values, count))
 
 
+def h2(
+    A: System = None,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    D: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """The H2 `norm` with the facts of its solve. The arguments are those of `reduce`.
+
+    With `gramians=True` the result has the Gramians of controllability and observability, as the operators
+    `Xc` and `Xo` and the factors `Zc` and `Zo`.
+    """
+    return _solve("h2", A, B=B, C=C, E=E, D=D, **keywords)
+
+
 def h2_norm(
     A: System = None,
     B: Matrix | None = None,
@@ -58,4 +74,6 @@ def h2_norm(
     **keywords: Any,
 ) -> float:
     """The H2 norm, infinite with a feedthrough in continuous time. The arguments are those of `reduce`."""
-    return float(_solve("h2", A, B=B, C=C, E=E, D=D, **keywords).norm)
+    if keywords.get("gramians"):
+        raise TypeError("h2_norm gives only the number; h2 gives the Gramians too")
+    return float(h2(A, B, C, E, D, **keywords).norm)

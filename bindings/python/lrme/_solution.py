@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import ctypes
 import functools
 from typing import Any
@@ -12,8 +13,9 @@ from . import _export, _header, _plot
 from ._library import FilePath, Handle, call, create, encode, table
 from ._matrix import Array
 from ._model import Model
+from ._operator import Operator, create_operator
 
-_OPTIONAL = ("Z", "D", "Y", "L", "K", "error_bound")
+_OPTIONAL = ("X", "Z", "D", "Y", "L", "K", "error_bound")
 _REMARKABLE = ("unstable_order", "polynomial_order", "passive")  # where they are not 0
 _SCALARS = {
     _header.FIELD_TEXT: ("lrme_solution_text", ctypes.c_char_p),
@@ -42,9 +44,11 @@ class _View:
 class Solution:
     """X = Z D Z', or a reduced model, with the facts of its solve. Every field is an attribute.
 
-    Arrays are read-only views of the library's memory. A factor or a bound that the solution lacks is None.
+    Arrays are read-only views of the library's memory, and `X` is an `Operator`. X, a factor or a bound that
+    the solution lacks is None.
     """
 
+    X: Operator | Any
     Z: Array | Any
     D: Array | Any
     Y: Array | Any
@@ -61,8 +65,13 @@ class Solution:
     steps: int
     seconds: float
 
-    def __init__(self, handle: Handle) -> None:
+    # What a pickle keeps in place of the handle; one of an earlier release has neither.
+    _outputs: list[str] | None = None
+    _on_ranks = False
+
+    def __init__(self, handle: Handle, on_ranks: bool = False) -> None:
         self._handle: Handle | None = handle
+        self._on_ranks = on_ranks
 
     @functools.cached_property
     def _types(self) -> dict[str, int]:
@@ -81,7 +90,31 @@ class Solution:
         """The names of this solution's fields."""
         return list(self._types)
 
+    def _operator_names(self) -> list[str]:
+        return self.operators.split() if "operators" in self._types else []
+
+    def _factors(self, name: str) -> tuple[Any, ...]:
+        """Z, D and Y of the operator `name`, whose suffix they share."""
+        if "Z" + name[1:] not in self._types:
+            raise TypeError(f"{name} has no factors, so it is not pickled; take its eigenpairs first")
+        return tuple(getattr(self, letter + name[1:], None) for letter in "ZDY")
+
+    def _operator(self, name: str) -> Operator:
+        if self._handle is None:
+            self._require_whole()
+            return Operator(*self._factors(name))
+        # A reference to this solution would be a cycle, whose memory waits for the collector.
+        source = Solution(self._handle)
+        handle = create_operator("lrme_solution_operator", self._handle, encode(name))
+        return Operator._of(handle, lambda: (Operator, source._factors(name)), self._on_ranks)
+
+    def _require_whole(self) -> None:
+        if self._on_ranks:
+            raise ValueError("this pickled solution has only one rank's rows")
+
     def __getattr__(self, name: str) -> Any:
+        if name.startswith("X") and name in self._operator_names():
+            return self.__dict__.setdefault(name, self._operator(name))
         if name.startswith("_") or self._handle is None or name not in self._types:
             if name in _OPTIONAL:
                 return None
@@ -97,13 +130,35 @@ class Solution:
         return value
 
     def __dir__(self) -> list[str]:
-        return sorted({*super().__dir__(), *self._types})
+        return sorted({*super().__dir__(), *self._types, *self._operator_names()})
 
     def __getstate__(self) -> dict[str, Any]:
-        return {name: getattr(self, name) for name in self._types} | {"_types": self._types, "_handle": None}
+        fields = {name: getattr(self, name) for name in self._types}
+        # L is Z, which is then stored once.
+        fields |= {name: fields.get("Z" + name[1:], fields[name]) for name in fields if name.startswith("L")}
+        outputs = self._outputs if self._handle is None else list(self.model())
+        return fields | {
+            "_types": self._types,
+            "_handle": None,
+            "_outputs": outputs,
+            "_on_ranks": self._on_ranks,
+        }
+
+    def __copy__(self) -> Solution:
+        twin = Solution.__new__(Solution)
+        twin.__dict__.update(self.__dict__)
+        return twin
+
+    def __deepcopy__(self, memo: dict[int, Any]) -> Solution:
+        """Its arrays can be written to. The library's solution never changes, and is shared."""
+        twin = copy.copy(self)
+        twin.__dict__.update(copy.deepcopy(self.__getstate__(), memo), _handle=self._handle)
+        return twin
 
     def __repr__(self) -> str:
-        arrays = [n for n, t in self._types.items() if t == _header.FIELD_ARRAY and n not in ("history", "L")]
+        arrays = [
+            n for n, t in self._types.items() if t == _header.FIELD_ARRAY and n != "history" and n[0] != "L"
+        ]
         facts = [f"{self.steps} steps of {self.method}"]
         facts += [f"{n} {getattr(self, n):.1e}" for n in ("residual", "error_bound") if n in self._types]
         facts += [f"{n} {getattr(self, n):.6g}" for n in ("norm", "frequency") if n in self._types]
@@ -113,9 +168,13 @@ class Solution:
 
     def model(self) -> Model:
         """The factors, or the reduced model, under their names."""
-        if self._handle is None:
-            raise ValueError("a pickled or copied solution is no model; pass its matrices")
-        return Model(create("lrme_solution_model", self._handle, destroy="lrme_model_destroy"))
+        if self._handle is not None:
+            return Model(create("lrme_solution_model", self._handle, destroy="lrme_model_destroy"))
+        if self._outputs is None:
+            raise ValueError(
+                "an earlier release has pickled this solution, so it is no model; pass its matrices"
+            )
+        return Model({name: getattr(self, name) for name in self._outputs})
 
     def _require_reduced_model(self) -> None:
         if "B" not in self._types:
@@ -143,8 +202,10 @@ class Solution:
     def write(self, path: FilePath) -> None:
         """Writes the factors to a MAT file if the path ends in .mat, else to a Matrix Market folder."""
         if self._handle is None:
-            raise ValueError("a pickled or copied solution cannot be written; use scipy.io.savemat")
-        call("lrme_solution_write", self._handle, encode(path))
+            self._require_whole()
+            self.model().write(path)
+        else:
+            call("lrme_solution_write", self._handle, encode(path))
 
     def plot(self, axes: Any = None, **style: Any) -> Any:
         """Draws the convergence with Matplotlib, and returns the axes. `style` is that of the line.

@@ -14,9 +14,13 @@ from ._systems import ModelLike, as_model
 System: TypeAlias = "Matrix | ModelLike | Pencil | None"
 
 
+class _SolvedOnce(Equation):
+    _is_copyable = False
+
+
 def _solve(kind: str, A: System, monitor: Monitor | None = None, **keywords: Any) -> Solution:
     model = as_model(A)
-    equation = Equation(kind, A=A, **keywords) if model is None else Equation(kind, model, **keywords)
+    equation = _SolvedOnce(kind, A=A, **keywords) if model is None else _SolvedOnce(kind, model, **keywords)
     return equation.solve(monitor)
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Iterator
+from collections.abc import Mapping
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -25,7 +25,7 @@ class _HasSamplingTime(Protocol):
     def sampling_time(self) -> Any: ...
 
 
-ModelLike: TypeAlias = "Model | Solution | _HasDt | _HasSamplingTime"
+ModelLike: TypeAlias = "Mapping[str, Any] | Solution | _HasDt | _HasSamplingTime"
 
 
 def _is_instance(value: object, module: str, *classes: str) -> bool:
@@ -38,34 +38,11 @@ def _state_space(system: Any, dt: float | bool | None) -> Model:
     return Model(A=system.A, B=system.B, C=system.C, D=system.D, Ts=UNSPECIFIED if dt is True else dt)
 
 
-def _pymor_terms(operator: Any, factor: float = 1) -> Iterator[tuple[float, Any]]:
-    """The operators that are summed, with their coefficients."""
-    if _is_instance(operator, "pymor.operators.constructions", "LincombOperator"):
-        for coefficient, term in zip(operator.evaluate_coefficients(None), operator.operators, strict=True):
-            yield from _pymor_terms(term, factor * coefficient)
-    else:
-        yield factor, operator
-
-
-def pymor_system_matrix(operator: Any) -> dict[str, Any]:
-    """A, U and V of a sum, in which a term of low rank stays in factors."""
-    to_matrix = sys.modules["pymor.algorithms.to_matrix"].to_matrix
-    A, left, right = scipy.sparse.csr_matrix((operator.range.dim, operator.source.dim)), [], []
-    for factor, term in _pymor_terms(operator):
-        if _is_instance(term, "pymor.operators.constructions", "LowRankOperator"):
-            core = np.linalg.inv(term.core) if term.inverted else term.core
-            left.append(factor * term.left.to_numpy() @ core)
-            right.append(term.right.to_numpy())
-        else:
-            A = A + factor * to_matrix(term, format="csr")
-    return {"A": A} | ({"U": np.hstack(left), "V": np.hstack(right)} if left else {})
-
-
 def _from_pymor(system: Any) -> Model:
     if system.parametric:
         raise TypeError("the pyMOR model has parameters; pass the matrices of its to_matrices(mu=...)")
     to_matrix = sys.modules["pymor.algorithms.to_matrix"].to_matrix
-    names = {name: name for name in "BCDE"}
+    names = {name: name for name in "ABCDE"}
     if _is_instance(system, "pymor.models.iosys", "SecondOrderModel"):
         # lrme's second-order form has neither a feedthrough nor discrete time. pyMOR calls the damping E.
         if system.sampling_time or scipy.sparse.coo_array(to_matrix(system.D)).count_nonzero():
@@ -73,8 +50,6 @@ def _from_pymor(system: Any) -> Model:
         else:
             names = {"M": "M", "D": "E", "K": "K", "B": "B", "Cp": "Cp", "Cv": "Cv"}
     matrices = {ours: to_matrix(getattr(system, theirs), format="csr") for ours, theirs in names.items()}
-    if "K" not in matrices:
-        matrices |= pymor_system_matrix(system.A)
     return Model(**matrices, Ts=system.sampling_time)
 
 
@@ -84,6 +59,8 @@ def as_model(value: Any) -> Model | None:
         return None
     if isinstance(value, Model):
         return value
+    if isinstance(value, Mapping) and not scipy.sparse.issparse(value):  # the format dok is a dict
+        return Model(value)
     if isinstance(value, Solution):
         value._require_reduced_model()
         return value.model()
