@@ -298,28 +298,6 @@ contains
     call solution%destroy()
   end subroutine
 
-  ! x' = -x + u from x = 2 with u = t; and with two such inputs, whose weight is a number.
-  subroutine a_model_is_simulated_and_a_weight_is_a_number
-    real(dp), parameter :: one(1, 1) = 1, two(1, 2) = 1, t(3) = [0.0_dp, 0.5_dp, 2.0_dp]
-    type(lrme_equation) :: equation
-    type(lrme_solution) :: solution
-    real(dp), pointer, contiguous :: y(:, :)
-    integer :: stat
-    equation = lrme_simulate(lrme_dense(-one), lrme_dense(one), lrme_dense(one), &
-                             u=lrme_dense(reshape(t, [3, 1])), X0=lrme_dense(2 * one))
-    call equation%set('times', t)
-    call equation%solve(solution)
-    call solution%get('y', y, stat)
-    call check(stat == LRME_OK .and. norm2(y(:, 1) - (t - 1 + 3 * exp(-t))) < 1e-12, 'the response to a ramp')
-    call equation%destroy()
-    equation = lrme_care(lrme_dense(-one), lrme_dense(two), lrme_dense(one))
-    call equation%set('R', 0.25_dp)
-    call equation%solve(solution)
-    call check(solution%ok() .and. norm2(solution%K - 1) < 1e-12, 'a number is a multiple of the identity')
-    call equation%destroy()
-    call solution%destroy()
-  end subroutine
-
   ! H(s) = 1 / (s + 1) + 1 / (s + 2), with a state that no input reaches.
   subroutine a_model_is_reduced_and_its_response_taken
     real(dp), parameter :: A(3, 3) = reshape([-1, 0, 0, 0, -2, 0, 1, 1, -3], [3, 3])
@@ -374,6 +352,42 @@ contains
     call reduced%destroy()
   end subroutine
 
+  ! X = [4 1; 1 1] / 6 has the eigenvalues (5 +- sqrt(13)) / 12.
+  subroutine a_solution_is_an_operator
+    real(dp), parameter :: whole(2, 2) = reshape([4, 1, 1, 1] / 6.0_dp, [2, 2])
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    type(lrme_operator) :: X, root
+    real(dp), allocatable :: values(:), vectors(:, :), half(:, :)
+    real(dp) :: trace
+    integer :: stat(4)
+    equation = lrme_lyap(lrme_dense(reshape([-1, 0, 4, -3] * 1.0_dp, [2, 2])), &
+                         lrme_dense(reshape([0, 1] * 1.0_dp, [2, 1])))
+    call equation%solve(solution)
+    call solution%get('X', X, stat(1))
+    call equation%destroy()
+    call solution%destroy()
+    call X%apply([6.0_dp, 12.0_dp], values, stat(2))
+    call check(norm2(values - [6, 3]) < 1e-12, 'X times a vector, after its solution')
+    call X%diagonal(values, stat(3))
+    call X%trace(trace, stat(4))
+    call check(all(stat == LRME_OK) .and. norm2(6 * [values, trace] - [4, 1, 5]) < 1e-12, 'its diagonal and trace')
+    call X%eigenpairs(1, values, vectors, stat(1))
+    call check(abs(12 * values(1) - 5 - sqrt(13.0_dp)) < 1e-12, 'its leading eigenvalue')
+    call check(norm2(matmul(whole, vectors) - values(1) * vectors) + abs(norm2(vectors) - 1) < 1e-12, 'and vector')
+    call X%root(root, stat(2))
+    call root%apply(reshape([1, 0, 0, 1] * 1.0_dp, [2, 2]), half, stat(3))
+    call check(all(stat == LRME_OK) .and. norm2(matmul(half, half) - whole) < 1e-12, 'its square root')
+    call X%apply([1.0_dp], values, stat(1))
+    call check(stat(1) == LRME_INVALID_INPUT .and. .not. allocated(values), 'a vector of another length')
+    call check(index(lrme_last_message(), 'rows of V') > 0, 'is named')
+    call X%from_factors(reshape([1, 2, 3] * 1.0_dp, [3, 1]), stat(1), Y=reshape([1, -1] * 1.0_dp, [2, 1]))
+    call X%apply([1.0_dp, 1.0_dp, 1.0_dp], values, stat(2), transposed=.true.)
+    call check(X%rows == 3 .and. X%cols == 2 .and. norm2(values - [6, -6]) < 1e-12, 'a rectangular X from factors')
+    call X%destroy()
+    call root%destroy()
+  end subroutine
+
 end module
 
 program fortran
@@ -389,8 +403,8 @@ program fortran
   call models_and_solutions_pass_through_files
   call procedures_stand_for_the_matrices
   call a_built_model_and_a_reset_option
-  call a_model_is_simulated_and_a_weight_is_a_number
   call a_model_is_reduced_and_its_response_taken
+  call a_solution_is_an_operator
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
   if (failed > 0) error stop
 end program

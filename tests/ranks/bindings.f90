@@ -7,6 +7,9 @@ program bindings
   integer :: world, rank, ranks, i
   type(lrme_equation) :: equation
   type(lrme_solution) :: solution
+  type(lrme_operator) :: X
+  real(real64) :: trace
+  integer :: stat
 
   if (lrme_world(world, rank, ranks) /= LRME_OK) error stop 'there is no world'
   equation = lrme_lyap()
@@ -23,6 +26,10 @@ program bindings
   call equation%solve(solution, method='adi')
   if (.not. solution%ok()) error stop solution%message
   if (abs(sum(solution%Z(1, :)**2) * 2 * (rank * n / ranks + 1) - 1) > 1e-8) error stop 'the rows are wrong'
+  call solution%get('X', X, stat)
+  call X%trace(trace, stat)
+  if (stat /= LRME_OK .or. abs(trace - sum([(0.5_real64 / i, i=1, n)])) > 1e-8) error stop 'the trace is wrong'
+  call X%destroy()
   call solution%destroy()
   call equation%destroy()
 end program
