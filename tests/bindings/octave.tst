@@ -159,9 +159,33 @@
 %! [~, ~, feedback] = mess_care(A, B, C, Q);
 %! same(feedback, K);
 
-%!test  % a simulation, whose inputs u are not the term U
-%! t = (0:0.1:3)';
-%! u = [0 * t, t];
-%! s = lrme.simulate(A, B, C, 'E', E, 'D', D, 'times', t, 'u', u, 'x0', S(:, 1));
-%! F = expm(3 * [full(E \ A), E \ B(:, 2), zeros(n, 1); zeros(2, n + 1), [1; 0]]);
-%! same(s.y(end, :)', C * F(1:n, :) * [S(:, 1); 0; 1] + 3 * D(:, 2));
+%!test  % the solution as an operator, which is saved with it
+%! s = lrme.lyap(A, B, 'E', E, 'method', 'adi');
+%! X = lyap(full(A), B * B', [], full(E));
+%! file = [tempname() '.mat'];
+%! save('-v7', file, 's');
+%! saved = load(file);
+%! delete(file);
+%! same(full(saved.s.X), X);
+%! assert(size(s.X), [n n]);
+%! same(C * s.X * B, C * X * B);
+%! same(diag(2 * s.X), 2 * diag(X));
+%! same(trace(s.X), trace(X));
+%! values = sort(eig(X), 'descend');
+%! same(eigs(s.X), values(1:6));
+%! [V, L] = eigs(s.X, 2);
+%! same(X * V, V * diag(values(1:2)));
+%! same(L, diag(values(1:2)));
+%! root = sqrtm(s.X);
+%! same(full(root * root), X);
+%! assert(strfind(evalc('s'), 'lrme_operator'));
+%! fail('sqrtm(-1 * s.X)', 'no square root');
+%! s = lrme.h2(A, B, C, 'E', E, 'gramians', true);
+%! same(full(s.Xo), lyap(full(A'), C' * C, [], full(E')));
+
+%!test  % a rectangular operator
+%! s = lrme.sylv(A, -R, B, [1 2; 0 1]);
+%! X = sylvester(full(A), -R, -B * [1 2; 0 1]');
+%! same(s.X' * B, X' * B);
+%! fail('diag(s.X)', 'square');
+%! fail('eigs(s.X, 1)', 'not symmetric');

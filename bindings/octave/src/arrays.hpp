@@ -44,6 +44,15 @@ inline std::string to_text(const mxArray* array) {
   return text.get();
 }
 
+inline std::int64_t to_count(const mxArray* array, const std::string& what) {
+  constexpr double exact_integers = 0x1p53;
+  const double count = mxIsDouble(array) && mxGetNumberOfElements(array) == 1 ? mxGetScalar(array) : -1;
+  require(
+      count >= 0 && count <= exact_integers && count == static_cast<double>(static_cast<std::int64_t>(count)),
+      what + " should be a whole number");
+  return static_cast<std::int64_t>(count);
+}
+
 // Null for [], which stands for a matrix that is not given.
 inline Owner<lrme_matrix> to_matrix(const std::string& name, const mxArray* array) {
   require(array != nullptr && mxIsDouble(array) && !mxIsComplex(array) && mxGetNumberOfDimensions(array) == 2,

@@ -112,14 +112,8 @@ mxArray* matrices(Arguments given) {
 mxArray* examples(Arguments /*given*/) { return descriptions(lrme_example_info); }
 
 mxArray* example(Arguments given) {
-  constexpr double exact_integers = 0x1p53;
-  const double size =
-      mxIsDouble(given[1]) && mxGetNumberOfElements(given[1]) == 1 ? mxGetScalar(given[1]) : -1;
-  require(size >= 0 && size <= exact_integers && size == static_cast<double>(static_cast<std::int64_t>(size)),
-          "the size of an example should be a whole number");
-  const std::string name = to_text(given[0]);
-  return from_model(
-      own(lrme_model_destroy, lrme_model_example, name.c_str(), static_cast<std::int64_t>(size)).get());
+  const std::int64_t size = to_count(given[1], "the size of an example");
+  return from_model(own(lrme_model_destroy, lrme_model_example, to_text(given[0]).c_str(), size).get());
 }
 
 mxArray* read_model(Arguments given) { return from_model(to_model(given[0]).get()); }
@@ -128,6 +122,24 @@ mxArray* read_matrix(Arguments given) {
   const std::string path = to_text(given[0]);
   return from_matrix(
       own(lrme_matrix_destroy, lrme_matrix_read, path.c_str(), to_text(given[1]).c_str()).get());
+}
+
+// The arguments are Z, D, Y or [], the count, and whether the eigenpairs are those of the square root.
+mxArray* eigenpairs(Arguments given) {
+  Owner<lrme_operator> X =
+      own(lrme_operator_destroy, lrme_operator_from_factors, to_matrix("Z", given[0]).get(),
+          to_matrix("D", given[1]).get(), to_matrix("Y", given[2]).get());
+  if (mxIsLogicalScalarTrue(given[4])) X = own(lrme_operator_destroy, lrme_operator_root, X.get());
+  const auto rows = static_cast<std::int64_t>(mxGetM(given[0]));
+  const std::int64_t count = to_count(given[3], "the count of eigenpairs");
+  require(count <= rows, "X has only " + std::to_string(rows) + " eigenvalues");
+  mxArray* values = zeros(count, 1);
+  mxArray* vectors = zeros(rows, count);
+  check(lrme_operator_eigenpairs(X.get(), count, values_of(values), values_of(vectors)));
+  mxArray* record = new_struct();
+  add_field(record, "values", values);
+  add_field(record, "vectors", vectors);
+  return record;
 }
 
 mxArray* version(Arguments /*given*/) { return mxCreateString(lrme_version()); }
@@ -142,7 +154,7 @@ mxArray* run(int count, Arguments given) {
       {"options", {0, options}},       {"matrices", {1, matrices}},
       {"examples", {0, examples}},     {"example", {2, example}},
       {"read_model", {1, read_model}}, {"read_matrix", {2, read_matrix}},
-      {"version", {0, version}}};
+      {"version", {0, version}},       {"eigenpairs", {5, eigenpairs}}};
   const auto found = commands.find(count > 0 ? to_text(given[0]) : "");
   require(found != commands.end() && found->second.arguments == count - 1,
           "lrme_mex serves the functions of the package; see help lrme.solve");

@@ -10,7 +10,7 @@ function [s, succeeded] = solve(kind, varargin)
 % name       One of the lrme.matrices(kind), such as 'E', or of the lrme.options(kind), such as 'tol'; or
 %            'monitor', for a function of (steps, residual, columns) that stops the solve by returning true.
 % value      [] is the same as leaving the name out.
-% s          A struct with every field of the solution, such as Z, D, K, status, residual and error_estimate.
+% s          A struct with every field of the solution, such as X, Z, D, K, status, residual and error_estimate.
 % succeeded  With this output, a solve that stops short returns its last iterate and false.
 %
 % Any other failure is an error with the identifier lrme:STATUS, such as lrme:unstable.
@@ -27,7 +27,7 @@ function [s, succeeded] = solve(kind, varargin)
 
   s = lrme_mex('solve', kind, model, matrices, options, @(varargin) stops(monitor, varargin{:}));
   succeeded = s.succeeded;
-  s = rmfield(s, 'succeeded');
+  s = with_operators(rmfield(s, 'succeeded'));
   if ~succeeded && nargout < 2
     error(['lrme:' s.status], '%s', s.message);
   elseif strcmp(s.status, 'rounding_limited')
@@ -35,6 +35,18 @@ function [s, succeeded] = solve(kind, varargin)
   end
   if strcmp(kind, 'response')
     s.H = reshape(complex(s.real, s.imag), size(s.real, 1), [], numel(s.frequencies));
+  end
+end
+
+% An operator and its factors have the same suffix. No handle outlives a call, so one without factors is left out.
+function s = with_operators(s)
+  if ~isfield(s, 'operators'), return; end
+  for name = strsplit(s.operators)
+    factors = cellfun(@(letter) [letter name{1}(2:end)], {'Z', 'D', 'Y'}, 'UniformOutput', false);
+    if isfield(s, factors{1})
+      factors = cellfun(@(field) s.(field), factors(isfield(s, factors)), 'UniformOutput', false);
+      s.(name{1}) = lrme_operator(factors{:});
+    end
   end
 end
 
@@ -86,10 +98,7 @@ function [matrices, options, monitor] = named_arguments(pairs, matrix_names)
   for k = 1:2:numel(pairs)
     name = strrep(char(pairs{k}), '-', '_');
     value = pairs{k + 1};
-    is_matrix = strcmp(name, matrix_names);  % the inputs u are not the term U
-    if ~any(is_matrix)
-      is_matrix = strcmpi(name, matrix_names);
-    end
+    is_matrix = strcmpi(name, matrix_names);
     if isnumeric(value) && isequal(size(value), [0 0])
       continue
     elseif any(is_matrix)

@@ -1,0 +1,4 @@
+function X = ctranspose(X)
+% X is real.
+  X = transpose(X);
+end

@@ -1,0 +1,4 @@
+function value = trace(X)
+% The trace of a square X.
+  value = sum(diag(X));
+end
