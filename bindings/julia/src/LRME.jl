@@ -6,15 +6,18 @@ Nothing is exported, because LinearAlgebra has a `lyap` of its own.
 """
 module LRME
 
-using Libdl, LinearAlgebra, SparseArrays
+using Libdl, LinearAlgebra, Serialization, SparseArrays
 
 include("header.jl")
 include("library.jl")
+include("handles.jl")
 include("matrices.jl")
+include("operators.jl")
 include("solutions.jl")
 include("pencils.jl")
 include("ranks.jl")
 include("equations.jl")
+include("copies.jl")
 include("solvers.jl")
 
 end

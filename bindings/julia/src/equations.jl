@@ -11,6 +11,18 @@ end
 "The names and descriptions of the kinds of `Equation`."
 kinds() = Dict(Symbol(row.name) => row.description for row in properties(lrme_kind_info, (:name, :description)))
 
+"What an equation was given, for its copies and for the size of `I`."
+mutable struct Record
+    is_kept::Bool  # whether it has `model` and `given`
+    model::Union{Dict{Symbol,Any},Nothing}  # its matrices at the time
+    left_out::Vector{String}  # of that model
+    given::Vector{Pair{String,Any}}  # in order, since one thing may have two spellings
+    source::Union{Model,Nothing}  # the model itself
+    shapes::Dict{String,Union{Dims{2},Nothing}}  # of the given matrices; `nothing` where one was taken away
+    scalings::Dict{String,Tuple{UniformScaling,Int}}  # with the order that each has in the library, or -1
+    is_solving::Bool
+end
+
 """
     Equation(kind, [model]; [comm], keywords...)
 
@@ -18,29 +30,49 @@ An equation that can be solved again after a change, and keeps its sparse analys
 is one of the `kinds()`, such as `:care`. A model gives every matrix but the weights, and the
 keywords are those of `set!`. With the Fortran handle `comm` of an MPI communicator all its ranks make every
 call together, and give and get their own rows, unless a matrix is `Whole` or comes from a model.
+
+`close` frees its memory at once. A copy has the matrices and options, but nothing that earlier solves have left.
 """
 struct Equation
     kind::Symbol
     handle::Handle
     bridges::Dict{String,Bridge}
     comm::Cint
+    record::Record
 end
 
-function Equation(kind::Symbol; comm = -1, keywords...)
+Equation(kind::Symbol, model::Union{Model,Nothing} = nothing; keywords...) =
+    new_equation(kind, model, true; keywords...)
+
+function new_equation(kind, model, is_copyable; comm = -1, keywords...)
     haskey(kinds(), kind) || throw(ArgumentError("there is no equation $kind"))
-    equation = Equation(kind, create(lrme_equation_create, lrme_equation_destroy, string(kind)), Dict(), comm)
+    record = Record(is_copyable && comm == -1, nothing, [], [], nothing, Dict(), Dict(), false)
+    equation = Equation(kind, create(lrme_equation_create, lrme_equation_destroy, string(kind)), Dict(), comm, record)
     check(lrme_set_communicator(equation.handle, comm))
-    set!(equation; filter(pair -> last(pair) !== nothing, collect(keywords))...)
-end
-
-function Equation(kind::Symbol, model::Model; comm = -1, keywords...)
-    equation = Equation(kind; comm = comm)
     given = filter(pair -> last(pair) !== nothing, collect(keywords))
-    together(equation.comm) do
-        check(lrme_set_model(equation.handle, model.handle, join(first.(given), " ")))
-    end
+    left_out = String[string(first(pair)) for pair in given]
+    model === nothing || together(() -> set_model!(equation, model, left_out), comm)
     set!(equation; given...)
 end
+
+function set_model!(equation, model, left_out)
+    check(lrme_set_model(equation.handle, model.handle, join(left_out, " ")))
+    record = equation.record
+    record.source, record.left_out = Model(share(model.handle)), left_out
+    record.is_kept && (record.model = handles(model; skip_damaged = true))
+end
+
+Base.isopen(equation::Equation) = isopen(equation.handle)
+
+function Base.close(equation::Equation)
+    record = equation.record
+    record.is_solving && throw(ArgumentError("the equation cannot be closed during its solve"))
+    close(equation.handle)
+    foreach(forget, [record.given; collect(something(record.model, []))])
+    record.source === nothing || close(record.source)
+end
+
+forget(pair) = last(pair) isa Handle && close(last(pair))
 
 "The names and descriptions of the matrices that the equation takes."
 function matrices(equation::Equation)
@@ -65,19 +97,56 @@ function set!(equation::Equation; keywords...)
 end
 
 function set_one!(equation, name, value)
-    if value isa Pencil
-        equation.bridges[name] = connect(equation.handle, name, value)
-        check(set_matrix(equation.handle, name, nothing))
-    else
-        check((isuppercase(name[1]) || name in ("u", "x0") ? set_matrix : set_option)(equation.handle, name, value))
-        pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
-    end
+    record = equation.record
+    is_matrix = isuppercase(name[1]) || name in ("u", "x0")
+    taken = is_matrix ? set_matrix!(equation, name, value) : set_option!(equation, name, value)
+    record.is_kept || return forget(name => taken)
+    foreach(forget, filter(pair -> first(pair) == name, record.given))
+    push!(filter!(pair -> first(pair) != name, record.given), name => taken)
 end
 
-set_whole_matrix(handle, name, matrix) = consume(m -> lrme_set_whole_matrix(handle, name, m), matrix)
-set_matrix(handle, name, A::Whole) = set_whole_matrix(handle, name, to_handle(name, A.matrix))
-set_matrix(handle, name, ::Nothing) = lrme_set_matrix(handle, name, C_NULL)
-set_matrix(handle, name, A) = consume(matrix -> lrme_set_matrix(handle, name, matrix), to_handle(name, A))
+# Both return the value in a form that cannot change.
+function set_option!(equation, name, value)
+    check(set_option(equation.handle, name, value))
+    value isa AbstractArray ? collect(value) : value
+end
+
+function set_matrix!(equation, name, value)
+    record, taken, shape = equation.record, value, nothing
+    if value isa UniformScaling
+        value.λ isa Real || throw(ArgumentError("$name must be a real matrix, not a $(typeof(value))"))
+        is_weight(name, equation.kind == :nare) && return set_matrix!(equation, name, value.λ)
+        value == I && name in ("E", "E2") && return set_matrix!(equation, name, nothing)
+    elseif value isa Pencil
+        equation.bridges[name] = connect(equation.handle, name, value)
+        shape = (value.n, value.n)
+    elseif value !== nothing
+        taken = to_handle(name, value isa Whole ? value.matrix : value)
+        shape = matrix_size(taken)[1:2]
+    end
+    setter = value isa Whole ? lrme_set_whole_matrix : lrme_set_matrix
+    check(setter(equation.handle, name, taken isa Handle ? taken : C_NULL))
+    value isa Pencil || pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
+    record.shapes[name] = shape
+    value isa UniformScaling ? (record.scalings[name] = (value, -1)) : delete!(record.scalings, name)
+    taken
+end
+
+"Gives each multiple of `I` the size of the other matrices. One that has it stays, and with it the analysis."
+function size_scalings!(equation)
+    record = equation.record
+    known = merge(record.source === nothing ? Dict() : shapes(record.source), record.shapes)
+    filter!(pair -> last(pair) !== nothing, known)
+    # D comes last, since A and C say what it is.
+    for name in sort!(collect(keys(record.scalings)); by = ==("D"))
+        scaling, order = record.scalings[name]
+        n = identity_order(name, known)
+        known[name] = (n, n)
+        n == order && continue
+        consume(m -> check(lrme_set_whole_matrix(equation.handle, name, m)), to_handle(name, sized(scaling, n)))
+        record.scalings[name] = (scaling, n)
+    end
+end
 
 set_option(handle, name, text::Union{AbstractString,Symbol}) = lrme_set_option(handle, name, string(text))
 set_option(handle, name, ::Nothing) = lrme_set_option(handle, name, C_NULL)
@@ -110,11 +179,15 @@ Returns the solution, or throws an `Error` that carries the status and the best 
 `monitor(steps, residual, columns)` is called after each step, and stops the solve by returning `true`.
 """
 function solve(equation::Equation; monitor = nothing)
+    isempty(equation.record.scalings) || together(() -> size_scalings!(equation), equation.comm)
+    collect_if_due()
     watch, result = Watch(monitor, nothing), Ref(C_NULL)
     callback = @cfunction(on_step, Cint, (Int64, Float64, Int64, Ref{Watch}))
     status, message, handle = GC.@preserve watch equation disable_sigint() do
         check(lrme_set_monitor(equation.handle, callback, pointer_from_objref(watch)))
+        equation.record.is_solving = true
         code = lrme_solve(equation.handle, result)
+        equation.record.is_solving = false
         code, unsafe_string(lrme_last_message()), Handle(result[], lrme_solution_destroy)
     end
     watch.failure === nothing || throw(watch.failure)
@@ -122,7 +195,7 @@ function solve(equation::Equation; monitor = nothing)
         bridge.failure === nothing || (message *= ": " * sprint(showerror, bridge.failure))
         bridge.failure = nothing
     end
-    solution = handle.pointer == C_NULL ? nothing : Solution(handle)
+    solution = isopen(handle) ? new_solution(handle, equation.comm != -1) : nothing
     lrme_succeeded(status) == 0 && throw(Error(status_name(status), message, solution))
     status == LRME_ROUNDING_LIMITED && @warn solution.message
     solution

@@ -1,4 +1,4 @@
-# Finds liblrme, checks its statuses and owns its handles.
+# Finds liblrme and checks its statuses.
 
 const LIBRARY = Ref(C_NULL)
 
@@ -54,26 +54,6 @@ table(row) = collect(Iterators.takewhile(r -> first(r) !== nothing, (row(i) for 
 "The same for a table whose texts are asked for one by one. A row is a tuple with these names."
 properties(f, names, arguments...) =
     table(i -> NamedTuple{names}(map(name -> only(outputs(f, (Cstring,), arguments..., i, string(name))), names)))
-
-"Owns a pointer of the C interface, and stands for it in a call."
-mutable struct Handle
-    pointer::Ptr{Cvoid}
-    Handle(pointer, destroy) = finalizer(h -> (destroy(h.pointer); h.pointer = C_NULL), new(pointer))
-end
-
-Base.unsafe_convert(::Type{Ptr{Cvoid}}, handle::Handle) = handle.pointer
-Base.deepcopy_internal(handle::Handle, ::IdDict) = handle  # a copy of the pointer would not keep it alive
-
-create(f, destroy, arguments...) = Handle(only(outputs(f, (Ptr{Cvoid},), arguments...)), destroy)
-
-"Passes a handle to `f`, and frees it at once: the collector does not know how much memory it holds."
-function consume(f, handle::Handle)
-    try
-        f(handle)
-    finally
-        finalize(handle)
-    end
-end
 
 "The version of the library that is loaded."
 version() = VersionNumber(unsafe_string(lrme_version()))

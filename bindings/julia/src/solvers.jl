@@ -1,8 +1,13 @@
 # One function for each equation. It gives the order of the matrices; all else goes by name.
 
 function solve_once(kind, A; monitor = nothing, keywords...)
-    equation = A isa Model ? Equation(kind, A; keywords...) : Equation(kind; A = A, keywords...)
-    consume(_ -> solve(equation; monitor = monitor), equation.handle)
+    model, first_matrix = A isa Model ? (A, ()) : (nothing, (A = A,))
+    equation = new_equation(kind, model, false; first_matrix..., keywords...)
+    try
+        solve(equation; monitor = monitor)
+    finally
+        close(equation)
+    end
 end
 
 "The second argument as a keyword: B, or C in the transposed equation."
@@ -104,14 +109,25 @@ end
 
 The H2 norm, which a feedthrough makes infinite in continuous time.
 """
-h2_norm(A = nothing, B = nothing, C = nothing; keywords...) =
-    solve_once(:h2, system(A); B = B, C = C, keywords...).norm
+function h2_norm(A = nothing, B = nothing, C = nothing; gramians = false, keywords...)
+    gramians == true && throw(ArgumentError("h2_norm gives only the number; h2 gives the Gramians too"))
+    h2(A, B, C; keywords...).norm
+end
+
+"""
+    h2(A, B, C; E, D, gramians, monitor, options...)
+    h2(model; keywords...)
+
+The H2 `norm` with the facts of its solve. With `gramians = true` the result has the Gramians of controllability
+and observability, as the operators `Xc` and `Xo` and the factors `Zc` and `Zo`.
+"""
+h2(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:h2, system(A); B = B, C = C, keywords...)
 
 """
     hsv(A, B, C; E, monitor, options...)
     hsv(model; keywords...)
 
-The Hankel singular values, as the column `hsv` of the result.
+The Hankel singular values, as the vector `hsv` of the result.
 """
 hsv(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:hsv, system(A); B = B, C = C, keywords...)
 
@@ -131,13 +147,3 @@ The `count` poles nearest to `target`, or the rightmost; with `B` and `K`, those
 has their real and imaginary parts in two columns, so `poles * [1, im]` is complex.
 """
 poles(A = nothing; keywords...) = solve_once(:poles, system(A); keywords...)
-
-"""
-    simulate(A, B, C; E, D, times, u, x0, input, interpolation, monitor, options...)
-    simulate(model; keywords...)
-
-The outputs `y` at the `times`, with a row for each time: for the inputs `u`, which have one too, from the initial
-state `x0`, or for `input = :step` or `:impulse` in each input in turn. Several responses stand side by side.
-"""
-simulate(A = nothing, B = nothing, C = nothing; keywords...) =
-    solve_once(:simulate, system(A); B = B, C = C, keywords...)

@@ -1,4 +1,4 @@
-using LRME, LinearAlgebra, SparseArrays, Test
+using LRME, LinearAlgebra, Serialization, SparseArrays, Test
 
 full(solution) = solution.Z * solution.D * solution.Z'
 
@@ -184,11 +184,7 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test occursin("norm: 5.025", sprint(show, MIME"text/plain"(), peak))
     end
 
-    @testset "a model is simulated" begin
-        t = 0:0.5:2
-        @test vec(LRME.simulate(-1, 1, 1; times = t).y) ≈ 1 .- exp.(-t)
-        @test vec(LRME.simulate(-1, 1, 1; times = t, u = t, x0 = [2]).y) ≈ t .- 1 .+ 3exp.(-t)
-    end
+    include("native.jl")
 
     @testset "a child mpirun works after a solve" begin
         root = ccall(:getuid, Cuint, ()) == 0 ? ["--allow-run-as-root"] : String[]
