@@ -51,12 +51,16 @@ bool has_discrete_option(const TaskInfo& kind) {
                   kind.name);
 }
 
-// For a kind without the option discrete. The two-sided equations have no inputs B, and with that no time.
+// The two-sided equations have no inputs B, and a model's sample time says nothing about their form.
+bool is_timeless(const TaskInfo& kind) {
+  return std::ranges::count(kind.matrices, std::string_view("B"), &MatrixInfo::name) == 0;
+}
+
+// For a kind without the option discrete.
 void require_same_time(const TaskInfo& kind, bool discrete_model) {
   const std::map<std::string_view, std::string_view> counterparts{
       {"lyap", "stein"}, {"care", "dare"}, {"stein", "lyap"}, {"dare", "care"}};
-  const bool timeless = std::ranges::count(kind.matrices, std::string_view("B"), &MatrixInfo::name) == 0;
-  if (timeless || has_word("stein dare", kind.name) == discrete_model) return;
+  if (is_timeless(kind) || has_word("stein dare", kind.name) == discrete_model) return;
   fail(LRME_INVALID_INPUT, "by its sample time the model is in ", discrete_model ? "discrete" : "continuous",
        " time, but ", kind.name, " is for ", discrete_model ? "continuous" : "discrete", " time",
        counterparts.contains(kind.name) ? text("; take ", counterparts.at(kind.name)) : "");
@@ -107,7 +111,7 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
     const std::string_view kept = except != nullptr ? except : "";
     const std::optional<double> sample_time = sample_time_of(catalog, kept);
     Options options = equation->options;
-    if (!has_discrete_option(info)) {
+    if (!has_discrete_option(info) || is_timeless(info)) {
       if (sample_time) require_same_time(info, *sample_time != 0);
     } else if (sample_time.value_or(0) != 0) {
       options.set(info.name, "discrete", "true");

@@ -96,8 +96,8 @@ void Report::print_sources() const {
 void Report::print_notes() const {
   if (count("polynomial_order") > 0)
     print_line("note", "the reduced E is singular, since the model is improper");
-  for (const char* start :
-       {"D is not zero", "the norm is infinite", "the model has only", "no further mode"}) {
+  for (const char* start : {"D is not zero", "the disturbance", "the norm is infinite", "the model has only",
+                            "no further mode"}) {
     const std::size_t note = message_.find(start);
     if (status_ == LRME_OK && note != std::string::npos)
       print_line("note", message_.substr(note, message_.find(';', note) - note));
@@ -160,8 +160,10 @@ void Report::print_summary() const {
   const auto line = [](std::string key, const auto& value) {
     std::ranges::replace(key, '_', ' ');
     std::cout << std::left << std::setw(summary_width) << key << ' ' << std::boolalpha
-              << std::setprecision(key.ends_with("norm") || key == "upper bound" || key == "frequency" ? 10
-                                                                                                       : 3)
+              << std::setprecision(key.ends_with("norm") || key.starts_with("gamma") ||
+                                           key == "upper bound" || key == "frequency"
+                                       ? 10
+                                       : 3)
               << value << '\n';
   };
   if (!fields_.empty()) line("status", lrme_status_name(status_));

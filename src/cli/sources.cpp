@@ -130,6 +130,21 @@ bool leaves_feedthrough_out(lrme_equation* equation) {
   return lrme_get_option(equation, "with-feedthrough", &weighs) == LRME_OK && weighs == std::string("false");
 }
 
+// care is given B1 and C1, but takes one of them only with a gamma.
+bool leaves_disturbance_out(const Request& request, lrme_equation* equation, const std::string& name) {
+  if (name != "B1" && name != "C1") return false;
+  const auto is = [&](const char* option, std::string_view wanted) {
+    const char* value = nullptr;
+    check(lrme_get_option(equation, option, &value));
+    return value == wanted;
+  };
+  const bool is_unused =
+      (is("gamma", "none") && is("min-gamma", "false")) || is("transpose", "true") != (name == "C1");
+  require(!is_unused || !request.matrices.contains(name),
+          "--" + name + " needs --gamma or --min-gamma; with --transpose, C1 takes the place of B1'");
+  return is_unused;
+}
+
 bool is_square(const std::string& size) {
   return !size.empty() && size.substr(0, size.find(' ')) == size.substr(size.rfind(' ') + 1);
 }
@@ -177,6 +192,7 @@ Sources load_matrices(const Request& request, lrme_equation* equation) {
       continue;
     }
     if (first_order && info.name == "D" && leaves_feedthrough_out(equation)) continue;
+    if (leaves_disturbance_out(request, equation, info.name)) continue;
     taken.insert(info.name);
     const auto item = std::ranges::find(items, info.name, &Item::role);
     if (item == items.end()) continue;

@@ -1,4 +1,5 @@
 sources += files(
+  'game.cpp',
   'guess.cpp',
   'owned_equation.cpp',
   'pair_problem.cpp',

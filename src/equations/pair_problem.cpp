@@ -76,6 +76,14 @@ void set_pencils(PairProblem& problem, Inputs& inputs, const ModelSettings& sett
          (problem.is_riccati && has_singular_e(*model.pencil)));
     if (!problem.singular_e[side]) mean += mean_eigenvalue(*model.pencil);
   }
+  if (problem.time == Time::discrete) {
+    // z -> -1 / z is its own inverse.
+    problem.users_eigenvalues[1] = {0, -1, 1, 0};
+    problem.pencils = {first.pencil,
+                       std::make_shared<MoebiusPencil>(second.pencil, problem.users_eigenvalues[1])};
+    problem.singular_e[1] = false;
+    return;
+  }
   problem.sign = mean > 0 ? -1 : 1;
   for (const int side : both_sides) {
     const PencilPtr& pencil = problem.models[side].pencil;
@@ -142,6 +150,7 @@ PairProblem pair_problem(Inputs& inputs, ModelSettings settings, bool is_riccati
   settings.keeps_singular_e = true;
   PairProblem problem;
   problem.is_riccati = is_riccati;
+  problem.time = settings.time;
   problem.F = given_constant(inputs);
   set_pencils(problem, inputs, settings);
   problem.F = {on_states(problem.models[0], std::move(problem.F[0]), "F"),

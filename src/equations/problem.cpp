@@ -4,6 +4,7 @@
 
 #include "dense/decompositions.hpp"
 #include "dense/estimates.hpp"
+#include "equations/game.hpp"
 #include "equations/states.hpp"
 #include "equations/weights.hpp"
 #include "lowrank/orthogonal.hpp"
@@ -171,6 +172,11 @@ Problem gramian_problem(Inputs& inputs, const ModelSettings& settings) {
 }
 
 Problem riccati_problem(Inputs& inputs, const ModelSettings& settings) {
+  return riccati_problem(inputs, settings, [](Problem&) {});
+}
+
+Problem riccati_problem(Inputs& inputs, const ModelSettings& settings,
+                        const std::function<void(Problem&)>& extend) {
   const Side& constant_side = settings.transpose ? input_side : output_side;
   Problem problem = linear_part(inputs, settings.time, constant_side);
   const Weight Q(inputs, "Q", problem.F.cols(), constant_side.size_reason);
@@ -190,6 +196,7 @@ Problem riccati_problem(Inputs& inputs, const ModelSettings& settings) {
   D = weigh_inputs(problem, R, D, !inputs.has("K0"));
   if (!D.empty()) weigh_feedthrough(problem, D, Q.times(D));
   weigh_constant(problem, Q);
+  extend(problem);
   set_model(problem, inputs, settings, constant_side);
   require(problem.is_discrete() || problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
           "R is singular but should be invertible");

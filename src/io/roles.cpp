@@ -49,7 +49,7 @@ class Roles {
   }
 
   [[nodiscard]] bool keeps_orientation(const std::string& role) const {
-    return renamed_.contains(role) || !has_word("B U V C Cp Cv", role);
+    return renamed_.contains(role) || !has_word("B B1 U V C C1 Cp Cv", role);
   }
 
  private:

@@ -10,7 +10,8 @@
 namespace lrme {
 
 // The matrices that some equation takes from a model, and the sample time.
-constexpr std::string_view role_names = "A E U V M D K B C Cp Cv Pl Pr A2 E2 U2 V2 M2 D2 K2 F G P Q Ts dt";
+constexpr std::string_view role_names =
+    "A E U V M D K B C Cp Cv B1 C1 Pl Pr A2 E2 U2 V2 M2 D2 K2 F G P Q Ts dt";
 
 // Which of them the entry is; empty for none.
 std::string role_of(const Catalog& model, const Catalog::Entry& entry);

@@ -20,6 +20,7 @@ sources += files(
   'gramians/solved.cpp',
   'split/clusters.cpp',
   'split/deflation.cpp',
+  'split/indefinite.cpp',
   'split/minimal.cpp',
   'split/refinement.cpp',
   'split/split.cpp',

@@ -170,9 +170,9 @@ Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index w
   if (name == "C" && (has("Cp") || has("Cv"))) return second_order_output(layout, width);
   const Layout half(layout.local / 2, layout.communicator);
   const Shape given = shape(name, op);
-  const bool is_force = has_word("B U U2 F P", name);
+  const bool is_force = has_word("B B1 U U2 F P", name);
   if ((op == Op::plain ? given.rows : given.cols) == layout.global ||
-      !(is_force || has_word("C V V2 G Q", name))) {
+      !(is_force || has_word("C C1 V V2 G Q", name))) {
     return exactly(name, layout, op, width);
   }
   const Block X = exactly(name, half, op, width);

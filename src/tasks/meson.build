@@ -14,6 +14,7 @@ sources += files(
   'functions/poles.cpp',
   'functions/reduce.cpp',
   'functions/response.cpp',
+  'functions/robust.cpp',
   'functions/symmetric.cpp',
   'functions/two_sided.cpp',
 )

@@ -51,6 +51,10 @@ std::span<const OptionInfo> option_table() {
       {"with-feedthrough", &Options::with_feedthrough, "false", "care dare",
        "Weigh the output y = C x + D u with Q, and not C x alone. With transpose, the process noise also "
        "reaches the output through D."},
+      {"allow-unstable", &Options::allow_unstable, "false", "lyap stein",
+       "Also solve the equation of an unstable pencil. Its solution is indefinite, and no Gramian."},
+      {"min-gamma", &Options::min_gamma, "false", "care",
+       "Find the least gamma for which there is an H-infinity feedback, to 1%, and solve for that."},
       {"feedback-only", &Options::feedback_only, "false", riccati,
        "Compute the feedback alone, in memory that does not grow with the steps."},
       {"warm-start", &Options::warm_start, "false", "lyap care stein dare sylv nare cross reduce hsv h2",
@@ -68,8 +72,9 @@ std::span<const OptionInfo> option_table() {
        "auto banded multifrontal klu mumps iterative petsc"},
       {"petsc-options", &Options::petsc_options, "", solving,
        "PETSc options, such as -ksp_view, -log_view or -ksp_type bcgs -pc_type ilu."},
-      {"discrete", &Options::discrete, "false", "cross reduce hsv h2 hinf poles response",
-       "The model is in discrete time: E x(k+1) = A x(k) + B u(k)."},
+      {"discrete", &Options::discrete, "false", "sylv cross reduce hsv h2 hinf poles response",
+       "The model is in discrete time: E x(k+1) = A x(k) + B u(k). sylv then solves A X A2 - E X E2 + F G' = "
+       "0."},
       {"order", &Options::order, "0", "reduce",
        "The order of the reduced model, with the unstable modes that it keeps; 0 leaves it to the option "
        "error."},
@@ -80,8 +85,10 @@ std::span<const OptionInfo> option_table() {
       {"match-dc", &Options::match_dc, "false", "reduce",
        "Match the steady state exactly, by singular perturbation. The error bound is the same, and D "
        "changes."},
-      {"gamma", &Options::gamma, "none", "reduce",
-       "The bound on the gain that the model has, and that the technique bounded-real keeps; none takes 1.",
+      {"gamma", &Options::gamma, "none", "care reduce",
+       "For care, the bound on the gain from the disturbance B1 to the cost, which asks for the H-infinity "
+       "feedback. For reduce, the bound on the gain that the model has, and that the technique bounded-real "
+       "keeps; none takes 1.",
        "", 1e-150, 1e150},
       {"hankel-tol", &Options::hankel_tol, "0", "reduce hsv",
        "Stop when the Hankel values that stay change by less than this, relative to the largest, and not by "

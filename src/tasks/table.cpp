@@ -55,6 +55,15 @@ std::vector<MatrixInfo> riccati_matrices() {
   });
 }
 
+std::vector<MatrixInfo> care_matrices() {
+  std::vector<MatrixInfo> matrices = riccati_matrices();
+  matrices.push_back(
+      {"B1", "The input matrix of a disturbance, n x q, which only the options gamma and min-gamma use."});
+  matrices.push_back(
+      {"C1", "With transpose, in place of B1': the outputs that the H-infinity filter estimates, q x n."});
+  return matrices;
+}
+
 std::vector<MatrixInfo> two_sided_matrices(std::initializer_list<MatrixInfo> others) {
   std::vector<MatrixInfo> matrices{
       {"A", "The system matrix on the left, n x n."},
@@ -131,7 +140,7 @@ std::span<const TaskInfo> task_table() {
   using namespace solves;
   static const std::vector<TaskInfo> table{
       {"lyap", lyap | structure, gramian_matrices(), solve_lyap},
-      {"care", care | structure, riccati_matrices(), solve_care},
+      {"care", care | structure, care_matrices(), solve_care},
       {"stein", stein, gramian_matrices(), solve_stein},
       {"dare", dare, riccati_matrices(), solve_dare},
       {"sylv", sylv, two_sided_matrices({}), solve_sylv},

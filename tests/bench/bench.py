@@ -19,6 +19,7 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import present
 from measure import Problem, Run
 from peers import HERE, Peers
@@ -84,6 +85,9 @@ def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
     if not path.exists():
         return None
     model = {name.capitalize(): matrix for name, matrix in load(path).items()}
+    if row.gamma:
+        B1 = np.random.default_rng(0).random((len(model["B"]), 2))
+        model["B1"] = B1 * np.linalg.norm(model["B"]) / np.linalg.norm(B1) / row.gamma
     if row.ports:
         model |= {"B": model["B"][:, : row.ports], "C": model["C"][: row.ports]}
     return model | {"A": model["A"] - row.shift * model["E"]} if row.shift else model

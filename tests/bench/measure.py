@@ -49,6 +49,7 @@ class Problem:
         task = ["reduce", "--technique", "irka"] if self.equation == "irka" else [self.equation]
         command = [*lrme, *task, self.model_file, "--tol", str(self.tolerance), *flags]
         command += ["--order", str(self.order)] if task[0] == "reduce" else []
+        command += ["--gamma", "1"] if "B1" in self.model else []
         output = self._execute(run, [*command, "--out", self.result_file, "--json"], None)
         if output is not None:
             run.report = json.loads(output)

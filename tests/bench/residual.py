@@ -81,5 +81,8 @@ def relative_residual(equation: str, model: Matrices, result: Matrices) -> float
     n, rank = Z.shape
     D = result.get("D", np.eye(rank))
     residual = EQUATIONS[equation](*matrices, lambda v: Z @ (D @ (Z.T @ v)))
+    if "B1" in model:
+        gain, regulator = matrices[1].T @ (Z @ (D @ (Z.T @ model["B1"]))), residual
+        residual = lambda v: regulator(v) + gain @ (gain.T @ v)  # noqa: E731
     constant = EQUATIONS[equation](*matrices, np.zeros_like)
     return symmetric_norm(residual, n) / symmetric_norm(constant, n)

@@ -15,6 +15,7 @@ class Row:
     shift: float = 0  # the system matrix is A - shift E
     order: int = 0  # of a reduced model
     ports: int = 0  # the inputs and outputs that are kept, if not all
+    gamma: float = 0  # of an H-infinity feedback, against a random disturbance
 
 
 ROWS = [
@@ -38,6 +39,7 @@ ROWS = [
     Row("rail-reduce", "reduce", "rail_79841.mat", 0, {"pymor": ""}, order=50),
     Row("reduce-5177", "reduce", "rail_5177.mat", 0, {"pymor": ""}, by_default=False, order=50),
     Row("irka", "irka", "rail_1357.mat", 0, {"mmess": ""}, by_default=False, order=20),
+    Row("robust", "care", "rail_5177.mat", 0, {"mmess": ""}, by_default=False, gamma=2),
     Row("hinf", "hinf", "fdm", 32, {"pymor": ""}, by_default=False),
     Row("solid", "reduce", "solid", 6, {"pymor": ""}, by_default=False, order=30),
     Row("rail-small", "lyap", "rail_5177.mat", 0, {}, by_default=False),

@@ -59,7 +59,15 @@ if strcmp(equation, 'care')
                        'naive_update_mode', false);
   opts.radi = struct('res_tol', tolerance, 'rel_diff_tol', 0, 'maxiter', 1000, 'info', 0, ...
                      'compute_sol_fac', true, 'get_ZZt', false);
-  out = mess_lrradi(eqn, opts, oper);
+  if isfield(model, 'B1')
+    % The Riccati iteration, whose steps are definite equations.
+    eqn = setfield(setfield(setfield(eqn, 'B1', model.B1), 'B2', eqn.B), 'C1', eqn.C);
+    opts.radi.get_ZZt = true;
+    opts.ri = struct('riccati_solver', 'radi', 'maxiter', 30, 'res_tol', tolerance, 'rel_diff_tol', 0, 'info', 0);
+    out = mess_lrri(rmfield(eqn, {'B', 'C'}), opts, oper);
+  else
+    out = mess_lrradi(eqn, opts, oper);
+  end
 elseif strcmp(setting, 'krylov')
   [oper, opts] = operatormanager(opts, 'state_space_transformed_default');
   eqn.type = 'N';
@@ -81,7 +89,7 @@ if ~isempty(states)
   result.Z(states, :) = out.Z;
 end
 
-if strcmp(equation, 'care')
+if strcmp(equation, 'care') && ~isfield(model, 'B1')
   result.D = inv(full(out.Y));
 elseif isfield(out, 'D') && ~isempty(out.D)
   result.D = full(out.D);

@@ -29,6 +29,9 @@ endforeach
 foreach name : ['techniques', 'unstable_reduction']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
+foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite']
+  test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
+endforeach
 test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 foreach name : ['copies', 'operator']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)

@@ -31,7 +31,7 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['analysis', 'bench', 'command', 'models', 'petsc_options', 'plots', 'ranks', 'reduce', 'sources', 'written']
+  foreach name : ['analysis', 'bench', 'command', 'disturbance', 'models', 'petsc_options', 'plots', 'ranks', 'reduce', 'sources', 'written']
     test(
       name,
       scipy_python,

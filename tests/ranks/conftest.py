@@ -8,8 +8,8 @@ import pytest
 import scipy.sparse
 from mpi4py import MPI
 
-TALL = ("A", "E", "M", "K", "B", "S", "U", "V", "F", "G", "P", "A2", "E2", "U2", "V2", "Z0")
-WIDE = ("C", "Cp", "Cv", "K0")
+TALL = ("A", "E", "M", "K", "B", "B1", "S", "U", "V", "F", "G", "P", "A2", "E2", "U2", "V2", "Z0")
+WIDE = ("C", "C1", "Cp", "Cv", "K0")
 
 
 @pytest.hookimpl(hookwrapper=True)

@@ -14,7 +14,7 @@ test('allocations', launch, args: ['2', allocations], kwargs: on_ranks)
 test('petsc', launch, args: ['3', executable('petsc', 'petsc.cpp', dependencies: reference_dep)], kwargs: on_ranks)
 
 foreach ranks : ['1', '2', '3']
-  modules = ranks == '1' ? files('test_answers.py') : files('test_answers.py', 'test_agreement.py')
+  modules = ranks == '1' ? files('test_answers.py') : files('test_answers.py', 'test_agreement.py', 'test_robust.py')
   test(
     'ranks_' + ranks,
     launch,

@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Any, TypeAlias
 
 from ._equation import Equation, Monitor
+from ._errors import InvalidInputError
 from ._matrix import Matrix
 from ._pencil import Pencil
 from ._solution import Solution
@@ -36,6 +37,7 @@ def lyap(A: System = None, B: Matrix | None = None, E: Matrix | None = None, **k
     With `transpose=True` it solves A' X E + E' X A + C' Q C = 0, and C is the second argument or a keyword.
     The other keywords are the weight `Q`, a `monitor` as in `Equation.solve`, and the `options()`. A model in
     place of A gives the matrices that are not passed. `band=[w1, w2]` or `horizon=T` limits the Gramian.
+    With `allow_unstable=True` an unstable pencil gives the indefinite solution.
     """
     return _solve("lyap", A, E=E, **_gramian_factor(B, keywords))
 
@@ -55,7 +57,13 @@ def care(
     The keywords are a `monitor` as in `Equation.solve`, and the `options()`. A model in place of A gives the
     matrices that are not passed, but no weights. For the order (A, B, Q, R) of SciPy and MATLAB, see `lqr`.
     With `with_feedthrough=True`, Q weighs y = C x + D u, for the keyword `D` or the model's.
+
+    With a disturbance input `B1` and `gamma`, K is the H-infinity feedback, and w = K1 x the worst
+    disturbance. `min_gamma=True` finds the least `gamma`. With `transpose=True`, `C1` takes the place of B1'.
     """
+    has_gamma = keywords.get("gamma") is not None or keywords.get("min_gamma")
+    if not has_gamma and (keywords.get("B1") is not None or keywords.get("C1") is not None):
+        raise InvalidInputError("B1 and C1 need the option gamma or min_gamma")
     return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
 
 
@@ -89,6 +97,8 @@ def sylv(
     **keywords: Any,
 ) -> Solution:
     """Solves A X E2 + E X A2 + F G' = 0 for X = Z D Y'.
+
+    With `discrete=True` it solves A X A2 - E X E2 + F G' = 0.
 
     The keywords are the other matrices, such as `E` and `E2`, a `monitor` as in `Equation.solve`, and the
     `options()`. A model in place of A gives the matrices that are not passed.

@@ -4,6 +4,7 @@
 #include "dense/equations/iterate.hpp"
 #include "dense/equations/solvers.hpp"
 #include "dense/equations/sylvester.hpp"
+#include "dense/equations/two_spectra.hpp"
 #include "runtime/error.hpp"
 
 namespace lrme {
@@ -47,8 +48,7 @@ std::optional<DenseIterate> attempt(const SylvesterOperator& op, const Sylvester
     // Where no finite pair cancels, an infinite eigenvalue has met one that is as large, to rounding.
     if (std::isinf(gap.error) && gap.width > 0.1 * std::abs(gap.value) && gap.value * gap.value2 != 0.0)
       fail(LRME_SINGULAR, "the spectra overlap at infinity: E or E2 is singular, and the other nearly so");
-    fail(LRME_SINGULAR, "the spectra overlap: the eigenvalue ", gap.value, " of (A, E) and the eigenvalue ",
-         gap.value2, " of (A2, E2) add up to zero, to working precision");
+    throw SpectraMeet(gap.value, gap.value2);
   }
   const char* const precision = gap.width > 0 ? " to working precision" : "";
   if (op.time == Time::continuous)
@@ -86,6 +86,14 @@ Matrix dense_lyapunov(const Matrix& A, const Matrix& E, const Matrix& W, Matrix*
 
 Matrix dense_stein(const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error) {
   return solve_linear({Time::discrete, {A, E}, std::nullopt}, symmetric_part(W), error);
+}
+
+Matrix dense_indefinite(Time time, const Matrix& A, const Matrix& E, const Matrix& W, Matrix* error) {
+  require_invertible(E, "E");
+  const MatrixPair second = time == Time::continuous
+                                ? MatrixPair{A, E}
+                                : MatrixPair{-(E.empty() ? Matrix::identity(A.rows()) : E), A};
+  return symmetric_part(solve_linear({Time::continuous, {A, E}, second}, W, error));
 }
 
 std::optional<Matrix> dense_by_doubling(Time time, const Matrix& A, const Matrix& E, const Matrix& W,

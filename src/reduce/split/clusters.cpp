@@ -336,13 +336,18 @@ Clusters clusters_near(Pencil& pencil, Time time, Complex seed) {
 
 // Random factors on the rows of both bases give each entry its own error. On a regular mesh all rows round
 // alike, so the errors add up to sqrt(n) times as much as random ones do.
-Matrix rounding_in(const Pencil& pencil, const View& W, const View& V, const Matrix& H, int sample) {
+Block rounding_terms(const Pencil& pencil, const View& V, const Matrix& H, int sample) {
   const auto shaken = [&](const View& X, int seed) {
     return scale_rows(X, values_of(random_block(X.layout, 1, 100 + 3 * sample + seed)));
   };
   Block terms = pencil.apply_a(shaken(V, 0));
   add_e_product(terms, pencil, shaken(V, 1), H);
-  return 2 * epsilon * std::sqrt(static_cast<double>(V.layout.global)) * inner(shaken(W, 2), terms);
+  const double size = 2 * epsilon * std::sqrt(static_cast<double>(V.layout.global));
+  return shaken(terms, 2) * (size * Matrix::identity(V.cols));
+}
+
+Matrix rounding_in(const Pencil& pencil, const View& W, const View& V, const Matrix& H, int sample) {
+  return inner(W, rounding_terms(pencil, V, H, sample));
 }
 
 }  // namespace lrme

@@ -26,7 +26,8 @@ struct Clusters {
 // eigenvalues.
 Clusters clusters_near(Pencil& pencil, Time time, Complex seed);
 
-// A sample of what rounding the entries of A and E does to W'(A V - E V H).
+// A sample of what rounding the entries of A and E does to A V - E V H, and to W' times that.
+Block rounding_terms(const Pencil& pencil, const View& V, const Matrix& H, int sample);
 Matrix rounding_in(const Pencil& pencil, const View& W, const View& V, const Matrix& H, int sample);
 
 }  // namespace lrme

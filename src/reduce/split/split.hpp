@@ -27,6 +27,8 @@ class Split {
   // All that have been split off, and those among them that are left out.
   [[nodiscard]] Index modes() const { return deflation_ ? deflation_->basis(Op::plain).cols() : 0; }
   [[nodiscard]] Index hidden_modes() const { return modes() - unstable_.order(); }
+  // Their subspaces, once there are any.
+  [[nodiscard]] const Deflation& deflation() const { return *deflation_; }
   // Whether s is so near to one of them that rounding spoils the system's response there.
   [[nodiscard]] bool is_near_mode(Complex s) const;
   // How far rounding may have moved Hu(s).

@@ -1,3 +1,5 @@
+#include "solve/symmetric/dense.hpp"
+
 #include <algorithm>
 
 #include "dense/decompositions.hpp"
@@ -9,7 +11,6 @@
 #include "runtime/ledger.hpp"
 #include "solve/driver.hpp"
 #include "solve/symmetric/error.hpp"
-#include "solve/symmetric/routes.hpp"
 #include "solve/verdict.hpp"
 
 namespace lrme {
@@ -106,7 +107,6 @@ Factor positive_columns(const Factor& X) {
 
 Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
   const PhaseScope phase(Phase::dense);
-  const double tol = settings.limits.tol;
   Matrix correction;
   Factor found;
   try {
@@ -114,6 +114,12 @@ Solution solve_densely(const Problem& problem, const SolveSettings& settings) {
   } catch (const Unreachable& mode) {
     refuse_unreachable(mode.eigenvalue, problem.is_filter);
   }
+  return finish_densely(problem, settings, std::move(found), correction);
+}
+
+Solution finish_densely(const Problem& problem, const SolveSettings& settings, Factor found,
+                        const Matrix& correction) {
+  const double tol = settings.limits.tol;
   const Operator change = [&](const View& x) { return scatter(problem.layout(), correction * gather(x)); };
   const Index n = problem.layout().global;
   const Block directions = n <= largest_whole_residual ? scatter(problem.layout(), Matrix::identity(n))

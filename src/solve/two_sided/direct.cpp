@@ -3,6 +3,7 @@
 #include "dense/decompositions.hpp"
 #include "dense/equations/infinite.hpp"
 #include "dense/equations/solvers.hpp"
+#include "dense/equations/two_spectra.hpp"
 #include "dense/schur.hpp"
 #include "equations/pair_residual.hpp"
 #include "methods/sparse_dense.hpp"
@@ -59,8 +60,14 @@ PairSolution solve_densely(const PairProblem& problem, const SolveSettings& sett
   const auto [A1, E1] = to_dense(*problem.pencils[1]);
   if (is_singular(E0) && is_singular(E1)) refuse_overlap(problem, {{infinity, infinity}, true});
   const Matrix W = times_t(gather(problem.F[0]), gather(problem.F[1]));
-  const Matrix X = dense_nare(problem.sign * A0, E0, problem.sign * A1.t(), E1.t(), gather(problem.B[1]),
-                              gather(problem.B[0]), W);
+  Matrix X;
+  try {
+    X = dense_nare(problem.sign * A0, E0, problem.sign * A1.t(), E1.t(), gather(problem.B[1]),
+                   gather(problem.B[0]), W);
+  } catch (const SpectraMeet& meeting) {
+    if (problem.time == Time::continuous) throw;
+    refuse_overlap(problem, {meeting.values, true});
+  }
   PairSolution solution = finished(problem, settings, "dense", {problem.layouts(), problem.sign * X});
   if (problem.is_riccati) solution.run.closed_loop = compare_closed_loops(problem, solution.K);
   // Where the residual misses, the error is at least what one more step of refinement would change. The

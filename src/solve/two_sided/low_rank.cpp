@@ -9,6 +9,7 @@
 #include "runtime/singular.hpp"
 #include "solve/driver.hpp"
 #include "solve/stability.hpp"
+#include "solve/two_sided/discs.hpp"
 #include "solve/two_sided/error.hpp"
 #include "solve/two_sided/routes.hpp"
 #include "solve/verdict.hpp"
@@ -85,9 +86,13 @@ ShiftMap with_room_for_feedback(const PairProblem& problem, Moebius map) {
 
 class TwoSidedDriver : public Driver {
  public:
-  TwoSidedDriver(const PairProblem& problem, const Plan& plan, const SolveSettings& given)
-      : Driver(plan, given, problem.scale()), problem_(problem), X_(problem.layouts()) {
-    if (problem.singular_e[0] || problem.singular_e[1]) seek_map();
+  // It iterates on `problem`, which is the `stated` one or another form of it.
+  TwoSidedDriver(const PairProblem& problem, const PairProblem& stated, const Plan& plan,
+                 const SolveSettings& given)
+      : Driver(plan, given, problem.scale()), problem_(problem), stated_(stated), X_(problem.layouts()) {
+    const bool needs_circle =
+        problem.time == Time::discrete && problem.pencils[0]->traits().time != Time::discrete;
+    if (needs_circle || problem.singular_e[0] || problem.singular_e[1]) seek_map();
     start_from_zero(given.method != nullptr ? *given.method
                                             : first_method(problem.is_riccati ? solves::nare : solves::sylv));
   }
@@ -107,7 +112,7 @@ class TwoSidedDriver : public Driver {
       if (error.status() != LRME_SINGULAR || problem_.is_riccati) throw;
       require_one_regular_e(problem_);
       seek_overlap();
-      if (overlap_ && overlap_->exact) refuse_overlap(problem_, *overlap_);
+      if (overlap_ && overlap_->exact) refuse_overlap(stated_, *overlap_);
       throw;
     }
   }
@@ -115,13 +120,12 @@ class TwoSidedDriver : public Driver {
   // The search judges by norms, for which two slow eigenvalues of a stiff model overlap. They do not if the
   // entries put both on one side of the axis.
   void seek_overlap() {
-    overlap_ = find_overlap(problem_.pencils, {method_->W(0), method_->W(1)});
+    overlap_ = find_overlap(stated_.pencils, {method_->W(0), method_->W(1)});
     if (!overlap_ || !std::isfinite(std::abs(overlap_->values[0] + overlap_->values[1]))) return;
     const auto standing = [&](int side) {
       const Complex value = overlap_->values[side];
-      const std::optional<Mode> mode =
-          examine(*problem_.pencils[side], {value.real(), std::abs(value.imag())},
-                  random_block(problem_.layouts()[side], 1, 12));
+      const std::optional<Mode> mode = examine(*stated_.pencils[side], {value.real(), std::abs(value.imag())},
+                                               random_block(problem_.layouts()[side], 1, 12));
       return mode ? mode->standing : Standing::unclear;
     };
     const Standing first = standing(0);
@@ -135,7 +139,7 @@ class TwoSidedDriver : public Driver {
     const bool was_sylvester =
         !problem_.is_riccati || (is_newton && run.newton_steps == 1 && !problem_.initial_K);
     if (overlap_ && was_sylvester && (overlap_->exact || !plan().fallback(run)))
-      refuse_overlap(problem_, *overlap_);
+      refuse_overlap(stated_, *overlap_);
     if (is_newton && (run.stop == Stop::stalled || run.stop == Stop::growing || run.stop == Stop::overflow))
       refuse_diverging_newton(run.newton_steps, "ADI does not solve its Sylvester equation");
   }
@@ -280,6 +284,7 @@ class TwoSidedDriver : public Driver {
   void hand_over() override { start_from_zero(method_from_feedback(solves::nare)); }
 
   const PairProblem& problem_;
+  const PairProblem& stated_;
   PairIterate X_;
   const MethodInfo* info_ = nullptr;
   PairMethodPtr method_;
@@ -296,7 +301,11 @@ class TwoSidedDriver : public Driver {
 }  // namespace
 
 PairSolution solve_in_low_rank(const PairProblem& problem, const Plan& plan, const SolveSettings& settings) {
-  return TwoSidedDriver(problem, plan, settings).solution();
+  if (settings.shifts.list.empty()) {
+    if (const std::optional<PairProblem> form = in_cayley_form(problem))
+      return TwoSidedDriver(*form, problem, plan, settings).solution();
+  }
+  return TwoSidedDriver(problem, problem, plan, settings).solution();
 }
 
 }  // namespace lrme

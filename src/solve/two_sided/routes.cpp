@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include <cmath>
 #include "dense/equations/solvers.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/error.hpp"
@@ -87,11 +88,20 @@ void require_one_regular_e(const PairProblem& problem) {
   const auto is_singular = [&](int side) {
     return problem.singular_e[side] || has_singular_e(*problem.pencils[side]);
   };
-  if (is_singular(0) && is_singular(1)) refuse_overlap({{infinity, infinity}, true});
+  if (is_singular(0) && is_singular(1)) refuse_overlap(problem, {{infinity, infinity}, true});
 }
 
 void refuse_overlap(const PairProblem& problem, const Overlap& overlap) {
-  refuse_overlap({{problem.sign * overlap.values[0], problem.sign * overlap.values[1]}, overlap.exact});
+  const Complex first = problem.sign * problem.users_eigenvalues[0](overlap.values[0]);
+  const Complex second = problem.sign * problem.users_eigenvalues[1](overlap.values[1]);
+  if (problem.time == Time::continuous) refuse_overlap({{first, second}, overlap.exact});
+  if (std::isinf(std::abs(first)) || std::isinf(std::abs(second)))
+    fail(LRME_SINGULAR, "the spectra overlap: ", std::isinf(std::abs(first)) ? "E and A2" : "A and E2",
+         " are both singular");
+  fail(LRME_SINGULAR, "the spectra overlap: the eigenvalue ", first, " of (A, E) and the eigenvalue ", second,
+       " of (A2, E2) have the product 1, ",
+       overlap.exact ? "to working precision"
+                     : text("but for ", std::abs(first * second - 1.0), ", and no shifts separate them"));
 }
 
 }  // namespace lrme

@@ -26,7 +26,7 @@ PairSolution solve_in_low_rank(const PairProblem& problem, const Plan& plan, con
 
 // Throws LRME_SINGULAR if both pencils have an infinite eigenvalue. It may factorise E and E2.
 void require_one_regular_e(const PairProblem& problem);
-// With the signs of the user's eigenvalues.
+// With the eigenvalues as the user knows them.
 [[noreturn]] void refuse_overlap(const PairProblem& problem, const Overlap& overlap);
 
 }  // namespace lrme

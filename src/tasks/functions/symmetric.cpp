@@ -1,15 +1,14 @@
 // The four equations with a symmetric solution.
+#include "tasks/functions/symmetric.hpp"
+
 #include <algorithm>
 
 #include "lowrank/products.hpp"
-#include "solve/limited/limited.hpp"
+#include "tasks/functions/robust.hpp"
 #include "tasks/settings.hpp"
-#include "tasks/task.hpp"
 
 namespace lrme {
-namespace {
 
-// With the model's own rows.
 Result symmetric_result(const Problem& problem, Solution solution, const Options& options) {
   auto& [run, X, K] = solution;
   Result result = result_of(run, options.tol, problem.pencil->linear_solver(), X ? X->rank() : 0);
@@ -24,13 +23,12 @@ Result symmetric_result(const Problem& problem, Solution solution, const Options
   return result;
 }
 
+namespace {
+
 Result solve_gramian(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
   const Problem problem = gramian_problem(inputs, model_settings(options, time));
   const SolveSettings settings = solve_settings(options, time, monitor);
-  const GramianLimits limits = gramian_limits(options);
-  return symmetric_result(
-      problem, limits.any() ? solve_limited(problem, limits, settings) : solve_problem(problem, settings),
-      options);
+  return symmetric_result(problem, solve_linear_problem(problem, settings, options), options);
 }
 
 bool has_feedthrough(const Inputs& inputs) {
@@ -39,11 +37,18 @@ bool has_feedthrough(const Inputs& inputs) {
       std::ranges::any_of(inputs.get("D").to_csr()->values, [](double value) { return value != 0; }));
 }
 
-Result solve_riccati(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
+Result solve_regulator(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
   const Problem problem = riccati_problem(inputs, model_settings(options, time));
   const SolveSettings settings = solve_settings(options, time, monitor);
   Result result =
       symmetric_result(problem, solve_problem(problem, settings, initial_guess(inputs, problem)), options);
+  note_disturbance(result, inputs, options);
+  return result;
+}
+
+Result solve_riccati(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
+  Result result = options.gamma || options.min_gamma ? solve_h_infinity(inputs, options, monitor)
+                                                     : solve_regulator(inputs, options, monitor, time);
   if (!options.with_feedthrough && has_feedthrough(inputs))
     result.message += "; D is not zero but is left out, and the option with-feedthrough weighs it";
   return result;

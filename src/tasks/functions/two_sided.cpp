@@ -9,6 +9,12 @@
 namespace lrme {
 namespace {
 
+ModelSettings settings_in_time(const Options& options, const char* equation) {
+  if (options.discrete && !options.shifts.list.empty())
+    fail(LRME_UNSUPPORTED, "the discrete ", equation, " takes no list of shifts");
+  return model_settings(options, time_of(options));
+}
+
 Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const Options& options, const Monitor& monitor) {
   auto [run, X, K] = solve_problem(problem, solve_settings(options, Time::continuous, monitor));
   const Index rank = X ? X->rank() : 0;
@@ -36,8 +42,8 @@ Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const O
 }  // namespace
 
 Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_two_sided(inputs, pair_problem(inputs, model_settings(options, Time::continuous), false), options,
-                         monitor);
+  return solve_two_sided(inputs, pair_problem(inputs, settings_in_time(options, "Sylvester equation"), false),
+                         options, monitor);
 }
 
 Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor) {
@@ -46,9 +52,7 @@ Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor
 }
 
 Result solve_cross(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  if (options.discrete && !options.shifts.list.empty())
-    fail(LRME_UNSUPPORTED, "the discrete cross Gramian takes no list of shifts");
-  const PairProblem problem = cross_problem(inputs, model_settings(options, time_of(options)));
+  const PairProblem problem = cross_problem(inputs, settings_in_time(options, "cross Gramian"));
   require_stable_model(problem, options.max_steps.value_or(default_max_steps));
   return solve_two_sided(inputs, problem, options, monitor);
 }
