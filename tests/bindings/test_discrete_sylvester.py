@@ -62,7 +62,10 @@ def test_radii_with_a_product_below_1(form, left, right, radii):
 @pytest.mark.parametrize("radii", [(3, 2), (1.5, 0.9)])
 def test_spectra_outside_the_circle(radii):
     n, m = 90, 70
-    A, A2 = radii[0] * mass(n) @ tridiagonal(n, 0.05, 1, 0.05), radii[1] * tridiagonal(m, 0.05, 1, 0.05) @ mass(m)
+    A, A2 = (
+        radii[0] * mass(n) @ tridiagonal(n, 0.05, 1, 0.05),
+        radii[1] * tridiagonal(m, 0.05, 1, 0.05) @ mass(m),
+    )
     given = A, mass(n), A2, mass(m), random(n, 1), random(m, 1)
     assert_close(solution_of(solve("discrete", *given, method="adi"), 1, 1), expected(*given))
 

@@ -110,7 +110,13 @@ def test_weights_and_the_filter(method, transpose):
     weights["S"] = plant["C"].T @ np.array([[0.3, 0], [0.1, 0.2]])
     X, K, K1 = game(**dense(plant), gamma=60, **weights)
     if transpose:
-        plant = {"A": plant["A"].T, "E": plant["E"].T, "B": plant["C"].T, "C": plant["B"].T, "C1": plant["B1"].T}
+        plant = {
+            "A": plant["A"].T,
+            "E": plant["E"].T,
+            "B": plant["C"].T,
+            "C": plant["B"].T,
+            "C1": plant["B1"].T,
+        }
     s = lrme.care(**plant, **weights, gamma=60, transpose=transpose, method=method)
     assert s.method == method
     for found, expected in (solution_of(s), X), (s.K, K), (s.K1, K1):

@@ -19,7 +19,8 @@ gramian_factor(B, keywords) =
     lyap(model; keywords...)
 
 Solves `A X E' + E X A' + B Q B' = 0` for `X = Z D Z'`. With `transpose = true` it solves
-`A' X E + E' X A + C' Q C = 0`, and C is the second argument or a keyword.
+`A' X E + E' X A + C' Q C = 0`, and C is the second argument or a keyword. With `allow_unstable = true` an
+unstable pencil gives the indefinite solution.
 """
 lyap(A = nothing, B = nothing; keywords...) =
     solve_once(:lyap, A; gramian_factor(B, keywords)..., keywords...)
@@ -29,6 +30,7 @@ lyap(A = nothing, B = nothing; keywords...) =
     care(model; keywords...)
 
 Solves `A' X E + E' X A - K' R K + C' Q C = 0`, `K = inv(R) (E' X B + S)'`, for the stabilising `X = Z D Z'`.
+With a disturbance input `B1`, and `gamma` or `min_gamma = true`, K is the H-infinity feedback.
 """
 care(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:care, A; B = B, C = C, keywords...)
 
@@ -55,6 +57,7 @@ dare(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:dare, A; 
     sylv(model; keywords...)
 
 Solves `A X E2 + E X A2 + F G' = 0` for `X = Z D Y'`.
+With `discrete = true` it solves `A X A2 - E X E2 + F G' = 0`.
 """
 sylv(A, A2 = nothing, F = nothing, G = nothing; keywords...) =
     solve_once(:sylv, A; A2 = A2, F = F, G = G, keywords...)

@@ -20,6 +20,9 @@ class _SolvedOnce(Equation):
 
 
 def _solve(kind: str, A: System, monitor: Monitor | None = None, **keywords: Any) -> Solution:
+    has_gamma = keywords.get("gamma") is not None or keywords.get("min_gamma")
+    if kind == "care" and not has_gamma and any(keywords.get(name) is not None for name in ("B1", "C1")):
+        raise InvalidInputError("B1 and C1 need the option gamma or min_gamma")
     model = as_model(A)
     equation = _SolvedOnce(kind, A=A, **keywords) if model is None else _SolvedOnce(kind, model, **keywords)
     return equation.solve(monitor)
@@ -61,9 +64,6 @@ def care(
     With a disturbance input `B1` and `gamma`, K is the H-infinity feedback, and w = K1 x the worst
     disturbance. `min_gamma=True` finds the least `gamma`. With `transpose=True`, `C1` takes the place of B1'.
     """
-    has_gamma = keywords.get("gamma") is not None or keywords.get("min_gamma")
-    if not has_gamma and (keywords.get("B1") is not None or keywords.get("C1") is not None):
-        raise InvalidInputError("B1 and C1 need the option gamma or min_gamma")
     return _solve("care", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
 
 

@@ -157,7 +157,7 @@ Solution stable_part(const Problem& whole, const Split& split, SolveSettings set
   const System& system = split.stable();
   if (split.modes() > most_unstable_modes)
     fail(LRME_UNSUPPORTED, "over ", most_unstable_modes,
-         " eigenvalues lie on either side of the boundary of stability, which only the method dense can "
+         " eigenvalues lie on each side of the boundary of stability, which only the method dense can "
          "solve");
   Problem part = linear_problem(system.model, system.time, copy(system.B), whole.Q);
   if (part.constant_norm > 0) part.units = whole.units;
