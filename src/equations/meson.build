@@ -1,4 +1,5 @@
 sources += files(
+  'full_problem.cpp',
   'game.cpp',
   'guess.cpp',
   'owned_equation.cpp',
@@ -8,6 +9,7 @@ sources += files(
   'residual.cpp',
   'residual_equation.cpp',
   'residual_operator.cpp',
+  'state_weight.cpp',
   'states.cpp',
   'weights.cpp',
 )

@@ -4,6 +4,7 @@
 
 #include "dense/decompositions.hpp"
 #include "dense/estimates.hpp"
+#include "equations/full_problem.hpp"
 #include "equations/game.hpp"
 #include "equations/states.hpp"
 #include "equations/weights.hpp"
@@ -16,24 +17,44 @@
 namespace lrme {
 namespace {
 
-// B, or C'.
-struct Side {
-  const char* name;
-  Op op;
-  const char* size_reason;
-};
-constexpr Side input_side{"B", Op::plain, "a row for each column of B"};
-constexpr Side output_side{"C", Op::transposed, "a row for each row of C"};
-
-// With the model's rows. The constant term still lacks its weight.
-Problem linear_part(Inputs& inputs, Time time, const Side& side) {
+// With the model's rows, and without any term.
+Problem linear_part(const Inputs& inputs, Time time) {
   Problem problem;
   problem.time = time;
   const Layout rows = inputs.model_layout();
-  problem.F = inputs.tall(side.name, rows, side.op);
+  problem.F = Block(rows, 0);
   problem.B = Block(rows, 0);
   problem.S = Block(rows, 0);
   return problem;
+}
+
+// Sets F, and returns its weight. A feedthrough needs the outputs as they are given.
+Weight read_constant(Problem& problem, const Inputs& inputs, const ModelSettings& settings,
+                     const PortSide& side) {
+  if (const auto weight = settings.with_feedthrough ? nullptr : StateWeight::of(inputs, side)) {
+    WeightedFactor term = weight->factored();
+    problem.F = std::move(term.F);
+    return std::move(term.Q);
+  }
+  require(has_port(inputs, side) || settings.with_feedthrough, "the matrix ", side.name,
+          " is missing; to weigh the state itself, give Q alone");
+  const Layout rows = problem.F.layout();
+  problem.F = inputs.tall(side.name, rows, side.op);
+  const bool fits_state = inputs.has("Q") && inputs.get("Q").cols() == rows.global;
+  return {inputs, "Q", problem.F.cols(),
+          text(side.size_reason,
+               fits_state ? text("; to weigh the state itself, leave ", side.name, " out") : "")};
+}
+
+// Sets B and S, and returns the weight of the inputs.
+Weight read_inputs(Problem& problem, const Inputs& inputs, const ModelSettings& settings) {
+  const PortSide& side = settings.transpose ? output_side : input_side;
+  problem.is_riccati = true;
+  problem.is_filter = settings.transpose;
+  problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
+  Weight R(inputs, "R", problem.B.cols(), side.size_reason);
+  if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
+  return R;
 }
 
 void weigh_constant(Problem& problem, const Weight& Q) {
@@ -64,8 +85,10 @@ Block weighted(const Block& X, const Matrix& weight, double power) {
 }
 
 // Takes the problem to the states of the model. With C' in the constant term the pencil is transposed.
-void set_model(Problem& problem, Inputs& inputs, const ModelSettings& settings, const Side& side) {
-  Ports ports{weighted(problem.F, problem.Q, 0.5), weighted(problem.B, problem.R, -0.5)};
+// The rows of `sizes` show those of that term.
+void set_model(Problem& problem, Inputs& inputs, const ModelSettings& settings, const PortSide& side,
+               Block sizes) {
+  Ports ports{std::move(sizes), weighted(problem.B, problem.R, -0.5)};
   if (problem.S.cols() > 0) ports.inputs = join({ports.inputs, weighted(problem.S, problem.R, -0.5)});
   if (side.op == Op::transposed) std::swap(ports.inputs, ports.outputs);
   ports.constant_side = side.op == Op::plain ? 0 : 1;
@@ -161,11 +184,26 @@ void add_constant(Problem& problem) {
           "the constant term is too small for double precision; scale it up");
 }
 
+void invert_input_weight(Problem& problem) {
+  require(problem.is_discrete() || problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
+          "R is singular but should be invertible");
+  problem.R_inverse =
+      problem.is_discrete() ? symmetric_inverse(problem.R) : symmetric_part(inverse(problem.R));
+}
+
+Problem problem_without_constant(Inputs& inputs, const ModelSettings& settings, const Block& sizes,
+                                 bool is_riccati) {
+  Problem problem = linear_part(inputs, settings.time);
+  if (is_riccati) weigh_inputs(problem, read_inputs(problem, inputs, settings), {}, !inputs.has("K0"));
+  set_model(problem, inputs, settings, constant_side(settings.transpose, is_riccati), copy(sizes));
+  return problem;
+}
+
 Problem gramian_problem(Inputs& inputs, const ModelSettings& settings) {
-  const Side& side = settings.transpose ? output_side : input_side;
-  Problem problem = linear_part(inputs, settings.time, side);
-  weigh_constant(problem, Weight(inputs, "Q", problem.F.cols(), side.size_reason));
-  set_model(problem, inputs, settings, side);
+  const PortSide& side = constant_side(settings.transpose, false);
+  Problem problem = linear_part(inputs, settings.time);
+  weigh_constant(problem, read_constant(problem, inputs, settings, side));
+  set_model(problem, inputs, settings, side, weighted(problem.F, problem.Q, 0.5));
   add_constant(problem);
   add_users_units(problem);
   return problem;
@@ -177,15 +215,10 @@ Problem riccati_problem(Inputs& inputs, const ModelSettings& settings) {
 
 Problem riccati_problem(Inputs& inputs, const ModelSettings& settings,
                         const std::function<void(Problem&)>& extend) {
-  const Side& constant_side = settings.transpose ? input_side : output_side;
-  Problem problem = linear_part(inputs, settings.time, constant_side);
-  const Weight Q(inputs, "Q", problem.F.cols(), constant_side.size_reason);
-  const Side& side = settings.transpose ? output_side : input_side;
-  problem.is_riccati = true;
-  problem.is_filter = settings.transpose;
-  problem.B = inputs.tall(side.name, problem.F.layout(), side.op);
-  const Weight R(inputs, "R", problem.B.cols(), side.size_reason);
-  if (inputs.has("S")) problem.S = inputs.tall("S", problem.F.layout(), Op::plain, problem.B.cols());
+  const PortSide& side = constant_side(settings.transpose, true);
+  Problem problem = linear_part(inputs, settings.time);
+  const Weight Q = read_constant(problem, inputs, settings, side);
+  const Weight R = read_inputs(problem, inputs, settings);
   Matrix D;
   if (settings.with_feedthrough) {
     const Index p = problem.F.cols();
@@ -197,11 +230,8 @@ Problem riccati_problem(Inputs& inputs, const ModelSettings& settings,
   if (!D.empty()) weigh_feedthrough(problem, D, Q.times(D));
   weigh_constant(problem, Q);
   extend(problem);
-  set_model(problem, inputs, settings, constant_side);
-  require(problem.is_discrete() || problem.R.empty() || reciprocal_condition(problem.R) > epsilon,
-          "R is singular but should be invertible");
-  problem.R_inverse =
-      problem.is_discrete() ? symmetric_inverse(problem.R) : symmetric_part(inverse(problem.R));
+  set_model(problem, inputs, settings, side, weighted(problem.F, problem.Q, 0.5));
+  invert_input_weight(problem);
   add_constant(problem);
   add_users_units(problem);
   return problem;

@@ -9,6 +9,7 @@
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
 #include "lowrank/slabs.hpp"
+#include "system/symmetry.hpp"
 
 namespace lrme {
 namespace {
@@ -114,21 +115,25 @@ std::optional<Matrix> row_directions(Block X, const Vector& weights) {
 }  // namespace
 
 Weight::Weight(const Inputs& inputs, const std::string& name, Index size, const std::string& reason)
-    : diagonal_(size, inputs.has(name) ? 0 : 1) {
+    : diagonal_(size, 1) {
   if (!inputs.has(name)) return;
   const Array given = inputs.small(name);
   if (given.rows() == 1 && given.cols() == 1) {
     diagonal_.assign(size, given.to_matrix()(0, 0));
-    return;
+  } else if (given.rows() == size && given.cols() == size) {
+    *this = Weight(symmetric_weight(name, given));
+  } else {
+    full_ = inputs.weight(name, size, reason);  // which refuses it
   }
-  bool is_plain = given.rows() == size && given.cols() == size;
-  if (is_plain) {
-    given.for_each([&](Index i, Index j, double value) {
-      if (i == j) diagonal_[i] = value;
-      is_plain = is_plain && (i == j || value == 0);
-    });
-  }
-  if (!is_plain) full_ = inputs.weight(name, size, reason);
+}
+
+Weight::Weight(const Array& symmetric) : diagonal_(symmetric.rows(), 0) {
+  bool is_plain = true;
+  symmetric.for_each([&](Index i, Index j, double value) {
+    if (i == j) diagonal_[i] = value;
+    is_plain = is_plain && (i == j || value == 0);
+  });
+  if (!is_plain) full_ = symmetric.to_matrix();
 }
 
 Vector powers_of(Vector diagonal, double power) {

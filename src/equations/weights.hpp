@@ -14,6 +14,8 @@ class Weight {
  public:
   // The identity if it is missing. `reason` says where the size comes from.
   Weight(const Inputs& inputs, const std::string& name, Index size, const std::string& reason);
+  explicit Weight(Vector diagonal) : diagonal_(std::move(diagonal)) {}
+  explicit Weight(const Array& symmetric);
 
   [[nodiscard]] const Vector& diagonal() const { return diagonal_; }
   [[nodiscard]] bool is_diagonal() const { return full_.empty(); }

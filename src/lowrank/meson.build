@@ -9,6 +9,7 @@ lowrank_sources = files(
   'krylov.cpp',
   'orthogonal.cpp',
   'products.cpp',
+  'rank_revealing.cpp',
   'rows.cpp',
   'sketch.cpp',
   'solution_operator.cpp',

@@ -1,6 +1,7 @@
 sources += files(
   'arnoldi.cpp',
   'delay.cpp',
+  'leading.cpp',
   'mode.cpp',
   'nearest.cpp',
   'overlap.cpp',

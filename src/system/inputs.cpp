@@ -10,6 +10,7 @@
 #include "runtime/words.hpp"
 #include "system/descriptor/given_projectors.hpp"
 #include "system/structure.hpp"
+#include "system/symmetry.hpp"
 
 namespace lrme {
 namespace {
@@ -179,6 +180,38 @@ Block Inputs::tall(const std::string& name, const Layout& layout, Op op, Index w
   return is_force ? stack(layout, {zeros(half, X.cols()), X}) : stack(layout, {X});
 }
 
+// It has no columns where the sizes do not fit, which `tall` then explains.
+Csr Inputs::sparse_tall(const std::string& name, const Layout& layout, Op op) const {
+  const bool plain = op == Op::plain;
+  const bool has_halves = layout.global == 2 * second_order_size();
+  const Layout half = has_halves ? Layout(layout.local / 2, ranks_) : layout;
+  std::vector<Triplet> entries;
+  std::optional<Index> width;
+  // Takes the rows of a matrix that has `length` of them, from `offset` on, to this rank's from `first` on.
+  const auto take = [&](const std::string& given, Index length, const Layout& rows, Index offset, Index first) {
+    const Shape matrix = shape(given, op);
+    const Index across = plain ? matrix.cols : matrix.rows;
+    if ((plain ? matrix.rows : matrix.cols) != length || width.value_or(across) != across) return false;
+    width = across;
+    own_part(given, rows, op, offset).for_each([&](Index i, Index j, double value) {
+      if (value != 0) entries.push_back({first + (plain ? i : j), plain ? j : i, value});
+    });
+    return true;
+  };
+  const Index n = layout.global;
+  bool fits = false;
+  if (name == "C" && (has("Cp") || has("Cv"))) {
+    fits = has_halves && !has("C") && (!has("Cp") || take("Cp", n / 2, half, 0, 0)) &&
+           (!has("Cv") || take("Cv", n / 2, half, 0, half.local));
+  } else if (has_halves && whole_.contains(name)) {
+    fits = take(name, n, half, 0, 0) && take(name, n, half, n / 2, half.local);
+  } else {
+    fits = take(name, n, layout, 0, 0);
+  }
+  if (!fits && !width && has_halves && has(name)) fits = take(name, n / 2, half, 0, plain ? half.local : 0);
+  return fits ? csr_from_triplets(layout.local, width.value_or(0), entries) : Csr();
+}
+
 // [Cp Cv]'.
 Block Inputs::second_order_output(const Layout& layout, Index width) const {
   require(!has("C"), "C is given together with Cp or Cv; give the position output as Cp");
@@ -218,16 +251,7 @@ Matrix Inputs::weight(const std::string& name, Index size, const std::string& re
   if (given.rows() == 1 && given.cols() == 1) return Matrix::diagonal(Vector(size, given.to_matrix()(0, 0)));
   require(given.rows() == size && given.cols() == size, Shape{name, given.rows(), given.cols()}.described(),
           " but should be ", size, " x ", size, ", ", reason);
-  const Matrix M = given.to_matrix();
-  const double rounding = 1e-13 * frobenius_norm(M);
-  for (Index j = 0; j < size; ++j) {
-    for (Index i = 0; i < j; ++i) {
-      if (std::abs(M(i, j) - M(j, i)) <= rounding) continue;
-      fail(LRME_INVALID_INPUT, name, " should be symmetric, but its entry (", i + 1, ", ", j + 1, ") is ",
-           M(i, j), " and differs from (", j + 1, ", ", i + 1, ") by ", std::abs(M(i, j) - M(j, i)));
-    }
-  }
-  return symmetric_part(M);
+  return symmetric_weight(name, given).to_matrix();
 }
 
 }  // namespace lrme

@@ -6,6 +6,7 @@ sources += files(
   'realization.cpp',
   'second_order.cpp',
   'structure.cpp',
+  'symmetry.cpp',
   'system.cpp',
   'descriptor/any_index.cpp',
   'descriptor/dependent.cpp',

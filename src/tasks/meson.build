@@ -8,6 +8,7 @@ sources += files(
   'table.cpp',
   'task.cpp',
   'trial.cpp',
+  'functions/full_weight.cpp',
   'functions/h2.cpp',
   'functions/hinf.cpp',
   'functions/hsv.cpp',

@@ -59,6 +59,8 @@ std::span<const OptionInfo> option_table() {
        "Compute the feedback alone, in memory that does not grow with the steps."},
       {"warm-start", &Options::warm_start, "false", "lyap care stein dare sylv nare cross reduce hsv h2",
        "Keep what helps the next solve of this equation: a basis, shifts and factorisations."},
+      {"eigenpairs", &Options::eigenpairs, "0", "lyap stein",
+       "Also give this many leading eigenvalues of X, and their eigenvectors."},
       {"compress", &Options::compress, "auto", equations,
        "Drop the columns that the tolerance does not need. auto does so where it adds little time.",
        "auto always never"},

@@ -190,6 +190,7 @@ function solve(equation::Equation; monitor = nothing)
         equation.record.is_solving = false
         code, unsafe_string(lrme_last_message()), Handle(result[], lrme_solution_destroy)
     end
+    handle.kept = collect(values(equation.bridges))  # for an X that solves with them
     watch.failure === nothing || throw(watch.failure)
     for bridge in values(equation.bridges)
         bridge.failure === nothing || (message *= ": " * sprint(showerror, bridge.failure))

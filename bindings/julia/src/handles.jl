@@ -10,7 +10,9 @@ mutable struct Handle
     destroy::Any
     owners::Threads.Atomic{Int}
     bytes::Int
-    Handle(pointer, destroy, owners, bytes) = finalizer(release, new(pointer, destroy, owners, bytes))
+    kept::Any  # what the pointer's object calls back
+    Handle(pointer, destroy, owners, bytes, kept = nothing) =
+        finalizer(release, new(pointer, destroy, owners, bytes, kept))
 end
 
 Handle(pointer, destroy) = Handle(pointer, destroy, Threads.Atomic{Int}(1), 0)
@@ -18,7 +20,7 @@ Handle(pointer, destroy) = Handle(pointer, destroy, Threads.Atomic{Int}(1), 0)
 function release(handle::Handle)
     pointer, handle.pointer = handle.pointer, C_NULL
     if pointer != C_NULL && Threads.atomic_sub!(handle.owners, 1) == 1
-        handle.destroy(pointer)
+        GC.@preserve handle handle.destroy(pointer)
         Threads.atomic_sub!(HELD_BYTES, handle.bytes)
     end
     nothing
@@ -26,7 +28,7 @@ end
 
 function share(handle::Handle)
     Threads.atomic_add!(handle.owners, 1)
-    Handle(handle.pointer, handle.destroy, handle.owners, handle.bytes)
+    Handle(handle.pointer, handle.destroy, handle.owners, handle.bytes, handle.kept)
 end
 
 Base.close(handle::Handle) = finalize(handle)

@@ -72,6 +72,7 @@ function read_operator(solution, name)
         return Operator(factors(solution, suffix)...)
     end
     X = create_operator(lrme_solution_operator, handle, string(name))
+    X.kept = handle.kept
     has(letter) = haskey(solution._types, Symbol(letter, suffix))
     rank = has("Z") ? array_size(handle, "Z" * suffix)[2] : nothing
     Operator(X, Origin(Any[share(handle)], suffix, 0, rank, !has("Y"), solution._on_ranks))

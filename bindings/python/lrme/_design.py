@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import functools
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -9,14 +11,14 @@ import scipy.linalg
 
 from . import _export
 from ._deferred import Deferred
-from ._errors import InvalidInputError
+from ._errors import InvalidInputError, OutOfMemoryError
 from ._export import dense
 from ._matrix import Array, as_matrix
 from ._model import Model
 from ._solution import Solution
 from ._solvers import _solve, _SolvedOnce
 from ._systems import as_model
-from ._weights import factored
+from ._weights import LARGE_ORDER, has_high_rank
 
 
 class Design(tuple[Array, Deferred, Deferred]):
@@ -25,7 +27,12 @@ class Design(tuple[Array, Deferred, Deferred]):
     The last two take n^2 memory, so each is formed at its first use. `solution` has the low-rank factors.
     """
 
-    solution: Solution
+    _solution: Callable[[], Solution]
+
+    @property
+    def solution(self) -> Solution:
+        """For a large weight of full rank it is solved at its first use, or is that of the gain alone."""
+        return self._solution()
 
 
 def _problem(
@@ -61,10 +68,38 @@ def _dynamics(plant: dict[str, Any]) -> Model:
     return Model(**{name: plant.get(name) for name in names})
 
 
-def _design(gain: Array, solution: Solution, plant: dict[str, Any], regulator: bool) -> Design:
+def _solutions(
+    solve: Callable[..., Solution], keywords: dict[str, Any], gain_first: bool
+) -> tuple[Solution, Callable[[], Solution]]:
+    """One with the gain, and a function for one that also has the factors, if they fit."""
+    if "feedback_only" in keywords or "method" in keywords or not gain_first:
+        try:
+            only = solve(**keywords)
+        except OutOfMemoryError:
+            if "feedback_only" in keywords:
+                raise
+            only = solve(**keywords, feedback_only=True)
+        return only, lambda: only
+    gain = solve(**keywords, feedback_only=True)
+
+    @functools.cache
+    def whole() -> Solution:
+        try:
+            return solve(**keywords)
+        except OutOfMemoryError:
+            return gain
+
+    return gain, whole
+
+
+def _design(gain: Array, whole: Callable[[], Solution], plant: dict[str, Any], regulator: bool) -> Design:
     def riccati() -> Any:
+        solution = whole()
         if solution.Z is None:
-            raise ValueError("with feedback_only there is no Riccati solution")
+            raise ValueError(
+                "there is no Riccati solution with feedback_only, nor for a weight of full rank that is too "
+                "large for the dense method"
+            )
         Z = _export.dense_pencil(plant)[1].T @ solution.Z if regulator else solution.Z
         return Z @ solution.D @ Z.T
 
@@ -76,15 +111,18 @@ def _design(gain: Array, solution: Solution, plant: dict[str, Any], regulator: b
 
     feedback = np.array(gain)
     design = Design((feedback.copy(), Deferred(riccati), Deferred(poles)))
-    design.solution = solution
+    design._solution = whole
     return design
 
 
 def _regulator(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Design:
     kind, plant, weights = _problem(name, arguments, keywords, ["A", "B"], ["Q", "R", "N"])
-    C, Q = factored(weights["Q"], _export.state_count(plant))
-    solution = _solve(kind, _dynamics(plant), C=C, Q=Q, R=weights["R"], S=weights["N"], **keywords)
-    return _design(solution.K, solution, plant, regulator=True)
+    Q, n = weights["Q"], _export.state_count(plant)
+    if Q.shape not in ((n, n), (1, 1)):
+        raise ValueError(f"Q weighs the states, so it should be {n} x {n}, not {Q.shape[0]} x {Q.shape[1]}")
+    solve = functools.partial(_solve, kind, _dynamics(plant), Q=Q, R=weights["R"], S=weights["N"])
+    solution, whole = _solutions(solve, keywords, n > LARGE_ORDER and has_high_rank(Q, n))
+    return _design(solution.K, whole, plant, regulator=True)
 
 
 def _estimator(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) -> Design:
@@ -94,8 +132,10 @@ def _estimator(name: str, arguments: tuple[Any, ...], keywords: dict[str, Any]) 
     S = None if weights["NN"] is None else _export.input_matrix(plant) @ dense(weights["NN"])
     C = plant["C"] if "A" in plant else _export.output_matrix(plant)
     Q, R = weights["QN"], weights["RN"]
-    solution = _solve(kind, _dynamics(plant), C=C, Q=Q, R=R, S=S, transpose=True, **keywords)
-    return _design(solution.K.T, solution, plant, regulator=False)
+    solve = functools.partial(_solve, kind, _dynamics(plant), C=C, Q=Q, R=R, S=S, transpose=True)
+    is_large = _export.state_count(plant) > LARGE_ORDER and has_high_rank(Q, plant["B"].shape[1])
+    solution, whole = _solutions(solve, keywords, is_large)
+    return _design(solution.K.T, whole, plant, regulator=False)
 
 
 def lqr(*arguments: Any, **keywords: Any) -> Design:

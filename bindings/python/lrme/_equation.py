@@ -204,9 +204,12 @@ class Equation:
         pointer = ctypes.c_void_p()
         with self._exclusive, Callbacks() as callbacks:
             callback = _header.monitor(callbacks.guard(on_step))
+            for bridge in self._bridges.values():
+                bridge.failure = None  # that of a product with an earlier X
             check(library().lrme_set_monitor(self._handle, callback, None))
             status = library().lrme_solve(self._handle, ctypes.byref(pointer))
             handle = Handle(pointer.value, "lrme_solution_destroy")
+        handle.kept = list(self._bridges.values())  # for an X that solves with them
         error: Any = callbacks.failure or (not library().lrme_succeeded(status) and last_error(status))
         for bridge in self._bridges.values():
             if bridge.failure:

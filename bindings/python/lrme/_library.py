@@ -79,6 +79,8 @@ def properties(function: str, *arguments: object, names: tuple[str, ...]) -> Ite
 class Handle:
     """Owns a pointer of the C interface, and stands for it in a call."""
 
+    kept: object = None  # what the pointer's object calls back
+
     def __init__(self, pointer: int | None, destroy: str) -> None:
         self._as_parameter_ = ctypes.c_void_p(pointer)
         self._destroy = getattr(library(), destroy)

@@ -106,6 +106,7 @@ class Solution:
         # A reference to this solution would be a cycle, whose memory waits for the collector.
         source = Solution(self._handle)
         handle = create_operator("lrme_solution_operator", self._handle, encode(name))
+        handle.kept = self._handle.kept
         return Operator._of(handle, lambda: (Operator, source._factors(name)), self._on_ranks)
 
     def _require_whole(self) -> None:

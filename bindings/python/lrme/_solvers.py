@@ -41,6 +41,7 @@ def lyap(A: System = None, B: Matrix | None = None, E: Matrix | None = None, **k
     The other keywords are the weight `Q`, a `monitor` as in `Equation.solve`, and the `options()`. A model in
     place of A gives the matrices that are not passed. `band=[w1, w2]` or `horizon=T` limits the Gramian.
     With `allow_unstable=True` an unstable pencil gives the indefinite solution.
+    Without B, Q is the constant term itself; for a large one of full rank, X is an operator without factors.
     """
     return _solve("lyap", A, E=E, **_gramian_factor(B, keywords))
 
@@ -60,6 +61,7 @@ def care(
     The keywords are a `monitor` as in `Equation.solve`, and the `options()`. A model in place of A gives the
     matrices that are not passed, but no weights. For the order (A, B, Q, R) of SciPy and MATLAB, see `lqr`.
     With `with_feedthrough=True`, Q weighs y = C x + D u, for the keyword `D` or the model's.
+    Without C, Q weighs the state itself; a large one of full rank needs `feedback_only=True`.
 
     With a disturbance input `B1` and `gamma`, K is the H-infinity feedback, and w = K1 x the worst
     disturbance. `min_gamma=True` finds the least `gamma`. With `transpose=True`, `C1` takes the place of B1'.

@@ -1,4 +1,4 @@
-"""A weight on the n states, in the form C' Q C that the Riccati solvers take."""
+"""What a design needs to know of its weight before the solve."""
 
 from __future__ import annotations
 
@@ -7,48 +7,21 @@ from typing import Any
 import numpy as np
 import scipy.sparse
 
-from ._export import dense
-from ._matrix import Array
-
-MOST_COLUMNS = 256  # tuned: the factorisation costs n r^2, and a wider constant term suits no low-rank method
-EPSILON = np.finfo(float).eps
+# Above this order and rank the library finds a feedback much faster than the Riccati solution.
+LARGE_ORDER, HIGH_RANK = 1000, 256
 
 
-def _cholesky_factor(W: Any) -> Array | None:
-    """L with W = L L' and at most half as many columns as rows, by Cholesky with diagonal pivoting.
+def has_high_rank(W: Any, size: int) -> bool:
+    """Whether a weight of this size surely has; a 1 x 1 one is a multiple of the identity.
 
-    Each pivot is measured against its own diagonal entry, so the units of the states do not matter.
+    With a diagonal of signs, the rank is at least the squared count of those over the sum of all squares.
     """
-    diagonal, n = W.diagonal(), W.shape[0]
-    if not np.all((diagonal > 0) & np.isfinite(diagonal)):
-        return None
-    L, remainder = np.empty((n, min(n // 2, MOST_COLUMNS)), order="F"), diagonal.copy()
-    for rank in range(L.shape[1] + 1):
-        noise = 16 * (rank + 1) * EPSILON  # derived: the rounding of rank + 1 products, with a margin
-        pivot = int(np.argmax(remainder / diagonal))
-        if remainder[pivot] <= noise * diagonal[pivot]:
-            break
-        if rank == L.shape[1]:
-            return None
-        column = dense(W[:, [pivot]])[:, 0] - L[:, :rank] @ L[pivot, :rank]
-        L[:, rank] = column / np.sqrt(remainder[pivot])
-        remainder -= L[:, rank] ** 2
-    # An indefinite or nonsymmetric W can leave a remainder that its diagonal does not show.
-    L, scale = L[:, :rank], np.sqrt(diagonal)[:, None]
-    probes = np.random.default_rng(0).standard_normal((n, 4)) / scale
-    defect = np.abs(W @ probes - L @ (L.T @ probes)) / scale
-    return L if defect.max() <= noise * n else None
-
-
-def factored(W: Any, n: int) -> tuple[Any, Any]:
-    """C and Q with W = C' Q C, where C has few rows if W is on few states, or semidefinite of low rank."""
-    if W.shape != (n, n):
-        raise ValueError(f"Q weighs the states, so it should be {n} x {n}, not {W.shape[0]} x {W.shape[1]}")
-    W = scipy.sparse.csc_matrix(W) if scipy.sparse.issparse(W) else W
-    weighed = np.flatnonzero(np.ravel(abs(W).sum(axis=0)) + np.ravel(abs(W).sum(axis=1)))
-    if len(weighed) == 0:
-        return np.zeros((1, n)), None
-    selection = scipy.sparse.identity(n, format="csr")[weighed]
-    W = W[weighed][:, weighed]
-    L = _cholesky_factor(W)
-    return (selection, W) if L is None else ((selection.T @ L).T, None)
+    if W.shape != (size, size):
+        return W.shape == (1, 1) and size > HIGH_RANK
+    diagonal = np.abs(W.diagonal())
+    scales = np.divide(1, diagonal, out=np.zeros(size), where=diagonal > 0)
+    if scipy.sparse.issparse(W):
+        squares = scales @ (W.multiply(W) @ scales)
+    else:
+        squares = scales @ np.einsum("ij,ij,j->i", W, W, scales)
+    return bool(np.count_nonzero(diagonal) ** 2 > HIGH_RANK * squares)

@@ -20,9 +20,10 @@ class Adi : public ShiftedIteration {
     return {pencil_, W_, signs_, W_.columns(0, 0), W_.columns(0, 0), {}};
   }
 
- private:
+ protected:
   void advance(Complex s, ShiftedSolver& solver) override;
 
+ private:
   PencilPtr pencil_;
   Block W_;
   Vector signs_;

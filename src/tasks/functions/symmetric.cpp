@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "lowrank/products.hpp"
+#include "tasks/functions/full_weight.hpp"
 #include "tasks/functions/robust.hpp"
 #include "tasks/settings.hpp"
 
@@ -26,6 +27,7 @@ Result symmetric_result(const Problem& problem, Solution solution, const Options
 namespace {
 
 Result solve_gramian(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
+  if (auto result = gramian_of_full_weight(inputs, options, monitor, time)) return std::move(*result);
   const Problem problem = gramian_problem(inputs, model_settings(options, time));
   const SolveSettings settings = solve_settings(options, time, monitor);
   return symmetric_result(problem, solve_linear_problem(problem, settings, options), options);
@@ -47,8 +49,10 @@ Result solve_regulator(Inputs& inputs, const Options& options, const Monitor& mo
 }
 
 Result solve_riccati(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
-  Result result = options.gamma || options.min_gamma ? solve_h_infinity(inputs, options, monitor)
-                                                     : solve_regulator(inputs, options, monitor, time);
+  std::optional<Result> swept = feedback_of_full_weight(inputs, options, monitor, time);
+  Result result = swept                                ? std::move(*swept)
+                  : options.gamma || options.min_gamma ? solve_h_infinity(inputs, options, monitor)
+                                                       : solve_regulator(inputs, options, monitor, time);
   if (!options.with_feedthrough && has_feedthrough(inputs))
     result.message += "; D is not zero but is left out, and the option with-feedthrough weighs it";
   return result;
@@ -57,11 +61,11 @@ Result solve_riccati(Inputs& inputs, const Options& options, const Monitor& moni
 }  // namespace
 
 Result solve_lyap(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_gramian(inputs, options, monitor, Time::continuous);
+  return with_eigenpairs(solve_gramian(inputs, options, monitor, Time::continuous), options);
 }
 
 Result solve_stein(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_gramian(inputs, options, monitor, Time::discrete);
+  return with_eigenpairs(solve_gramian(inputs, options, monitor, Time::discrete), options);
 }
 
 Result solve_care(Inputs& inputs, const Options& options, const Monitor& monitor) {
