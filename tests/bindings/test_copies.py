@@ -97,3 +97,17 @@ def test_a_model_is_a_mapping(duplicate):
 def test_a_dictionary_is_a_model(tmp_path):
     scipy.io.savemat(tmp_path / "model.mat", {"A": A, "B": B, "C": C})
     assert_array_equal(lrme.care(scipy.io.loadmat(tmp_path / "model.mat")).K, lrme.care(A.todok(), B, C).K)
+
+
+def test_an_operator_without_factors_is_copied_but_not_pickled():
+    n = 300
+    a = scipy.sparse.diags([2.0, -4.0, 0.5], [-1, 0, 1], shape=(n, n))
+    solution = lrme.lyap(a, Q=1.0, max_steps=2000, eigenpairs=2)
+    X = copy.deepcopy(solution).X.toarray()
+    assert solution.Z is None
+    assert_allclose(a @ X + X @ a.T, -np.eye(n), atol=1e-8)
+    twin = round_trip(solution)
+    assert_array_equal(twin.eigenvalues, solution.eigenvalues)
+    for use in (lambda: twin.X, lambda: pickle.dumps(solution.X)):
+        with pytest.raises(TypeError, match="X has no factors"):
+            use()
