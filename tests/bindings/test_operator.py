@@ -30,7 +30,11 @@ def gramian(F, Q=None, dual=False):
     """By a dense solve in the units 1."""
     scales = 1 / UNITS.diagonal()
     a, e = A.toarray() * scales, E.toarray() * scales
-    a, F = (np.linalg.solve(e.T, M) for M in (a.T, (F * scales).T)) if dual else (np.linalg.solve(e, M) for M in (a, F))
+    a, F = (
+        (np.linalg.solve(e.T, M) for M in (a.T, (F * scales).T))
+        if dual
+        else (np.linalg.solve(e, M) for M in (a, F))
+    )
     X = scipy.linalg.solve_continuous_lyapunov(a, -F @ (F.T if Q is None else Q @ F.T))
     return X if dual else scales[:, None] * X * scales
 
