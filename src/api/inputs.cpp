@@ -11,15 +11,34 @@
 #include "io/roles.hpp"
 #include "runtime/collective.hpp"
 #include "runtime/words.hpp"
+#include "system/coupling.hpp"
 
 using namespace lrme;
 
 namespace {
 
+bool has_matrix(const TaskInfo& kind, std::string_view name) {
+  return std::ranges::count(kind.matrices, name, &MatrixInfo::name) > 0;
+}
+
+void remove_couplings(Inputs& inputs, std::string_view except) {
+  for (const std::string& name : inputs.coupling_names()) {
+    if (!has_word(except, name)) inputs.set(name, nullptr);
+  }
+}
+
+// N stands for all of N1, N2, ...: there is then only N1, or none.
+void set_coupling(Inputs& inputs, const std::string& number, const lrme_matrix* matrix, bool whole) {
+  if (number.empty()) remove_couplings(inputs, "");
+  inputs.set("N" + (number.empty() ? "1" : number), matrix != nullptr ? &matrix->array : nullptr, whole);
+}
+
 lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_matrix* matrix, bool whole) {
   return guard([&] {
     const TaskInfo& info = *not_null(equation, "equation")->info;
     const std::string wanted = canonical_name(not_null(name, "name"));
+    if ((wanted == "n" || is_coupling_name(wanted)) && has_matrix(info, "N1"))
+      return set_coupling(equation->inputs, wanted.substr(1), matrix, whole);
     for (const MatrixInfo& known : info.matrices) {
       if (canonical_name(known.name) == wanted)
         return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr, whole);
@@ -70,7 +89,7 @@ void require_same_time(const TaskInfo& kind, bool discrete_model) {
 void set_pencil(lrme_equation* equation, const char* name, const Callbacks& given, const char* solver) {
   const TaskInfo& info = *not_null(equation, "equation")->info;
   const std::string_view wanted = not_null(name, "name");
-  require(wanted.starts_with('A') && std::ranges::count(info.matrices, wanted, &MatrixInfo::name) == 1,
+  require(wanted.starts_with('A') && has_matrix(info, wanted),
           info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
   std::optional<Callbacks> callbacks;
   if (given.apply_a != nullptr) {
@@ -121,9 +140,15 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
     // All are read before one is set, so that a damaged file changes nothing.
     std::string names;
     for (const MatrixInfo& matrix : info.matrices) {
-      if (!matrix.is_weight && !has_word(kept, matrix.name)) names += text(matrix.name, " ");
+      if (!matrix.is_weight && !has_word(kept, matrix.name) && !is_coupling_name(matrix.name)) names += text(matrix.name, " ");
     }
     const std::map<std::string, Array> system = system_of(catalog, names);
+    // The kinds that have no use for N1, N2, ... get them too, to say that they leave them out.
+    if (has_matrix(info, "B") && !has_word(kept, "N")) {
+      const std::map<std::string, Array> couplings = couplings_of(catalog, kept);
+      remove_couplings(equation->inputs, kept);
+      for (const auto& [name, matrix] : couplings) equation->inputs.set(name, &matrix, true);
+    }
     for (const std::string_view name : split(names)) {
       const auto found = system.find(std::string(name));
       equation->inputs.set(std::string(name), found != system.end() ? &found->second : nullptr, true);

@@ -97,6 +97,17 @@ void add_command(CLI::App& lrme, const Command& command, Request& request) {
   }
 }
 
+// There is a flag for each of N2, N3, ... that is given, where there is one for N1.
+void add_bilinear_terms(CLI::App& app, const std::vector<std::string>& arguments, Request& request) {
+  for (const std::string& argument : arguments) {
+    const std::string flag = argument.substr(0, argument.find('='));
+    if (!flag.starts_with("--") || !is_bilinear_term(flag.substr(2)) || app.get_option_no_throw("--N1") == nullptr ||
+        app.get_option_no_throw(flag) != nullptr)
+      continue;
+    app.add_option_function<std::string>(flag, [&request, flag](const std::string& file) { request.matrices[flag.substr(2)] = file; });
+  }
+}
+
 void add_example(CLI::App& lrme, Request& request) {
   std::string list = "Examples:";
   for (std::int64_t index = 0;; ++index) {
@@ -141,6 +152,7 @@ bool parse(std::vector<std::string> arguments, Request& request) {
   lrme.require_subcommand(1);
   for (const Command& command : commands) {
     add_command(lrme, command, request);
+    add_bilinear_terms(*lrme.get_subcommand(command.name), arguments, request);
     if (!arguments.empty() && arguments.front() == command.name) request.command = &command;
   }
   add_info(lrme, request);

@@ -55,6 +55,11 @@ inline constexpr std::array commands{
             false, false, "residuals", "poles"},
 };
 
+// N1, N2, ... of a bilinear model, for all of which the library lists N1.
+inline bool is_bilinear_term(std::string_view name) {
+  return name.size() > 1 && name[0] == 'N' && name.find_first_not_of("0123456789", 1) == std::string_view::npos;
+}
+
 struct MatrixInfo {
   std::string name;
   std::string description;

@@ -98,7 +98,7 @@ Owner<lrme_model> assembled_model(const Request& request, lrme_equation* equatio
   }
   const bool first_order = is_first_order(request, model.get());
   for (const MatrixInfo& info : matrices_of(equation)) {
-    if (!request.matrices.contains(info.name)) continue;
+    if (!request.matrices.contains(info.name) || is_bilinear_term(info.name)) continue;
     if (const auto number = number_of(request.matrices.at(info.name)); number && info.is_weight) {
       check(lrme_set_number(equation, info.name.c_str(), *number));
       continue;
@@ -168,6 +168,25 @@ void note_unused(const Request& request, const lrme_model* model, std::vector<It
   if (request.model && taken.contains("M")) sources.flags = suggested_flags(*request.model, items);
 }
 
+// Those that flags give go straight to the equation, and so are excepted from the model's.
+void take_bilinear_terms(const Request& request, lrme_equation* equation, const std::vector<Item>& items,
+                         Sources& sources, std::set<std::string>& taken, std::string& except) {
+  const auto option = request.options.find("bilinear");
+  const bool is_bilinear = option != request.options.end() && option->second == "true";
+  for (const Item& item : items) {
+    if (!is_bilinear || !is_bilinear_term(item.role) || request.matrices.contains(item.role)) continue;
+    taken.insert(item.role);
+    sources.used.emplace_back(item.role, item.origin);
+  }
+  for (const auto& [name, argument] : request.matrices) {
+    if (!is_bilinear_term(name)) continue;
+    require(is_bilinear, "--" + name + " needs --bilinear");
+    check(lrme_set_whole_matrix(equation, name.c_str(), read_matrix(name, name, source_of(argument)).get()));
+    except += name + ' ';
+    sources.used.emplace_back(name, argument);
+  }
+}
+
 }  // namespace
 
 Sources load_matrices(const Request& request, lrme_equation* equation) {
@@ -181,6 +200,7 @@ Sources load_matrices(const Request& request, lrme_equation* equation) {
   std::set<std::string> taken;
   std::string except;
   for (const MatrixInfo& info : matrices_of(equation)) {
+    if (is_bilinear_term(info.name)) continue;
     if (is_weight(request, info, first_order)) {
       except += info.name + ' ';
       if (request.matrices.contains(info.name))
@@ -202,6 +222,7 @@ Sources load_matrices(const Request& request, lrme_equation* equation) {
                 !is_same_file(item->origin, *request.out),
             "--out " + item->origin + " is also an input; give the result a place of its own");
   }
+  take_bilinear_terms(request, equation, items, sources, taken, except);
   // The equations without inputs or outputs have no time.
   if (taken.contains("M")) {
     sources.sample_time = sample_time_of(model.get(), items);

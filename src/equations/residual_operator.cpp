@@ -10,9 +10,18 @@
 #include "lowrank/rows.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/ledger.hpp"
+#include "system/coupling.hpp"
 
 namespace lrme {
 namespace {
+
+// y += sum Nk X Nk'x.
+void add_couplings(Block& y, const ResidualOperator& R, const Operator& X, const View& x) {
+  if (R.N == nullptr) return;
+  for (const Coupling& Nk : *R.N) {
+    if (Nk.norm > 0) add(y, 1, Nk.apply(X(Nk.apply(x, Op::transposed)), Op::plain));
+  }
+}
 
 // Each term's norm is taken as the product of its factors' norms, which is the scale of its rounding errors.
 Accuracy accuracy_of(const ResidualOperator& R, double residual_norm, double X_norm) {
@@ -21,6 +30,9 @@ Accuracy accuracy_of(const ResidualOperator& R, double residual_norm, double X_n
   norms[1] = R.sides[1].pencil == R.sides[0].pencil ? norms[0] : estimate_norms(*R.sides[1].pencil);
   const bool discrete = R.time == Time::discrete;
   double terms = R.constant_norm;
+  if (R.N != nullptr) {
+    for (const Coupling& Nk : *R.N) terms += Nk.norm * Nk.norm * X_norm;
+  }
   for (const int i : both_sides) {
     const ResidualOperator::Side& side = R.sides[i];
     const double AX = norms[1 - i].A * X_norm;
@@ -44,7 +56,8 @@ Accuracy measure_whole(const ResidualOperator& R, const Operator& X, const Layou
   const Block I = scatter(columns, Matrix::identity(columns.global));
   const Pencil& other = *R.sides[1].pencil;
   const Block products = X(residual_arguments(other, I));
-  const Block residual = R.from_products(0, I, products);
+  Block residual = R.from_products(0, I, products);
+  add_couplings(residual, R, X, I);
   const Matrix whole =
       other.traits().identity_e ? gather(products.columns(I.cols(), I.cols())) : gather(X(I));
   Accuracy accuracy =
@@ -105,7 +118,9 @@ Block ResidualOperator::from_products(int side, const View& x, const View& produ
 
 Operator ResidualOperator::at(Operator X, int side) const {
   return [this, X = std::move(X), side](const View& x) {
-    return from_products(side, x, X(residual_arguments(*sides[1 - side].pencil, x)));
+    Block y = from_products(side, x, X(residual_arguments(*sides[1 - side].pencil, x)));
+    add_couplings(y, *this, X, x);
+    return y;
   };
 }
 

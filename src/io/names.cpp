@@ -6,6 +6,7 @@
 
 #include "io/roles.hpp"
 #include "runtime/words.hpp"
+#include "system/coupling.hpp"
 
 namespace lrme {
 namespace {
@@ -52,7 +53,7 @@ struct FileName {
   }
 
   [[nodiscard]] bool counts() const {
-    return !extension.empty() || is_export || (!stem.empty() && name.size() <= 2);
+    return !extension.empty() || is_export || (!stem.empty() && (name.size() <= 2 || is_coupling_name(name)));
   }
   [[nodiscard]] bool is_preferred() const {
     return extension.empty() || has_word(matrix_extensions, extension);
@@ -75,7 +76,7 @@ std::vector<NamedFile> named(const std::vector<std::string>& files) {
     const FileName parts(file);
     const std::string name = lower_case(parts.name);
     if (parts.is_preferred() || !preferred.contains(name))
-      matrices.push_back({parts.name, file, parts.is_preferred() || has_word(lower_case(role_names), name)});
+      matrices.push_back({parts.name, file, parts.is_preferred() || has_word(lower_case(role_names), name) || is_coupling_name(name)});
   }
   return matrices;
 }

@@ -2,6 +2,7 @@
 
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "system/coupling.hpp"
 
 namespace lrme {
 namespace {
@@ -98,9 +99,22 @@ class Roles {
   std::map<std::string, std::string> renamed_;  // by role; empty for none
 };
 
+// One number under such a name is rather a count, unless the model has one state.
+bool is_coupling(const Catalog& model, const Catalog::Entry& entry) {
+  if (!is_coupling_name(entry.name)) return false;
+  const Shape number{1, 1};
+  if (!entry.is_matrix || entry.shape() != number) return true;
+  const Roles roles(model, true);
+  const Catalog::Entry* square = roles.entry_of("A") != nullptr ? roles.entry_of("A") : roles.entry_of("K");
+  return square != nullptr && square->shape() == number;
+}
+
+std::string coupling_role(const Catalog::Entry& entry) { return text("N", entry.name.substr(1)); }
+
 }  // namespace
 
 std::string role_of(const Catalog& model, const Catalog::Entry& entry) try {
+  if (entry.is_matrix && is_coupling(model, entry) && model.entry(coupling_role(entry)) == &entry) return coupling_role(entry);
   const Roles roles(model, true);
   for (const std::string_view name : split(role_names)) {
     std::string role(name);
@@ -136,6 +150,22 @@ std::map<std::string, Array> system_of(const Catalog& model, std::string_view na
     if (!roles.keeps_orientation(role) && n > 1 && along == 1 &&
         (across == n || (second_order && across == 2 * n)))
       array = Array(transpose(*array.to_csr()));
+  }
+  return arrays;
+}
+
+std::map<std::string, Array> couplings_of(const Catalog& model, std::string_view except) {
+  std::map<std::string, Array> arrays;
+  for (const Catalog::Entry& entry : model.entries()) {
+    if (!is_coupling_name(entry.name) || has_word(except, coupling_role(entry))) continue;
+    const std::string role = coupling_role(entry);
+    try {
+      if (model.entry(role) != &entry || !is_coupling(model, entry)) continue;
+      Array array = entry.load();
+      if (array.rows() > 0 || array.cols() > 0) arrays.emplace(role, std::move(array));
+    } catch (const Error& error) {
+      arrays.emplace(role, Array(0, 0, std::nullopt, [error](const Excerpt&) -> Array { throw error; }));
+    }
   }
   return arrays;
 }

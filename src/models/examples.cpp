@@ -69,6 +69,31 @@ NamedArrays heat(Index k) {
   return model;
 }
 
+// Heat flow in the unit square, by bilinear elements. All four edges lose heat to surroundings at 0. Two are also
+// sprayed with a coolant at -1, whose transfer coefficients are the inputs: dT/dn = -T - c u (T + 1). The outputs are
+// the mean temperature and that of the far corner.
+NamedArrays robin(Index k) {
+  require(k > 1, "the example robin needs at least 2 nodes on an edge");
+  const double h = 1 / static_cast<double>(k - 1);
+  const auto at = [k](Index node) {
+    Vector unit(k, 0);
+    unit[node] = 1;
+    return diagonal(unit);
+  };
+  const Csr ends = sum({at(0), at(k - 1)});
+  const Csr M = scaled(h / 6, sum({tridiagonal(k, 1, 4, 1), scaled(-2, ends)}));
+  const Csr S = sum({scaled(1 / h, tridiagonal(k, 1, -2, 1)), scaled(1 / h - 1, ends)});
+  constexpr std::array c{0.25, 0.2};
+  const auto length = [=](Index node) { return node == 0 || node == k - 1 ? h / 2 : h; };
+  const auto input = [&](Index i, Index j) {
+    return (j == 0 ? i % k : i / k) == 0 ? -c[j] * length(j == 0 ? i / k : i % k) : 0;
+  };
+  const auto output = [&](Index i, Index j) { return i == 0 ? length(j % k) * length(j / k) : j == k * k - 1 ? 1 : 0; };
+  return {{"A", Array(sum({kron(M, S), kron(S, M)}))}, {"E", Array(kron(M, M))},
+          {"B", tabulate(k * k, 2, input)}, {"C", tabulate(2, k * k, output)},
+          {"N1", Array(scaled(-c[0], kron(M, at(0))))}, {"N2", Array(scaled(-c[1], kron(at(0), M)))}};
+}
+
 constexpr std::array table{
     Example{"cube", "convection and diffusion on K^3 points; 10 inputs, 10 outputs; K = 22", 22, 3, cube},
     Example{"fdm", "convection and diffusion on K^2 points; 5 inputs, 5 outputs; K = 350", 350, 2,
@@ -107,6 +132,7 @@ constexpr std::array table{
             142, 2, rlc_grid},
     Example{"chain-constrained", "chain with three rigid rods, as A, E of index 3; K = 16667", 16667, 1,
             constrained_chain},
+    Example{"robin", "bilinear: heat flow on K^2 nodes, with the cooling of two edges as inputs; K = 100", 100, 2, robin},
 };
 
 }  // namespace

@@ -7,6 +7,7 @@ sources += files(
   'polynomial.cpp',
   'reducer.cpp',
   'reduction.cpp',
+  'balancing/bilinear.cpp',
   'balancing/hankel.cpp',
   'balancing/limited.cpp',
   'balancing/projection.cpp',

@@ -7,6 +7,7 @@
 #include "runtime/collective.hpp"
 #include "runtime/error.hpp"
 #include "system/inputs.hpp"
+#include "system/coupling.hpp"
 
 namespace lrme {
 
@@ -57,7 +58,9 @@ void Inputs::distribute_squares(std::initializer_list<std::string> names) {
 
 void Inputs::distribute() {
   if (ranks_.size() == 1) {
-    for (auto& [name, matrix] : matrices_) matrix = matrix.fetched();
+    for (auto& [name, matrix] : matrices_) {
+      if (!is_coupling_name(name)) matrix = matrix.fetched();
+    }
     return;
   }
   const std::string first = from_first_rank(ranks_, inventory());

@@ -11,6 +11,7 @@
 #include "system/descriptor/given_projectors.hpp"
 #include "system/structure.hpp"
 #include "system/symmetry.hpp"
+#include "system/coupling.hpp"
 
 namespace lrme {
 namespace {
@@ -130,6 +131,7 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     model = plus_low_rank(Realization{matrix_free_pencil(callbacks_.at(suffix), ranks_)}, std::move(U),
                           std::move(V));
   } else {
+    if (settings.bilinear) ports = with_couplings(std::move(ports), couplings());
     if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), std::nullopt, true};
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
       analyzed_.insert_or_assign(suffix, analysis(settings, suffix));

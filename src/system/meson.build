@@ -1,4 +1,5 @@
 sources += files(
+  'coupling.cpp',
   'distribution.cpp',
   'inputs.cpp',
   'inverse.cpp',

@@ -1,4 +1,5 @@
 sources += files(
+  'bilinear.cpp',
   'option_table.cpp',
   'options.cpp',
   'ranks.cpp',

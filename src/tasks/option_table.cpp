@@ -55,6 +55,8 @@ std::span<const OptionInfo> option_table() {
        "Also solve the equation of an unstable pencil. Its solution is indefinite, and no Gramian."},
       {"min-gamma", &Options::min_gamma, "false", "care",
        "Find the least gamma for which there is an H-infinity feedback, to 1%, and solve for that."},
+      {"bilinear", &Options::bilinear, "false", "lyap stein reduce",
+       "The model has the terms Nk x uk, and its Gramian the terms Nk X Nk', for the matrices N1, N2, ..."},
       {"feedback-only", &Options::feedback_only, "false", riccati,
        "Compute the feedback alone, in memory that does not grow with the steps."},
       {"warm-start", &Options::warm_start, "false", "lyap care stein dare sylv nare cross reduce hsv h2",

@@ -47,6 +47,7 @@ ModelSettings model_settings(const Options& options, Time time) {
   ModelSettings settings{
       LinearSolverSettings{linear_solver_named(options.linear_solver), options.memory_bytes() / 2}, time,
       options.transpose, options.method == "lanczos", options.with_feedthrough};
+  settings.bilinear = options.bilinear;
   // A host's function may set up the solvers in another way each time.
   settings.keeps_work = options.warm_start && options.ksp_callback.function == nullptr;
   return settings;

@@ -38,6 +38,12 @@ std::vector<MatrixInfo> gramian_matrices() {
   });
 }
 
+// N1 stands for any number of them.
+std::vector<MatrixInfo> with_bilinear_terms(std::vector<MatrixInfo> matrices) {
+  matrices.push_back({"N1", "With the option bilinear, the matrix of the term N1 x u1, n x n. N2, N3, ... are those of further terms."});
+  return matrices;
+}
+
 std::vector<MatrixInfo> cross_matrices() {
   return with_pencil({{"B", "The input matrix, n x m."}, {"C", "The output matrix, m x n."}});
 }
@@ -139,14 +145,14 @@ std::vector<MatrixInfo> reduction_matrices() {
 std::span<const TaskInfo> task_table() {
   using namespace solves;
   static const std::vector<TaskInfo> table{
-      {"lyap", lyap | structure, gramian_matrices(), solve_lyap},
+      {"lyap", lyap | structure, with_bilinear_terms(gramian_matrices()), solve_lyap},
       {"care", care | structure, care_matrices(), solve_care},
-      {"stein", stein, gramian_matrices(), solve_stein},
+      {"stein", stein, with_bilinear_terms(gramian_matrices()), solve_stein},
       {"dare", dare, riccati_matrices(), solve_dare},
       {"sylv", sylv, two_sided_matrices({}), solve_sylv},
       {"nare", nare, nare_matrices(), solve_nare},
       {"cross", cross, cross_matrices(), solve_cross},
-      {"reduce", lyap | stein | care | dare | structure, reduction_matrices(), solve_reduce},
+      {"reduce", lyap | stein | care | dare | structure, with_bilinear_terms(reduction_matrices()), solve_reduce},
       {"poles", 0, pole_matrices(), solve_poles},
       {"hinf", lyap | stein | structure, system_matrices(), solve_hinf},
       {"response", 0, system_matrices(), solve_response},

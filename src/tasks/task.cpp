@@ -11,6 +11,7 @@
 #include "runtime/words.hpp"
 #include "tasks/ranks.hpp"
 #include "tasks/trial.hpp"
+#include "tasks/bilinear.hpp"
 
 namespace lrme {
 namespace {
@@ -24,12 +25,14 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
     fail(LRME_UNSUPPORTED, "the method ", options.method, " does not solve ", task.name, "; take ",
          alternatives(method_names(equations)));
   }
+  if (options.bilinear) require_bilinear_options(options);
   const Session session(static_cast<int>(options.threads), options.petsc_options, options.ksp_callback);
   if (inputs.ranks().size() > 1 || inputs.holds_factorizations()) enter_petsc();
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());
   Result result = solve_with_trial(task, inputs, options, monitor);
+  if (!options.bilinear) note_unused_couplings(result, task, inputs);
   ledger.switch_to(Phase::setup);
   view_petsc_log(inputs.ranks());
 

@@ -47,6 +47,7 @@ class Problem:
             flags = ["--variant", "first-order", *flags]  # which has a bound
         run = Run("lrme")
         task = ["reduce", "--technique", "irka"] if self.equation == "irka" else [self.equation]
+        task = ["lyap", "--bilinear"] if self.equation == "bilinear" else task
         command = [*lrme, *task, self.model_file, "--tol", str(self.tolerance), *flags]
         command += ["--order", str(self.order)] if task[0] == "reduce" else []
         command += ["--gamma", "1"] if "B1" in self.model else []

@@ -7,7 +7,8 @@ command writes Z, of which only the states' rows are read, D unless that is the 
 `seconds`: the time of its solve with set-up and without files. SETTING comes from rows.py. A care
 model with B1 asks for the H-infinity solution with gamma = 1. For the
 EQUATION reduce, the model also holds `order`, and the command writes the reduced A, B and C in place of Z.
-The same holds for irka, with E. For hinf it writes `peaks`, whose first row is the frequency and the norm.
+The same holds for irka, with E. For bilinear the model also holds sparse N1, N2, ....
+For hinf it writes `peaks`, whose first row is the frequency and the norm.
 """
 
 import os

@@ -1,5 +1,6 @@
 """The residual of X = Z D Z', computed from a model's matrices with SciPy alone."""
 
+import functools
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -27,7 +28,7 @@ def load(path: Path) -> Matrices:
 
 def normalized(matrices: Matrices) -> Matrices:
     def convert(name: str, matrix: Any) -> Any:
-        if name in ("A", "E", "A2", "E2") or (name in ("M", "D", "K") and "M" in matrices):
+        if name in ("A", "E", "A2", "E2") or name[0] == "N" or (name in ("M", "D", "K") and "M" in matrices):
             return scipy.sparse.csc_matrix(matrix, dtype=float)
         return np.asarray(matrix.toarray() if scipy.sparse.issparse(matrix) else matrix, dtype=float)
 
@@ -39,6 +40,11 @@ def normalized(matrices: Matrices) -> Matrices:
 
 def lyap(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
     return lambda v: A @ X(E.T @ v) + E @ X(A.T @ v) + B @ (B.T @ v)
+
+
+def bilinear(A: Any, E: Any, B: Any, C: Any, X: Operator, N: list[Any]) -> Operator:
+    linear = lyap(A, E, B, C, X)
+    return lambda v: linear(v) + sum(Nk @ X(Nk.T @ v) for Nk in N)
 
 
 def care(A: Any, E: Any, B: Any, C: Any, X: Operator) -> Operator:
@@ -80,9 +86,11 @@ def relative_residual(equation: str, model: Matrices, result: Matrices) -> float
     Z = result["Z"][states]
     n, rank = Z.shape
     D = result.get("D", np.eye(rank))
-    residual = EQUATIONS[equation](*matrices, lambda v: Z @ (D @ (Z.T @ v)))
+    terms = [matrix for name, matrix in model.items() if name[0] == "N"]
+    at = functools.partial(bilinear, N=terms) if equation == "bilinear" else EQUATIONS[equation]
+    residual = at(*matrices, lambda v: Z @ (D @ (Z.T @ v)))
     if "B1" in model:
         gain, regulator = matrices[1].T @ (Z @ (D @ (Z.T @ model["B1"]))), residual
         residual = lambda v: regulator(v) + gain @ (gain.T @ v)  # noqa: E731
-    constant = EQUATIONS[equation](*matrices, np.zeros_like)
+    constant = at(*matrices, np.zeros_like)
     return symmetric_norm(residual, n) / symmetric_norm(constant, n)

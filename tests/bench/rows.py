@@ -40,6 +40,7 @@ ROWS = [
     Row("reduce-5177", "reduce", "rail_5177.mat", 0, {"pymor": ""}, by_default=False, order=50),
     Row("irka", "irka", "rail_1357.mat", 0, {"mmess": ""}, by_default=False, order=20),
     Row("robust", "care", "rail_5177.mat", 0, {"mmess": ""}, by_default=False, gamma=2),
+    Row("bilinear", "bilinear", "robin", 28, {"mmess": ""}, by_default=False),
     Row("hinf", "hinf", "fdm", 32, {"pymor": ""}, by_default=False),
     Row("solid", "reduce", "solid", 6, {"pymor": ""}, by_default=False, order=30),
     Row("rail-small", "lyap", "rail_5177.mat", 0, {}, by_default=False),

@@ -68,6 +68,20 @@ if strcmp(equation, 'care')
   else
     out = mess_lrradi(eqn, opts, oper);
   end
+elseif strcmp(equation, 'bilinear')
+  % As in its demonstration, but it stops at the first round that meets the tolerance, and ADI goes no further
+  % than that needs.
+  [oper, opts] = operatormanager(opts, structure);
+  eqn.type = 'N';
+  names = fieldnames(model);
+  eqn.N_ = cellfun(@(name) model.(name), names(strncmp(names, 'N', 1))', 'UniformOutput', false);
+  opts.norm = 'fro';
+  opts.blyap = struct('res_tol', tolerance, 'rel_diff_tol', 1, 'maxiter', 30, 'info', 0);
+  opts.shifts = struct('method', 'projection', 'num_desired', 6, 'num_Ritz', 50, 'num_hRitz', 25);
+  opts.adi = struct('res_tol', tolerance / 2, 'rel_diff_tol', 0, 'maxiter', 100, 'info', 0, 'norm', 'fro');
+  opts.resopts.res = struct('maxiter', 10, 'tol', 1e-6, 'orth', false);
+  opts.fopts = struct('LDL_T', false, 'norm', 'fro');
+  out = mess_lyapunov_bilinear(eqn, opts, oper);
 elseif strcmp(setting, 'krylov')
   [oper, opts] = operatormanager(opts, 'state_space_transformed_default');
   eqn.type = 'N';

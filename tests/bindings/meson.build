@@ -32,6 +32,7 @@ endforeach
 foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
+test('bilinear', interpret, args: ['python', pytest, files('test_bilinear.py')], kwargs: client)
 test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 foreach name : ['copies', 'operator']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)

@@ -138,6 +138,12 @@
 %! assert(~succeeded && strcmp(s.status, 'interrupted') && any(s.steps == [2 3]) && rows(s.Z) == n);
 %!error id=own:error lrme.lyap(A, B, 'method', 'adi', 'monitor', @(varargin) error('own:error', 'of the monitor'))
 
+%!test  % bilinear terms by name, as a cell array, and in a struct of M-M.E.S.S.
+%! for s = {lrme.lyap(-1, 1, 'N1', 1, 'N2', 0.5, 'bilinear', true), lrme.lyap(-1, 1, 'N', {1, 0.5}, 'bilinear', true), ...
+%!          lrme.lyap(struct('A_', -1, 'B', 1, 'N_', {{1, 0.5}}), 'bilinear', true)}
+%!   same(s{1}.Z * s{1}.Z', 1 / 0.75);
+%! end
+
 %!test  % the stand-in for mess_lyap
 %! Z = mess_lyap(A, B);
 %! same(Z * Z', lyap(full(A), B * B'));

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import scipy.linalg
 import scipy.sparse
+import scipy.sparse.linalg
 from conftest import plant_of
 
 SHIFTS = [name for name in lrme.options()["shifts"].choices.split() if name != "auto"]
@@ -390,3 +391,15 @@ def test_penalised_unknowns_are_eliminated(dealt, plant):
     wanted = np.zeros((60, 60))
     wanted[np.ix_(free, free)] = gramian(A[free][:, free], plant["E"][free][:, free], plant["B"][free])
     assert_close(dealt.X(solution), wanted)
+
+
+@pytest.mark.parametrize("method", ["dense", "adi"])
+def test_bilinear_terms_are_dealt_like_a_or_given_whole(dealt, plant, method):
+    N1 = scipy.sparse.diags([0.5, 0.3], [-25, 1], shape=(60, 60), format="csr")
+    N2 = scipy.sparse.diags([0.4], [40], shape=(60, 60), format="csr")
+    A, E, C, kron = plant["A"].T, plant["E"].T, plant["C"], scipy.sparse.kron
+    whole = kron(A, E) + kron(E, A) + kron(N1.T, N1.T) + kron(N2.T, N2.T)
+    X = scipy.sparse.linalg.spsolve(whole.tocsc(), -(C.T @ C).ravel()).reshape(60, 60)
+    given = dealt.deal(tall=["N1"], N1=N1, **plant)
+    solution = lrme.lyap(**given, N2=lrme.Whole(N2), bilinear=True, transpose=True, method=method)
+    assert np.linalg.norm(dealt.X(solution) - X) < 1e-8 * np.linalg.norm(X)

@@ -97,6 +97,10 @@ function set!(equation::Equation; keywords...)
 end
 
 function set_one!(equation, name, value)
+    if name == "N" && value isa Union{Tuple,AbstractVector} && !(eltype(value) <: Number)
+        set_one!(equation, name, nothing)
+        return foreach(k -> set_one!(equation, "N$k", value[k]), 1:length(value))
+    end
     record = equation.record
     is_matrix = isuppercase(name[1]) || name in ("u", "x0")
     taken = is_matrix ? set_matrix!(equation, name, value) : set_option!(equation, name, value)

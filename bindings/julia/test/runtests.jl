@@ -186,6 +186,14 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
 
     include("native.jl")
 
+    @testset "bilinear terms go by name or as a list" begin
+        one = fill(1.0, 1, 1)
+        for terms in ((N1 = one, N2 = one / 2), (N = [one, one / 2],))
+            Z = LRME.lyap(-one, one; bilinear = true, terms...).Z
+            @test Z * Z' ≈ one / 0.75
+        end
+    end
+
     @testset "a child mpirun works after a solve" begin
         root = ccall(:getuid, Cuint, ()) == 0 ? ["--allow-run-as-root"] : String[]
         command = `env OMPI_MCA_btl=self HWLOC_COMPONENTS=-gl,-opencl,-pci mpirun $root -n 1 true`

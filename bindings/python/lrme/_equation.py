@@ -167,6 +167,9 @@ class Equation:
 
     def _set_matrix(self, name: str, value: Any) -> Any:
         """Like `_set_option`, it returns the value in a form that cannot change."""
+        if name == "N" and isinstance(value, list | tuple):
+            self._set_matrix(name, None)
+            return [self._set_matrix(f"N{k}", matrix) for k, matrix in enumerate(value, 1)]
         if isinstance(value, Pencil):
             self._bridges[name] = Bridge(value, self._handle, name)
             call("lrme_set_matrix", self._handle, encode(name), None)

@@ -42,6 +42,7 @@ def lyap(A: System = None, B: Matrix | None = None, E: Matrix | None = None, **k
     place of A gives the matrices that are not passed. `band=[w1, w2]` or `horizon=T` limits the Gramian.
     With `allow_unstable=True` an unstable pencil gives the indefinite solution.
     Without B, Q is the constant term itself; for a large one of full rank, X is an operator without factors.
+    `bilinear=True` adds the terms Nk X Nk' for the keywords `N1`, `N2`, ..., or for a list `N`.
     """
     return _solve("lyap", A, E=E, **_gramian_factor(B, keywords))
 

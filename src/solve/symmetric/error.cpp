@@ -176,8 +176,7 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
 
 // For the error D, u'D v is the sum of y'R z over the steps [y, z] of ADI for the transposed closed loop from
 // [u, v].
-double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H,
-                     Index max_steps) {
+double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H, Index max_steps, const std::vector<Coupling>* N) {
   const PhaseScope phase(Phase::verify);
   const Block x = X.times(random_block(problem.layout(), 1, 10));
   if (norm(x) == 0) return 0;
@@ -210,7 +209,8 @@ double sampled_error(const Problem& problem, const Factor& X, const View& K, con
     return infinity;
   const Basis& Y = adjoint.factor()->Z;
 
-  const ResidualOperator R = residual_operator(problem, K);
+  ResidualOperator R = residual_operator(problem, K);
+  R.N = N;
   const Operator residual = R.at([&](const View& y) { return X.times(y); });
   const Index batch = 8 * width;
   double along_X = 0;
@@ -229,7 +229,7 @@ double sampled_error(const Problem& problem, const Factor& X, const View& K, con
 // Rounding can matter only if the residual has missed, or if the slowest mode decays by little more than the
 // rounding of the fastest.
 void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEquation& left, const Factor* X,
-                    const View& K, double tol, Index steps) {
+                    const View& K, double tol, Index steps, const std::vector<Coupling>* N) {
   const std::optional<Tail> tail =
       unless_singular([&] { return tail_of(problem, left, X, accuracy.solution_norm); });
   const double recurrence = outer_norm(left.W, left.signs) / problem.constant_norm;
@@ -244,7 +244,7 @@ void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEq
   const bool has_missed = accuracy.scaled_residual > tol || accuracy.residual > tol;
   if (has_missed || rounding > budget::wanted_error(tol)) {
     rounding = X != nullptr
-                   ? sampled_error(problem, *X, K, left.H, budget::probe_steps(steps))
+                   ? sampled_error(problem, *X, K, left.H, budget::probe_steps(steps), N)
                    : std::min(std::max(accuracy.backward_error, epsilon) * stiffness,
                               accuracy.scaled_residual * std::max(ratio(truncation, recurrence), 1.0));
     accuracy.error = std::max({truncation, rounding, epsilon});

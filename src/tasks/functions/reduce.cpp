@@ -10,6 +10,7 @@
 #include "runtime/words.hpp"
 #include "tasks/reducers.hpp"
 #include "tasks/settings.hpp"
+#include "tasks/bilinear.hpp"
 
 namespace lrme {
 namespace {
@@ -149,9 +150,14 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
     settings.variant = variant_of(inputs, system, options);
     if (inputs.has("Q")) settings.Q = inputs.weight("Q", system.C.cols(), "a row for each row of C");
     if (inputs.has("R")) settings.R = inputs.weight("R", system.B.cols(), "a row for each column of B");
-    Reduction reduction = reducer.structure() != nullptr ? reducer.structure()->reduce(technique, settings)
-                                                         : technique.reduce(reducer, settings);
-    reducer.check(reduction, settings);
+    Reduction reduction;
+    NamedMatrices N;
+    if (options.bilinear) {
+      reduction = reduce_bilinear(inputs, reducer, settings, N);
+    } else {
+      reduction = reducer.structure() != nullptr ? reducer.structure()->reduce(technique, settings) : technique.reduce(reducer, settings);
+      reducer.check(reduction, settings);
+    }
     if (!system.polynomial.empty())
       reduction.remarks.push_back(text("it keeps the polynomial part of degree ", system.polynomial.size(),
                                        " in further states, so its E is singular"));
@@ -166,6 +172,7 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
     } else {
       add_first_order(result, reduction, system, options);
     }
+    for (const auto& [name, Nk] : N) result.add_output(name, Array(Nk));
     result.add_output("hsv", as_column(reduction.hsv));
     return result;
   });

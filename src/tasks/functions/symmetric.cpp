@@ -7,6 +7,7 @@
 #include "tasks/functions/full_weight.hpp"
 #include "tasks/functions/robust.hpp"
 #include "tasks/settings.hpp"
+#include "tasks/bilinear.hpp"
 
 namespace lrme {
 
@@ -28,6 +29,7 @@ namespace {
 
 Result solve_gramian(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
   if (auto result = gramian_of_full_weight(inputs, options, monitor, time)) return std::move(*result);
+  if (options.bilinear) return solve_bilinear_gramian(inputs, options, monitor, time);
   const Problem problem = gramian_problem(inputs, model_settings(options, time));
   const SolveSettings settings = solve_settings(options, time, monitor);
   return symmetric_result(problem, solve_linear_problem(problem, settings, options), options);

@@ -76,12 +76,24 @@ function model = model_of(system, matrix_names)
     system = struct('A', A, 'B', B, 'C', C, 'D', D, 'E', E, 'Ts', Ts);
   end
   require(isstruct(system) && isscalar(system), 'this %s is no model; pass its matrices', class(system));
+  for name = {'N', 'N_'}
+    if isfield(system, name{1}) && iscell(system.(name{1})) && all(cellfun(@is_real_matrix, system.(name{1})(:)))
+      system = with_bilinear_terms(system, system.(name{1}));
+    end
+  end
   % A struct from load may hold anything beside the model. The library chooses among its real matrices, and
   % refuses any other value under the name of one that it takes.
   names = fieldnames(system);
-  taken = ismember(lower(regexprep(names, '_$', '')), lower([matrix_names, {'Ts', 'dt'}]));
+  taken = ismember(lower(regexprep(names, '_$', '')), lower([setdiff(matrix_names, {'N1'}), {'Ts', 'dt'}]));
   usable = structfun(@is_real_matrix, system) & ~cellfun(@isempty, regexp(names, '^[A-Za-z]\w{0,62}$'));
   model = rmfield(system, names(~taken & ~usable));
+end
+
+% A cell array N stands for N1, N2, ...
+function matrices = with_bilinear_terms(matrices, N)
+  for k = 1:numel(N)
+    matrices.(sprintf('N%d', k)) = N{k};
+  end
 end
 
 function yes = is_real_matrix(value)
@@ -101,6 +113,8 @@ function [matrices, options, monitor] = named_arguments(pairs, matrix_names)
     is_matrix = strcmpi(name, matrix_names);
     if isnumeric(value) && isequal(size(value), [0 0])
       continue
+    elseif strcmp(name, 'N') && iscell(value)
+      matrices = with_bilinear_terms(matrices, value);
     elseif any(is_matrix)
       matrices.(matrix_names{is_matrix}) = value;
     elseif strcmpi(name, 'monitor')
