@@ -4,6 +4,7 @@ A time is that of the solve with its set-up (and, for lrme, its verification), w
 The bound is the run's flops at this machine's dgemm rate plus its bytes at its bandwidth.
 SciPy computes the residuals; for a reduction it samples the error, and the columns are the order.
 For IRKA it measures the interpolation at the mirrored poles, and for hinf the gain at the peak and on a grid.
+For the field rows it checks Kalman's identity.
 pyMOR comes from PyPI. M-M.E.S.S. runs in Octave where LRME_MMESS
 names its folder. tests/bench/peers.py says how any other peer is called; the rows know
 C-M.E.S.S. by the name cmess.
@@ -21,6 +22,7 @@ from typing import Any
 
 import numpy as np
 import present
+import whole_field
 from measure import Problem, Run
 from peers import HERE, Peers
 from residual import Matrices, load
@@ -76,6 +78,8 @@ def measure_machine(threads: int | None) -> dict[str, Any]:
 
 
 def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
+    if row.equation == "field":
+        return whole_field.reacting_square(size or row.size, -row.shift)
     path = Path(os.environ.get("LRME_DATA", ""), row.model)
     if path.suffix != ".mat":
         path = folder / "example.mat"
@@ -116,6 +120,9 @@ def run_row(
     if row.equation == "reduce":
         result.lyapunov = median_run(dataclasses.replace(problem, equation="lyap"), options)
         print(present.describe_lyapunov(own, result.lyapunov), flush=True)
+    if row.equation == "field":
+        result.lyapunov = median_run(dataclasses.replace(problem, equation="care"), options)
+        print(present.describe_lyapunov(own, result.lyapunov, "low-rank Riccati"), flush=True)
     for name in peers.select(row, options.peers):
         result.peers.append(
             problem.run_peer(name, peers.command(name), row.peers.get(name, ""), options.time_limit)

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 import scipy.io
+import whole_field
 from residual import Matrices, load, relative_residual
 from sampling import interpolation_error, peak_error, sampled_error
 from states import second_order
@@ -48,6 +49,7 @@ class Problem:
         run = Run("lrme")
         task = ["reduce", "--technique", "irka"] if self.equation == "irka" else [self.equation]
         task = ["lyap", "--bilinear"] if self.equation == "bilinear" else task
+        task = whole_field.FLAGS if self.equation == "field" else task
         command = [*lrme, *task, self.model_file, "--tol", str(self.tolerance), *flags]
         command += ["--order", str(self.order)] if task[0] == "reduce" else []
         command += ["--gamma", "1"] if "B1" in self.model else []
@@ -97,6 +99,10 @@ class Problem:
             return
         if self.equation in ("irka", "hinf"):
             self._check_optimum(run, result)
+            return
+        if self.equation == "field":
+            run.residual = whole_field.kalman_defect(self.model, result["K"])
+            run.outcome = "solved" if run.residual <= 100 * self.tolerance else "inaccurate"
             return
         if "Z" not in result:
             run.outcome = "unchecked"

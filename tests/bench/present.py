@@ -20,7 +20,7 @@ class Result:
     lrme: Run
     lower_bound: float | None
     peers: list[Run]
-    lyapunov: Run | None = None  # lrme on one Gramian of a model that is reduced
+    lyapunov: Run | None = None  # lrme on one Gramian of a reduced model, or on the outputs of a field
 
     def ratio(self, peer: Run) -> float | None:
         """How many times as fast lrme is; at least, if the peer ran out of time."""
@@ -57,11 +57,11 @@ def describe(result: Result, run: Run) -> str:
     return line
 
 
-def describe_lyapunov(reduction: Run, lyapunov: Run) -> str:
+def describe_lyapunov(reduction: Run, lyapunov: Run, kind: str = "Lyapunov") -> str:
     if lyapunov.outcome != "solved" or not lyapunov.seconds or not reduction.seconds:
-        return f"{'':17}there is no Lyapunov solve to compare with"
+        return f"{'':17}there is no {kind} solve to compare with"
     ratio = reduction.seconds / lyapunov.seconds
-    return f"{'':17}{ratio:.2f} times one Lyapunov solve, which takes {lyapunov.seconds:.2f} s"
+    return f"{'':17}{ratio:.2f} times one {kind} solve, which takes {lyapunov.seconds:.2f} s"
 
 
 def summarize(results: list[Result]) -> str:

@@ -43,6 +43,8 @@ ROWS = [
     Row("bilinear", "bilinear", "robin", 28, {"mmess": ""}, by_default=False),
     Row("hinf", "hinf", "fdm", 32, {"pymor": ""}, by_default=False),
     Row("solid", "reduce", "solid", 6, {"pymor": ""}, by_default=False, order=30),
+    Row("field", "field", "square", 200, {}, by_default=False),
+    Row("field-unstable", "field", "square", 200, {}, by_default=False, shift=-4.5),
     Row("rail-small", "lyap", "rail_5177.mat", 0, {}, by_default=False),
     Row("heat-50", "lyap", "heat", 50, {}, by_default=False),
     Row("heat-100", "lyap", "heat", 100, {}, by_default=False),

@@ -38,7 +38,9 @@ class Plant:
         self.discrete, self.left, self.right = discrete, *10 ** random.uniform(-decades, decades, (2, N))
 
     def given(self):
-        scaled = {name: sp.csr_matrix(self.left[:, None] * M * self.right) for name, M in self.pencil().items()}
+        scaled = {
+            name: sp.csr_matrix(self.left[:, None] * M * self.right) for name, M in self.pencil().items()
+        }
         return scaled | {"B": self.left[:, None] * self.B}
 
     def pencil(self):
@@ -102,6 +104,22 @@ def test_a_start_that_is_far_too_large_takes_further_newton_steps(size):
     assert distance(solution.K, K) < 1e-8
 
 
+def test_dear_control_of_an_unstable_plant_ends_at_rounding():
+    g = 30
+    line, t = (g + 1) ** 2 * tridiagonal(g, 0.06, -0.1, 0.04), np.linspace(0, 1, g)
+    A = (sp.kronsum(line, line) + 7 * sp.eye(g * g)).tocsc()
+    B = np.array(
+        [
+            np.kron(np.exp(-70 * (t - x) ** 2), np.exp(-70 * (t - y) ** 2))
+            for x, y in [(0.25, 0.3), (0.6, 0.25), (0.3, 0.7)]
+        ]
+    ).T
+    solution = lrme.care(A, B, Q=1, R=1e9, memory_limit=0.05, **GAIN)
+    G = sla.spsolve(0.7j * sp.eye(g * g, format="csc") - A, B + 0j)
+    L = np.eye(3) + solution.K @ G
+    assert solution.residual > 1e-10 and distance(L.conj().T @ L, np.eye(3) + G.conj().T @ G / 1e9) < 1e-9
+
+
 def test_every_way_to_state_the_weight():
     plant = Plant(decades=0)
     C = sp.vstack([sp.eye(N), tridiagonal(N, 1, 0, -1)[:50], np.ones((1, N)) / N], format="csr")
@@ -122,7 +140,9 @@ def test_every_way_to_state_the_weight():
 @pytest.mark.parametrize("form", ["three states", "dense", "indefinite", "hollow", "beside C"])
 def test_a_weight_of_low_rank_is_factored(form):
     plant, F = Plant(), np.random.default_rng(2).standard_normal((N, 3))
-    W = {"three states": np.diag(1.0 * (np.arange(N) % 50 == 0)), "dense": F @ F.T}.get(form, F * [1, 2, -0.01] @ F.T)
+    W = {"three states": np.diag(1.0 * (np.arange(N) % 50 == 0)), "dense": F @ F.T}.get(
+        form, F * [1, 2, -0.01] @ F.T
+    )
     if form == "hollow":
         first = np.arange(N) < 70
         W = 0.001 * np.outer(F[:, 0] * first, F[:, 1] * ~first)
@@ -173,7 +193,10 @@ def descriptor(index, n=N):
         free = np.diag(1.0 * (np.arange(n) % 14 > 0))
         return Model(-banded(n, 1, 3), free @ banded(n, 2, 1) @ free, ports(n, 3), np.eye(n), int(free.sum()))
     G = np.eye(n)[3::30] - 0.5 * np.eye(n)[7::30]
-    A, E = np.block([[-banded(n, 1, 3), G.T], [G, np.zeros((5, 5))]]), la.block_diag(banded(n, 2, 1), np.zeros((5, 5)))
+    A, E = (
+        np.block([[-banded(n, 1, 3), G.T], [G, np.zeros((5, 5))]]),
+        la.block_diag(banded(n, 2, 1), np.zeros((5, 5))),
+    )
     return Model(A, E, ports(n + 5, 3, slice(n)), np.eye(n + 5), n - 5)
 
 
@@ -221,11 +244,16 @@ def test_a_term_of_low_rank_and_callbacks():
             factors = sla.splu(a * A + e * E)
             return lambda X, transposed: factors.solve(X, "T" if transposed else "N")
 
-        return lrme.Pencil(N, lambda X, t: (A.T if t else A) @ X, factorize, lambda X, t: (E.T if t else E) @ X)
+        return lrme.Pencil(
+            N, lambda X, t: (A.T if t else A) @ X, factorize, lambda X, t: (E.T if t else E) @ X
+        )
 
     for make in (lambda: {"A": A, "E": E}, lambda: {"A": pencil()}):
         solution = lrme.care(**make(), B=plant.B, U=U, V=V, Q=plant.W, **GAIN)
-        assert solution.method == "newton-sweeps" and distance(solution.K, plant.feedback(plant.W, np.eye(2))) < 1e-8
+        assert (
+            solution.method == "newton-sweeps"
+            and distance(solution.K, plant.feedback(plant.W, np.eye(2))) < 1e-8
+        )
         X = lrme.lyap(**make(), U=U, V=V, Q=plant.W, **ITERATE).X
         gc.collect()
         assert distance(X @ np.eye(N), plant.gramian(plant.W)) < 1e-8
@@ -262,17 +290,19 @@ def test_what_has_no_answer_is_refused_by_name():
 
 def test_wrong_requests_name_the_ways_that_there_are():
     plant, small = Plant(decades=0), {"memory_limit": 1e-3}
-    with pytest.raises(MemoryError, match="feedback-only.*operator"):
+    with pytest.raises(MemoryError, match=r"feedback-only.*operator"):
         plant.riccati(C=sp.eye(N), **small)
     with pytest.raises(lrme.UnsupportedError, match="operator, but not with a band"):
         lrme.lyap(**plant.pencil(), Q=1, band=[0, 1], **small)
     with pytest.raises(lrme.UnsupportedError, match="not with the option allow-unstable"):
         lrme.lyap(**plant.pencil(), Q=1, allow_unstable=True, **small)
+    with pytest.raises(lrme.UnsupportedError, match="not with the option bilinear"):
+        lrme.lyap(**plant.pencil(), Q=1, N1=0.1 * sp.eye(N), bilinear=True, **small)
     with pytest.raises(lrme.UnsupportedError, match="not with the option gamma"):
         plant.riccati(Q=1, B1=plant.B, gamma=10, feedback_only=True, **small)
     with pytest.raises(lrme.InvalidInputError, match="C is missing; to weigh the state itself, give Q"):
         plant.riccati()
-    with pytest.raises(lrme.InvalidInputError, match="Q is 3 x 3.*should be 140 x 140"):
+    with pytest.raises(lrme.InvalidInputError, match=r"Q is 3 x 3.*should be 140 x 140"):
         plant.riccati(Q=np.eye(3))
     with pytest.raises(lrme.InvalidInputError, match="leave C out"):
         plant.riccati(C=np.ones(N), Q=plant.W)
@@ -283,14 +313,20 @@ def test_wrong_requests_name_the_ways_that_there_are():
 def test_the_dense_route_stays_where_it_fits():
     plant = Plant(decades=0)
     for solution in (plant.riccati(Q=1), plant.riccati(C=sp.eye(N), feedback_only=True)):
-        assert solution.method == "dense" and distance(solution.K, plant.feedback(np.eye(N), np.eye(2))) < 1e-9
+        assert (
+            solution.method == "dense" and distance(solution.K, plant.feedback(np.eye(N), np.eye(2))) < 1e-9
+        )
     assert lrme.lyap(plant.A, sp.eye(N), plant.E).rank == N
 
 
 @pytest.mark.parametrize("design", ["lqr", "dlqr", "lqe", "dlqe"])
 def test_a_large_design_meets_kalmans_identity(design):
     n, discrete = 20000, design.startswith("d")
-    A, B, one = tridiagonal(n, 0.3, 0.4 if discrete else -1, -0.25), ports(n, 1, slice(30)), sp.eye(n, format="csc")
+    A, B, one = (
+        tridiagonal(n, 0.3, 0.4 if discrete else -1, -0.25),
+        ports(n, 1, slice(30)),
+        sp.eye(n, format="csc"),
+    )
     arguments = (A, B, one, 1) if design.endswith("r") else (A.T, one, B.T, 1, 1)
     gain, S, _ = getattr(lrme, design)(*arguments)
     K = gain if design.endswith("r") else gain.T
@@ -300,7 +336,12 @@ def test_a_large_design_meets_kalmans_identity(design):
     H = L.conj().T @ (np.eye(2) + G.conj().T @ G) @ L
     if discrete:
         small = A[:150, :150].toarray(), B[:150]
-        assert distance(H, np.eye(2) + small[1].T @ la.solve_discrete_are(*small, np.eye(150), np.eye(2)) @ small[1]) < 1e-8
+        assert (
+            distance(
+                H, np.eye(2) + small[1].T @ la.solve_discrete_are(*small, np.eye(150), np.eye(2)) @ small[1]
+            )
+            < 1e-8
+        )
     else:
         assert distance(H, np.eye(2)) < 1e-8
     with pytest.raises(ValueError, match="too large for the dense method"):

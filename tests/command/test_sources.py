@@ -185,3 +185,18 @@ def test_a_number_is_a_weight():
     lrme("care", saved(A=A, B=inputs, C=C), "--R", "0.01", "--Q", "4e0", "--out", "K.mat")
     X = scipy.linalg.solve_continuous_are(A, inputs, 4 * C.T @ C, 0.01 * np.eye(2))
     assert np.allclose(scipy.io.loadmat("K.mat")["K"], 100 * inputs.T @ X)
+
+
+def test_a_weight_on_the_state_gives_eigenpairs_or_the_feedback():
+    n = 150
+    A = scipy.sparse.diags([1.0, -2.0, 0.9], [-1, 0, 1], (n, n))
+    model = saved(A=A, B=np.eye(n, 1), C=np.eye(1, n))
+    gramian = ["lyap", model, "--without", "B", "--Q", "2", "--method", "adi", "--out", "X.mat"]
+    assert "the option eigenpairs" in lrme(*gramian).stderr
+    assert report(*gramian, "--eigenpairs", "2")["method"] == "sweeps"
+    X = scipy.linalg.solve_continuous_lyapunov(A.toarray(), -2 * np.eye(n))
+    assert np.allclose(scipy.io.loadmat("X.mat")["eigenvalues"][:, 0], np.linalg.eigvalsh(X)[:-3:-1])
+    flags = ["--without", "C", "--Q", "2", "--method", "radi", "--feedback-only", "--out", "K.mat"]
+    assert report("care", model, *flags)["method"] == "newton-sweeps"
+    X = scipy.linalg.solve_continuous_are(A.toarray(), np.eye(n, 1), 2 * np.eye(n), 1)
+    assert np.allclose(scipy.io.loadmat("K.mat")["K"], X[:1])

@@ -33,6 +33,7 @@ foreach ranks : ['1', '2']
 endforeach
 
 test('operator_ranks', launch, args: ['3', interpret.full_path(), 'mpi4py', pytest, files('test_operator.py')], kwargs: client + on_ranks)
+test('state_weights_ranks', launch, args: ['3', interpret.full_path(), 'mpi4py', pytest, files('test_state_weights.py')], kwargs: client + on_ranks)
 test('julia_ranks', launch, args: ['2', interpret.full_path(), 'julia', files('bindings.jl')], kwargs: client + on_ranks)
 
 programs = {

@@ -39,6 +39,17 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test broken.status == :callback_failed && occursin("no product", broken.message)
     end
 
+    @testset "an X without factors keeps the functions of its pencil" begin
+        S = spdiagm(-1 => ones(149), 0 => fill(-2.5, 150), 1 => fill(0.5, 149))
+        product(M) = (X, transposed) -> (transposed ? transpose(M) : M) * X
+        solution = LRME.lyap(LRME.Pencil(150, product(S), (a, e) -> product(inv(Matrix(a * S + e * I)))); Q = 2I, method = :adi)
+        X = solution.X
+        @test solution.method == "sweeps" && solution.Z === nothing
+        close(solution)
+        GC.gc()
+        @test X * ones(150) ≈ LinearAlgebra.lyap(Matrix(S), Matrix(2.0I, 150, 150)) * ones(150)
+    end
+
     @testset "every storage gives the same solution twice and stays unchanged" begin
         strided(M) = view(kron(float(M), ones(2, 3)), 1:2:2size(M, 1), 1:3:3size(M, 2))
         forms = (identity, float, sparse, strided, M -> Float32.(M), M -> copy(M')', M -> copy(sparse(M)')',

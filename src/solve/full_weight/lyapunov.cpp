@@ -127,10 +127,11 @@ class SweepDriver : public Driver {
     return full_.allowed(join({mixed(left), scale_rows(mixed(scale_rows(left, factors)), factors)}));
   }
 
-  // A vector in which the slow modes stand out, as they do in X.
+  // A vector in which the slow modes and the feedback stand out, as they do in X.
   [[nodiscard]] Block slow_vector() const {
-    Block v = full_.allowed(random_block(problem_.layout(), 1, 2));
-    if (probe_.taken().empty()) return v;
+    Block v = of_norm_one(full_.allowed(random_block(problem_.layout(), 1, 2)));
+    if (problem_.is_riccati) add(v, 1, of_norm_one(full_.allowed(closed_.F * gather(random_block(Layout(closed_.F.cols()), 1, 3)))));
+    if (probe_.taken().empty()) return of_norm_one(v);
     const Shift slowest{1, std::ranges::max(probe_.taken(), {}, [](Complex s) { return s.real(); })};
     const std::shared_ptr<ShiftedSolver> solver = loop_->factorize(slowest);
     for (int power = 0; power < 2; ++power)
@@ -147,8 +148,7 @@ class SweepDriver : public Driver {
     const double bound = probe_.residual() / problem_.constant_norm;
     Accuracy accuracy{.residual = std::max(sampled / problem_.constant_norm, bound), .solution_norm = X_norm};
     const PencilNorms norms = estimate_norms(*loop_);
-    accuracy.backward_error =
-        sampled / (problem_.constant_norm + closed_.constant_norm + 2 * norms.A * norms.E * X_norm);
+    accuracy.backward_error = accuracy.residual * problem_.constant_norm / (problem_.constant_norm + closed_.constant_norm + 2 * norms.A * norms.E * X_norm);
     if (const auto& units = problem_.units) {
       const auto users_norm = [&](const View& y) { return norm(scale_rows(y, units->factors[0])); };
       accuracy.residual =
@@ -176,8 +176,9 @@ class SweepDriver : public Driver {
     if (stop == Stop::overflow) return {1, 1};
 
     const PhaseScope phase(Phase::verify);
-    Accuracy accuracy = sampled_accuracy(x, products.columns(m, 2 * x.cols()),
-                                         norm(products.columns(products.cols() - 1, 1)));
+    double X_norm = norm(products.columns(products.cols() - 1, 1));
+    if (m > 0 && norm(problem_.B) > 0) X_norm = std::max(X_norm, norm(XB_) / norm(problem_.B));
+    Accuracy accuracy = sampled_accuracy(x, products.columns(m, 2 * x.cols()), X_norm);
     if (stop != Stop::reached || !std::isfinite(accuracy.residual)) return accuracy;
     const double size = 1 / std::sqrt(static_cast<double>(probe_columns));
     const Block w = probe_.residual_equation().W * (size * Matrix::identity(probe_columns));

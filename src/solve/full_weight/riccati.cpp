@@ -104,6 +104,19 @@ double relative_to(const View& change, const View& K, const Matrix& H) {
   return largest;
 }
 
+// Of X0 and its correction together. Where K1 is larger than K by the factor `cancellation`, the correction
+// takes that away, but not its error.
+Accuracy accuracy_of_sum(const Accuracy& first, const Accuracy& second, double cancellation) {
+  const auto terms = [](const Accuracy& part) {
+    return part.backward_error > 0 ? part.scaled_residual / part.backward_error : 0;
+  };
+  const double residual = first.scaled_residual + second.scaled_residual;
+  return {.residual = first.residual + second.residual,
+          .backward_error = residual / std::max({terms(first), terms(second), 1.0}),
+          .scaled_residual = residual,
+          .error = cancellation * first.error + second.error};
+}
+
 // Whether R, or a few steps of Arnoldi's process on the constant term, show it.
 bool has_indefinite_weights(const FullProblem& full) {
   constexpr Index steps = 40;  // tuned
@@ -202,14 +215,7 @@ class SweptNewton {
     const Run rest = exact ? *exact : correct(correction);
     const bool may_go_on = book(rest);
 
-    // Where K1 is larger than K, the correction cancels it but not its error.
-    const Accuracy& first = cost.run.accuracy;
-    const Accuracy& second = rest.accuracy;
-    const double cancellation = std::max(relative_to(K1, K_, H), 1.0);
-    run_.accuracy = worse_of(first, second);
-    run_.accuracy.residual = first.residual + second.residual;
-    run_.accuracy.scaled_residual = first.scaled_residual + second.scaled_residual;
-    run_.accuracy.error = cancellation * first.error + second.error;
+    run_.accuracy = accuracy_of_sum(cost.run.accuracy, rest.accuracy, std::max(relative_to(K1, K_, H), 1.0));
     run_.closed_loop = rest.closed_loop;
     if (!may_go_on) return false;
     if (!is_verified_answer(rest, tol / 2)) {
