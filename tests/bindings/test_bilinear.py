@@ -1,9 +1,6 @@
 """Bilinear Gramians and truncation, against Kronecker solves."""
 
-import json
-import os
 import re
-import subprocess
 
 import lrme
 import numpy as np
@@ -138,7 +135,9 @@ def test_a_term_of_low_rank_and_callbacks():
         30,
         apply_a=lambda x, transpose: (F.T if transpose else F) @ x,
         apply_e=lambda x, transpose: (G.T if transpose else G) @ x,
-        factorize=lambda a, e: lambda x, transpose: np.linalg.solve((a * F + e * G).T if transpose else a * F + e * G, x),
+        factorize=lambda a, e: (
+            lambda x, transpose: np.linalg.solve((a * F + e * G).T if transpose else a * F + e * G, x)
+        ),
     )
     assert error(lrme.lyap(pencil, B, N=N, bilinear=True, method="adi"), X) < 1e-8
 
@@ -155,7 +154,9 @@ def test_second_order(transpose):
     N = [sp.bmat([[zero, zero], [5e3 * N1, zero]]), sp.bmat([[zero, 1e-3 * N1], [zero, 5 * N2]])]
     F = np.vstack([C.T, 0 * C.T]) if transpose else np.vstack([0 * B, B])
     X = kronecker(A.T, E.T, [Nk.T for Nk in N], F @ F.T) if transpose else kronecker(A, E, N, F @ F.T)
-    s = lrme.lyap(M=M, D=D, K=K, B=B, C=C, N=[5e3 * N1, N[1]], bilinear=True, transpose=transpose, method="adi")
+    s = lrme.lyap(
+        M=M, D=D, K=K, B=B, C=C, N=[5e3 * N1, N[1]], bilinear=True, transpose=transpose, method="adi"
+    )
     assert error(s, X) < 1e-7
 
 
@@ -166,7 +167,12 @@ def constrained(index, n=30):
     H = H if index == 1 else G
     corner = -np.eye(3) * (index == 1)
     whole = sp.bmat([[A, H.T], [G, corner]]).toarray(), sp.block_diag([E, np.zeros((3, 3))]).toarray()
-    T, S = (np.vstack([np.eye(n), M]) if index == 1 else np.vstack([scipy.linalg.null_space(M), np.zeros((3, n - 3))]) for M in (G, H))
+    T, S = (
+        np.vstack([np.eye(n), M])
+        if index == 1
+        else np.vstack([scipy.linalg.null_space(M), np.zeros((3, n - 3))])
+        for M in (G, H)
+    )
     N = [scipy.linalg.block_diag(Nk.toarray(), np.zeros((3, 3))) for Nk in N]
     return *whole, N, np.vstack([B, np.zeros((3, 2))]), np.hstack([C, np.zeros((1, 3))]), T, S
 
@@ -214,12 +220,16 @@ def test_truncation_balances_both_gramians(method):
     expected = kernel(*(TL.T @ M @ TR for M in (A, *N)), TL.T @ B, C @ TR)
     assert_allclose(kernel(r.A, r.N1, r.N2, r.B, r.C), expected, rtol=1e-4)
     assert error(lrme.lyap(r, bilinear=True), kronecker(r.A, r.E, [r.N1, r.N2], r.B @ r.B.T)) < 1e-8
+    with pytest.raises(TypeError, match="bilinear"):
+        r.to_scipy()
 
 
 def test_without_the_option_the_matrices_are_left_out_with_a_note(tmp_path):
     A, E, N, B, C = rod(20)
     linear = lrme.lyap(A, B, E)
-    scipy.io.savemat(tmp_path / "model.mat", {"A": A, "E": E, "B": B, "C": C, "N1": N[0], "N2": 1j * N[1], "n3": 20})
+    scipy.io.savemat(
+        tmp_path / "model.mat", {"A": A, "E": E, "B": B, "C": C, "N1": N[0], "N2": 1j * N[1], "n3": 20}
+    )
     model = lrme.read_model(tmp_path / "model.mat")
     s = lrme.lyap(model)
     assert np.array_equal(s.Z, linear.Z)
@@ -270,19 +280,3 @@ def test_limits_and_the_monitor_stop_it():
             lrme.lyap(A, B, E, N=N, bilinear=True, **keywords)
         assert 0 < caught.value.solution.rank <= keywords.get("max_rank", 200)
         assert caught.value.solution.steps <= 2
-
-
-def test_the_command_takes_folders_and_flags(tmp_path):
-    def run(*arguments):
-        command = [os.environ["LRME_CLI"], *arguments, "--json"]
-        return json.loads(subprocess.run(command, cwd=tmp_path, capture_output=True, check=False).stdout)
-
-    run("example", "robin", "--size", "5", "--out", "plate")
-    m = {name: scipy.io.mmread(tmp_path / f"plate/{name}.mtx") for name in ("A", "E", "B", "N1", "N2")}
-    assert {"N1.mtx", "N2.mtx"} <= {os.path.basename(name) for name in run("lyap", "plate")["unused"]}
-    assert "needs --bilinear" in run("lyap", "plate", "--N12", "plate/N1.mtx")["message"]
-    assert run("lyap", "plate", "--bilinear", "--N12", "plate/N1.mtx", "--out", "X.mat")["status"] == "converged"
-    Z = scipy.io.loadmat(tmp_path / "X.mat")["Z"]
-    assert_allclose(Z @ Z.T, kronecker(m["A"], m["E"], [m["N1"], m["N2"], m["N1"]], m["B"] @ m["B"].T), atol=1e-10)
-    assert run("reduce", "plate", "--bilinear", "--order", "3", "--out", "small.mat")["error_bound"] is None
-    assert scipy.io.loadmat(tmp_path / "small.mat")["N2"].shape == (3, 3)

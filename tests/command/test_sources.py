@@ -200,3 +200,19 @@ def test_a_weight_on_the_state_gives_eigenpairs_or_the_feedback():
     assert report("care", model, *flags)["method"] == "newton-sweeps"
     X = scipy.linalg.solve_continuous_are(A.toarray(), np.eye(n, 1), 2 * np.eye(n), 1)
     assert np.allclose(scipy.io.loadmat("K.mat")["K"], X[:1])
+
+
+def test_bilinear_terms_come_from_folders_and_flags():
+    report("example", "robin", "--size", "5", "--out", "plate")
+    A, E, N1, N2 = (scipy.io.mmread(f"plate/{name}.mtx").toarray() for name in ("A", "E", "N1", "N2"))
+    B = scipy.io.mmread("plate/B.mtx")
+    linear = report("lyap", "plate")
+    assert "takes N1 and N2" in linear["message"]
+    assert any(name.endswith("N2.mtx") for name in linear["unused"])
+    assert "needs --bilinear" in report("lyap", "plate", "--N12", "plate/N1.mtx", code=2)["message"]
+    report("lyap", "plate", "--bilinear", "--N12", "plate/N1.mtx", "--out", "X.mat")
+    whole = np.kron(A, E) + np.kron(E, A) + 2 * np.kron(N1, N1) + np.kron(N2, N2)
+    Z = scipy.io.loadmat("X.mat")["Z"]
+    assert abs((Z @ Z.T).ravel() + np.linalg.solve(whole, (B @ B.T).ravel())).max() < 1e-10
+    assert report("reduce", "plate", "--bilinear", "--order", "3", "--out", "r.mat")["error_bound"] is None
+    assert scipy.io.loadmat("r.mat")["N2"].shape == (3, 3)

@@ -183,6 +183,8 @@ class Solution:
 
     def _reduced_matrices(self) -> dict[str, Array]:
         self._require_reduced_model()
+        if any(name[0] == "N" and name[1:].isdigit() for name in self._types):
+            raise TypeError("the reduced model is bilinear, and a linear system has no place for N1, N2, ...")
         return {name: getattr(self, name) for name in _export.NAMES if name in self._types}
 
     def to_control(self) -> Any:
