@@ -4,7 +4,7 @@
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "solve/budget.hpp"
-#include "system/partition.hpp"
+#include "tasks/mass.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
 
@@ -19,14 +19,9 @@ std::string feedback_name(const Inputs& inputs) {
   return has_k ? "K" : inputs.has("Kf") ? "Kf" : "";
 }
 
-// Reduced integration leaves a singular M without a row of zeros, whose rank takes long to find. The search
-// near a target needs none, since it does not reach the infinite eigenvalues.
+// The search near a target does not reach the infinite eigenvalues.
 bool can_keep_mass(const Inputs& inputs, const Options& options) {
-  const Index n = inputs.second_order_size();
-  if (options.rightmost || n <= budget::moderate_size || 20 * options.count > n || inputs.ranks().size() > 1)
-    return false;
-  const auto M = inputs.get("M").to_csr();
-  return M->rows == n && M->cols == n && !is_descriptor(Layout(n), *M);
+  return !options.rightmost && 20 * options.count <= inputs.second_order_size() && may_hide_singular_mass(inputs);
 }
 
 Realization model_of(Inputs& inputs, const std::string& feedback, const ModelSettings& settings) {
