@@ -6,12 +6,11 @@ pkgconfig.generate(
   name: 'lrme',
   description: 'Large sparse matrix equations, solved in low-rank form',
   libraries: ['-L${libdir}', '-llrme'],
+  variables: ['fortran_source=${includedir}/lrme-all.f90'],
 )
 
 has_fortran = add_languages('fortran', required: get_option('fortran'), native: false)
-if has_fortran
-  subdir('fortran')
-endif
+subdir('fortran')
 
 mkoctfile = find_program('mkoctfile', required: get_option('octave'))
 if mkoctfile.found()

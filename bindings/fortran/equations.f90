@@ -104,6 +104,7 @@ contains
     call self%note(c_set_option(self%handle, to_c(name), to_c(value)))
   end subroutine
 
+  ! Under the name of a weight, such as R, it is that multiple of the identity.
   subroutine set_number(self, name, value)
     class(lrme_equation), intent(inout) :: self
     character(*), intent(in) :: name
@@ -149,7 +150,8 @@ contains
     class(lrme_equation), intent(inout) :: self
     character(*), intent(in) :: name
     real(c_double), intent(in) :: values(:)
-    character(25 * size(values) + 1) :: text
+    character(:), allocatable :: text  ! a long list of times would not fit on the stack
+    allocate (character(25 * size(values) + 1) :: text)
     write (text, '(*(es24.16e3, :, ","))') values
     call self%set(name, text)
   end subroutine

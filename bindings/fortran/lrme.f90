@@ -11,6 +11,7 @@ module lrme
   private
   public :: lrme_lyap, lrme_care, lrme_stein, lrme_dare, lrme_sylv, lrme_nare, lrme_cross
   public :: lrme_reduce, lrme_response, lrme_h2, lrme_hsv, lrme_hinf, lrme_poles, lrme_create, lrme_kind_info
+  public :: lrme_simulate
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_world, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
@@ -89,6 +90,13 @@ contains
     type(lrme_matrix), intent(in), optional :: A, B, C, E, D
     equation = lrme_create('response')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'D'], A, B, C, E, D)
+  end function
+
+  ! Its outputs at the option times, for the inputs u or the option input, from the state X0: the field y.
+  type(lrme_equation) function lrme_simulate(A, B, C, E, D, u, X0) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, D, u, X0
+    equation = lrme_create('simulate')
+    call set_matrices(equation, ['A ', 'B ', 'C ', 'E ', 'D ', 'u ', 'X0'], A, B, C, E, D, u, X0)
   end function
 
   ! Its H2 norm: the field norm.

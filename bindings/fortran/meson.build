@@ -1,16 +1,33 @@
+# In the order in which they are compiled.
+fortran_sources = files(
+  'header.f90',
+  'strings.f90',
+  'matrices.f90',
+  'models.f90',
+  'pencils.f90',
+  'solutions.f90',
+  'equations.f90',
+  'lrme.f90',
+)
+
+# A module file suits only the compiler that wrote it, so the others get the source, as one file.
+custom_target(
+  input: fortran_sources,
+  output: 'lrme-all.f90',
+  command: ['cat', '@INPUT@'],
+  capture: true,
+  install: true,
+  install_dir: get_option('includedir'),
+)
+
+if not has_fortran
+  subdir_done()
+endif
+
 # Static, because derived types show their layout: the C interface stays the only ABI.
 liblrme_fortran = static_library(
   'lrme-fortran',
-  [
-    'header.f90',
-    'strings.f90',
-    'matrices.f90',
-    'models.f90',
-    'pencils.f90',
-    'solutions.f90',
-    'equations.f90',
-    'lrme.f90',
-  ],
+  fortran_sources,
   override_options: ['fortran_std=f2018'],
   pic: true,
   install: true,

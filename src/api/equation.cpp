@@ -18,7 +18,7 @@ void add_sample_time(const lrme_equation& equation, Result& result) {
   if (!equation.options.discrete || std::ranges::count(result.outputs, "A") == 0) return;
   constexpr double unspecified = -1;  // as in MATLAB
   Matrix Ts(1, 1);
-  Ts(0, 0) = equation.sample_time != 0 ? equation.sample_time : unspecified;
+  Ts(0, 0) = equation.options.sample_time != 0 ? equation.options.sample_time : unspecified;
   result.add_output("Ts", Array(Ts));
 }
 

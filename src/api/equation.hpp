@@ -10,6 +10,5 @@ struct lrme_equation {
   lrme::Inputs inputs = {};
   lrme::Options options = {};
   lrme::Monitor monitor = {};
-  double sample_time = 0;        // of the model from lrme_set_model
   std::string option_text = {};  // what lrme_get_option has lent out
 };

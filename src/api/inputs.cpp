@@ -39,8 +39,10 @@ lrme_status set_matrix(lrme_equation* equation, const char* name, const lrme_mat
     const std::string wanted = canonical_name(not_null(name, "name"));
     if ((wanted == "n" || is_coupling_name(wanted)) && has_matrix(info, "N1"))
       return set_coupling(equation->inputs, wanted.substr(1), matrix, whole);
+    // The inputs u are not the term U.
+    const bool is_exact = std::ranges::count(info.matrices, std::string_view(name), &MatrixInfo::name) > 0;
     for (const MatrixInfo& known : info.matrices) {
-      if (canonical_name(known.name) == wanted)
+      if (is_exact ? known.name == std::string_view(name) : canonical_name(known.name) == wanted)
         return equation->inputs.set(known.name, matrix != nullptr ? &matrix->array : nullptr, whole);
     }
     std::string names;
@@ -134,7 +136,7 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
       if (sample_time) require_same_time(info, *sample_time != 0);
     } else if (sample_time.value_or(0) != 0) {
       options.set(info.name, "discrete", "true");
-    } else if (equation->sample_time != 0) {
+    } else if (equation->options.sample_time != 0) {
       options.reset(info.name, "discrete");  // which the model before had turned on
     }
     // All are read before one is set, so that a damaged file changes nothing.
@@ -154,7 +156,7 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
       equation->inputs.set(std::string(name), found != system.end() ? &found->second : nullptr, true);
     }
     equation->options = std::move(options);
-    equation->sample_time = sample_time.value_or(0);
+    equation->options.sample_time = sample_time.value_or(0);
   });
 }
 

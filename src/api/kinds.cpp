@@ -33,6 +33,8 @@ Usage usage_of(std::string_view kind) {
       {"poles", {"A", "Some poles of a model, or of its closed loop A - B K."}},
       {"hinf", {"A B C", "The H-infinity norm of a model, and the frequency of its peak."}},
       {"response", {"A B C", "The frequency response C inv(i w E - A) B + D."}},
+      {"simulate",
+       {"A B C", "The outputs of a model over time, for a step, an impulse, inputs or an initial state."}},
       {"h2", {"A B C", "The H2 norm of a model."}},
       {"hsv", {"A B C", "The Hankel singular values of a model."}},
   };

@@ -114,8 +114,8 @@ class Drawing {
   Drawing(std::ostream& out, const Chart& chart, double x0, double width)
       : out_(out),
         chart_(chart),
-        x_{chart.logarithmic_x, x0, x0 + width, chart.is_plane},
-        y_{!chart.is_plane, top + frame_height, top, chart.is_plane} {
+        x_{chart.logarithmic_x, x0, x0 + width, chart.is_linear},
+        y_{!chart.is_linear, top + frame_height, top, chart.is_linear} {
     for (const Series& series : chart.series) {
       for (const double x : series.x) x_.include(x);
       for (const double y : series.y) y_.include(y);

@@ -47,7 +47,7 @@ bool has_extension(const fs::path& path, const char* extension) {
 
 // Whether output into the folder may replace or remove the file. A reduced model has the names of any model.
 bool is_at_risk(const Request& request, const fs::path& file, const fs::path& folder) {
-  constexpr std::array results{"Z", "Y", "D", "K", "K2"};
+  constexpr std::array results{"Z", "Y", "D", "K", "K2", "filter_gain", "times", "y"};
   const bool has_output_name =
       request.command->is("reduce") || std::ranges::find(results, file.stem().string()) != results.end();
   std::error_code missing;

@@ -1,6 +1,7 @@
 #include "plots.hpp"
 
 #include <algorithm>
+#include <array>
 #include <cmath>
 #include <filesystem>
 #include <numbers>
@@ -111,7 +112,7 @@ Chart pole_map(const lrme_solution* solution) {
           .x_label = "real part",
           .y_label = "imaginary part",
           .series = {boundary, {"poles", Style::dots, red, column(solution, "poles"), y}},
-          .is_plane = true};
+          .is_linear = true};
 }
 
 Chart peak_gain(const lrme_solution* solution) {
@@ -120,6 +121,36 @@ Chart peak_gain(const lrme_solution* solution) {
                   {"peak", Style::dots, red, column(solution, "peaks"), column(solution, "peaks", 1)}};
   chart.levels = level(solution, "norm", "norm");
   return chart;
+}
+
+// A chart for each of the first responses, with as many outputs as its legend has room for.
+std::vector<Chart> time_responses(const lrme_solution* solution) {
+  constexpr std::int64_t most_charts = 4;
+  constexpr std::array colors{blue, red, "#009e73", "#cc79a7", "#e69f00", "#56b4e9"};
+  const std::string input = field(lrme_solution_text, solution, "input");
+  const std::int64_t responses = field(lrme_solution_integer, solution, "responses");
+  std::int64_t columns = 0;
+  check(lrme_solution_array(solution, "y", nullptr, &columns, nullptr));
+  const std::int64_t outputs = columns / std::max<std::int64_t>(responses, 1);
+  std::vector<Chart> charts;
+  for (std::int64_t j = 0; j < std::clamp<std::int64_t>(responses, 1, most_charts); ++j) {
+    const std::string which = std::to_string(j + 1) + " of " + std::to_string(responses);
+    Chart chart{.title = input == "given" ? "Response to the inputs"
+                         : input == "none"
+                             ? "Free response " + which
+                             : (input == "step" ? "Step in input " : "Impulse in input ") + which,
+                .x_label = "time",
+                .y_label = "output",
+                .is_linear = true};
+    const std::int64_t shown = std::min<std::int64_t>(outputs, colors.size() - (responses > 1 ? 1 : 0));
+    if (shown < outputs)
+      chart.y_label = "outputs 1 to " + std::to_string(shown) + " of " + std::to_string(outputs);
+    for (std::int64_t i = 0; i < shown; ++i)
+      chart.series.push_back({'y' + std::to_string(i + 1), Style::line, colors[i], column(solution, "times"),
+                              column(solution, "y", j * outputs + i)});
+    charts.push_back(std::move(chart));
+  }
+  return charts;
 }
 
 std::string heading(const Request& request) {
@@ -134,6 +165,7 @@ std::string heading(const Request& request) {
 std::string plot_of(const Request& request, const lrme_solution* solution) {
   const Command& command = *request.command;
   if (command.is("hsv")) return to_svg(heading(request), {all_hankel_values(solution)});
+  if (command.is("simulate")) return to_svg(heading(request), time_responses(solution));
   if (command.is("poles")) return to_svg(heading(request), {pole_map(solution)});
   if (command.is("hinf")) return to_svg(heading(request), {peak_gain(solution)});
   if (!command.is("reduce")) return to_svg(heading(request), {convergence(solution)});
@@ -144,6 +176,7 @@ std::string plot_of(const Request& request, const lrme_solution* solution) {
 const char* plot_help(const Command& command) {
   if (command.is("response")) return nullptr;
   if (command.is("reduce")) return "Draw the Hankel values, both responses and the error";
+  if (command.is("simulate")) return "Draw the outputs over time";
   if (command.is("hsv")) return "Draw the Hankel values";
   if (command.is("poles")) return "Draw the poles in the complex plane";
   return command.is("hinf") ? "Draw the gain and its peak" : "Draw the convergence";

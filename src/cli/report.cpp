@@ -97,7 +97,7 @@ void Report::print_notes() const {
   if (count("polynomial_order") > 0)
     print_line("note", "the reduced E is singular, since the model is improper");
   for (const char* start : {"D is not zero", "the disturbance", "the norm is infinite", "the model has only",
-                            "no further mode", "the option bilinear"}) {
+                            "no further mode", "the option bilinear", "the outputs also hold", "there is no N"}) {
     const std::size_t note = message_.find(start);
     if (status_ == LRME_OK && note != std::string::npos)
       print_line("note", message_.substr(note, message_.find(';', note) - note));
@@ -109,6 +109,24 @@ void Report::print_gains() const {
   std::cout << "\nfrequency       gain\n";
   for (std::size_t i = 0; i < lists_.at("gain").size(); ++i)
     print_row({lists_.at("frequencies")[i], lists_.at("gain")[i]});
+}
+
+// A long table is left to the files.
+void Report::print_outputs() const {
+  constexpr std::size_t most = 40;
+  if (!lists_.contains("y") || lists_.at("y").empty()) return;
+  const std::vector<double>& times = lists_.at("times");
+  const std::vector<double>& y = lists_.at("y");
+  const std::size_t stride = (times.size() + most - 1) / most;
+  std::cout << "\ntime            outputs\n" << std::setprecision(6);
+  for (std::size_t i = (times.size() - 1) % stride; i < times.size(); i += stride) {
+    std::cout << std::setw(summary_width) << times[i];
+    for (std::size_t k = i; k < y.size(); k += times.size())
+      std::cout << ' ' << std::setw(k + times.size() < y.size() ? summary_width : 0) << y[k];
+    std::cout << '\n';
+  }
+  if (stride > 1)
+    std::cout << "these are some of " << times.size() << " times, which --json and --out give\n";
 }
 
 // Those of a reduction are left to its plot.
@@ -176,6 +194,7 @@ void Report::print_summary() const {
   print_sources();
   print_notes();
   print_gains();
+  print_outputs();
   print_hankel_values();
   print_poles();
   std::cout.flush();

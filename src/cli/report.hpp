@@ -41,6 +41,7 @@ class Report {
   void print_sources() const;
   void print_notes() const;
   void print_gains() const;
+  void print_outputs() const;
   void print_hankel_values() const;
   void print_poles() const;
   void print_complaint() const;

@@ -52,17 +52,20 @@ SketchedIterate::SketchedIterate(const Problem& problem)
     : problem_(problem),
       x_(random_block(problem.layout(), 3, 1)),
       arguments_(residual_arguments(*problem.pencil, x_)),
-      products_(zeros(problem.layout(), arguments_.cols())) {}
+      products_(zeros(problem.layout(), arguments_.cols())),
+      XB_(zeros(problem.layout(), problem.is_filter && problem.is_discrete() ? problem.B.cols() : 0)) {}
 
 void SketchedIterate::add(const View& Z, const Vector& signs) {
   const PhaseScope phase(Phase::verify);
   add_product(products_, Z, scale_rows(inner(Z, arguments_), signs));
+  if (XB_.cols() > 0) add_product(XB_, Z, scale_rows(inner(Z, problem_.B), signs));
   largest_term_ = std::max(largest_term_, outer_norm(Z, signs));
 }
 
 void SketchedIterate::absorb(Iterate& other, double weight) {
   const auto& part = dynamic_cast<const SketchedIterate&>(other);
   lrme::add(products_, weight, part.products_);
+  if (XB_.cols() > 0) lrme::add(XB_, weight, part.XB_);
   largest_term_ = std::max(largest_term_, weight * part.largest_term_);
 }
 

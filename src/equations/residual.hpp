@@ -34,12 +34,15 @@ class SketchedIterate : public Iterate {
   void absorb(Iterate& other, double weight) override;
   // The recurrence's residual plus its drift.
   [[nodiscard]] Accuracy measure(const ResidualEquation& recurrence) const;
+  // Only a discrete filter needs it, and otherwise it has no columns.
+  [[nodiscard]] const Block& XB() const { return XB_; }
 
  private:
   const Problem& problem_;
   Block x_;
   Block arguments_;  // [A'x, E'x]
   Block products_;   // X times them
+  Block XB_;
   double largest_term_ = 0;
 };
 

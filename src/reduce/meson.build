@@ -2,6 +2,7 @@ sources += files(
   'check.cpp',
   'comparison.cpp',
   'h2.cpp',
+  'initial_states.cpp',
   'model.cpp',
   'passivity.cpp',
   'polynomial.cpp',

@@ -213,6 +213,10 @@ Reduction Reducer::truncated(const std::string& name, const std::function<Balanc
   return result;
 }
 
+bool Reducer::has_steady_pole(const Reduction& result) const {
+  return (result.unstable_order > 0 || kept_->split.modes() > 0) && may_have_steady_pole(system_);
+}
+
 void Reducer::check(Reduction& result, const ReductionSettings& reduction) {
   kept_->check.apply(result, reduction);
 }

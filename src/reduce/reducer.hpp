@@ -39,6 +39,8 @@ class Reducer {
 
   // Holds a reduction against the system's response, unless it has a checked_error already.
   void check(Reduction& result, const ReductionSettings& reduction);
+  // Whether the system of this reduction has a pole at the frequency 0, be it a hidden one.
+  [[nodiscard]] bool has_steady_pole(const Reduction& result) const;
   // What does the work for the method lanczos; otherwise null.
   StructureReducer* structure();
 

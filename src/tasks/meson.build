@@ -1,5 +1,7 @@
 sources += files(
   'bilinear.cpp',
+  'filter_gain.cpp',
+  'lifting.cpp',
   'option_table.cpp',
   'options.cpp',
   'ranks.cpp',
@@ -17,6 +19,7 @@ sources += files(
   'functions/reduce.cpp',
   'functions/response.cpp',
   'functions/robust.cpp',
+  'functions/simulate.cpp',
   'functions/symmetric.cpp',
   'functions/two_sided.cpp',
 )

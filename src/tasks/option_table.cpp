@@ -11,8 +11,10 @@ namespace lrme {
 std::span<const OptionInfo> option_table() {
   constexpr const char* equations = "lyap care stein dare sylv nare cross";
   constexpr const char* all = "lyap care stein dare sylv nare cross reduce hsv h2 hinf";  // that iterate
-  static const std::string converging = text(all, " poles");
-  constexpr const char* solving = "lyap care stein dare sylv nare cross reduce hsv h2 hinf poles response";
+  static const std::string converging = text(all, " poles simulate");
+  static const std::string with_columns = text(all, " simulate");
+  constexpr const char* solving =
+      "lyap care stein dare sylv nare cross reduce hsv h2 hinf poles response simulate";
   constexpr const char* symmetric = "lyap care stein dare";
   constexpr const char* riccati = "care dare nare";
   constexpr const char* gramians = "lyap stein reduce hsv";
@@ -45,7 +47,8 @@ std::span<const OptionInfo> option_table() {
       {"max-steps", &Options::max_steps, max_steps.c_str(), converging.c_str(),
        "The most steps. A conjugate pair of shifts is two. A delay in a discrete model raises the default.",
        "", 1},
-      {"max-rank", &Options::max_rank, "0", all, "The most columns of a factor; 0 sets no limit."},
+      {"max-rank", &Options::max_rank, "0", with_columns.c_str(),
+       "The most columns of a factor; 0 sets no limit."},
       {"transpose", &Options::transpose, "false", symmetric,
        "Solve the dual equation: A and E are transposed, and B and C' change places."},
       {"with-feedthrough", &Options::with_feedthrough, "false", "care dare",
@@ -76,7 +79,7 @@ std::span<const OptionInfo> option_table() {
        "auto banded multifrontal klu mumps iterative petsc"},
       {"petsc-options", &Options::petsc_options, "", solving,
        "PETSc options, such as -ksp_view, -log_view or -ksp_type bcgs -pc_type ilu."},
-      {"discrete", &Options::discrete, "false", "sylv cross reduce hsv h2 hinf poles response",
+      {"discrete", &Options::discrete, "false", "sylv cross reduce hsv h2 hinf poles response simulate",
        "The model is in discrete time: E x(k+1) = A x(k) + B u(k). sylv then solves A X A2 - E X E2 + F G' = "
        "0."},
       {"order", &Options::order, "0", "reduce",
@@ -117,8 +120,15 @@ std::span<const OptionInfo> option_table() {
        "The angular frequencies, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. In discrete time "
        "they are angles, up to pi. For reduce they are those of compare, and turn it on.",
        "", -infinity},
-      {"times", &Options::times, "", "dre",
-       "The times, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically. For dre they are times to go."},
+      {"times", &Options::times, "", "dre simulate",
+       "The times, such as 0,1,10; FROM:TO:COUNT spaces them logarithmically, and evenly from 0. For dre "
+       "they are times to go."},
+      {"input", &Options::input, "auto", "simulate",
+       "A unit step or impulse in each input in turn. auto takes the inputs u, or else no input with an "
+       "initial state X0, or else the step.",
+       "auto step impulse"},
+      {"interpolation", &Options::interpolation, "linear", "simulate",
+       "Whether the inputs u are linear between the times, or held from each to the next.", "linear held"},
       {"step-tol", &Options::step_tol, "1e-4", "dre",
        "With data that varies in time, the bound on the error of the time steps, relative to the solution.",
        "", 1e-12, 1},

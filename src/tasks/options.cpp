@@ -133,7 +133,8 @@ void parse(const OptionInfo& option, std::string_view value, ShiftChoice& shifts
   shifts = {"list", paired(list)};
 }
 
-// Reads a number, or FROM:TO:COUNT for numbers with equal ratios. Empty if it is neither.
+// Reads a number, or FROM:TO:COUNT for numbers with equal ratios, or times from 0 with equal differences.
+// Empty if it is neither.
 std::vector<double> to_numbers(const OptionInfo& option, std::string_view piece) {
   constexpr double most_numbers = 1e6;
   std::vector<double> parts;
@@ -144,13 +145,15 @@ std::vector<double> to_numbers(const OptionInfo& option, std::string_view piece)
     parts.push_back(*number);
   }
   if (parts.size() == 1) return parts;
-  if (parts.size() != 3 || parts[0] <= 0 || parts[1] <= 0) return {};
+  if (parts.size() != 3) return {};
+  const bool is_even = parts[0] == 0 && option.name == std::string_view("times");
+  if ((parts[0] <= 0 && !is_even) || parts[1] <= 0) return {};
   const double count = parts[2];
   if (count < 2 || count > most_numbers || count != std::floor(count)) return {};
   std::vector<double> numbers(static_cast<std::size_t>(count));
   for (std::size_t i = 0; i < numbers.size(); ++i) {
     const double t = static_cast<double>(i) / (count - 1);
-    numbers[i] = std::pow(parts[0], 1 - t) * std::pow(parts[1], t);
+    numbers[i] = is_even ? t * parts[1] : std::pow(parts[0], 1 - t) * std::pow(parts[1], t);
   }
   return numbers;
 }

@@ -84,6 +84,10 @@ struct Options {
   bool compare = false;
 
   Index eigenpairs = 0;
+  std::string input;
+  std::string interpolation;
+  double sample_time = 0;  // of the model from lrme_set_model
+
   Index count = 0;
   Complex target;
   bool rightmost = false;

@@ -23,17 +23,25 @@ std::string gramian_options(const Options& options) {
 }
 
 struct KeptReducer {
-  KeptReducer(Inputs& inputs, const Options& given)
+  KeptReducer(Inputs& inputs, const Options& given, Monitor first)
       : options(gramian_options(given)),
+        monitor(std::move(first)),
         system(system_of(inputs, model_settings(given, time_of(given)))),
-        reducer(system,
-                solve_settings(given, system.time, [this](Index steps, double residual, Index columns) {
-                  return monitor && monitor(steps, residual, columns);
-                })) {}
+        settings(solve_settings(given, system.time,
+                                [this](Index steps, double residual, Index columns) {
+                                  return monitor && monitor(steps, residual, columns);
+                                })),
+        initial(inputs.has("X0")
+                    ? append_initial_states(system, inputs.tall("X0", system.model.model_layout()), settings,
+                                            gramian_limits(given))
+                    : InitialStates{}),
+        reducer(system, settings) {}
 
   std::string options;
   Monitor monitor;  // of the running solve
   System system;
+  SolveSettings settings;
+  InitialStates initial;
   Reducer reducer;
   bool is_usable = false;  // its last solve has ended, and not by a failure or a request to stop
   bool has_served_modal = false;
@@ -43,17 +51,23 @@ struct KeptReducer {
 
 Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monitor,
                     const std::function<Result(Reducer&)>& task) {
+  return with_reducer(inputs, options, monitor,
+                      [&](Reducer& reducer, const InitialStates&) { return task(reducer); });
+}
+
+Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monitor,
+                    const std::function<Result(Reducer&, const InitialStates&)>& task) {
   auto kept = std::static_pointer_cast<KeptReducer>(std::exchange(inputs.derived(), nullptr));
   const bool can_stay = inputs.ranks().size() == 1 && (inputs.has("A") || inputs.is_second_order()) &&
                         options.ksp_callback.function == nullptr;
   if (kept && !(can_stay && kept->is_usable && kept->options == gramian_options(options))) kept.reset();
-  if (!kept) kept = std::make_shared<KeptReducer>(inputs, options);
+  if (!kept) kept = std::make_shared<KeptReducer>(inputs, options, monitor);
   // It is put back first, since the monitor may change a matrix.
   if (can_stay) inputs.derived() = kept;
   kept->monitor = monitor;
   kept->is_usable = false;
   try {
-    Result result = task(kept->reducer);
+    Result result = task(kept->reducer, kept->initial);
     kept->is_usable = result.status != LRME_INTERRUPTED;
     if (options.technique == "modal") kept->has_served_modal = true;
     return result;

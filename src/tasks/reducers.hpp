@@ -3,6 +3,7 @@
 
 #include <functional>
 
+#include "reduce/initial_states.hpp"
 #include "reduce/reducer.hpp"
 #include "tasks/task.hpp"
 
@@ -13,6 +14,10 @@ namespace lrme {
 // collective.
 Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monitor,
                     const std::function<Result(Reducer&)>& task);
+
+// The same for a task that takes the matrix X0, for which the reducer's system has further inputs.
+Result with_reducer(Inputs& inputs, const Options& options, const Monitor& monitor,
+                    const std::function<Result(Reducer&, const InitialStates&)>& task);
 
 // Whether the kept one has these options, and has made a modal truncation.
 bool has_modal_reducer(Inputs& inputs, const Options& options);

@@ -137,6 +137,16 @@ std::vector<MatrixInfo> reduction_matrices() {
       {"Q", "With lqg, the symmetric output weight, p x p; the identity if it is missing.", true});
   matrices.push_back(
       {"R", "With lqg, the symmetric input weight, m x m; the identity if it is missing.", true});
+  matrices.push_back(
+      {"X0", "Initial states, n x q, whose free responses the reduced model should also follow.", true});
+  return matrices;
+}
+
+std::vector<MatrixInfo> simulation_matrices() {
+  std::vector<MatrixInfo> matrices = system_matrices();
+  matrices.push_back({"u", "The inputs, with a row for each time and a column for each column of B.", true});
+  matrices.push_back(
+      {"X0", "The initial state, n x 1, or several for free responses; zero if it is missing.", true});
   return matrices;
 }
 
@@ -156,6 +166,7 @@ std::span<const TaskInfo> task_table() {
       {"poles", 0, pole_matrices(), solve_poles},
       {"hinf", lyap | stein | structure, system_matrices(), solve_hinf},
       {"response", 0, system_matrices(), solve_response},
+      {"simulate", 0, simulation_matrices(), solve_simulate},
       {"h2", lyap | stein | structure, system_matrices(), solve_h2},
       {"hsv", lyap | stein | structure, system_matrices(), solve_hsv},
   };

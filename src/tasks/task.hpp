@@ -36,6 +36,7 @@ Result solve_task(const TaskInfo& task, Inputs& inputs, const Options& options, 
 
 TaskFunction solve_lyap, solve_care, solve_stein, solve_dare;
 TaskFunction solve_poles, solve_hinf;
+TaskFunction solve_simulate;
 TaskFunction solve_sylv, solve_nare, solve_cross;
 TaskFunction solve_reduce, solve_response, solve_h2, solve_hsv;
 

@@ -298,6 +298,28 @@ contains
     call solution%destroy()
   end subroutine
 
+  ! x' = -x + u from x = 2 with u = t; and with two such inputs, whose weight is a number.
+  subroutine a_model_is_simulated_and_a_weight_is_a_number
+    real(dp), parameter :: one(1, 1) = 1, two(1, 2) = 1, t(3) = [0.0_dp, 0.5_dp, 2.0_dp]
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    real(dp), pointer, contiguous :: y(:, :)
+    integer :: stat
+    equation = lrme_simulate(lrme_dense(-one), lrme_dense(one), lrme_dense(one), &
+                             u=lrme_dense(reshape(t, [3, 1])), X0=lrme_dense(2 * one))
+    call equation%set('times', t)
+    call equation%solve(solution)
+    call solution%get('y', y, stat)
+    call check(stat == LRME_OK .and. norm2(y(:, 1) - (t - 1 + 3 * exp(-t))) < 1e-12, 'the response to a ramp')
+    call equation%destroy()
+    equation = lrme_care(lrme_dense(-one), lrme_dense(two), lrme_dense(one))
+    call equation%set('R', 0.25_dp)
+    call equation%solve(solution)
+    call check(solution%ok() .and. norm2(solution%K - 1) < 1e-12, 'a number is a multiple of the identity')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
   ! H(s) = 1 / (s + 1) + 1 / (s + 2), with a state that no input reaches.
   subroutine a_model_is_reduced_and_its_response_taken
     real(dp), parameter :: A(3, 3) = reshape([-1, 0, 0, 0, -2, 0, 1, 1, -3], [3, 3])
@@ -403,6 +425,7 @@ program fortran
   call models_and_solutions_pass_through_files
   call procedures_stand_for_the_matrices
   call a_built_model_and_a_reset_option
+  call a_model_is_simulated_and_a_weight_is_a_number
   call a_model_is_reduced_and_its_response_taken
   call a_solution_is_an_operator
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'

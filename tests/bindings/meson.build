@@ -29,7 +29,7 @@ endforeach
 foreach name : ['state_weights', 'techniques', 'unstable_reduction']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite']
+foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite', 'simulate', 'states_and_gains']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
 test('bilinear', interpret, args: ['python', pytest, files('test_bilinear.py')], kwargs: client)
@@ -51,5 +51,6 @@ endif
 if has_fortran
   fortran = {'dependencies': lrme_fortran_dep, 'override_options': ['fortran_std=f2018']}
   test('fortran', executable('fortran', 'fortran.f90', kwargs: fortran), kwargs: client)
+  test('lqg.f90', executable('lqg_f90', examples / 'lqg.f90', kwargs: fortran), kwargs: client)
   test('care.f90', executable('care_f90', examples / 'care.f90', kwargs: fortran), kwargs: client)
 endif

@@ -195,3 +195,10 @@
 %! same(s.X' * B, X' * B);
 %! fail('diag(s.X)', 'square');
 %! fail('eigs(s.X, 1)', 'not symmetric');
+
+%!test  % a simulation, whose inputs u are not the term U
+%! t = (0:0.1:3)';
+%! u = [0 * t, t];
+%! s = lrme.simulate(A, B, C, 'E', E, 'D', D, 'times', t, 'u', u, 'x0', S(:, 1));
+%! F = expm(3 * [full(E \ A), E \ B(:, 2), zeros(n, 1); zeros(2, n + 1), [1; 0]]);
+%! same(s.y(end, :)', C * F(1:n, :) * [S(:, 1); 0; 1] + 3 * D(:, 2));

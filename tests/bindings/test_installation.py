@@ -41,6 +41,15 @@ def test_an_example_builds_with_pkg_config_alone(root, tmp_path, compiler, sourc
     assert "0.414214" in run(tmp_path / "care", LD_LIBRARY_PATH=str(libdir))
 
 
+@pytest.mark.skipif(not shutil.which("gfortran"), reason="there is no gfortran")
+def test_the_fortran_module_builds_from_its_installed_source(root, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    libdir = next(root.rglob("lrme.pc")).parents[1]
+    source = run("pkg-config", "--variable=fortran_source", "lrme", PKG_CONFIG_LIBDIR=f"{libdir}/pkgconfig")
+    run("gfortran", "-std=f2018", f"{root}{source.strip()}", EXAMPLES / "care.f90", f"-L{libdir}", "-llrme")
+    assert "0.414214" in run("./a.out", LD_LIBRARY_PATH=str(libdir))
+
+
 @pytest.mark.skipif(not shutil.which("cmake"), reason="there is no cmake")
 def test_the_c_example_builds_with_find_package(root, tmp_path):
     run("cmake", "-S", EXAMPLES, "-B", tmp_path, f"-Dlrme_DIR={next(root.rglob('lrme-config.cmake')).parent}")

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.sparse
 from numpy.testing import assert_allclose
 
 
@@ -50,3 +51,43 @@ def test_both_discrete_gramians_agree_with_scipy(plant, solvers, trans):
     X = scipy.linalg.solve_discrete_lyapunov(np.linalg.solve(E.toarray(), A.toarray()), F @ F.T)
     L = model.gramian("o_lr" if trans else "c_lr").to_numpy()
     assert_allclose(L @ L.T, X, atol=1e-9 * np.abs(X).max())
+
+
+def test_a_term_of_low_rank_stays_in_factors(plant, solvers, monkeypatch):
+    import lrme.pymor
+    from pymor.models.iosys import LTIModel
+    from pymor.operators.constructions import LowRankOperator
+
+    model = LTIModel.from_matrices(plant.A, plant.B, plant.C, E=plant.E, matrix_equation_solvers=solvers)
+    left, right, core = plant.B, plant.C[:2].T, np.array([[90.0, 20], [-5, 70]])
+    term = LowRankOperator(
+        model.A.range.from_numpy(left), core, model.A.source.from_numpy(right), inverted=True
+    )
+    closed = model.with_(A=model.A - 2 * term)
+    given = {}
+    monkeypatch.setattr(lrme.pymor, "Equation", lambda kind, **k: given.update(k) or lrme.Equation(kind, **k))
+    L = closed.gramian("o_lr").to_numpy()
+    assert (given["A"].nnz, given["U"].shape) == (plant.A.nnz, (60, 2))
+    plant.A = scipy.sparse.csr_matrix(plant.A - 2 * left @ np.linalg.solve(core, right.T))
+    X = plant.gramian(transpose=True)
+    assert_allclose(L @ L.T, X, atol=1e-9 * np.abs(X).max())
+    assert lrme.h2_norm(closed) == pytest.approx(np.sqrt(np.trace(plant.B.T @ X @ plant.B)))
+
+
+@pytest.mark.parametrize("has_mass", [False, True])
+def test_the_four_gramians_of_a_second_order_model(plant, solvers, has_mass):
+    from pymor.models.iosys import SecondOrderModel
+    from pymor.operators.constructions import IdentityOperator
+
+    M, K = plant.E if has_mass else scipy.sparse.eye(60, format="csr"), -plant.A
+    model = SecondOrderModel.from_matrices(M, M + K, K, plant.B, plant.C, matrix_equation_solvers=solvers)
+    if not has_mass:
+        model = model.with_(M=IdentityOperator(model.M.source))
+    identity = scipy.sparse.eye(60)
+    plant.A = scipy.sparse.bmat([[None, identity], [-K, -M - K]])
+    plant.E = scipy.sparse.block_diag([identity, M])
+    plant.B, plant.C = np.vstack([0 * plant.B, plant.B]), np.hstack([plant.C, 0 * plant.C])
+    for name in ("pc", "vc", "po", "vo"):
+        half = slice(0, 60) if name[0] == "p" else slice(60, 120)
+        L, X = model.gramian(f"{name}_lr").to_numpy(), plant.gramian(transpose=name[1] == "o")[half, half]
+        assert_allclose(L @ L.T, X, atol=1e-9 * np.abs(X).max())

@@ -1,4 +1,4 @@
-"""The subcommands hsv, poles and hinf, and what the summary says of a reduced model."""
+"""The subcommands hsv, poles, hinf and simulate, and what the summary says of a reduced model."""
 
 import numpy as np
 import pytest
@@ -6,7 +6,7 @@ import scipy.io
 from numpy.testing import assert_allclose
 from residual import load
 from test_command import lrme, report
-from test_plots import RED, curves, texts
+from test_plots import BLUE, RED, curves, texts
 
 OSCILLATOR = {"A": [[0, 1], [-1, -0.2]], "B": [[0.0], [1]], "C": [[1.0, 0]]}
 
@@ -71,3 +71,18 @@ def test_the_summary_names_unstable_modes_and_a_singular_e():
     assert "keeps the modes" in done.stderr
     assert "unstable order" not in lrme("reduce", "plant.mat", "--order", "2").stdout
     assert "E is singular" in lrme("reduce", "improper.mat", "--error", "1e-6").stdout
+
+
+def test_a_step_and_given_inputs_are_listed_written_and_drawn():
+    t, w = np.linspace(0, 20, 101), np.sqrt(0.99)
+    step = 1 - np.exp(-0.1 * t) * (np.cos(w * t) + 0.1 / w * np.sin(w * t))
+    facts = report("simulate", "spring.mat", "--times", "0:20:101", "--out", "y.mat", "--plot", "y.svg")
+    assert_allclose([facts["times"], facts["y"], load("y.mat")["y"][:, 0]], [t, step, step], atol=1e-13)
+    x, y = curves("y.svg", BLUE)[0].T
+    assert_allclose([np.corrcoef(x, t)[0, 1], np.corrcoef(y, step)[0, 1]], [1, -1], atol=1e-5)
+    assert {"Step in input 1 of 1", "time"} <= set(texts("y.svg"))
+    scipy.io.savemat("given.mat", {"u": np.full((101, 1), 3.0), "x0": [[1.0], [0]]})
+    given = ["--times", "0:20:101", "--u", "given.mat", "--X0", "given.mat"]
+    assert_allclose(report("simulate", "plant.mat", *given)["y"], 1 + 2 * step)
+    last = lrme("simulate", "plant.mat", *given).stdout.splitlines()[-2]
+    assert_allclose(np.array(last.split(), float), [20, 1 + 2 * step[-1]], rtol=1e-5)

@@ -403,3 +403,32 @@ def test_bilinear_terms_are_dealt_like_a_or_given_whole(dealt, plant, method):
     given = dealt.deal(tall=["N1"], N1=N1, **plant)
     solution = lrme.lyap(**given, N2=lrme.Whole(N2), bilinear=True, transpose=True, method=method)
     assert np.linalg.norm(dealt.X(solution) - X) < 1e-8 * np.linalg.norm(X)
+
+
+@pytest.mark.parametrize(("method", "route"), [("dense", {}), ("krylov", {"max_steps": 500})])
+def test_simulate(dealt, plant, method, route):
+    (F, G), x0, t = standard(plant["A"], plant["E"], plant["B"]), plant["C"].T, [0.1, 0.25, 2]
+    given = dealt.deal(tall=["X0"], **plant, X0=x0)
+    solution = lrme.simulate(**given, times=t, input="impulse", **route)
+    assert solution.method == method
+    assert_close(solution.y, np.vstack([plant["C"] @ scipy.linalg.expm(F * s) @ (G + x0) for s in t]))
+    steps = lrme.simulate(**given, times=[3], discrete=True)
+    assert_close(steps.y, plant["C"] @ F @ F @ F @ x0)
+
+
+def test_initial_states_are_reduced_and_lifted(dealt, plant):
+    (F, G), x0 = standard(plant["A"], plant["E"], plant["B"]), plant["C"].T
+    small = lrme.reduce(**dealt.deal(tall=["X0"], **plant, X0=x0), error=1e-8, match_dc=True, bases=True)
+    assert_close(
+        small.C @ scipy.linalg.expm(small.A) @ small.X0, plant["C"] @ scipy.linalg.expm(F) @ x0, 1e-6
+    )
+    steady = dealt.rows(small.N - small.TR @ np.linalg.solve(small.A, small.B))
+    assert_close(steady, -np.linalg.solve(F, G))
+
+
+def test_the_filter_gain(dealt, plant):
+    model, C = plant | {"A": plant["A"] / 14}, plant["C"]
+    F, G = standard(model["A"], model["E"], model["B"])
+    P = scipy.linalg.solve_discrete_are(F.T, C.T, G @ G.T, np.eye(1))
+    solution = lrme.dare(**dealt.deal(**model), transpose=True, feedback_only=True, method="radi")
+    assert_close(dealt.rows(solution.filter_gain), P @ C.T / (1 + C @ P @ C.T))

@@ -150,3 +150,13 @@ The `count` poles nearest to `target`, or the rightmost; with `B` and `K`, those
 has their real and imaginary parts in two columns, so `poles * [1, im]` is complex.
 """
 poles(A = nothing; keywords...) = solve_once(:poles, system(A); keywords...)
+
+"""
+    simulate(A, B, C; E, D, times, u, x0, input, interpolation, monitor, options...)
+    simulate(model; keywords...)
+
+The outputs `y` at the `times`, with a row for each time: for the inputs `u`, which have one too, from the initial
+state `x0`, or for `input = :step` or `:impulse` in each input in turn. Several responses stand side by side.
+"""
+simulate(A = nothing, B = nothing, C = nothing; keywords...) =
+    solve_once(:simulate, system(A); B = B, C = C, keywords...)

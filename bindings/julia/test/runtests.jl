@@ -195,6 +195,12 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         @test occursin("norm: 5.025", sprint(show, MIME"text/plain"(), peak))
     end
 
+    @testset "a model is simulated" begin
+        t = 0:0.5:2
+        @test vec(LRME.simulate(-1, 1, 1; times = t).y) ≈ 1 .- exp.(-t)
+        @test vec(LRME.simulate(-1, 1, 1; times = t, u = t, x0 = [2]).y) ≈ t .- 1 .+ 3exp.(-t)
+    end
+
     include("native.jl")
 
     @testset "bilinear terms go by name or as a list" begin

@@ -4,7 +4,7 @@
 keywords; `options()` lists them.
 """
 
-from ._analysis import hinf, hsv, poles
+from ._analysis import hinf, hsv, poles, simulate
 from ._design import Design, dlqe, dlqr, lqe, lqr
 from ._equation import Equation, Option, kinds, options
 from ._errors import (
@@ -67,6 +67,7 @@ __all__ = [
     "read_model",
     "reduce",
     "response",
+    "simulate",
     "stein",
     "sylv",
     "version",

@@ -1,4 +1,4 @@
-"""The Hankel values, the poles and the peak gain of a model."""
+"""The Hankel values, the poles, the peak gain and the time responses of a model."""
 
 from __future__ import annotations
 
@@ -43,3 +43,25 @@ def poles(A: System = None, E: Matrix | None = None, **keywords: Any) -> Solutio
     stiffness, the feedback is `Kf`. A model in place of A gives the matrices that are not passed.
     """
     return _solve("poles", A, E=E, **keywords)
+
+
+def simulate(
+    A: System = None,
+    B: Matrix | None = None,
+    C: Matrix | None = None,
+    E: Matrix | None = None,
+    D: Matrix | None = None,
+    *,
+    x0: Matrix | None = None,
+    **keywords: Any,
+) -> Solution:
+    """The outputs `y` at the keyword `times`, with a row for each time. The model is given as for `reduce`.
+
+    u: the inputs, with a row for each time. They are linear between the times, or `interpolation="held"`.
+    x0, or X0: the initial state. Without inputs it may have several columns, for a free response each.
+    input: "step" or "impulse", in each input in turn. With neither `u` nor `x0` it is the step.
+
+    Several responses stand side by side, so `y.reshape(len(times), responses, -1)` parts them.
+    """
+    initial = {} if x0 is None else {"X0": x0}
+    return _solve("simulate", A, B=B, C=C, E=E, D=D, **initial, **keywords)

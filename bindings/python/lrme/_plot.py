@@ -107,13 +107,25 @@ def peak_gain(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
     _over_frequency(solution, axes, "Frequency response")
 
 
+def outputs(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
+    """Each output of each response over time."""
+    count = solution.y.shape[1] // solution.responses
+    for column, y in enumerate(solution.y.T):
+        response, output = divmod(column, count)
+        label = f"y{output + 1}" + (f", response {response + 1}" if solution.responses > 1 else "")
+        axes.plot(solution.times, y, **({"label": label} | style))
+    axes.set(xlabel="time", ylabel="output")
+    axes.grid(visible=True, alpha=0.3)
+    axes.legend()
+
+
 def draw(solution: Solution, axes: Any, style: dict[str, Any]) -> Any:
     """The picture that suits the solution's fields."""
     from matplotlib import pyplot
 
     if "B" in solution.fields:
         return reduction(solution, axes, style)
-    pictures = {"hsv": all_hankel_values, "poles": pole_map, "peaks": peak_gain}
+    pictures = {"hsv": all_hankel_values, "poles": pole_map, "peaks": peak_gain, "y": outputs}
     axes = axes or pyplot.subplots()[1]
     next((pictures[name] for name in pictures if name in solution.fields), convergence)(solution, axes, style)
     return axes

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import sys
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any, Protocol, TypeAlias
 
 import numpy as np
@@ -38,11 +38,34 @@ def _state_space(system: Any, dt: float | bool | None) -> Model:
     return Model(A=system.A, B=system.B, C=system.C, D=system.D, Ts=UNSPECIFIED if dt is True else dt)
 
 
+def _pymor_terms(operator: Any, factor: float = 1) -> Iterator[tuple[float, Any]]:
+    """The operators that are summed, with their coefficients."""
+    if _is_instance(operator, "pymor.operators.constructions", "LincombOperator"):
+        for coefficient, term in zip(operator.evaluate_coefficients(None), operator.operators, strict=True):
+            yield from _pymor_terms(term, factor * coefficient)
+    else:
+        yield factor, operator
+
+
+def pymor_system_matrix(operator: Any) -> dict[str, Any]:
+    """A, U and V of a sum, in which a term of low rank stays in factors."""
+    to_matrix = sys.modules["pymor.algorithms.to_matrix"].to_matrix
+    A, left, right = scipy.sparse.csr_matrix((operator.range.dim, operator.source.dim)), [], []
+    for factor, term in _pymor_terms(operator):
+        if _is_instance(term, "pymor.operators.constructions", "LowRankOperator"):
+            core = np.linalg.inv(term.core) if term.inverted else term.core
+            left.append(factor * term.left.to_numpy() @ core)
+            right.append(term.right.to_numpy())
+        else:
+            A = A + factor * to_matrix(term, format="csr")
+    return {"A": A} | ({"U": np.hstack(left), "V": np.hstack(right)} if left else {})
+
+
 def _from_pymor(system: Any) -> Model:
     if system.parametric:
         raise TypeError("the pyMOR model has parameters; pass the matrices of its to_matrices(mu=...)")
     to_matrix = sys.modules["pymor.algorithms.to_matrix"].to_matrix
-    names = {name: name for name in "ABCDE"}
+    names = {name: name for name in "BCDE"}
     if _is_instance(system, "pymor.models.iosys", "SecondOrderModel"):
         # lrme's second-order form has neither a feedthrough nor discrete time. pyMOR calls the damping E.
         if system.sampling_time or scipy.sparse.coo_array(to_matrix(system.D)).count_nonzero():
@@ -50,6 +73,8 @@ def _from_pymor(system: Any) -> Model:
         else:
             names = {"M": "M", "D": "E", "K": "K", "B": "B", "Cp": "Cp", "Cv": "Cv"}
     matrices = {ours: to_matrix(getattr(system, theirs), format="csr") for ours, theirs in names.items()}
+    if "K" not in matrices:
+        matrices |= pymor_system_matrix(system.A)
     return Model(**matrices, Ts=system.sampling_time)
 
 

@@ -5,23 +5,42 @@
 
 from typing import Any
 
+import numpy as np
 from pymor.algorithms.to_matrix import to_matrix
+from pymor.operators.block import BlockDiagonalOperator, SecondOrderModelOperator
+from pymor.operators.constructions import IdentityOperator
 from pymor.solvers.matrix_equations.default import MatrixEquationSolvers
 from pymor.solvers.matrix_equations.interface import LyapunovSolverLR, RiccatiSolverLR
 
 from ._equation import Equation
 from ._errors import NoSolutionError
+from ._systems import pymor_system_matrix
+
+
+def _pencil(A: Any, E: Any) -> dict[str, Any]:
+    """The matrices of a pencil. That of a `SecondOrderModel` is given by M, D and K, with the same states."""
+    if isinstance(A, SecondOrderModelOperator) and (A.alpha, A.beta) == (0, 1):
+        blocks = E.blocks.diagonal() if isinstance(E, BlockDiagonalOperator) else [E]
+        if E is None or isinstance(blocks[0], IdentityOperator):
+            M = blocks[1] if len(blocks) == 2 else IdentityOperator(A.A.source)
+            return {"M": to_matrix(M), "D": -to_matrix(A.A), "K": -to_matrix(A.B)}
+    return pymor_system_matrix(A) | {"E": None if E is None else to_matrix(E)}
 
 
 def _factor(kind: str, equation: Any, **keywords: Any) -> Any:
     """Solves with the pencil of pyMOR's equation, and returns L with X = L L' as a vector array."""
-    E = None if equation.E is None else to_matrix(equation.E)
-    solution = Equation(kind, A=to_matrix(equation.A), E=E, **keywords).solve()
-    if solution.L is None:
+    solution = Equation(kind, **_pencil(equation.A, equation.E), **keywords).solve()
+    L = solution.L
+    if L is None and solution.Z is not None:
+        # A semidefinite X may have negative columns that are only its error.
+        positive, sizes = solution.D.diagonal() > 0, np.sum(solution.Z**2, axis=0)
+        if sizes[~positive].sum() <= max(solution.error_estimate, solution.tol) * sizes.sum():
+            L = solution.Z[:, positive]
+    if L is None:
         error = NoSolutionError("pyMOR needs X = L L', and this solution has no such factor")
         error.status, error.solution = "no_solution", solution
         raise error
-    return equation.A.source.from_numpy(solution.L.copy(order="F"))  # pyMOR writes to its arrays
+    return equation.A.source.from_numpy(L.copy(order="F"))  # pyMOR writes to its arrays
 
 
 class LyapunovSolver(LyapunovSolverLR):  # type: ignore[misc]

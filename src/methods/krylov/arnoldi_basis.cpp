@@ -30,15 +30,15 @@ Directions directions_of(const View& x, double least) {
 
 // Gram-Schmidt again only after cancellation: Daniel, Gragg, Kaufman and Stewart, "Reorthogonalization and
 // stable algorithms for updating the Gram-Schmidt QR factorization" (1976). A pulse needs one pass.
-ArnoldiBasis::Split ArnoldiBasis::split(const View& x) const {
+ArnoldiBasis::Split ArnoldiBasis::split(const Basis& V, const View& x) {
   constexpr int most_passes = 3;
   constexpr double kept_length = 0.75;
-  Split parts{Matrix(dimension(), x.cols), copy(x), Matrix::identity(x.cols)};
+  Split parts{Matrix(V.cols(), x.cols), copy(x), Matrix::identity(x.cols)};
   double length = norm(x);
   for (int pass = 0; pass < most_passes && parts.Q.cols() > 0; ++pass, length = 1) {
-    if (dimension() > 0) {
-      const Matrix inside = inner(V_, parts.Q);
-      add_product(parts.Q, V_, -inside);
+    if (V.cols() > 0) {
+      const Matrix inside = inner(V, parts.Q);
+      add_product(parts.Q, V, -inside);
       parts.inside += inside * parts.outside;
     }
     Directions left = directions_of(parts.Q, blurred_length * length);

@@ -21,7 +21,8 @@ class ArnoldiBasis {
   ArnoldiBasis(const Layout& layout, Operator T) : T_(std::move(T)), V_(layout), U_(layout, 0) {}
 
   // What is outside only by rounding is left out.
-  [[nodiscard]] Split split(const View& x) const;
+  [[nodiscard]] static Split split(const Basis& V, const View& x);
+  [[nodiscard]] Split split(const View& x) const { return split(V_, x); }
   // Appends orthonormal columns v that are orthogonal to V, and returns the split of T v.
   Split extend(const View& v);
 

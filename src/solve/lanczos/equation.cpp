@@ -112,7 +112,7 @@ class EquationDriver : public LanczosDriver {
 
     const double tol = settings().limits.tol;
     std::optional<Solution> modal = solve_in_modes(small, space().modes(), tol);
-    const auto [run, X, K] =
+    const auto [run, X, K, XB] =
         modal ? std::move(*modal) : solve_problem(small, projected_settings(settings()).refining(tol));
     return {run, gather(X.value().Z), X.value().signs, gather(K)};
   }

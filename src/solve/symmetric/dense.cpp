@@ -135,7 +135,7 @@ Solution finish_densely(const Problem& problem, const SolveSettings& settings, F
     accuracy.error = (accuracy.scaled_residual <= tol ? accuracy.scaled_residual : 0) + epsilon +
                      relative_change(problem, change, frobenius_norm(correction), accuracy.solution_norm, K,
                                      problem.weight(XB));
-    return Solution{run, std::move(X), std::move(K)};
+    return Solution{run, std::move(X), std::move(K), copy(XB)};
   };
   Solution whole = measured(std::move(found));
 

@@ -24,7 +24,7 @@ class SymmetricDriver : public Driver {
   Solution solution() && {
     if (state_.initial_feedback().cols > 0 && !method().has(ability::initial_feedback)) open_with_newton();
     Run run = solve(settings().limits.tol);
-    if (state_.sketch()) return {std::move(run), std::nullopt, std::move(K_)};
+    if (state_.sketch()) return {std::move(run), std::nullopt, std::move(K_), copy(state_.sketch()->XB())};
     if (settings().compress == Compression::always && run.stop == Stop::reached &&
         run.accuracy.residual <= settings().limits.tol && state_.factor().rank() > 0)
       cut_to_narrowest(problem_, state_.factor(), K_, run.accuracy, settings().limits.tol);

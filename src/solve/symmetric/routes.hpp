@@ -12,6 +12,7 @@ struct Solution {
   Run run;
   std::optional<Factor> X = {};  // missing for feedback-only
   Block K = {};
+  Block XB = {};  // of a discrete filter, where X is missing
 };
 
 // By the routes of its plan.

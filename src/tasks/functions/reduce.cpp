@@ -8,6 +8,7 @@
 #include "reduce/techniques/table.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "tasks/lifting.hpp"
 #include "tasks/reducers.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/bilinear.hpp"
@@ -34,7 +35,19 @@ const TechniqueInfo& technique_of(const Options& options) {
   return technique;
 }
 
+// Refuses what has no meaning for further inputs, or needs them to be forces.
+void check_initial_states(const Options& options) {
+  require(has_word("balanced modal irka", options.technique),
+          "the initial states X0 do not go with the technique ", options.technique);
+  require(has_word("auto first-order", options.variant),
+          "the initial states X0 need the variant first-order");
+  require(!options.bilinear, "the initial states X0 do not go with the option bilinear");
+  require(!options.lqg, "the initial states X0 do not go with the option lqg");
+  require(options.method != "lanczos", "the initial states X0 do not go with the method lanczos");
+}
+
 std::string variant_of(const Inputs& inputs, const System& system, const Options& options) {
+  if (inputs.has("X0")) return "first-order";
   if (options.variant == "first-order" || (inputs.is_second_order() && system.time == Time::continuous &&
                                            !system.model.is_descriptor && has_second_order_form(system)))
     return options.variant;
@@ -99,16 +112,9 @@ void add_comparison(Result& result, const System& system, const Reduction& reduc
     result.add("response_bound", *reduction.error_bound);
 }
 
-// With the model's own rows.
-Array lifted(const Realization& model, const View& T) {
-  Basis Z(model.pencil->layout());
-  if (T.cols > 0) Z.append(T);
-  return model.lift(std::move(Z)).release();
-}
-
 // The states of the polynomial part come last.
 void add_first_order(Result& result, const Reduction& reduction, const System& system,
-                     const Options& options) {
+                     const std::optional<ReducedStates>& initial) {
   const auto& [A, B, C, D, TL, TR, spread] = reduction.model;
   const PolynomialModel polynomial = polynomial_model(system.polynomial, D.rows(), D.cols());
   result.add("polynomial_order", polynomial.order());
@@ -117,9 +123,9 @@ void add_first_order(Result& result, const Reduction& reduction, const System& s
   result.add_output("C", Array(hcat(C, polynomial.C)));
   result.add_output("D", Array(D));
   result.add_output("E", Array(block_diagonal(Matrix::identity(A.rows()), polynomial.E)));
-  if (!options.bases) return;
-  result.add_rows("TL", lifted(transposed(system.model), TL));
-  result.add_rows("TR", lifted(system.model, TR));
+  if (!initial) return;
+  result.add_output("X0", Array(vcat(initial->X0, Matrix(polynomial.order(), initial->X0.cols()))));
+  if (initial->bound) result.add("initial_bound", *initial->bound);
 }
 
 // The outputs keep the names under which they were given.
@@ -141,12 +147,15 @@ void add_second_order(Result& result, const SecondOrderModel& model, const Input
 
 Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monitor) {
   const TechniqueInfo& technique = technique_of(options);
+  if (inputs.has("X0")) check_initial_states(options);
   ReductionSettings settings = reduction_settings(options);
   require(options.lqg || !(inputs.has("Q") || inputs.has("R")), "the weights Q and R need the option lqg");
   require(!options.lqg || !settings.limits.any(),
           "the option lqg does not go with band, horizon or frequency");
-  return with_reducer(inputs, options, monitor, [&](Reducer& reducer) {
-    const System& system = reducer.system();
+  return with_reducer(inputs, options, monitor, [&](Reducer& reducer, const InitialStates& states) {
+    const std::optional<System> plain =
+        states.count > 0 ? std::optional(without_initial_states(reducer.system(), states)) : std::nullopt;
+    const System& system = plain ? *plain : reducer.system();
     settings.variant = variant_of(inputs, system, options);
     if (inputs.has("Q")) settings.Q = inputs.weight("Q", system.C.cols(), "a row for each row of C");
     if (inputs.has("R")) settings.R = inputs.weight("R", system.B.cols(), "a row for each column of B");
@@ -158,6 +167,8 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
       reduction = reducer.structure() != nullptr ? reducer.structure()->reduce(technique, settings) : technique.reduce(reducer, settings);
       reducer.check(reduction, settings);
     }
+    const std::optional<ReducedStates> initial =
+        plain ? std::optional(remove_initial_states(reduction, states)) : std::nullopt;
     if (!system.polynomial.empty())
       reduction.remarks.push_back(text("it keeps the polynomial part of degree ", system.polynomial.size(),
                                        " in further states, so its E is singular"));
@@ -170,7 +181,10 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
     if (reduction.second_order) {
       add_second_order(result, *reduction.second_order, inputs, options);
     } else {
-      add_first_order(result, reduction, system, options);
+      add_first_order(result, reduction, system, initial);
+      if (options.bases)
+        add_bases(result, reduction, system, inputs, options.match_dc || options.technique == "modal",
+                  reducer);
     }
     for (const auto& [name, Nk] : N) result.add_output(name, Array(Nk));
     result.add_output("hsv", as_column(reduction.hsv));

@@ -4,6 +4,7 @@
 #include <algorithm>
 
 #include "lowrank/products.hpp"
+#include "tasks/filter_gain.hpp"
 #include "tasks/functions/full_weight.hpp"
 #include "tasks/functions/robust.hpp"
 #include "tasks/settings.hpp"
@@ -12,8 +13,9 @@
 namespace lrme {
 
 Result symmetric_result(const Problem& problem, Solution solution, const Options& options) {
-  auto& [run, X, K] = solution;
+  auto& [run, X, K, XB] = solution;
   Result result = result_of(run, options.tol, problem.pencil->linear_solver(), X ? X->rank() : 0);
+  add_filter_gain(result, problem, solution);
   if (X) {
     X->Z = problem.model.lift(std::move(X->Z));
     result.add_factor("", std::move(*X));

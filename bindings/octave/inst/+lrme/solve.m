@@ -110,7 +110,10 @@ function [matrices, options, monitor] = named_arguments(pairs, matrix_names)
   for k = 1:2:numel(pairs)
     name = strrep(char(pairs{k}), '-', '_');
     value = pairs{k + 1};
-    is_matrix = strcmpi(name, matrix_names);
+    is_matrix = strcmp(name, matrix_names);  % the inputs u are not the term U
+    if ~any(is_matrix)
+      is_matrix = strcmpi(name, matrix_names);
+    end
     if isnumeric(value) && isequal(size(value), [0 0])
       continue
     elseif strcmp(name, 'N') && iscell(value)

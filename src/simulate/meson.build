@@ -1,0 +1,8 @@
+sources += files(
+  'direct.cpp',
+  'flow.cpp',
+  'krylov.cpp',
+  'signal.cpp',
+  'simulation.cpp',
+  'space.cpp',
+)
