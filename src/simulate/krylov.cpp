@@ -55,8 +55,18 @@ Sampled sampled(const ProjectedMotion& motion, const Matrix& CV, const Signal& s
     if ((last - i) % stride == 0)
       found.states.set_block(0, checkpoints - 1 - (last - i) / stride, motion.T * z + motion.N * u);
   });
-  largest = is_finite(found.states) ? std::max(largest, std::ranges::max(column_norms(found.states))) : infinity;
+  largest =
+      is_finite(found.states) ? std::max(largest, std::ranges::max(column_norms(found.states))) : infinity;
   return found;
+}
+
+// An error that no longer falls may stay above its target, where rounding is a likely cause.
+bool is_final(double error, double target, double rounding, bool is_level) {
+  // Tuned: how far the estimate of rounding may be too low, and what it may miss altogether.
+  constexpr double margin = 30;
+  constexpr double unseen = 1e-7;
+  const double level = std::max(margin * rounding, std::min(budget::derived_slack * target, unseen));
+  return std::isfinite(rounding) && error <= std::max({target, rounding, is_level ? level : 0});
 }
 
 // One response, to a single input or to none.
@@ -71,8 +81,10 @@ class WindowedResponse {
     Trajectory whole = window(signal_, state, whole_columns, false);
     if (whole.stop == Stop::column_limit) {
       Trajectory pieces = in_windows(copy(start), end);
-      if (pieces.stop == Stop::reached) whole = std::move(pieces);
-      else whole.stop = pieces.stop;
+      if (pieces.stop == Stop::reached)
+        whole = std::move(pieces);
+      else
+        whole.stop = pieces.stop;
     }
     whole.y.set_block(0, 0, inner(system_.C, start));
     whole.steps = steps_;
@@ -163,15 +175,38 @@ class WindowedResponse {
   }
 
   [[nodiscard]] Stop reason_to_stop(Index columns, Index limit, double error) const {
-    if (settings_.monitor && settings_.monitor(steps_, std::min(error, 1.0), columns)) return Stop::interrupted;
+    if (settings_.monitor && settings_.monitor(steps_, std::min(error, 1.0), columns))
+      return Stop::interrupted;
     if (steps_ >= most_steps()) return Stop::step_limit;
     return columns >= limit ? Stop::column_limit : Stop::reached;
   }
 
+  // From the nearer of the last two approximations, since a spurious pole may have spoilt one.
+  double estimate(Sampled& found, const std::deque<Sampled>& earlier, bool needs_state) const {
+    if (earlier.empty()) return infinity;
+    const auto distance = [&](const Sampled& other) { return measure(found, other, needs_state); };
+    return distance(*std::ranges::min_element(earlier, {}, distance));
+  }
+
+  // Steps until the space has grown by a fifth, and says whether it is invariant.
+  bool widen(ResponseSpace& space, Index limit, double error, Stop& stop) {
+    constexpr Index least_columns = 8;
+    const Basis& V = space.basis();
+    const Index goal = std::max(least_columns, V.cols() + V.cols() / 5 + least_columns / 2);
+    bool is_invariant = false;
+    while (V.cols() < goal && stop == Stop::reached && !is_invariant) {
+      is_invariant = !space.expand();
+      ++steps_;
+      ++last_steps_;
+      stop = reason_to_stop(V.cols(), limit, error);
+    }
+    dimension_ = std::max(dimension_, V.cols());
+    return is_invariant;
+  }
+
   // The best approximation. If it has reached its goal, `state` moves on to the end.
   Trajectory window(const Signal& part, Block& state, Index useful_columns, bool needs_state) {
-    constexpr Index first_columns = 8;
-    constexpr Index most_idle = 3;  // tuned: projections in a row that bring no progress
+    constexpr Index most_idle = 3;  // tuned: projections in a row that do not halve the error
     const double duration = part.times.back() - part.times.front();
     const double share = duration / (signal_.times.back() - signal_.times.front());
     const double target = std::max(share * settings_.limits.tol, budget::rounding_level);
@@ -184,42 +219,28 @@ class WindowedResponse {
     std::deque<Sampled> earlier;
     Stop stop = Stop::reached;
     last_steps_ = 0;
-    for (Index idle = 0, goal = first_columns; stop == Stop::reached; goal = V.cols() + 4 + V.cols() / 5) {
-      bool is_invariant = false;
-      while (V.cols() < goal && stop == Stop::reached && !is_invariant) {
-        is_invariant = !space.expand();
-        ++steps_, ++last_steps_;
-        stop = reason_to_stop(V.cols(), columns_within(useful_columns), least);
-      }
-      dimension_ = std::max(dimension_, V.cols());
+    for (Index idle = 0; stop == Stop::reached;) {
+      const bool is_invariant = widen(space, columns_within(useful_columns), least, stop);
       std::optional<ProjectedMotion> motion = space.project(duration);
-      // All poles of an invariant space are the model's, as a second projection confirms.
-      if (is_invariant) motion = space.project(duration);
-      if (!motion && is_invariant) stop = Stop::stalled;
+      if (is_invariant) {
+        motion = space.project(duration);  // which finds all its poles again, and so keeps them
+        stop = std::max(stop, Stop::stalled);
+      }
       if (!motion) continue;
       const Matrix CV = inner(system_.C, V);
       Sampled found = sampled(*motion, CV, part);
       if (is_invariant) require_bounded_state(found.trajectory.largest_state, part.times.back());
-
-      // A spurious pole may have spoilt the last approximation.
-      double error = infinity;
-      const Sampled* nearest = is_invariant ? &found : nullptr;
-      for (const Sampled& other : earlier) {
-        const double distance = is_invariant ? infinity : measure(found, other, needs_state);
-        if (distance < error) error = distance, nearest = &other;
-      }
-      if (nearest != nullptr) error = measure(found, *nearest, needs_state);
+      const double error = estimate(found, is_invariant ? std::deque{found} : earlier, needs_state);
       idle = error < least / 2 ? 0 : idle + 1;
-      if (error < least) least = error, best = found;
+      if (error < least) best = found;
+      least = std::min(least, error);
 
       // Rounding is measured only where it may be what is left.
-      if (least <= target || (least < budget::useful_error && (idle > 0 || stop != Stop::reached))) {
+      if (least <= target || (error < budget::useful_error && (idle > 0 || stop != Stop::reached))) {
         Sampled blurred = found;
         const double rounding = measure(blurred, sampled(space.perturbed(*motion), CV, part), needs_state);
-        const bool is_level = idle >= most_idle || stop == Stop::column_limit;
-        if (std::isfinite(rounding) && error < budget::useful_error &&
-            (least <= std::max(target, rounding) ||
-             (is_level && least <= budget::derived_slack * std::max(target, rounding / 30)))) {
+        if (stop != Stop::interrupted &&
+            is_final(least, target, rounding, idle >= most_idle || stop == Stop::column_limit)) {
           std::ranges::transform(best.trajectory.errors, blurred.trajectory.errors,
                                  best.trajectory.errors.begin(), std::plus());
           if (needs_state) best.trajectory.restart_error = best.state_error + blurred.state_error;
@@ -228,11 +249,11 @@ class WindowedResponse {
           return best.trajectory;
         }
       }
-      if (is_invariant) stop = Stop::stalled;
       earlier.push_front(std::move(found));
       if (earlier.size() > 2) earlier.pop_back();
     }
-    if (best.state_error > rough_state && std::isfinite(least)) best.trajectory.restart_error = best.state_error;
+    if (best.state_error > rough_state && std::isfinite(least))
+      best.trajectory.restart_error = best.state_error;
     best.trajectory.stop = stop;
     return best.trajectory;
   }

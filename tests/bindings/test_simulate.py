@@ -260,3 +260,15 @@ def test_the_space_station_agrees_with_lsim():
     expected = scipy.signal.lsim((*(dense(model[name]) for name in "ABC"), np.zeros((3, 3))), u, t)[1]
     assert_outputs(lrme.simulate(model, times=t, u=u), expected, "dense")
     assert_outputs(lrme.simulate(model, times=t, u=u, max_steps=999), expected, "krylov")
+
+
+def test_a_mass_matrix_that_is_singular_without_a_row_of_zeros():
+    """Pairs of unknowns share one mass, so the model is a chain of half the size beside a massless one."""
+    model, step = chain(1001, 1e-6)
+    turn = scipy.sparse.kron([[0.6, 0.8], [-0.8, 0.6]], scipy.sparse.eye(1001))
+    M, D, K = (
+        turn.T @ scipy.sparse.block_diag([model[name], (name != "M") * model[name]]) @ turn for name in "MDK"
+    )
+    B, C = turn.T @ np.vstack([model["B"], model["B"]]), np.hstack([model["Cp"], 0 * model["Cp"]]) @ turn
+    t = np.linspace(0, 0.02, 30)
+    assert_outputs(lrme.simulate(M=M, D=D, K=K, B=B, C=C, times=t), step(t), "krylov")

@@ -4,6 +4,7 @@
 
 #include "runtime/error.hpp"
 #include "simulate/simulation.hpp"
+#include "tasks/mass.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
 
@@ -56,7 +57,11 @@ Result solve_simulate(Inputs& inputs, const Options& options, const Monitor& mon
   const Experiment::Input input = input_of(inputs, options);
   const bool is_given = input == Experiment::Input::given;
   Signal signal{times_of(options, !is_given), {}, options.interpolation == "held"};
-  const System system = system_of(inputs, model_settings(options, time_of(options)));
+  ModelSettings settings = model_settings(options, time_of(options));
+  // Only an impulse and a recurrence solve with E.
+  settings.keeps_singular_e =
+      input != Experiment::Input::impulse && !options.discrete && may_hide_singular_mass(inputs);
+  const System system = system_of(inputs, settings);
   if (is_given) signal.values = given_inputs(inputs, signal.count(), system.B.cols());
   Block initial = inputs.has("X0") ? system.model.states_of(inputs.tall("X0", system.model.model_layout()))
                                    : zeros(system.pencil().layout(), 1);
