@@ -2,14 +2,14 @@
 
 #include <algorithm>
 
+#include "equations/state_weight.hpp"
 #include "reduce/balancing/bilinear.hpp"
 #include "reduce/polynomial.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
 #include "solve/bilinear/bilinear.hpp"
-#include "tasks/settings.hpp"
 #include "tasks/functions/symmetric.hpp"
-#include "equations/state_weight.hpp"
+#include "tasks/settings.hpp"
 
 namespace lrme {
 
@@ -39,6 +39,7 @@ void note_unused_couplings(Result& result, const TaskInfo& task, const Inputs& i
 }
 
 Result solve_bilinear_gramian(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
+  require(!options.allow_unstable, "the option allow-unstable does not go with bilinear");
   const Problem linear = gramian_problem(inputs, model_settings(options, time));
   const Layout rows = inputs.model_layout();
   const Block none(rows, 0);

@@ -96,6 +96,11 @@ def test_the_refusal_names_the_option(kind, method):
         getattr(lrme, kind)(A, random(A.shape[0], 1), E, method=method)
 
 
+def test_a_bilinear_equation_is_refused():
+    with pytest.raises(lrme.Error, match="allow-unstable"):
+        lrme.lyap([[-1.0]], [[1.0]], N1=[[0.5]], bilinear=True, allow_unstable=True)
+
+
 def test_a_limited_gramian_is_refused():
     with pytest.raises(lrme.InvalidInputError, match="allow-unstable does not go with band"):
         lrme.lyap([[1.0]], [[1.0]], allow_unstable=True, horizon=1)
