@@ -93,6 +93,21 @@ def test_the_filter_for_noise_on_every_state(discrete):
     solution = solve(dual["A"], C=dual["B"], E=dual["E"], Q=plant.cost(), transpose=True, **GAIN)
     assert solution.method == "newton-sweeps"
     assert distance(solution.K / plant.right, plant.feedback(plant.W, np.eye(2))) < 1e-7
+    if discrete:
+        assert (
+            distance(
+                dual["A"] @ solution.filter_gain / plant.right[:, None], solution.K.T / plant.right[:, None]
+            )
+            < 1e-9
+        )
+
+
+def test_a_warm_start_keeps_the_factorizations():
+    plant = Plant(decades=0)
+    equation = lrme.Equation("care", **plant.given(), Q=1, warm_start=True, **GAIN)
+    first, second = equation.solve(), equation.set(R=1.1).solve()
+    assert second.method == "newton-sweeps" and second.factorizations < first.factorizations
+    assert distance(second.K, plant.feedback(np.eye(N), 1.1 * np.eye(2))) < 1e-8
 
 
 @pytest.mark.parametrize("size", [1, 1e4, 1e8])

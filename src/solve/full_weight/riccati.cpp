@@ -153,7 +153,7 @@ class SweptNewton {
         break;
       }
     }
-    return {std::move(run_), std::nullopt, std::move(K_)};
+    return {std::move(run_), std::nullopt, std::move(K_), std::move(XB_)};
   }
 
  private:
@@ -183,6 +183,7 @@ class SweptNewton {
   }
 
   void discard_evidence() {
+    XB_ = Block();
     run_.accuracy = {1, 1};
     run_.closed_loop = ClosedLoop::unverified;
   }
@@ -209,6 +210,7 @@ class SweptNewton {
     if (!book(cost.run) || cost.run.stop != Stop::reached) return false;
     const Block K0 = std::exchange(K_, problem_.feedback(cost.XB));
     const Block K1 = copy(K_);
+    if (problem_.is_filter && problem_.is_discrete()) XB_ = copy(cost.XB);
     const Matrix H = problem_.weight(cost.XB);
     const Problem correction = correction_problem(problem_, difference(K1, K0), K1, H);
     const std::optional<Run> exact = without_correction(correction, cost.run.accuracy.solution_norm);
@@ -260,6 +262,7 @@ class SweptNewton {
     try {
       Solution solution = solve_problem(correction, part(settings_.limits.tol / 2));
       K_ = std::move(solution.K);
+      if (XB_.cols() > 0) add(XB_, 1, solution.X ? solution.X->times(problem_.B) : std::move(solution.XB));
       return std::move(solution.run);
     } catch (const Error& error) {
       const bool is_refusal = error.status() == LRME_NO_SOLUTION || error.status() == LRME_DIVERGED;
@@ -276,6 +279,7 @@ class SweptNewton {
   const SolveSettings& settings_;
   Run run_{.method = "newton-sweeps", .closed_loop = ClosedLoop::unverified};
   Block K_;
+  Block XB_;  // of a discrete filter
   bool is_from_guess_ = false;
 };
 
