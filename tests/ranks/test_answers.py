@@ -420,7 +420,7 @@ def test_initial_states_are_reduced_and_lifted(dealt, plant):
     (F, G), x0 = standard(plant["A"], plant["E"], plant["B"]), plant["C"].T
     small = lrme.reduce(**dealt.deal(tall=["X0"], **plant, X0=x0), error=1e-8, match_dc=True, bases=True)
     assert_close(
-        small.C @ scipy.linalg.expm(small.A) @ small.X0, plant["C"] @ scipy.linalg.expm(F) @ x0, 1e-6
+        small.C @ scipy.linalg.expm(small.A.copy()) @ small.X0, plant["C"] @ scipy.linalg.expm(F) @ x0, 1e-6
     )
     steady = dealt.rows(small.N - small.TR @ np.linalg.solve(small.A, small.B))
     assert_close(steady, -np.linalg.solve(F, G))

@@ -63,5 +63,5 @@ def simulate(
 
     Several responses stand side by side, so `y.reshape(len(times), responses, -1)` parts them.
     """
-    initial = {} if x0 is None else {"X0": x0}
+    initial: dict[str, Any] = {} if x0 is None else {"X0": x0}
     return _solve("simulate", A, B=B, C=C, E=E, D=D, **initial, **keywords)
