@@ -1,7 +1,11 @@
 """lrme as pyMOR's solver."""
 
+import os
+from pathlib import Path
+
 import numpy as np
 import pytest
+import scipy.io
 import scipy.linalg
 import scipy.sparse
 from numpy.testing import assert_allclose
@@ -91,3 +95,21 @@ def test_the_four_gramians_of_a_second_order_model(plant, solvers, has_mass):
         half = slice(0, 60) if name[0] == "p" else slice(60, 120)
         L, X = model.gramian(f"{name}_lr").to_numpy(), plant.gramian(transpose=name[1] == "o")[half, half]
         assert_allclose(L @ L.T, X, atol=1e-9 * np.abs(X).max())
+
+
+def test_a_stiff_beam_has_a_factor_although_rounding_leaves_negative_columns(solvers):
+    from pymor.models.iosys import SecondOrderModel
+
+    path = Path(os.environ.get("LRME_DATA", "../shared/data")) / "LF10.mat"
+    if not path.exists():
+        pytest.skip("there is no LF10.mat")
+    M, D, K, B, C = (
+        scipy.sparse.csr_matrix(scipy.io.loadmat(path)[name]).toarray() * 1.0 for name in "MDKBC"
+    )
+    model = SecondOrderModel.from_matrices(M, D, K, B, C, matrix_equation_solvers=solvers)
+    F = np.vstack([np.eye(18, 36, 18), -np.linalg.solve(M, np.hstack([K, D]))])
+    F, (units, _) = scipy.linalg.matrix_balance(F, permute=False, separate=True)
+    G = np.hstack([C, 0 * C]) * units
+    X = (scipy.linalg.solve_continuous_lyapunov(F.T, -G.T @ G) / np.outer(units, units))[:18, :18]
+    L = model.gramian("po_lr").to_numpy()
+    assert_allclose(L @ L.T, X, atol=1e-7 * np.abs(X).max())

@@ -32,9 +32,10 @@ def _factor(kind: str, equation: Any, **keywords: Any) -> Any:
     solution = Equation(kind, **_pencil(equation.A, equation.E), **keywords).solve()
     L = solution.L
     if L is None and solution.Z is not None:
-        # A semidefinite X may have negative columns that are only its error.
+        # A semidefinite X may have negative columns that are only its error, or the rounding of large rows.
         positive, sizes = solution.D.diagonal() > 0, np.sum(solution.Z**2, axis=0)
-        if sizes[~positive].sum() <= max(solution.error_estimate, solution.tol) * sizes.sum():
+        negligible = max(solution.error_estimate, solution.tol, np.sqrt(np.finfo(float).eps))
+        if sizes[~positive].sum() <= negligible * sizes.sum():
             L = solution.Z[:, positive]
     if L is None:
         error = NoSolutionError("pyMOR needs X = L L', and this solution has no such factor")
