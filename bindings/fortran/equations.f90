@@ -8,7 +8,7 @@ module lrme_equations
   use lrme_strings
   implicit none
   private
-  public :: lrme_equation, lrme_monitor, lrme_create
+  public :: lrme_equation, lrme_monitor, lrme_model_at, lrme_create
 
   ! Is called after each step, and stops the solve by returning true.
   abstract interface
@@ -16,6 +16,13 @@ module lrme_equations
       import
       integer, intent(in) :: steps, columns
       real(c_double), intent(in) :: residual
+    end function
+
+    ! Sets the matrices of a differential equation that vary, with model%set. A result other than 0 ends the solve.
+    integer function lrme_model_at(time, model)
+      import
+      real(c_double), intent(in) :: time
+      type(lrme_model), intent(inout) :: model
     end function
   end interface
 
@@ -38,6 +45,7 @@ module lrme_equations
 
   type :: watch
     procedure(lrme_monitor), pointer, nopass :: monitor => null()
+    procedure(lrme_model_at), pointer, nopass :: varying => null()
   end type
 
 contains
@@ -220,9 +228,19 @@ contains
     if (watching%monitor(int(steps), residual, int(columns))) on_step = 1
   end function
 
+  integer(c_int) function at_time(time, handle, context) bind(c, name='')
+    real(c_double), value :: time
+    type(c_ptr), value :: handle, context
+    type(watch), pointer :: watching
+    type(lrme_model) :: model
+    call c_f_pointer(context, watching)
+    model%handle = handle
+    at_time = watching%varying(time, model)
+  end function
+
   ! Solves the equation, and frees what `solution` held. The options stay set, as if by `set`.
   subroutine solve(self, solution, tol, method, shifts, max_steps, max_rank, threads, transpose, &
-                   feedback_only, monitor)
+                   feedback_only, monitor, varying)
     class(lrme_equation), intent(inout) :: self
     type(lrme_solution), intent(inout) :: solution
     real(c_double), intent(in), optional :: tol
@@ -230,6 +248,7 @@ contains
     integer, intent(in), optional :: max_steps, max_rank, threads
     logical, intent(in), optional :: transpose, feedback_only
     procedure(lrme_monitor), optional :: monitor
+    procedure(lrme_model_at), optional :: varying
     type(watch), target :: watching
     type(c_ptr) :: handle
     if (.not. c_associated(self%handle)) &
@@ -244,6 +263,9 @@ contains
     if (present(feedback_only)) call self%set('feedback_only', feedback_only)
     if (present(monitor)) watching%monitor => monitor
     call self%note(c_set_monitor(self%handle, c_funloc(on_step), c_loc(watching)))
+    if (present(varying)) watching%varying => varying
+    call self%note(c_set_time_callback(self%handle, merge(c_funloc(at_time), c_null_funptr, present(varying)), &
+                                       c_loc(watching)))
     if (self%status == LRME_OK) self%message = ''
     self%status = c_agree(self%communicator, self%status, to_c(self%message))
     if (self%status /= LRME_OK) self%message = lrme_last_message()

@@ -15,6 +15,7 @@ module lrme
   public :: lrme_equation, lrme_monitor, lrme_pencil, lrme_solution, lrme_model, lrme_example_name
   public :: lrme_matrix, lrme_csr, lrme_csc, lrme_triplets, lrme_dense, lrme_read_matrix
   public :: lrme_initialize, lrme_world, lrme_version, lrme_status_name, lrme_last_message, lrme_option_info
+  public :: lrme_dre, lrme_model_at
   public :: lrme_succeeded, lrme_operator
   public :: LRME_OK, LRME_CONVERGED, LRME_ROUNDING_LIMITED, LRME_NOT_CONVERGED, LRME_INTERRUPTED
   public :: LRME_UNSTABLE, LRME_NOT_STABILIZABLE, LRME_SINGULAR, LRME_NO_SOLUTION, LRME_DIVERGED
@@ -54,6 +55,13 @@ contains
   type(lrme_equation) function lrme_dare(A, B, C, E, Q, R, S) result(equation)
     type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
     equation = lrme_create('dare')
+    call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
+  end function
+
+  ! E' (dX/dt) E = A' X E + E' X A - K' R K + C' Q C, at the times of the option times.
+  type(lrme_equation) function lrme_dre(A, B, C, E, Q, R, S) result(equation)
+    type(lrme_matrix), intent(in), optional :: A, B, C, E, Q, R, S
+    equation = lrme_create('dre')
     call set_matrices(equation, ['A', 'B', 'C', 'E', 'Q', 'R', 'S'], A, B, C, E, Q, R, S)
   end function
 

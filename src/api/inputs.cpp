@@ -189,7 +189,13 @@ lrme_status lrme_set_time_callback(lrme_equation* equation, lrme_model_at callba
     const std::string_view kind = not_null(equation, "equation")->info->name;
     require(callback == nullptr || kind == "dre", "only dre takes data that varies in time, and ", kind,
             " does not");
-    equation->options.time_callback = {callback, context};
+    const TimeCallback matrices_at = [=](double time) {
+      lrme_model model{Catalog(NamedArrays{})};
+      if (const int code = callback(time, &model, context); code != 0)
+        fail(LRME_CALLBACK_FAILED, "the callback for the model has failed with the code ", code);
+      return model.catalog.load_all();
+    };
+    equation->options.time_callback = callback != nullptr ? matrices_at : nullptr;
   });
 }
 

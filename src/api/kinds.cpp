@@ -25,6 +25,7 @@ Usage usage_of(std::string_view kind) {
        {"A B C",
         "The discrete Riccati equation A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + C'Q C = "
         "0."}},
+      {"dre", {"A B C", "The differential Riccati equation E'(dX/dt) E = A'X E + E'X A - K'R K + C'Q C."}},
       {"sylv", {"A A2 F G", "The Sylvester equation A X E2 + E X A2 + F G' = 0."}},
       {"nare",
        {"A A2 F G P Q", "The nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0."}},

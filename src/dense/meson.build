@@ -15,6 +15,7 @@ sources += files(
   'equations/nonsymmetric_riccati.cpp',
   'equations/riccati.cpp',
   'equations/riccati_doubling.cpp',
+  'equations/stretch.cpp',
   'equations/subspace.cpp',
   'equations/sylvester.cpp',
   'equations/triangular.cpp',

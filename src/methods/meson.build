@@ -17,6 +17,7 @@ sources += files(
   'krylov/extended_krylov.cpp',
   'krylov/galerkin.cpp',
   'krylov/hamiltonian_pairs.cpp',
+  'krylov/interval_space.cpp',
   'krylov/invariant.cpp',
   'krylov/limited_krylov.cpp',
   'krylov/poles.cpp',

@@ -107,6 +107,13 @@ Verdict judge_derived(const Run& run, double tol, LinearSolver solver) {
   return verdict_of(status_of(run, tol, budget::derived_slack * tol, is_finished), run, tol, solver);
 }
 
+Verdict judge_time_steps(const Run& run, double tol, double reached) {
+  const std::string error = text("the estimated error of the time steps is ", run.accuracy.error);
+  if (run.stop == Stop::reached) return {LRME_CONVERGED, text(error, ", within step-tol ", tol)};
+  return {run.stop == Stop::interrupted ? LRME_INTERRUPTED : LRME_NOT_CONVERGED,
+          text(reached < infinity ? text("the steps have reached only the time ", reached) : error, ", and ", reason_for(run, false))};
+}
+
 Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, LinearSolver solver) {
   Verdict verdict = judge_derived(run, tol, solver);
   if (truncation.settled_to && run.stop == Stop::reached &&

@@ -11,6 +11,7 @@ sources += files(
   'table.cpp',
   'task.cpp',
   'trial.cpp',
+  'functions/dre.cpp',
   'functions/full_weight.cpp',
   'functions/h2.cpp',
   'functions/hinf.cpp',

@@ -9,14 +9,15 @@
 namespace lrme {
 
 std::span<const OptionInfo> option_table() {
-  constexpr const char* equations = "lyap care stein dare sylv nare cross";
+  constexpr const char* equations = "lyap care stein dare dre sylv nare cross";
   constexpr const char* all = "lyap care stein dare sylv nare cross reduce hsv h2 hinf";  // that iterate
-  static const std::string converging = text(all, " poles simulate");
-  static const std::string with_columns = text(all, " simulate");
+  static const std::string stepping = text(all, " dre");  // with shifts of its own choice
+  static const std::string converging = text(stepping, " poles simulate");
+  static const std::string with_columns = text(stepping, " simulate");
   constexpr const char* solving =
-      "lyap care stein dare sylv nare cross reduce hsv h2 hinf poles response simulate";
-  constexpr const char* symmetric = "lyap care stein dare";
-  constexpr const char* riccati = "care dare nare";
+      "lyap care stein dare dre sylv nare cross reduce hsv h2 hinf poles response simulate";
+  constexpr const char* symmetric = "lyap care stein dare dre";
+  constexpr const char* riccati = "care dare dre nare";
   constexpr const char* gramians = "lyap stein reduce hsv";
   static const std::string methods = method_names(~Equations{0});
   static const std::string strategies = strategy_names();
@@ -27,14 +28,14 @@ std::span<const OptionInfo> option_table() {
   static const std::array table = std::to_array<OptionInfo>({
       {"tol", &Options::tol, "1e-10", converging.c_str(),
        "The bound on the residual, relative to the constant term, in the 2-norm.", "", 1e-300, 1},
-      {"method", &Options::method, "auto", all,
+      {"method", &Options::method, "auto", stepping.c_str(),
        "The method. auto takes a dense one where low rank does not pay, and another where the first stalls.",
        methods.c_str()},
       {"shifts", &Options::shifts, "auto", all,
        "How shifts are chosen, or a list such as -1,-2+3i,-2-3i, which is used in turn. In discrete time "
        "they lie inside the unit circle.",
        strategies.c_str()},
-      {"reuse-shifts", &Options::reuse_shifts, "true", all,
+      {"reuse-shifts", &Options::reuse_shifts, "true", stepping.c_str(),
        "Use each factorisation for as many steps as pays. Off, a strategy follows its paper."},
       {"shift-window", &Options::shift_window, "0", all,
        "On how many of the last steps a strategy projects; 0 leaves it to the strategy."},
@@ -51,7 +52,7 @@ std::span<const OptionInfo> option_table() {
        "The most columns of a factor; 0 sets no limit."},
       {"transpose", &Options::transpose, "false", symmetric,
        "Solve the dual equation: A and E are transposed, and B and C' change places."},
-      {"with-feedthrough", &Options::with_feedthrough, "false", "care dare",
+      {"with-feedthrough", &Options::with_feedthrough, "false", "care dare dre",
        "Weigh the output y = C x + D u with Q, and not C x alone. With transpose, the process noise also "
        "reaches the output through D."},
       {"allow-unstable", &Options::allow_unstable, "false", "lyap stein",

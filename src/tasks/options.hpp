@@ -2,16 +2,18 @@
 // to the command line, to the bindings and to the manual.
 #pragma once
 
+#include <functional>
 #include <optional>
 #include <span>
 #include <string>
 #include <string_view>
+#include <utility>
 #include <variant>
 #include <vector>
 
-#include "lrme.h"
 #include "runtime/session.hpp"
 #include "runtime/types.hpp"
+#include "sparse/array.hpp"
 
 namespace lrme {
 
@@ -21,11 +23,8 @@ struct ShiftChoice {
   std::vector<Complex> list;
 };
 
-// A host's function that sets the matrices that vary in time.
-struct TimeCallback {
-  lrme_model_at function = nullptr;
-  void* context = nullptr;
-};
+// The matrices that vary, at a time.
+using TimeCallback = std::function<std::vector<std::pair<std::string, Array>>(double time)>;
 
 struct Options {
   // All defaults.

@@ -70,6 +70,18 @@ std::vector<MatrixInfo> care_matrices() {
   return matrices;
 }
 
+std::vector<MatrixInfo> differential_matrices() {
+  return with_pencil({
+      {"B", "The input matrix, n x m. Without it the equation is a Lyapunov equation."},
+      {"C", "The output matrix, p x n. It may be missing where Z0 is given."},
+      {"Q", "The symmetric output weight, p x p; the identity if it is missing.", true},
+      {"R", "The symmetric input weight, m x m; the identity if it is missing.", true},
+      {"S", "The cross weight, n x m; zero if it is missing.", true},
+      {"Z0", "The factor of the value Z0 D0 Z0' at the time 0, n x k; zero if it is missing.", true},
+      {"D0", "Its symmetric middle factor, k x k; the identity if it is missing.", true},
+  });
+}
+
 std::vector<MatrixInfo> two_sided_matrices(std::initializer_list<MatrixInfo> others) {
   std::vector<MatrixInfo> matrices{
       {"A", "The system matrix on the left, n x n."},
@@ -159,6 +171,7 @@ std::span<const TaskInfo> task_table() {
       {"care", care | structure, care_matrices(), solve_care},
       {"stein", stein, with_bilinear_terms(gramian_matrices()), solve_stein},
       {"dare", dare, riccati_matrices(), solve_dare},
+      {"dre", limited, differential_matrices(), solve_dre},
       {"sylv", sylv, two_sided_matrices({}), solve_sylv},
       {"nare", nare, nare_matrices(), solve_nare},
       {"cross", cross, cross_matrices(), solve_cross},

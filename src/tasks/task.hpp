@@ -35,6 +35,7 @@ const TaskInfo& task_info(std::string_view name);
 Result solve_task(const TaskInfo& task, Inputs& inputs, const Options& options, const Monitor& monitor);
 
 TaskFunction solve_lyap, solve_care, solve_stein, solve_dare;
+TaskFunction solve_dre;
 TaskFunction solve_poles, solve_hinf;
 TaskFunction solve_simulate;
 TaskFunction solve_sylv, solve_nare, solve_cross;

@@ -3,6 +3,7 @@
 A time is that of the solve with its set-up (and, for lrme, its verification), without files.
 The bound is the run's flops at this machine's dgemm rate plus its bytes at its bandwidth.
 SciPy computes the residuals; for a reduction it samples the error, and the columns are the order.
+For dre it measures the error of K, and a peer counts if its error is no smaller than lrme's.
 For IRKA it measures the interpolation at the mirrored poles, and for hinf the gain at the peak and on a grid.
 For the field rows it checks Kalman's identity.
 pyMOR comes from PyPI. M-M.E.S.S. runs in Octave where LRME_MMESS
@@ -22,6 +23,7 @@ from typing import Any
 
 import numpy as np
 import present
+import scipy.io
 import whole_field
 from measure import Problem, Run
 from peers import HERE, Peers
@@ -81,6 +83,10 @@ def load_model(row: Row, size: int | None, folder: Path) -> Matrices | None:
     if row.equation == "field":
         return whole_field.reacting_square(size or row.size, -row.shift)
     path = Path(os.environ.get("LRME_DATA", ""), row.model)
+    if row.times:
+        matrices = {file.suffix[1:]: scipy.io.mmread(file) for file in path.glob("*.[AEBC]")}
+        dense = {name: matrices[name].toarray() for name in "BC" if name in matrices}
+        return matrices | dense | {"times": np.array(row.times, float)} if matrices else None
     if path.suffix != ".mat":
         path = folder / "example.mat"
         subprocess.run(

@@ -11,6 +11,7 @@ from typing import Any
 
 import scipy.io
 import whole_field
+from differential import feedback_error
 from residual import Matrices, load, relative_residual
 from sampling import interpolation_error, peak_error, sampled_error
 from states import second_order
@@ -53,6 +54,8 @@ class Problem:
         command = [*lrme, *task, self.model_file, "--tol", str(self.tolerance), *flags]
         command += ["--order", str(self.order)] if task[0] == "reduce" else []
         command += ["--gamma", "1"] if "B1" in self.model else []
+        if self.equation == "dre":
+            command += ["--feedback-only", "--times", ",".join(map(str, self.model["times"]))]
         output = self._execute(run, [*command, "--out", self.result_file, "--json"], None)
         if output is not None:
             run.report = json.loads(output)
@@ -104,6 +107,9 @@ class Problem:
             run.residual = whole_field.kalman_defect(self.model, result["K"])
             run.outcome = "solved" if run.residual <= 100 * self.tolerance else "inaccurate"
             return
+        if self.equation == "dre":
+            self._check_feedbacks(run, result)
+            return
         if "Z" not in result:
             run.outcome = "unchecked"
             return
@@ -112,6 +118,15 @@ class Problem:
             run.residual = relative_residual(self.equation, self.model, result)
         accurate = run.residual is not None and run.residual <= slack * self.tolerance
         run.outcome = "solved" if accurate else "inaccurate"
+
+    def _check_feedbacks(self, run: Run, result: Matrices) -> None:
+        """A peer has the error of its time steps. It is compared only if lrme's is no larger."""
+        run.residual = feedback_error(self.model, result["K"])
+        if run.report:
+            self._error_bound = run.residual
+        accurate = run.residual <= (10 * self.tolerance if run.report else 0.1)
+        is_comparable = run.residual >= self._error_bound
+        run.outcome = "inaccurate" if not accurate else "solved" if is_comparable else "unchecked"
 
     def _check_optimum(self, run: Run, result: Matrices) -> None:
         """A peer's IRKA stops once its shifts change by 1e-3, and is held to no more than that gives."""

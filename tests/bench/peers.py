@@ -9,6 +9,7 @@ model with B1 asks for the H-infinity solution with gamma = 1. For the
 EQUATION reduce, the model also holds `order`, and the command writes the reduced A, B and C in place of Z.
 The same holds for irka, with E. For bilinear the model also holds sparse N1, N2, ....
 For hinf it writes `peaks`, whose first row is the frequency and the norm.
+For dre the model holds equally spaced `times` to go, and the command writes their feedbacks, stacked, as K.
 """
 
 import os

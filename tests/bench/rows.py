@@ -7,7 +7,7 @@ from dataclasses import dataclass
 class Row:
     name: str
     equation: str
-    model: str  # a MAT file in LRME_DATA, or the name of an example
+    model: str  # a MAT file or a folder in LRME_DATA, or the name of an example
     size: int  # of an example
     # The peers known to solve it, the fastest first, each with the setting that suits it best here.
     peers: dict[str, str]
@@ -16,6 +16,7 @@ class Row:
     order: int = 0  # of a reduced model
     ports: int = 0  # the inputs and outputs that are kept, if not all
     gamma: float = 0  # of an H-infinity feedback, against a random disturbance
+    times: range = range(0)  # of a differential equation
 
 
 ROWS = [
@@ -41,6 +42,7 @@ ROWS = [
     Row("irka", "irka", "rail_1357.mat", 0, {"mmess": ""}, by_default=False, order=20),
     Row("robust", "care", "rail_5177.mat", 0, {"mmess": ""}, by_default=False, gamma=2),
     Row("bilinear", "bilinear", "robin", 28, {"mmess": ""}, by_default=False),
+    Row("dre", "dre", "rail_371", 0, {"mmess": ""}, by_default=False, times=range(0, 1501, 50)),
     Row("hinf", "hinf", "fdm", 32, {"pymor": ""}, by_default=False),
     Row("solid", "reduce", "solid", 6, {"pymor": ""}, by_default=False, order=30),
     Row("field", "field", "square", 200, {}, by_default=False),

@@ -42,6 +42,22 @@ end
 opts = struct('norm', 2);
 
 start = tic;
+if strcmp(equation, 'dre')
+  % Backward differentiation of second order, as in its demonstration, but with the inner tolerances of the row.
+  [oper, opts] = operatormanager(opts, structure);
+  eqn.type = 'T';
+  opts.norm = 'fro';
+  opts.adi = struct('maxiter', 100, 'res_tol', tolerance / 100, 'rel_diff_tol', 0, 'info', 0, 'compute_sol_fac', true);
+  opts.nm = struct('maxiter', 8, 'res_tol', tolerance, 'rel_diff_tol', 0, 'info', 0, 'accumulateRes', true, ...
+                   'linesearch', true);
+  opts.shifts = struct('method', 'heur', 'num_desired', 7, 'num_Ritz', 50, 'num_hRitz', 25, ...
+                       'b0', ones(rows(model.A), 1));
+  opts.bdf = struct('time_steps', model.times, 'step', 2, 'info', 0, 'save_solution', 0, 'startup_iter', 7);
+  out = mess_bdf_dre(eqn, opts, oper);
+  result = struct('seconds', toc(start), 'K', vertcat(out.Ks{end:-1:1}));
+  save('-v6', result_file, '-struct', 'result');
+  return
+end
 if strcmp(equation, 'irka')
   % The settings of its demonstration on the steel profile.
   [oper, opts] = operatormanager(opts, structure);

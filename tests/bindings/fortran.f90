@@ -410,6 +410,31 @@ contains
     call root%destroy()
   end subroutine
 
+  ! With it, X' = Q - X^2 is solved by X = t.
+  integer function growing_weight(time, model) result(stat)
+    real(dp), intent(in) :: time
+    type(lrme_model), intent(inout) :: model
+    call model%set('Q', lrme_dense(reshape([1 + time**2], [1, 1])), stat)
+  end function
+
+  subroutine a_differential_equation_takes_varying_and_constant_data
+    real(dp), parameter :: one(1, 1) = 1, times(2) = [2.0_dp, 0.5_dp]
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    real(dp), allocatable :: K(:, :)
+    integer :: stat
+    equation = lrme_dre(lrme_dense(0 * one), lrme_dense(one), lrme_dense(one))
+    call equation%set('times', times)
+    call equation%solve(solution, varying=growing_weight)
+    call solution%get('K', K, stat)
+    call check(solution%ok() .and. norm2(K(:, 1) - times) < 1e-4, 'a weight that varies in time')
+    call equation%solve(solution)
+    call solution%get('K', K, stat)
+    call check(solution%ok() .and. norm2(K(:, 1) - tanh(times)) < 1e-12, 'and a constant one after it')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
 end module
 
 program fortran
@@ -428,6 +453,7 @@ program fortran
   call a_model_is_simulated_and_a_weight_is_a_number
   call a_model_is_reduced_and_its_response_taken
   call a_solution_is_an_operator
+  call a_differential_equation_takes_varying_and_constant_data
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
   if (failed > 0) error stop
 end program

@@ -33,6 +33,7 @@ foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite', 'simu
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
 test('bilinear', interpret, args: ['python', pytest, files('test_bilinear.py')], kwargs: client)
+test('differential', interpret, args: ['python', pytest, files('test_differential.py')], kwargs: client)
 test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 foreach name : ['copies', 'operator']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)

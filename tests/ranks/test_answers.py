@@ -432,3 +432,20 @@ def test_the_filter_gain(dealt, plant):
     P = scipy.linalg.solve_discrete_are(F.T, C.T, G @ G.T, np.eye(1))
     solution = lrme.dare(**dealt.deal(**model), transpose=True, feedback_only=True, method="radi")
     assert_close(dealt.rows(solution.filter_gain), P @ C.T / (1 + C @ P @ C.T))
+
+
+@pytest.mark.parametrize("method", ["dense", "rksm"])
+def test_a_differential_equation_with_constant_and_varying_data(dealt, method):
+    plant = plant_of(24)
+    given = dealt.deal(**plant, Z0=plant["B"][:, :1] / 5) | {"method": method}
+    A, B = standard(plant["A"], plant["E"], plant["B"])
+    flow = scipy.linalg.expm(0.3 * np.block([[-A, B @ B.T], [plant["C"].T @ plant["C"], A.T]]))
+    start = plant["E"].T @ plant["B"][:, :1] / 5
+    both = flow @ np.vstack([np.eye(24), start @ start.T])
+    P = np.linalg.solve(both[:24].T, both[24:].T)
+    solution = lrme.dre(**given, times=0.3)
+    EZ = plant["E"].T @ dealt.rows(solution.Z1)
+    assert_close(EZ @ solution.D1 @ EZ.T, P)
+    assert_close(dealt.rows(solution.K.T), P @ B)
+    solution = lrme.dre(**given | {"B": lambda _: plant["B"]}, times=0.3, step_tol=1e-2)
+    assert_close(dealt.rows(solution.K.T), P @ B, 1e-2)

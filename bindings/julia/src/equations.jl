@@ -161,9 +161,10 @@ set_option(handle, name, list) = set_option(handle, name, join(number_text.(Comp
 
 number_text(z) = isreal(z) ? string(real(z)) : string(real(z), imag(z) < 0 ? "-" : "+", abs(imag(z)), "i")
 
-"The monitor of one solve, and its exception, which must not unwind through the library."
+"The functions of one solve, and their exception, which must not unwind through the library."
 mutable struct Watch
     monitor::Any
+    varying::Any
     failure::Any
 end
 
@@ -176,19 +177,35 @@ function on_step(steps::Int64, residual::Float64, columns::Int64, watch::Watch):
     end
 end
 
+function at_time(time::Float64, model::Ptr{Cvoid}, watch::Watch)::Cint
+    try
+        for (key, matrix) in pairs(reenable_sigint(() -> watch.varying(time)))
+            name = string(key)
+            check(consume(handle -> lrme_model_set_matrix(model, name, handle), to_handle(name, matrix)))
+        end
+        false
+    catch failure
+        watch.failure = failure
+        true
+    end
+end
+
 """
-    solve(equation; monitor = nothing)
+    solve(equation; monitor = nothing, varying = nothing)
 
 Returns the solution, or throws an `Error` that carries the status and the best iterate. The function
-`monitor(steps, residual, columns)` is called after each step, and stops the solve by returning `true`.
+`monitor(steps, residual, columns)` is called after each step, and stops the solve by returning `true`. For
+`:dre`, `varying(t)` returns the matrices that vary in time, as a named tuple.
 """
-function solve(equation::Equation; monitor = nothing)
+function solve(equation::Equation; monitor = nothing, varying = nothing)
     isempty(equation.record.scalings) || together(() -> size_scalings!(equation), equation.comm)
     collect_if_due()
-    watch, result = Watch(monitor, nothing), Ref(C_NULL)
+    watch, result = Watch(monitor, varying, nothing), Ref(C_NULL)
     callback = @cfunction(on_step, Cint, (Int64, Float64, Int64, Ref{Watch}))
+    model_at = varying === nothing ? C_NULL : @cfunction(at_time, Cint, (Float64, Ptr{Cvoid}, Ref{Watch}))
     status, message, handle = GC.@preserve watch equation disable_sigint() do
         check(lrme_set_monitor(equation.handle, callback, pointer_from_objref(watch)))
+        check(lrme_set_time_callback(equation.handle, model_at, pointer_from_objref(watch)))
         equation.record.is_solving = true
         code = lrme_solve(equation.handle, result)
         equation.record.is_solving = false

@@ -1,10 +1,10 @@
 # One function for each equation. It gives the order of the matrices; all else goes by name.
 
-function solve_once(kind, A; monitor = nothing, keywords...)
+function solve_once(kind, A; monitor = nothing, varying = nothing, keywords...)
     model, first_matrix = A isa Model ? (A, ()) : (nothing, (A = A,))
     equation = new_equation(kind, model, false; first_matrix..., keywords...)
     try
-        solve(equation; monitor = monitor)
+        solve(equation; monitor = monitor, varying = varying)
     finally
         close(equation)
     end
@@ -51,6 +51,16 @@ Solves `A' X A - E' X E - K' H K + C' Q C = 0`, `H = R + B' X B`, `K = inv(H) (A
 stabilising `X = Z D Z'`.
 """
 dare(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:dare, A; B = B, C = C, keywords...)
+
+"""
+    dre(A, B, C; times, E, Q, R, S, Z0, D0, varying, monitor, options...)
+    dre(model; keywords...)
+
+Solves `E' (dX/dt) E = A' X E + E' X A - K' R K + C' Q C` from `X(0) = Z0 D0 Z0'`, in the time to go t. `K`
+stacks the feedbacks at the `times`, and `X1`, `X2`, ... are the solutions. Without B it is a Lyapunov equation.
+`varying(t)` returns the matrices that vary in time, as a named tuple.
+"""
+dre(A = nothing, B = nothing, C = nothing; keywords...) = solve_once(:dre, A; B = B, C = C, keywords...)
 
 """
     sylv(A, A2, F, G; E, E2, monitor, options...)

@@ -29,6 +29,15 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
         end
     end
 
+    @testset "a differential equation takes constant data, or a function of time" begin
+        zero, one = zeros(1, 1), ones(1, 1)
+        @test LRME.dre(zero, one, one; times = [2, 0.5]).K ≈ tanh.([2, 0.5])
+        # X' = (1 + t^2) - X^2 is solved by X = t.
+        solution = LRME.dre(zero, one, one; times = [1, 3], varying = t -> (Q = fill(1 + t^2, 1, 1),))
+        @test isapprox(solution.K, [1, 3]; rtol = 1e-4)
+        @test_throws DomainError LRME.dre(zero, one, one; times = 2, varying = t -> (Q = sqrt(1 - t) * one,))
+    end
+
     @testset "functions stand for the matrices, and their failure is a status" begin
         product(M) = (X, transposed) -> (transposed ? transpose(M) : M) * X
         factorize(a, e) = product(inv(Matrix(a * A + e * E)))

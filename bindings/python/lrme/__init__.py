@@ -25,7 +25,7 @@ from ._pencil import Pencil
 from ._ranks import Whole, world
 from ._reduction import h2, h2_norm, reduce, response
 from ._solution import Solution
-from ._solvers import care, cross, dare, lyap, nare, stein, sylv
+from ._solvers import care, cross, dare, dre, lyap, nare, stein, sylv
 
 __all__ = [
     "CallbackError",
@@ -49,6 +49,7 @@ __all__ = [
     "dare",
     "dlqe",
     "dlqr",
+    "dre",
     "example",
     "examples",
     "h2",

@@ -23,6 +23,7 @@ from ._pencil import Bridge, Pencil
 from ._ranks import Communicator, Whole, together
 from ._solution import Solution
 from ._systems import ModelLike, require_model
+from ._varying import FunctionOfTime, fill_model, is_function_of_time
 
 Monitor = Callable[[int, float, int], object]
 _MATRICES: dict[str, list[str]] = {}  # the names that each kind takes
@@ -114,6 +115,7 @@ class Equation:
             call("lrme_set_communicator", self._handle, comm.py2f())
         self._exclusive = _Exclusive()
         self._bridges: dict[str, Bridge] = {}
+        self._functions: dict[str, FunctionOfTime] = {}
         if kind not in _MATRICES:
             outputs = (ctypes.c_char_p, ctypes.c_char_p, ctypes.c_int)
             _MATRICES[kind] = [row[0] for row in table("lrme_matrix_info", self._handle, outputs=outputs)]
@@ -151,7 +153,10 @@ class Equation:
         """Sets matrices and options by name. None takes a matrix away and resets an option."""
         with self._exclusive, together(self._comm):
             for name, value in keywords.items():
-                if name in self._matrices or name[:1].isupper():
+                self._functions.pop(name, None)
+                if self.kind == "dre" and (name == "varying" or is_function_of_time(value)):
+                    taken = self._set_function(name, value)
+                elif name in self._matrices or name[:1].isupper():
                     taken = self._set_matrix(name, value)
                 else:
                     taken = self._set_option(name, value)
@@ -184,6 +189,13 @@ class Equation:
             call("lrme_set_pencil", self._handle, encode(name), 0, *[None] * 5)
         return matrix
 
+    def _set_function(self, name: str, function: FunctionOfTime | None) -> Any:
+        if name != "varying":
+            self._set_matrix(name, None)
+        if function is not None:
+            self._functions[name] = function
+        return function
+
     def _set_option(self, name: str, value: Any) -> Any:
         if value is None:
             call("lrme_set_option", self._handle, encode(name), None)
@@ -210,6 +222,9 @@ class Equation:
             for bridge in self._bridges.values():
                 bridge.failure = None  # that of a product with an earlier X
             check(library().lrme_set_monitor(self._handle, callback, None))
+            model_at = callbacks.guard(functools.partial(fill_model, self._functions))
+            time_callback = _header.model_at(model_at) if self._functions else None
+            check(library().lrme_set_time_callback(self._handle, time_callback, None))
             status = library().lrme_solve(self._handle, ctypes.byref(pointer))
             handle = Handle(pointer.value, "lrme_solution_destroy")
         handle.kept = list(self._bridges.values())  # for an X that solves with them

@@ -10,6 +10,7 @@ from ._matrix import Matrix
 from ._pencil import Pencil
 from ._solution import Solution
 from ._systems import ModelLike, as_model
+from ._varying import FunctionOfTime
 
 # None, where the keywords M, D and K give a second-order system.
 System: TypeAlias = "Matrix | ModelLike | Pencil | None"
@@ -19,7 +20,9 @@ class _SolvedOnce(Equation):
     _is_copyable = False
 
 
-def _solve(kind: str, A: System, monitor: Monitor | None = None, **keywords: Any) -> Solution:
+def _solve(
+    kind: str, A: System | FunctionOfTime, monitor: Monitor | None = None, **keywords: Any
+) -> Solution:
     has_gamma = keywords.get("gamma") is not None or keywords.get("min_gamma")
     if kind == "care" and not has_gamma and any(keywords.get(name) is not None for name in ("B1", "C1")):
         raise InvalidInputError("B1 and C1 need the option gamma or min_gamma")
@@ -90,6 +93,22 @@ def dare(
     Here H = R + B' X B and K = inv(H) (A' X B + S)'. The arguments are those of `care`.
     """
     return _solve("dare", A, B=B, C=C, E=E, Q=Q, R=R, S=S, **keywords)
+
+
+def dre(
+    A: System | FunctionOfTime = None,
+    B: Matrix | FunctionOfTime | None = None,
+    C: Matrix | FunctionOfTime | None = None,
+    E: Matrix | FunctionOfTime | None = None,
+    **keywords: Any,
+) -> Solution:
+    """Solves E' (dX/dt) E = A' X E + E' X A - K' R K + C' Q C from X(0) = Z0 D0 Z0', in the time to go t.
+
+    `K` stacks the feedbacks at the keyword `times`, and `X1`, `X2`, ... are the solutions there. Without B it
+    is a Lyapunov equation. The other keywords are `Z0`, `D0`, and those of `care`. A matrix may be a function
+    of t; or `varying(t)` returns all that vary, as a dict.
+    """
+    return _solve("dre", A, B=B, C=C, E=E, **keywords)
 
 
 def sylv(

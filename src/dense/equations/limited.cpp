@@ -5,6 +5,7 @@
 #include <numbers>
 
 #include "dense/decompositions.hpp"
+#include "dense/equations/stretch.hpp"
 #include "dense/equations/sylvester.hpp"
 #include "dense/logarithm.hpp"
 #include "runtime/error.hpp"
@@ -53,17 +54,6 @@ SmallGramian in_bands(const Matrix& H, const Matrix& W, const Vector& signs, con
   return {G, Y + inverse.solve(op.apply(Y) + constant)};
 }
 
-// A stretch of time, with its transition matrix I + D and its Gramian Y. Stretches are joined, since a
-// Lyapunov equation would be singular for an undamped model and would cancel for a short time.
-struct Stretch {
-  Matrix D, Y;
-};
-
-Stretch joined(const Stretch& first, const Stretch& second) {
-  const Matrix transition = Matrix::identity(first.D.rows()) + first.D;
-  return {first.D + second.D + first.D * second.D, first.Y + outer(transition, second.Y)};
-}
-
 // For a whole, positive count, by doubling.
 Stretch repeated(Stretch unit, double count) {
   for (; std::fmod(count, 2) == 0; count /= 2) unit = joined(unit, unit);
@@ -75,20 +65,6 @@ Stretch repeated(Stretch unit, double count) {
   return total;
 }
 
-// Taylor's series over a time t with |H| t <= 1/16.
-Stretch instant(const Matrix& H, const Matrix& constant, double t) {
-  constexpr int terms = 10;
-  const Matrix Ht = t * H;
-  Stretch term{Ht, t * constant};
-  Stretch sum = term;
-  for (int j = 2; j <= terms; ++j) {
-    term = {(1.0 / j) * (Ht * term.D), (2.0 / j) * symmetric_part(Ht * term.Y)};
-    sum.D += term.D;
-    sum.Y += term.Y;
-  }
-  return sum;
-}
-
 // The step x = (I + H) inv(I - H) x + sqrt(2) inv(I - H) W u, whose Cayley transform is H.
 Stretch one_step(const Matrix& H, const Matrix& W, const Matrix& weight) {
   const Matrix N = Matrix::identity(H.rows()) - H;
@@ -97,10 +73,9 @@ Stretch one_step(const Matrix& H, const Matrix& W, const Matrix& weight) {
 
 Stretch until_horizon(const Matrix& H, const Matrix& W, const Matrix& weight, const Interval& interval) {
   if (interval.time == Time::discrete) return repeated(one_step(H, W, weight), interval.horizon);
-  const double count =
-      std::exp2(std::ceil(std::log2(std::max(16 * frobenius_norm(H) * interval.horizon, 1.0))));
+  const double count = instants_in(H, {}, {}, interval.horizon);
   require(std::isfinite(count), "the horizon is too long for double precision; leave it out");
-  return repeated(instant(H, outer(W, weight), interval.horizon / count), count);
+  return repeated(instant(H, {}, outer(W, weight), interval.horizon / count), count);
 }
 
 }  // namespace
@@ -118,10 +93,10 @@ void require_no_overflow(double response) {
 SmallGramian limited_gramian(const Matrix& H, const Matrix& W, const Vector& signs,
                              const Interval& interval) {
   if (!interval.edges.empty()) return in_bands(H, W, signs, interval);
-  auto [D, Y] = until_horizon(H, W, Matrix::diagonal(signs), interval);
-  Matrix G = D * W;
-  require_no_overflow(frobenius_norm(G) + std::sqrt(frobenius_norm(Y)));
-  return {std::move(G), std::move(Y)};
+  Stretch whole = until_horizon(H, W, Matrix::diagonal(signs), interval);
+  Matrix G = whole.D * W;
+  require_no_overflow(frobenius_norm(G) + std::sqrt(frobenius_norm(whole.Y)));
+  return {std::move(G), std::move(whole.Y)};
 }
 
 }  // namespace lrme

@@ -7,12 +7,8 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
-#include "methods/method.hpp"
-#include "pencil/cayley.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
-#include "runtime/random.hpp"
-#include "shifts/guard.hpp"
 
 namespace lrme {
 namespace {
@@ -37,11 +33,8 @@ LimitedConstant::LimitedConstant(const View& W, const Vector& signs, const View&
 }
 
 LimitedKrylov::LimitedKrylov(const ResidualEquation& equation, Interval interval, const Settings& settings)
-    : equation_(equation),
-      interval_(std::move(interval)),
-      settings_(settings),
-      norms_(estimate_norms(*equation.pencil)),
-      space_(equation_),
+    : constant_only_(settings.constant_only), norms_(estimate_norms(*equation.pencil)),
+      space_(equation, std::move(interval), settings.extended ? IntervalSpace::Kind::extended : IntervalSpace::Kind::rational, settings.reuse_poles),
       last_constant_{Block(equation.W.layout, 0), {}} {}
 
 double LimitedKrylov::residual() const { return std::min(best_.residual + best_.constant_error, 1.0); }
@@ -49,7 +42,7 @@ double LimitedKrylov::residual() const { return std::min(best_.residual + best_.
 Index LimitedKrylov::step(Index steps_left, double over_target) {
   const PhaseScope phase(Phase::update);
   target_ = residual() / over_target;
-  const Index taken = settings_.extended ? expand_extended() : expand(steps_left);
+  const Index taken = space_.expand(steps_left);
   if (taken > 0 && (is_exhausted() || evaluation_pays())) evaluate();
   return taken;
 }
@@ -59,98 +52,6 @@ const LimitedKrylov::Approximation& LimitedKrylov::result() {
   return best_;
 }
 
-Index LimitedKrylov::expand_extended() {
-  const Index before = columns();
-  extended_.expand(space_, equation_.W);
-  idle_ = columns() > before ? 0 : idle_ + 1;
-  return 1;
-}
-
-// The response over time starts at inv(E) W. That over a band has no use for this point.
-Index LimitedKrylov::expand(Index steps_left) {
-  if (interval_.edges.empty() && columns() == 0) {
-    if (!space_.start_at_infinity())
-      fail(LRME_SINGULAR, "a horizon needs solves with a matrix that is singular: ",
-           interval_.time == Time::discrete ? "A + E" : "E");
-    return 1;
-  }
-  if (uses_left_ == 0) choose_pole();
-  if (steps_of(pole_) > steps_left) return 0;
-  const Block P = directions();
-  const Index before = columns();
-  if (P.cols() > 0) {
-    Pencil& pencil = *equation_.pencil;
-    with_regular_shift(interval_.edges.empty() ? damped(pole_) : pole_, [&](Complex s) {
-      space_.extend(solve_real(*pencil.factorize({1, s}), {1, s}, P));
-    });
-  }
-  repeated_columns_ = columns() - before;
-  uses_left_ = repeated_columns_ > 0 ? uses_left_ - 1 : 0;
-  idle_ = repeated_columns_ > 0 ? 0 : idle_ + 1;
-  poles_.push_back({pole_, repeated_columns_, columns()});
-  return steps_of(pole_);
-}
-
-void LimitedKrylov::renew_ritz_values() {
-  ritz_values_ = unless_breakdown([&] { return eigenvalues(space_.small().H); }).value_or(ritz_values_);
-}
-
-void LimitedKrylov::choose_pole() {
-  const PhaseScope phase(Phase::shifts);
-  if (interval_.edges.empty()) {
-    pole_ = pole_for_horizon();
-  } else {
-    if (upcoming_.empty()) {
-      renew_ritz_values();
-      const std::vector<Complex> next = poles_in_bands(ritz_values_, poles_, interval_.edges);
-      // More poles are taken from one set of Ritz values as these grow costly.
-      const Index count =
-          std::min(std::ssize(next), 1 + columns() / (tuning::columns_per_extra_pole +
-                                                      tuning::steps_per_extra_pole * columns_per_step()));
-      upcoming_.assign(next.begin(), next.begin() + count);
-    }
-    pole_ = upcoming_.front();
-    upcoming_.pop_front();
-  }
-  uses_left_ = settings_.reuse_poles ? space_.uses_of(pole_) : 1;
-  repeated_columns_ = 0;
-}
-
-// Up to the horizon T a response is hardly changed by the damping exp(-2 t / T), and after it little is left.
-// So the poles are those for the whole Gramian of the damped model.
-Complex LimitedKrylov::pole_for_horizon() const {
-  std::vector<Complex> values = ritz_values_;
-  for (Complex& value : values) value = damped(value);
-  Pencil& pencil = *equation_.pencil;
-  return adaptive_pole(values, poles_, pencil.traits().symmetric)
-      .value_or(fallback_shift(pencil, equation_.W));
-}
-
-// A pole much further out than the eigenvalues is no better, and rounding blurs what it adds.
-double LimitedKrylov::reach() const {
-  double radius = 0;
-  for (const Complex value : ritz_values_) radius = std::max(radius, std::abs(value));
-  return radius > 0 ? tuning::pole_reach * radius : infinity;
-}
-
-// An eigenvalue as the damped model has it, or a shift for the damped model as one for the model itself.
-Complex LimitedKrylov::damped(Complex value) const {
-  const double rate = std::min(2 / interval_.horizon, reach());
-  return interval_.time == Time::discrete ? to_half_plane(std::exp(-rate) * to_disc(value)) : value - rate;
-}
-
-// A residual gives its directions best where it is large, which is on the imaginary axis. It vanishes at a
-// pole that has been used, and Arnoldi's step from the new columns then goes on.
-Block LimitedKrylov::directions() const {
-  if (repeated_columns_ == 0)
-    return space_.shifted_residual(interval_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_,
-                                   tuning::block_cut);
-  Matrix mixture(repeated_columns_, (repeated_columns_ + steps_of(pole_) - 1) / steps_of(pole_));
-  for (Index i = 0; i < mixture.size(); ++i) mixture.data()[i] = random_normal(6, i);
-  return equation_.pencil->apply_e(basis().columns(columns() - repeated_columns_, repeated_columns_) *
-                                   mixture);
-}
-
 // When only the constant term is left to be confirmed, or the space has stopped growing, or the steps since
 // the last time have cost more than an evaluation or have widened the space by a fifth.
 bool LimitedKrylov::evaluation_pays() const {
@@ -158,7 +59,7 @@ bool LimitedKrylov::evaluation_pays() const {
   const double doubles = static_cast<double>(columns()) * static_cast<double>(basis().layout().global);
   const double cost = tuning::evaluation_equations * small_cost(space_.small()) +
                       nominal_seconds(tuning::residual_flops * doubles, tuning::residual_bytes * doubles);
-  return last_residual_ <= target_ || idle_ > 0 ||
+  return last_residual_ <= target_ || space_.is_idle() ||
          tuning::evaluation_parts * (columns() - evaluated_columns_) >= evaluated_columns_ ||
          nominal_seconds_spent() - evaluated_at_ > tuning::evaluation_cost_ratio * cost;
 }
@@ -167,9 +68,9 @@ bool LimitedKrylov::evaluation_pays() const {
 void LimitedKrylov::evaluate() {
   const PhaseScope phase(Phase::dense);
   const SmallEquation& small = space_.small();
-  if (interval_.edges.empty() && !settings_.extended) renew_ritz_values();
+  if (space_.interval().edges.empty() && !space_.is_extended()) space_.renew_ritz_values(small.H);
   try {
-    if (columns() > 0) judge(limited_gramian(small.H, small.W, small.signs, interval_));
+    if (columns() > 0) judge(limited_gramian(small.H, small.W, small.signs, space_.interval()));
   } catch (const Error& error) {
     const bool has_none = error.status() == LRME_SINGULAR || error.status() == LRME_UNSTABLE;
     if (!has_none || is_exhausted()) throw;
@@ -180,14 +81,15 @@ void LimitedKrylov::evaluate() {
 
 void LimitedKrylov::judge(const SmallGramian& small) {
   const PhaseScope phase(Phase::verify);
-  LimitedConstant constant(equation_.W, equation_.signs, equation_.pencil->apply_e(basis() * small.G),
-                           interval_);
+  const OwnedEquation& equation = space_.equation();
+  LimitedConstant constant(equation.W, equation.signs, equation.pencil->apply_e(basis() * small.G),
+                           space_.interval());
   SignedBlock term = signed_block(constant.F, constant.Q);
   const double size = outer_norm(term.W, term.signs);
   if (!std::isnormal(size)) return;
-  const Operator X = space_.lifted(small.Y);
-  const ResidualEquation limited{equation_.pencil, term.W, term.signs, equation_.K, equation_.B, {}};
-  last_residual_ = settings_.constant_only ? 0 : residual_norm(limited, X, target_ * size) / size;
+  const Operator X = space_.search_space().lifted(small.Y);
+  const ResidualEquation limited{equation.pencil, term.W, term.signs, equation.K, equation.B, {}};
+  last_residual_ = constant_only_ ? 0 : residual_norm(limited, X, target_ * size) / size;
   const double constant_error = distance(term, last_constant_) / size;
   const double error = last_residual_ + constant_error;
   const double least = best_.residual + best_.constant_error;

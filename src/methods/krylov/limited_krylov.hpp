@@ -3,14 +3,8 @@
 // tolerance bounds the sum of both errors, and horizons and several bands are allowed.
 #pragma once
 
-#include <deque>
-#include <vector>
-
-#include "dense/equations/limited.hpp"
 #include "methods/iteration.hpp"
-#include "methods/krylov/extended_krylov.hpp"
-#include "methods/krylov/poles.hpp"
-#include "methods/tuning.hpp"
+#include "methods/krylov/interval_space.hpp"
 #include "pencil/operations.hpp"
 
 namespace lrme {
@@ -51,7 +45,7 @@ class LimitedKrylov : public Iteration {
   [[nodiscard]] double residual() const override;
   [[nodiscard]] Index columns() const override { return space_.basis().cols(); }
   [[nodiscard]] Index columns_per_step() const override {
-    return (settings_.extended ? 2 : 1) * equation_.W.cols();
+    return space_.columns_per_step();
   }
   [[nodiscard]] ConvergenceMeasure convergence_measure() const override {
     return {residual(), 0, is_exhausted()};
@@ -61,39 +55,21 @@ class LimitedKrylov : public Iteration {
   [[nodiscard]] bool is_exact() const override {
     return rounded_ >= tuning::idle_rounds || (rounded_ > 0 && is_exhausted());
   }
-  [[nodiscard]] bool is_exhausted() const { return idle_ >= tuning::idle_rounds; }
+  [[nodiscard]] bool is_exhausted() const { return space_.is_exhausted(); }
+  [[nodiscard]] bool is_early() const { return space_.is_early(residual()); }
   [[nodiscard]] const Basis& basis() const { return space_.basis(); }
   // The best one, with the latest columns taken into account.
   const Approximation& result();
 
  private:
-  Index expand(Index steps_left);
-  Index expand_extended();
-  void renew_ritz_values();
-  void choose_pole();
-  [[nodiscard]] Complex pole_for_horizon() const;
-  [[nodiscard]] double reach() const;
-  [[nodiscard]] Complex damped(Complex value) const;
-  [[nodiscard]] Block directions() const;
   [[nodiscard]] bool evaluation_pays() const;
   void evaluate();
   void judge(const SmallGramian& small);
 
-  OwnedEquation equation_;
-  Interval interval_;
-  Settings settings_;
+  bool constant_only_;
   PencilNorms norms_;
-  SearchSpace space_;
-  ExtendedSteps extended_{"eksm"};
+  IntervalSpace space_;
   double target_ = 0;
-
-  std::vector<Complex> ritz_values_;
-  std::vector<KrylovPole> poles_;  // those for a horizon before they were damped
-  std::deque<Complex> upcoming_;   // in the bands
-  Complex pole_ = 0;
-  Index uses_left_ = 0;
-  Index repeated_columns_ = 0;  // that this pole has just added
-  Index idle_ = 0;              // poles in a row that have added nothing
 
   Approximation best_;
   SignedBlock last_constant_;

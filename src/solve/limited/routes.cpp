@@ -49,15 +49,10 @@ class LimitedGramian::Projection : public Driver {
   // The basis, and the factor beside it.
   [[nodiscard]] Footprint footprint() const override { return {Footprint::Kind::basis, 2}; }
 
-  // The residual stays near 1 until the space holds every mode that matters, so that is no stall while the
-  // projection is small.
   Diagnosis diagnose(Stop stop) override {
     if (stop == Stop::stalled && std::exchange(stalled_at_, method_.columns()) == method_.columns())
       return Diagnosis::none;
-    constexpr Index patient_columns = 1000;
-    const bool early =
-        !method_.is_exhausted() && method_.residual() > 1e-4 && method_.columns() < patient_columns;
-    return early ? Diagnosis::mended : Diagnosis::none;
+    return method_.is_early() ? Diagnosis::mended : Diagnosis::none;
   }
 
   Accuracy measure(Stop /*stop*/) override {
