@@ -46,4 +46,9 @@ sources += files(
   'two_sided/error.cpp',
   'two_sided/low_rank.cpp',
   'two_sided/routes.cpp',
+  'warm/memory.cpp',
+  'warm/projection.cpp',
+  'warm/recorded_probe.cpp',
+  'warm/symmetric.cpp',
+  'warm/two_sided.cpp',
 )

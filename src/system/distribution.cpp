@@ -13,6 +13,7 @@ namespace lrme {
 
 void Inputs::set_ranks(const Communicator& ranks) {
   ranks_ = ranks;
+  kept_.reset();
   forget_analyses();
 }
 

@@ -6,6 +6,7 @@ sources += files(
   'options.cpp',
   'ranks.cpp',
   'reducers.cpp',
+  'repeated.cpp',
   'result.cpp',
   'settings.cpp',
   'table.cpp',

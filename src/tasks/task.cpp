@@ -10,6 +10,7 @@
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
 #include "tasks/ranks.hpp"
+#include "tasks/repeated.hpp"
 #include "tasks/trial.hpp"
 #include "tasks/bilinear.hpp"
 
@@ -31,7 +32,8 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());
-  Result result = solve_with_trial(task, inputs, options, monitor);
+  Result result =
+      with_kept_work(inputs, options, [&] { return solve_with_trial(task, inputs, options, monitor); });
   if (!options.bilinear) note_unused_couplings(result, task, inputs);
   ledger.switch_to(Phase::setup);
   view_petsc_log(inputs.ranks());

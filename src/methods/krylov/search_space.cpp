@@ -21,11 +21,6 @@ bool has_definite_e(Pencil& pencil) {
   return E && E->is_positive_definite();
 }
 
-Vector square_roots(Vector values) {
-  for (double& value : values) value = std::sqrt(std::abs(value));
-  return values;
-}
-
 }  // namespace
 
 std::shared_ptr<ShiftedSolver> try_to_factorize(Pencil& pencil, Shift shift) {
@@ -95,6 +90,44 @@ Block SearchSpace::extend(const View& x) {
   return v;
 }
 
+Matrix SearchSpace::projected(const Operator& M) const {
+  constexpr Index batch = 32;  // bounds the temporary columns
+  Matrix small(V_.cols(), V_.cols());
+  for (Index j = 0; j < V_.cols(); j += batch) {
+    const Block image = M(V_.columns(j, std::min(batch, V_.cols() - j)));
+    small.set_block(0, j, tests_with_e_ ? coordinates_of(image) : inner(V_, image));
+  }
+  return small;
+}
+
+// One random combination of the columns shows whether a projection still holds.
+Matrix SearchSpace::resume(Basis V, Matrix H) {
+  constexpr double rounding = 200 * epsilon;  // tuned
+  constexpr int most_passes = 2;              // of Cholesky's method
+  V_ = std::move(V);
+  const Index k = V_.cols();
+  const Matrix g = gather(random_block(Layout(k), 1, 14));
+  Matrix change = Matrix::identity(k);
+  Matrix parts;
+  for (int pass = 0;; ++pass) {
+    const Block x = V_ * g;
+    parts = inner(
+        V_, join({tested(join({F_->apply_e(x), F_->apply_a(x), equation_.W}), Op::transposed), equation_.B}));
+    if (pass == most_passes || norm(parts.columns(0, 1) - g) <= 10 * rounding * norm(g)) break;
+    const std::optional<Matrix> L = cholesky(symmetric_part(
+        F_->traits().identity_e ? inner(V_, V_) : projected([&](const View& v) { return F_->apply_e(v); })));
+    if (!L) fail(LRME_SINGULAR, "the columns of a basis are dependent");
+    V_.transform(inverse(L->t()));
+    change = t_times(*L, change);
+    H = {};
+  }
+  const bool holds = H.rows() == k && norm(parts.columns(1, 1) - H * g) <= rounding * frobenius_norm(H);
+  small_.H = holds ? std::move(H) : projected([&](const View& v) { return F_->apply_a(v); });
+  small_.W = parts.columns(2, equation_.W.cols());
+  small_.B = parts.columns(2 + equation_.W.cols(), equation_.B.cols);
+  return change;
+}
+
 bool SearchSpace::start_at_infinity() {
   if (F_->traits().identity_e) return extend(equation_.W).cols() > 0;
   const std::shared_ptr<ShiftedSolver> E = try_to_factorize(*equation_.pencil, {0, 1});
@@ -133,30 +166,15 @@ Operator SearchSpace::lifted(const Matrix& Y) const {
   return [V = V_.columns(0, Y.rows()), &Y](const View& x) { return V * (Y * inner(V, x)); };
 }
 
-// Dropping the eigenpair (value, u) changes the residual by about 2 |value| |H u|. What the inputs see of
-// those pairs stays, since the feedback may need it to stabilise.
 Factor SearchSpace::factor(const Matrix& Y, double negligible) && {
   const Index k = Y.rows();
-  const auto [values, vectors] = symmetric_eigen(Y);
-  const Vector gains = column_norms(small_.closed_loop(Y).columns(0, k) * vectors);
-  const double noise = k > 0 ? epsilon * std::abs(values.front()) : 0;
-  Index rank = k;
-  for (double perturbation = 0; rank > 0; --rank) {
-    perturbation = std::hypot(perturbation, 2 * values[rank - 1] * gains[rank - 1]);
-    if (perturbation > negligible && std::abs(values[rank - 1]) > noise) break;
-  }
+  SignedFactor part = leading_part(symmetric_eigen(Y), small_.closed_loop(Y).columns(0, k),
+                                   small_.B.block(0, 0, k, small_.B.cols()), negligible);
   Factor X;
   X.Z = std::move(V_);
   X.Z.truncate(k);
-  const Matrix columns = scale_columns(vectors, square_roots(values));
-  Matrix dropped(k, 0);
-  for (Index i = 0; i < k; ++i) {
-    if (i < rank) X.signs.push_back(std::copysign(1.0, values[i]));
-    if (i >= rank && values[i] > noise) dropped = hcat(dropped, columns.columns(i, 1));
-  }
-  const Matrix BV = small_.B.block(0, 0, k, small_.B.cols()).t();
-  X.Z.transform(hcat(columns.columns(0, rank), seen_by_inputs(dropped, BV)));
-  X.signs.resize(X.rank(), 1.0);
+  X.Z.transform(part.F);
+  X.signs = std::move(part.signs);
   return X;
 }
 

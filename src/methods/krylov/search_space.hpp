@@ -6,6 +6,7 @@
 #pragma once
 
 #include "equations/owned_equation.hpp"
+#include "lowrank/products.hpp"
 #include "methods/krylov/small_equation.hpp"
 
 namespace lrme {
@@ -20,6 +21,11 @@ class SearchSpace {
   // Adds what is new in the span of x, and returns the new columns, of which there may be none.
   Block extend(const View& x);
 
+  // In place of the first columns: a whole basis that is far from dependent, and the matrix H that it had in
+  // an earlier equation, if any. Returns the matrix that takes coordinates in V to those in the new basis.
+  Matrix resume(Basis V, Matrix H);
+  [[nodiscard]] Basis release() && { return std::move(V_); }
+
   // Adds inv(E) W, and says whether that could be done.
   bool start_at_infinity();
 
@@ -32,6 +38,11 @@ class SearchSpace {
 
   [[nodiscard]] const Basis& basis() const { return V_; }
   [[nodiscard]] const SmallEquation& small() const { return small_; }
+  // T V G, and (T V)'x.
+  [[nodiscard]] Block test_vectors(const Matrix& G) const { return tested(V_ * G, Op::plain); }
+  [[nodiscard]] Matrix coordinates_of(const View& x) const {
+    return coordinates(V_, tested(x, Op::transposed));
+  }
   // (F, E).
   [[nodiscard]] Pencil& closed_loop() const { return *F_; }
 
@@ -42,6 +53,8 @@ class SearchSpace {
 
  private:
   [[nodiscard]] Block tested(const View& x, Op op) const;
+  // (T V)'M V.
+  [[nodiscard]] Matrix projected(const Operator& M) const;
   // T'E x.
   [[nodiscard]] Block weighted(const View& x) const { return tested(F_->apply_e(x), Op::transposed); }
   // U'x, or for a global basis its traces, block by block, times the identity.

@@ -7,6 +7,7 @@
 #include "dense/equations/iterate.hpp"
 #include "dense/equations/solvers.hpp"
 #include "dense/equations/sylvester.hpp"
+#include "lowrank/factor.hpp"
 #include "methods/tuning.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
@@ -87,6 +88,36 @@ double small_cost(const SmallEquation& equation) {
   return nominal_seconds((linear ? tuning::small_lyapunov_flops : tuning::small_riccati_flops) *
                              std::pow(static_cast<double>(order), 3),
                          0);
+}
+
+Index values_to_keep(const Vector& values, const Vector& gains, double negligible, double largest) {
+  Index rank = std::ssize(values);
+  for (double perturbation = 0; rank > 0; --rank) {
+    const double size = std::abs(values[rank - 1]);
+    perturbation = std::hypot(perturbation, size * gains[rank - 1]);
+    if (size > largest || (perturbation > negligible && size > epsilon * std::abs(values.front()))) break;
+  }
+  return rank;
+}
+
+SignedFactor leading_part(const SymmetricEigen& Y, const Matrix& F, const Matrix& B, double negligible,
+                          double largest) {
+  const Index rank = values_to_keep(Y.values, column_norms(2.0 * (F * Y.vectors)), negligible, largest);
+  const Matrix columns = scale_columns(Y.vectors, square_roots(Y.values));
+  SignedFactor part;
+  Matrix dropped(columns.rows(), 0);
+  for (Index i = 0; i < rank; ++i) part.signs.push_back(std::copysign(1.0, Y.values[i]));
+  for (Index i = rank; i < columns.cols(); ++i) {
+    if (Y.values[i] > epsilon * std::abs(Y.values.front())) dropped = hcat(dropped, columns.columns(i, 1));
+  }
+  part.F = hcat(columns.columns(0, rank), seen_by_inputs(dropped, B.t()));
+  part.signs.resize(part.F.cols(), 1.0);
+  return part;
+}
+
+Vector square_roots(Vector values) {
+  for (double& value : values) value = std::sqrt(std::abs(value));
+  return values;
 }
 
 Matrix block_traces(const Matrix& M, Index p) {

@@ -4,7 +4,7 @@
 #include <optional>
 #include <vector>
 
-#include "dense/matrix.hpp"
+#include "dense/decompositions.hpp"
 
 namespace lrme {
 
@@ -29,6 +29,18 @@ SmallSolution solve_small(const SmallEquation& equation, const Matrix& start, do
 
 // The nominal seconds that this takes.
 double small_cost(const SmallEquation& equation);
+
+// How many of a solution's descending values stay. Dropping one changes the residual by about the value times
+// its gain. Those go that together change it by `negligible`, or are rounding, but none above `largest`.
+Index values_to_keep(const Vector& values, const Vector& gains, double negligible, double largest);
+
+// The factor of a symmetric Y, cut in that way, where the vector u has the gain 2 |F u|. What the inputs B
+// see of the rest stays, since the feedback may need it to stabilise.
+SignedFactor leading_part(const SymmetricEigen& Y, const Matrix& F, const Matrix& B, double negligible,
+                          double largest = infinity);
+
+// Of the moduli.
+Vector square_roots(Vector values);
 
 // The traces of the blocks of order p, each divided by p.
 Matrix block_traces(const Matrix& M, Index p);

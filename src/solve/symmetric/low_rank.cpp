@@ -54,6 +54,13 @@ class SymmetricDriver : public Driver {
   }
 
   ClosedLoop finalize(Stop stop) override {
+    const ClosedLoop closed_loop = secure(stop);
+    if (stop == Stop::reached && settings().on_convergence)
+      settings().on_convergence(0, state_.factor().Z, state_.factor().signs);
+    return closed_loop;
+  }
+
+  ClosedLoop secure(Stop stop) {
     state_.finalize();
     if (!problem_.is_riccati) {
       if (stop == Stop::reached && state_.is_revised()) guard_.secure_stability();

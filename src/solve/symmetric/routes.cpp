@@ -21,12 +21,11 @@ bool can_start_from_zero(const Problem& problem) {
          (problem.S.cols() == 0 || norm(problem.S * unseen) <= 1e-12 * norm(problem.S));
 }
 
-// A solution of the low-rank route that is evidence against a dense refusal or failure. There is no start
-// where that route has been taken to its end already.
-std::optional<Solution> appeal(const Problem& problem, const SolveSettings& settings, const Guess* start) {
-  if (start == nullptr || !can_start_from_zero(problem)) return std::nullopt;
+// A verified or an interrupted solution of the low-rank route, if it gives one.
+std::optional<Solution> try_low_rank(const Problem& problem, const Plan& plan, const SolveSettings& settings,
+                                     const Guess& start) {
   try {
-    Solution solution = solve_in_low_rank(problem, {facts_of(problem), settings.limits}, settings, *start);
+    Solution solution = solve_in_low_rank(problem, plan, settings, start);
     if (solution.run.stop == Stop::interrupted || is_verified_answer(solution.run, settings.limits.tol))
       return solution;
   } catch (const Error& error) {
@@ -35,6 +34,33 @@ std::optional<Solution> appeal(const Problem& problem, const SolveSettings& sett
     if (is_local || error.status() == LRME_CALLBACK_FAILED) throw;
   }
   return std::nullopt;
+}
+
+// A solution of the low-rank route that is evidence against a dense refusal or failure. There is no start
+// where that route has been taken to its end already.
+std::optional<Solution> appeal(const Problem& problem, const SolveSettings& settings, const Guess* start) {
+  if (start == nullptr || !can_start_from_zero(problem)) return std::nullopt;
+  return try_low_rank(problem, {facts_of(problem), settings.limits}, settings, *start);
+}
+
+// An initial feedback that is far from the solution's own and leaves a mode unstable is the user's mistake.
+bool is_mistaken(const Problem& problem, const Block& K0, const Solution& solution) {
+  if (K0.cols() == 0 || solution.run.stop == Stop::interrupted) return false;
+  Block difference = copy(K0);
+  add(difference, -1, solution.K);
+  return norm(difference) > norm(solution.K) / 2 &&
+         !probe_for_modes(problem.closed_loop(K0), budget::probe_steps(solution.run.steps)).empty();
+}
+
+// A named method starts from the guess. Auto keeps one that saves no steps for when it fails without.
+Solution solve_with_guess(const Problem& problem, const Plan& plan, const SolveSettings& settings,
+                          const Guess& guess) {
+  if (settings.method == nullptr &&
+      (guess.K.cols() > 0 || (guess.X.W.cols() > 0 && !saves_steps(problem, guess.X, settings.limits.tol)))) {
+    std::optional<Solution> solution = try_low_rank(problem, plan, settings, {});
+    if (solution && !is_mistaken(problem, guess.K, *solution)) return std::move(*solution);
+  }
+  return solve_in_low_rank(problem, plan, settings, guess);
 }
 
 // A stable plant has a Gramian, and with definite weights a stabilising solution.
@@ -103,7 +129,7 @@ Solution solve_problem(const Problem& problem, const SolveSettings& settings, co
   const Guess* start = &guess;
   return take_routes<Solution>(plan, [&](Route route) {
     if (route == Route::dense) return dense_or_appealed(problem, settings, start);
-    Solution solution = solve_in_low_rank(problem, plan, settings, guess);
+    Solution solution = solve_with_guess(problem, plan, settings, guess);
     // An appeal has room for more columns, and would otherwise repeat this run.
     if (solution.run.stop != Stop::column_limit) start = nullptr;
     return solution;

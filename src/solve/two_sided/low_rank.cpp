@@ -206,6 +206,10 @@ class TwoSidedDriver : public Driver {
     const bool is_revised = method_->finalize();
     if (is_revised) criterion().rebase(*method_);
     tail_ = is_revised ? 0 : expected_tail();
+    if (const std::optional<FactorPair>& X = X_.factors();
+        X && stop == Stop::reached && settings().on_convergence) {
+      for (const int side : both_sides) settings().on_convergence(side, X->Z[side], Vector(X->rank(), 1));
+    }
     if (!problem_.is_riccati) return ClosedLoop::none;
     if (stop != Stop::reached) return ClosedLoop::unverified;
     return check_closed_loops(problem_, feedbacks(problem_, X_), criterion().steps());

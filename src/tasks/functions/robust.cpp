@@ -7,6 +7,7 @@
 #include "solve/robust/attenuation.hpp"
 #include "tasks/functions/symmetric.hpp"
 #include "tasks/settings.hpp"
+#include "tasks/repeated.hpp"
 
 namespace lrme {
 namespace {
@@ -61,7 +62,7 @@ Solution solve_linear_problem(const Problem& problem, const SolveSettings& setti
   if (limits.any()) return solve_limited(problem, limits, settings);
   if (options.allow_unstable) return solve_indefinite(problem, settings);
   try {
-    return solve_problem(problem, settings);
+    return solve_repeated(problem, settings);
   } catch (const Error& error) {
     if (error.status() != LRME_UNSTABLE) throw;
     fail(LRME_UNSTABLE, error.what(),

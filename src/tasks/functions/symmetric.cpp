@@ -9,6 +9,7 @@
 #include "tasks/functions/robust.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/bilinear.hpp"
+#include "tasks/repeated.hpp"
 
 namespace lrme {
 
@@ -47,7 +48,7 @@ Result solve_regulator(Inputs& inputs, const Options& options, const Monitor& mo
   const Problem problem = riccati_problem(inputs, model_settings(options, time));
   const SolveSettings settings = solve_settings(options, time, monitor);
   Result result =
-      symmetric_result(problem, solve_problem(problem, settings, initial_guess(inputs, problem)), options);
+      symmetric_result(problem, solve_repeated(problem, settings, initial_guess(inputs, problem)), options);
   note_disturbance(result, inputs, options);
   return result;
 }

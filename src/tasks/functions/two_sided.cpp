@@ -5,6 +5,7 @@
 #include "solve/two_sided/routes.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
+#include "tasks/repeated.hpp"
 
 namespace lrme {
 namespace {
@@ -16,7 +17,7 @@ ModelSettings settings_in_time(const Options& options, const char* equation) {
 }
 
 Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const Options& options, const Monitor& monitor) {
-  auto [run, X, K] = solve_problem(problem, solve_settings(options, Time::continuous, monitor));
+  auto [run, X, K] = solve_repeated(problem, solve_settings(options, Time::continuous, monitor));
   const Index rank = X ? X->rank() : 0;
   const LinearSolver solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
   Result result = result_of(run, options.tol, solver, rank);
