@@ -34,6 +34,7 @@ foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite', 'simu
 endforeach
 test('bilinear', interpret, args: ['python', pytest, files('test_bilinear.py')], kwargs: client)
 test('differential', interpret, args: ['python', pytest, files('test_differential.py')], kwargs: client)
+test('warm_start', interpret, args: ['python', pytest, files('test_warm_start.py')], kwargs: client)
 test('kinds', interpret, args: ['python', pytest, files('test_kinds.py')], kwargs: client)
 foreach name : ['copies', 'operator']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
@@ -42,6 +43,8 @@ test('pypi', interpret, args: ['pypi', pytest, files('test_python.py', 'test_pym
 test('julia', interpret, args: ['julia', root / 'bindings/julia/test/runtests.jl'], kwargs: client)
 
 test('care.c', executable('care_c', examples / 'care.c', dependencies: lrme_dep), kwargs: client)
+libm = meson.get_compiler('c').find_library('m', required: false)
+test('scheduling.c', executable('scheduling_c', examples / 'scheduling.c', dependencies: [lrme_dep, libm]), kwargs: client)
 test('care.py', interpret, args: ['python', examples / 'care.py'], kwargs: client)
 test('care.jl', interpret, args: ['julia', examples / 'care.jl'], kwargs: client)
 

@@ -34,6 +34,7 @@ endforeach
 
 test('operator_ranks', launch, args: ['3', interpret.full_path(), 'mpi4py', pytest, files('test_operator.py')], kwargs: client + on_ranks)
 test('state_weights_ranks', launch, args: ['3', interpret.full_path(), 'mpi4py', pytest, files('test_state_weights.py')], kwargs: client + on_ranks)
+test('warm_start_ranks', launch, args: ['3', interpret.full_path(), 'mpi4py', pytest, files('test_warm_start.py')], kwargs: client + on_ranks)
 test('julia_ranks', launch, args: ['2', interpret.full_path(), 'julia', files('bindings.jl')], kwargs: client + on_ranks)
 
 programs = {

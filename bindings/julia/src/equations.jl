@@ -157,6 +157,9 @@ set_option(handle, name, ::Nothing) = lrme_set_option(handle, name, C_NULL)
 set_option(handle, name, x::Real) =
     name == "shifts" ? set_option(handle, name, [x]) : lrme_set_number(handle, name, x)
 set_option(handle, name, z::Complex) = set_option(handle, name, [z])
+# The field `shifts` has the real and imaginary parts in two columns.
+set_option(handle, name, M::AbstractMatrix{<:Real}) =
+    set_option(handle, name, name == "shifts" && size(M, 2) == 2 ? M * [1, im] : vec(M))
 set_option(handle, name, list) = set_option(handle, name, join(number_text.(ComplexF64.(list)), ","))
 
 number_text(z) = isreal(z) ? string(real(z)) : string(real(z), imag(z) < 0 ? "-" : "+", abs(imag(z)), "i")

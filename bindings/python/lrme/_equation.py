@@ -54,6 +54,8 @@ def kinds() -> dict[str, str]:
 
 
 def _number_list(name: str, value: Any) -> str:
+    if name == "shifts" and np.shape(value)[1:] == (2,) and np.isrealobj(value):
+        value = np.asarray(value) @ [1, 1j]  # as the field has them
     values = np.ravel(value)
     if values.dtype.kind not in "iufc":
         raise TypeError(f"the option {name} takes text, a number or a list of numbers, not {value!r}")
