@@ -126,11 +126,9 @@ def test_a_failed_or_an_interrupted_solve_leaves_nothing_wrong():
         equation.set(R=np.eye(3)).solve()
     assert_right("care", equation.set(R=2.0).solve(), model | {"R": 2.0})
     for price in (3.0, 1e-5):
-        try:
-            assert equation.set(R=price, monitor=lambda *_: True).solve().status == "interrupted"
-        except lrme.Error as error:
-            assert error.status == "interrupted"  # noqa: PT017
-        assert_right("care", equation.set(monitor=None).solve(), model | {"R": price}, 1e-6)
+        with pytest.raises(lrme.Error, match="stop"):
+            equation.set(R=price).solve(monitor=lambda *_: True)
+        assert_right("care", equation.solve(), model | {"R": price}, 1e-6)
 
 
 @pytest.mark.parametrize("kind", ["sylv", "nare", "cross"])
@@ -165,7 +163,7 @@ def test_the_listed_shifts_repeat_the_solve_without_new_factorizations(kind):
 
 
 def test_h2_keeps_its_factorizations():
-    model = plant()
+    model = plant(600)
     equation = lrme.Equation("h2", **model, warm_start=True)
     first = equation.solve()
     again = equation.set(B=2 * model["B"]).solve()

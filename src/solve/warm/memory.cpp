@@ -122,6 +122,7 @@ void iterate_and_keep(WarmMemory& memory, const WarmEquation& equation, SolveSet
   const Run run = iterate(settings);
   memory.cold_seconds = nominal_seconds_spent() - start;
   memory.credit += earned * memory.cold_seconds;
+  memory.units_share = 1;
   memory.shifts = *settings.shifts.context.log;
   if (run.is_direct || !is_full_answer(run, settings.limits.tol) || memory.sides[0].V.cols() == 0 ||
       memory.shifts.sides[0].empty()) {

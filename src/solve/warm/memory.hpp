@@ -26,9 +26,10 @@ struct KeptSide {
 
 struct WarmMemory {
   std::vector<KeptSide> sides;
-  Matrix Y;             // the last solution is V Y V'
-  Index dimension = 0;  // of the basis that was made of the last iteration's factor
-  ShiftLog shifts;      // of that iteration
+  Matrix Y;                // the last solution is V Y V'
+  Index dimension = 0;     // of the basis that was made of the last iteration's factor
+  double units_share = 1;  // a residual in the scaled model, over the same in the user's units
+  ShiftLog shifts;         // of that iteration
 
   // In nominal seconds: that iteration, and what the projections have saved or may still waste.
   double cold_seconds = 0;

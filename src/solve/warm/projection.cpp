@@ -22,7 +22,7 @@ Plan plan_of(const WarmEquation& equation, const Limits& limits) {
 // equation needs directions that lie far below those of the last solution, which end at the root of the
 // tolerance.
 Matrix make_basis(Basis& Z, double tol) {
-  const double cut = std::clamp(tol / 10, 1e-10, 1e-4);  // tuned
+  const double cut = std::clamp(tol, 1e-10, 1e-4);  // tuned
   Svd parts = svd(triangular_factor(sketch(Z, 2 * Z.cols() + 256)));
   std::erase_if(parts.values, [least = cut * parts.values[0]](double value) { return value <= least; });
   const Matrix directions = parts.V.columns(0, std::ssize(parts.values));
@@ -83,7 +83,13 @@ Index ProjectionDriver::step(Index /*steps_left*/, double over_target) {
   const double target = before / over_target;
   const double start = nominal_seconds_spent();
   spaces_.empty() ? resume() : enrich();
-  accuracy_ = solve_projected(memory_.Y, target / equation_.constant_norm);
+  const double relative = target / equation_.constant_norm;
+  accuracy_ = solve_projected(memory_.Y, relative * memory_.units_share);
+  // The solution is cut in the model's units, and the user's may weigh other rows.
+  if (residual() > target && accuracy_.residual * memory_.units_share > 2 * accuracy_.scaled_residual) {
+    memory_.units_share = accuracy_.scaled_residual / accuracy_.residual;
+    accuracy_ = solve_projected(memory_.Y, relative * memory_.units_share);
+  }
 
   const double now = nominal_seconds_spent();
   const double round = rounds_ > 0 ? now - start : usual_cost * memory_.cold_seconds;
@@ -122,9 +128,10 @@ std::vector<Complex> ProjectionDriver::distinct_shifts(int side) const {
 // The Galerkin condition leaves of R T V only what the space lacks. Directions far below the target are taken
 // too, since a drift makes them grow.
 void ProjectionDriver::enrich() {
-  constexpr Index most_shifts = 7;  // tuned, like the next three
+  constexpr Index most_shifts = 7;  // tuned, like the next four
   constexpr double least_share = 0.01;
-  constexpr Index most_directions = 6;
+  constexpr Index most_directions = 16;
+  constexpr Index most_solves = 48;
   constexpr Index spare_samples = 3;
 
   std::vector<Block> lacking;
@@ -135,15 +142,18 @@ void ProjectionDriver::enrich() {
     const Svd parts = svd(triangular_factor(sample));
     const Index count = std::ranges::count_if(
         parts.values, [&](double value) { return value > least_share * parts.values[0]; });
-    lacking.push_back(orthonormalize(sample * parts.V.columns(0, std::min(count, most_directions))));
+    lacking.push_back(
+        sample *
+        scale_columns(parts.V, reciprocals(parts.values)).columns(0, std::min(count, most_directions)));
   }
   for (std::size_t i = 0; i < spaces_.size(); ++i) {
     const std::vector<Complex> shifts = without_gaps(distinct_shifts(static_cast<int>(i)));
     const Index stride = (std::ssize(shifts) + most_shifts - 1) / most_shifts;
-    Basis added(lacking[i].layout());
-    for (Index j = rounds_ % stride; j < std::ssize(shifts) && lacking[i].cols() > 0; j += stride)
-      added.append(
-          solve_real(*equation_.sides[i].shifted->factorize({1, shifts[j]}), {1, shifts[j]}, lacking[i]));
+    const Block W =
+        copy(lacking[i].columns(0, std::min(lacking[i].cols(), most_solves * stride / std::ssize(shifts))));
+    Basis added(W.layout());
+    for (Index j = rounds_ % stride; j < std::ssize(shifts) && W.cols() > 0; j += stride)
+      added.append(solve_real(*equation_.sides[i].shifted->factorize({1, shifts[j]}), {1, shifts[j]}, W));
     if (added.cols() > 0) spaces_[i].extend(added);
   }
   ++rounds_;
@@ -210,10 +220,10 @@ double ProjectionDriver::bound_for_feedback(int side, const PencilPtr& closed_lo
 
 // A basis that has grown too wide keeps the leading directions of the last solution.
 void ProjectionDriver::give_back() {
-  constexpr Index spare = 30;  // tuned, like the factor
+  constexpr Index spare = 60;  // tuned, like the factor
   const bool is_too_wide = columns() > 2 * memory_.dimension + spare;
   const Svd parts = is_too_wide ? svd(memory_.Y) : Svd();
-  const Index count = std::min(memory_.dimension, std::ssize(parts.values));
+  const Index count = std::min(memory_.dimension + spare / 2, std::ssize(parts.values));
   const Both<Matrix> leading{parts.U.columns(0, count),
                              (spaces_.size() == 1 ? parts.U : parts.V).columns(0, count)};
   for (std::size_t i = 0; i < spaces_.size(); ++i) {
