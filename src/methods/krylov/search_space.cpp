@@ -21,6 +21,22 @@ bool has_definite_e(Pencil& pencil) {
   return E && E->is_positive_definite();
 }
 
+// The affine combination H of these matrices with H g = image, to a relative accuracy, if there is one. The
+// projections of an A that is affine in a few parameters are such combinations of each other.
+std::optional<Matrix> combination_with(const std::vector<Matrix>& known, const Matrix& g, const Matrix& image,
+                                       double accuracy) {
+  if (known.empty()) return std::nullopt;
+  Matrix H = known.back();
+  const double noise = accuracy * frobenius_norm(H);
+  Matrix differences(g.rows(), 0);
+  for (const Matrix& other : known) differences = hcat(differences, (other - H) * g);
+  Svd parts = svd(differences);
+  for (double& value : parts.values) value = value > noise ? 1 / value : 0;
+  const Matrix weights = parts.V * scale_rows(t_times(parts.U, image - H * g), parts.values);
+  for (Index i = 0; i < weights.rows(); ++i) H += weights(i, 0) * (known[i] - known.back());
+  return norm(image - H * g) <= noise ? std::optional(H) : std::nullopt;
+}
+
 }  // namespace
 
 std::shared_ptr<ShiftedSolver> try_to_factorize(Pencil& pencil, Shift shift) {
@@ -101,8 +117,9 @@ Matrix SearchSpace::projected(const Operator& M) const {
 }
 
 // One random combination of the columns shows whether a projection still holds.
-Matrix SearchSpace::resume(Basis V, Matrix H) {
+Matrix SearchSpace::resume(Basis V, std::vector<Matrix>& known) {
   constexpr double rounding = 200 * epsilon;  // tuned
+  constexpr std::size_t most_known = 4;       // serves three parameters
   constexpr int most_passes = 2;              // of Cholesky's method
   V_ = std::move(V);
   const Index k = V_.cols();
@@ -119,10 +136,12 @@ Matrix SearchSpace::resume(Basis V, Matrix H) {
     if (!L) fail(LRME_SINGULAR, "the columns of a basis are dependent");
     V_.transform(inverse(L->t()));
     change = t_times(*L, change);
-    H = {};
+    known.clear();
   }
-  const bool holds = H.rows() == k && norm(parts.columns(1, 1) - H * g) <= rounding * frobenius_norm(H);
-  small_.H = holds ? std::move(H) : projected([&](const View& v) { return F_->apply_a(v); });
+  std::optional<Matrix> H = combination_with(known, g, parts.columns(1, 1), rounding);
+  small_.H = H ? std::move(*H) : projected([&](const View& v) { return F_->apply_a(v); });
+  if (!H) known.push_back(small_.H);
+  if (known.size() > most_known) known.erase(known.begin());
   small_.W = parts.columns(2, equation_.W.cols());
   small_.B = parts.columns(2 + equation_.W.cols(), equation_.B.cols);
   return change;

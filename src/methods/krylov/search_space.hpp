@@ -21,9 +21,10 @@ class SearchSpace {
   // Adds what is new in the span of x, and returns the new columns, of which there may be none.
   Block extend(const View& x);
 
-  // In place of the first columns: a whole basis that is far from dependent, and the matrix H that it had in
-  // an earlier equation, if any. Returns the matrix that takes coordinates in V to those in the new basis.
-  Matrix resume(Basis V, Matrix H);
+  // In place of the first columns: a whole basis that is far from dependent. `known` has matrices H of
+  // earlier equations in it, and gains this one's unless that is a combination of them. Returns the matrix
+  // that takes coordinates in V to those in the new basis.
+  Matrix resume(Basis V, std::vector<Matrix>& known);
   [[nodiscard]] Basis release() && { return std::move(V_); }
 
   // Adds inv(E) W, and says whether that could be done.

@@ -109,7 +109,7 @@ void iterate_and_keep(WarmMemory& memory, const WarmEquation& equation, SolveSet
   Index rows = 0;
   for (std::size_t i = 0; i < equation.sides.size(); ++i) {
     memory.sides[i].V = Basis(equation.sides[i].W.layout);
-    memory.sides[i].H = {};
+    memory.sides[i].H.clear();
     rows += equation.sides[i].W.layout.global;
   }
   settings.on_convergence = [&](int side, const View& Z, const Vector& signs) {

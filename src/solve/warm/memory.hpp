@@ -14,7 +14,7 @@ namespace lrme {
 // The rows of a solution, or its columns. A symmetric one has a single side.
 struct KeptSide {
   Basis V;
-  Matrix H;  // the last projection on V; empty while V is the factor of an iteration
+  std::vector<Matrix> H;  // some projections of A on V; none while V is the factor of an iteration
 
   // By which the next equation is compared with the last: u = X r for a random r, A u, E u, and an
   // orthonormal basis of the constant term.

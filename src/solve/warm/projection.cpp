@@ -107,8 +107,7 @@ void ProjectionDriver::resume() {
     const Matrix C = is_factor ? make_basis(kept.V, settings().limits.tol) : Matrix();
     equations_.emplace_back(
         ResidualEquation{side.projected, side.W, Vector(side.W.cols, 1), side.B.columns(0, 0), side.B, {}});
-    const Matrix change =
-        spaces_.emplace_back(equations_.back()).resume(std::exchange(kept.V, {}), std::move(kept.H));
+    const Matrix change = spaces_.emplace_back(equations_.back()).resume(std::exchange(kept.V, {}), kept.H);
     changes.push_back(is_factor ? change * C : change);
     if (is_factor) memory_.dimension = std::max(i > 0 ? memory_.dimension : 0, change.rows());
   }
@@ -181,7 +180,11 @@ bool ProjectionDriver::proves_stable(int side, const std::function<PencilPtr(con
   if (room > 0 && (!is_split || bound_for_feedback(side, present, K, replay.inputs, room) <= room))
     return true;
   kept.probed_feedback = copy(K);
-  return kept.probe.renew(present, budget::probe_steps(std::ssize(memory_.shifts.sides[side])));
+  // Rounding alone may move a mode this far from the axis, which takes more evidence to tell.
+  constexpr double thin = 1e-7;  // derived: above the square root of the rounding
+  const PencilNorms norms = estimate_norms(*own.shifted);
+  return kept.probe.renew(present, thin * norms.A / norms.E,
+                          budget::probe_steps(std::ssize(memory_.shifts.sides[side])));
 }
 
 // For the change D of the feedback, the sum of |y'D b| over the steps' inputs b is at most |y'G|, by the
@@ -228,11 +231,12 @@ void ProjectionDriver::give_back() {
                              (spaces_.size() == 1 ? parts.U : parts.V).columns(0, count)};
   for (std::size_t i = 0; i < spaces_.size(); ++i) {
     KeptSide& kept = memory_.sides[i];
-    kept.H = spaces_[i].small().H;
+    const Matrix& H = spaces_[i].small().H;
+    if (kept.H.front().rows() != H.rows()) kept.H = {H};
     kept.V = std::move(spaces_[i]).release();
     if (!is_too_wide) continue;
     kept.V.transform(leading[i]);
-    kept.H = t_times(leading[i], kept.H * leading[i]);
+    kept.H = {t_times(leading[i], H * leading[i])};
   }
   if (is_too_wide) memory_.Y = t_times(leading[0], memory_.Y * leading[1]);
 }

@@ -14,10 +14,9 @@ Block first_probe(const Layout& layout) { return random_block(layout, RecordedPr
 
 }  // namespace
 
-bool RecordedProbe::renew(const PencilPtr& pencil, Index max_steps) {
+bool RecordedProbe::renew(const PencilPtr& pencil, double least_decay, Index max_steps) {
   constexpr double left = proving_bound / 10;  // tuned; the rest is room for changes
-  constexpr double hopeless_growth = 1e6;      // a heuristic
-  constexpr double thin = 1e-7;                // derived: above the square root of the rounding
+  constexpr double hopeless_growth = 1e16;     // a heuristic
   steps_.clear();
   const auto log = std::make_shared<ShiftLog>();
   FactorIterate columns(pencil->layout());
@@ -29,11 +28,8 @@ bool RecordedProbe::renew(const PencilPtr& pencil, Index max_steps) {
     stop = criterion.run(adi, left * left, std::numeric_limits<Index>::max());
   if (stop != Stop::reached) return false;
 
-  // Rounding alone may have moved a mode this far from the axis, which takes more evidence to tell.
-  const PencilNorms norms = estimate_norms(*pencil);
   const std::vector<Complex>& shifts = log->sides[0];
-  if (std::ranges::any_of(shifts, [&](Complex s) { return -s.real() <= thin * norms.A / norms.E; }))
-    return false;
+  if (std::ranges::any_of(shifts, [&](Complex s) { return -s.real() <= least_decay; })) return false;
   for (Index done = 0; const Complex s : shifts) {
     steps_.push_back({s, copy(columns.factor()->Z.columns(done, steps_of(s) * width))});
     done += steps_of(s) * width;

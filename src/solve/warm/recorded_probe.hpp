@@ -21,8 +21,9 @@ class RecordedProbe {
   static constexpr Index width = 4;
   static constexpr double proving_bound = 0.3;
 
-  // Takes and records the steps for this pencil, and says whether they prove it stable.
-  bool renew(const PencilPtr& pencil, Index max_steps);
+  // Takes and records the steps for this pencil, and says whether they prove it stable without a shift nearer
+  // to the axis than `least_decay`.
+  bool renew(const PencilPtr& pencil, double least_decay, Index max_steps);
 
   struct Replay {
     double bound = infinity;
