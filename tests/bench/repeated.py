@@ -26,7 +26,9 @@ Changes = Iterator[dict[str, Any]]
 class Flow:
     def __init__(self, size: int) -> None:
         self.size = size
-        self.B = np.array([self.bump(x, y, 0.08) for x, y in [(0.25, 0.3), (0.6, 0.25), (0.3, 0.65), (0.65, 0.7)]]).T
+        self.B = np.array(
+            [self.bump(x, y, 0.08) for x, y in [(0.25, 0.3), (0.6, 0.25), (0.3, 0.65), (0.65, 0.7)]]
+        ).T
         self.C = self.sensors([(0.35, 0.35), (0.75, 0.3), (0.4, 0.75), (0.8, 0.75), (0.55, 0.5)])
 
     def bump(self, x: float, y: float, width: float) -> np.ndarray:
@@ -41,7 +43,9 @@ class Flow:
         n, h = self.size, 1 / (self.size + 1)
 
         def line(c: float) -> Any:
-            return scipy.sparse.diags([0.05 / h**2 + c / 2 / h, -0.1 / h**2, 0.05 / h**2 - c / 2 / h], [-1, 0, 1], shape=(n, n))
+            return scipy.sparse.diags(
+                [0.05 / h**2 + c / 2 / h, -0.1 / h**2, 0.05 / h**2 - c / 2 / h], [-1, 0, 1], shape=(n, n)
+            )
 
         reaction = scipy.sparse.diags(4.5 - damping * (0.8 * self.bump(0.4, 0.6, 0.25)) ** 2)
         return (scipy.sparse.kronsum(line(0.5 * speed), line(0.2 * speed)) + reaction).tocsr()
@@ -72,7 +76,10 @@ def mixed(flow: Flow) -> Changes:
 
 
 def level(flow: Flow) -> Changes:
-    return ({"A": flow.matrix(1 + np.sin(k / 20) / 4), "R": 0.01 * 2 ** np.cos(k / 13), "tol": 1e-5} for k in range(200))
+    return (
+        {"A": flow.matrix(1 + np.sin(k / 20) / 4), "R": 0.01 * 2 ** np.cos(k / 13), "tol": 1e-5}
+        for k in range(200)
+    )
 
 
 def run(row: Callable[[Flow], Changes], flow: Flow) -> None:
@@ -103,14 +110,18 @@ def run(row: Callable[[Flow], Changes], flow: Flow) -> None:
 
 if __name__ == "__main__":
     rows = {row.__name__: row for row in (sweep, drift, convection, jumps, mixed, level)}
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser = argparse.ArgumentParser(
+        description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
     parser.add_argument("rows", nargs="*", metavar="ROW")
     parser.add_argument("--size", type=int, default=173, help="the points on a side (default: 173)")
     options = parser.parse_args()
     if unknown := set(options.rows) - set(rows):
         parser.error(f"there is no row {', '.join(sorted(unknown))}")
     lrme.initialize()
-    print("| row | solves | projected | cold, s | warm, s | speed-up | difference in K | rank, by halves | peak MB, by halves |")
+    print(
+        "| row | solves | projected | cold, s | warm, s | speed-up | difference in K | rank, by halves | peak MB, by halves |"
+    )
     print("|---" * 9 + "|")
     for name in options.rows or rows:
         run(rows[name], Flow(options.size))

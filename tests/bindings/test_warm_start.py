@@ -89,7 +89,14 @@ def test_large_changes_get_their_own_answers():
     equation = lrme.Equation("care", warm_start=True)
     wider = plant()
     wider["A"] = wider["A"] + scipy.sparse.eye(160, k=5)
-    for model in (plant(), plant(loss=30), plant(170), plant(units=1e3), wider, wider | {"C": plant()["B"].T}):
+    for model in (
+        plant(),
+        plant(loss=30),
+        plant(170),
+        plant(units=1e3),
+        wider,
+        wider | {"C": plant()["B"].T},
+    ):
         assert_right("care", equation.set(**model).solve(), model)
     dual = {"A": wider["A"].T, "E": wider["E"].T, "B": wider["C"].T, "C": wider["B"].T}
     K = equation.set(**wider, transpose=True).solve().K
@@ -100,7 +107,9 @@ def test_large_changes_get_their_own_answers():
 def with_hidden_mode(value, reached=True):
     """The outputs do not see the last state, so the solution and its residual know nothing of it."""
     model = plant()
-    joined = {name: scipy.sparse.block_diag([model[name], [[x]]], "csr") for name, x in (("A", value), ("E", 1))}
+    joined = {
+        name: scipy.sparse.block_diag([model[name], [[x]]], "csr") for name, x in (("A", value), ("E", 1))
+    }
     return joined | {"B": np.r_[model["B"], [[1.0 * reached, 0]]], "C": np.c_[model["C"], [0, 0]]}
 
 
@@ -137,7 +146,14 @@ def test_two_sided_equations_keep_two_bases(kind):
     if kind == "cross":
         model, change = left, {"B": 2 * left["B"]}
     else:
-        model = {"A": left["A"], "E": left["E"], "A2": right["A"], "E2": right["E"], "F": left["B"], "G": right["B"]}
+        model = {
+            "A": left["A"],
+            "E": left["E"],
+            "A2": right["A"],
+            "E2": right["E"],
+            "F": left["B"],
+            "G": right["B"],
+        }
         change = {"F": 1.2 * left["B"]}
     if kind == "nare":
         model |= {"P": 0.1 * right["C"].T, "Q": 0.1 * left["C"].T}
