@@ -1,4 +1,4 @@
-"""Times sequences of Riccati solves with warm-start against cold solves, in turn. Name the rows, or none for all.
+"""Times sequences of Riccati solves with warm-start against cold solves. Name the rows, or none for all.
 
 The plant is a flow on a square, with convection, diffusion, reaction and three unstable modes.
 
@@ -102,8 +102,8 @@ def run(row: Callable[[Flow], Changes], flow: Flow) -> None:
     half = len(warm) // 2
     print(
         f"| {row.__name__} | {len(warm)} | {projected} | {np.mean(cold):.3f} | {np.mean(warm):.3f} "
-        f"| {np.mean(cold) / np.mean(warm):.2f} | {difference:.0e} | {max(ranks[1:half])}, {max(ranks[half:])} "
-        f"| {peaks[half]}, {peaks[-1]} |",
+        f"| {np.mean(cold) / np.mean(warm):.2f} | {difference:.0e} "
+        f"| {max(ranks[1:half])}, {max(ranks[half:])} | {peaks[half]}, {peaks[-1]} |",
         flush=True,
     )
 
@@ -120,7 +120,8 @@ if __name__ == "__main__":
         parser.error(f"there is no row {', '.join(sorted(unknown))}")
     lrme.initialize()
     print(
-        "| row | solves | projected | cold, s | warm, s | speed-up | difference in K | rank, by halves | peak MB, by halves |"
+        "| row | solves | projected | cold, s | warm, s | speed-up "
+        "| difference in K | rank, by halves | peak MB, by halves |"
     )
     print("|---" * 9 + "|")
     for name in options.rows or rows:
