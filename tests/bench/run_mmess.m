@@ -46,9 +46,11 @@ if strcmp(equation, 'dre')
   % Backward differentiation of second order, as in its demonstration, but with the inner tolerances of the row.
   [oper, opts] = operatormanager(opts, structure);
   eqn.type = 'T';
+  eqn.Q = eye(rows(eqn.C));
+  eqn.R = eye(columns(eqn.B));
   opts.norm = 'fro';
   opts.adi = struct('maxiter', 100, 'res_tol', tolerance / 100, 'rel_diff_tol', 0, 'info', 0, 'compute_sol_fac', true);
-  opts.nm = struct('maxiter', 8, 'res_tol', tolerance, 'rel_diff_tol', 0, 'info', 0, 'accumulateRes', true, ...
+  opts.nm = struct('maxiter', 8, 'res_tol', tolerance, 'rel_diff_tol', 1e-16, 'info', 0, 'accumulateRes', true, ...
                    'linesearch', true);
   opts.shifts = struct('method', 'heur', 'num_desired', 7, 'num_Ritz', 50, 'num_hRitz', 25, ...
                        'b0', ones(rows(model.A), 1));

@@ -421,7 +421,7 @@ contains
     real(dp), parameter :: one(1, 1) = 1, times(2) = [2.0_dp, 0.5_dp]
     type(lrme_equation) :: equation
     type(lrme_solution) :: solution
-    real(dp), allocatable :: K(:, :)
+    real(dp), pointer, contiguous :: K(:, :)
     integer :: stat
     equation = lrme_dre(lrme_dense(0 * one), lrme_dense(one), lrme_dense(one))
     call equation%set('times', times)

@@ -16,9 +16,15 @@
 namespace lrme {
 
 IntervalSpace::IntervalSpace(const ResidualEquation& equation, Interval interval, Kind kind, bool reuse_poles)
-    : equation_(equation), interval_(std::move(interval)), kind_(kind), reuse_poles_(reuse_poles), space_(equation_) {}
+    : equation_(equation),
+      interval_(std::move(interval)),
+      kind_(kind),
+      reuse_poles_(reuse_poles),
+      space_(equation_) {}
 
-Index IntervalSpace::expand(Index steps_left) { return is_extended() ? expand_extended() : expand_rational(steps_left); }
+Index IntervalSpace::expand(Index steps_left) {
+  return is_extended() ? expand_extended() : expand_rational(steps_left);
+}
 
 bool IntervalSpace::is_early(double residual) const {
   constexpr Index patient_columns = 1000;
@@ -49,7 +55,7 @@ Index IntervalSpace::expand_rational(Index steps_left) {
   Block solved(P.layout(), 0);
   Index steps = 0;
   while (true) {
- if (P.cols() > 0) {
+    if (P.cols() > 0) {
       Pencil& pencil = space_.closed_loop();
       with_regular_shift(interval_.edges.empty() ? damped(pole_) : pole_, [&](Complex s) {
         Block x = solve_real(*pencil.factorize({1, s}), {1, s}, P);
@@ -70,11 +76,11 @@ Index IntervalSpace::expand_rational(Index steps_left) {
   return steps;
 }
 
-// An extension reads the basis six times. Once that is far beyond the cache, and takes longer than a factorisation,
-// several poles share it.
+// An extension reads the basis six times. Once that is far beyond the cache, and takes longer than a
+// factorisation, several poles share it.
 Index IntervalSpace::poles_together() const {
   constexpr Index large_basis = Index{1} << 22;  // tuned: its entries,
-  constexpr Index together = 4;                  // and the poles
+  constexpr Index together = 3;                  // and the poles
   const bool is_large = kind_ == Kind::tangential && basis().layout().global * columns() > large_basis;
   return is_large && uses_left_ == 1 && repeated_columns_ == 0 ? together : 1;
 }
@@ -139,9 +145,12 @@ Complex IntervalSpace::damped(Complex value) const {
 // A residual gives its directions best where it is large, which is on the imaginary axis. It vanishes at a
 // pole that has been used, and Arnoldi's step from the new columns then goes on.
 Block IntervalSpace::directions() const {
+  // Tuned. Directions that several poles take are chosen more strictly.
+  constexpr double shared_cut = 0.3;
+  const double tangential_cut = poles_together() > 1 ? shared_cut : tuning::tangential_cut;
+  const double cut = kind_ == Kind::tangential ? tangential_cut : tuning::block_cut;
   if (repeated_columns_ == 0)
-    return space_.shifted_residual(interval_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_,
-                                   kind_ == Kind::tangential ? tuning::tangential_cut : tuning::block_cut);
+    return space_.shifted_residual(interval_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_, cut);
   Matrix mixture(repeated_columns_, (repeated_columns_ + steps_of(pole_) - 1) / steps_of(pole_));
   for (Index i = 0; i < mixture.size(); ++i) mixture.data()[i] = random_normal(6, i);
   return equation_.pencil->apply_e(basis().columns(columns() - repeated_columns_, repeated_columns_) *
