@@ -42,7 +42,7 @@ ROWS = [
     Row("irka", "irka", "rail_1357.mat", 0, {"mmess": ""}, by_default=False, order=20),
     Row("robust", "care", "rail_5177.mat", 0, {"mmess": ""}, by_default=False, gamma=2),
     Row("bilinear", "bilinear", "robin", 28, {"mmess": ""}, by_default=False),
-    Row("dre", "dre", "rail_371", 0, {"mmess": ""}, by_default=False, times=range(0, 751, 50)),
+    Row("dre", "dre", "rail_371", 0, {"mmess": ""}, by_default=False, times=range(0, 301, 20)),
     Row("hinf", "hinf", "fdm", 32, {"pymor": ""}, by_default=False),
     Row("solid", "reduce", "solid", 6, {"pymor": ""}, by_default=False, order=30),
     Row("field", "field", "square", 200, {}, by_default=False),
