@@ -7,6 +7,7 @@ sources += files(
   'negated.cpp',
   'operations.cpp',
   'plus_low_rank.cpp',
+  'refined_solve.cpp',
   'single_frequency.cpp',
   'sparse.cpp',
   'transposed.cpp',

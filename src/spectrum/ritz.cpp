@@ -6,6 +6,7 @@
 #include "lowrank/blocks.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "pencil/refined_solve.hpp"
 #include "spectrum/arnoldi.hpp"
 
 namespace lrme {
@@ -30,14 +31,8 @@ Block ShiftInvert::operator()(const View& x) const {
   return shift_.is_complex() ? apply(complexify(x), Op::plain) : apply(x, Op::plain);
 }
 
-// The solve is refined once, since that with a closed loop of high gain loses digits.
 Block ShiftInvert::apply(const View& x, Op op) const {
-  Block b = pencil_.apply_e(x, op);
-  Block y = solver_->solve(b, op);
-  add(b, -1, pencil_.apply_a(y, op));
-  add_product(b, pencil_.apply_e(y, op), multiplier(-shift_.e, shift_, y.cols()));
-  add(y, 1, solver_->solve(b, op));
-  return y;
+  return solve_refined(pencil_, *solver_, shift_.e, pencil_.apply_e(x, op), op);
 }
 
 std::vector<RitzPair> ritz_pairs_near(Pencil& pencil, Complex s, const View& x, Index dimension) {

@@ -26,7 +26,7 @@ endforeach
 foreach name : ['cross', 'economy', 'hinf', 'irka_modal', 'many_inputs', 'poles', 'small']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-foreach name : ['state_weights', 'techniques', 'unstable_reduction']
+foreach name : ['hard_weights', 'state_weights', 'techniques', 'unstable_reduction']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
 foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite', 'simulate', 'states_and_gains']

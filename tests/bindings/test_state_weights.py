@@ -119,22 +119,6 @@ def test_a_start_that_is_far_too_large_takes_further_newton_steps(size):
     assert distance(solution.K, K) < 1e-8
 
 
-def test_dear_control_of_an_unstable_plant_ends_at_rounding():
-    g = 30
-    line, t = (g + 1) ** 2 * tridiagonal(g, 0.06, -0.1, 0.04), np.linspace(0, 1, g)
-    A = (sp.kronsum(line, line) + 7 * sp.eye(g * g)).tocsc()
-    B = np.array(
-        [
-            np.kron(np.exp(-70 * (t - x) ** 2), np.exp(-70 * (t - y) ** 2))
-            for x, y in [(0.25, 0.3), (0.6, 0.25), (0.3, 0.7)]
-        ]
-    ).T
-    solution = lrme.care(A, B, Q=1, R=1e9, memory_limit=0.05, **GAIN)
-    G = sla.spsolve(0.7j * sp.eye(g * g, format="csc") - A, B + 0j)
-    L = np.eye(3) + solution.K @ G
-    assert solution.residual > 1e-10 and distance(L.conj().T @ L, np.eye(3) + G.conj().T @ G / 1e9) < 1e-9
-
-
 def test_every_way_to_state_the_weight():
     plant = Plant(decades=0)
     C = sp.vstack([sp.eye(N), tridiagonal(N, 1, 0, -1)[:50], np.ones((1, N)) / N], format="csr")
@@ -323,6 +307,14 @@ def test_wrong_requests_name_the_ways_that_there_are():
         plant.riccati(C=np.ones(N), Q=plant.W)
     with pytest.raises(lrme.InvalidInputError, match=r"symmetric, but its entry \(1, 2\) is 0.5"):
         plant.riccati(Q=tridiagonal(N, 0.4, 1, 0.5))
+
+
+def test_the_sweeps_name_what_they_leave_out():
+    plant = Plant(decades=0)
+    model = lrme.Model(**plant.given(), C=sp.eye(N), B1=plant.B, D=np.ones((N, 2)))
+    solution = lrme.care(model, feedback_only=True, memory_limit=2e-3)
+    assert solution.method == "newton-sweeps"
+    assert "B1 is left out" in solution.message and "D is not zero but is left out" in solution.message
 
 
 def test_the_dense_route_stays_where_it_fits():

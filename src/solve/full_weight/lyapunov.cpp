@@ -4,12 +4,14 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "equations/residual.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
 #include "methods/adi/adi.hpp"
+#include "solve/budget.hpp"
 #include "solve/driver.hpp"
 #include "solve/stability.hpp"
 #include "solve/symmetric/error.hpp"
@@ -130,7 +132,8 @@ class SweepDriver : public Driver {
   // A vector in which the slow modes and the feedback stand out, as they do in X.
   [[nodiscard]] Block slow_vector() const {
     Block v = of_norm_one(full_.allowed(random_block(problem_.layout(), 1, 2)));
-    if (problem_.is_riccati) add(v, 1, of_norm_one(full_.allowed(closed_.F * gather(random_block(Layout(closed_.F.cols()), 1, 3)))));
+    if (problem_.is_riccati)
+      add(v, 1, of_norm_one(full_.allowed(closed_.F * gather(random_block(Layout(closed_.F.cols()), 1, 3)))));
     if (probe_.taken().empty()) return of_norm_one(v);
     const Shift slowest{1, std::ranges::max(probe_.taken(), {}, [](Complex s) { return s.real(); })};
     const std::shared_ptr<ShiftedSolver> solver = loop_->factorize(slowest);
@@ -148,7 +151,9 @@ class SweepDriver : public Driver {
     const double bound = probe_.residual() / problem_.constant_norm;
     Accuracy accuracy{.residual = std::max(sampled / problem_.constant_norm, bound), .solution_norm = X_norm};
     const PencilNorms norms = estimate_norms(*loop_);
-    accuracy.backward_error = accuracy.residual * problem_.constant_norm / (problem_.constant_norm + closed_.constant_norm + 2 * norms.A * norms.E * X_norm);
+    accuracy.backward_error =
+        accuracy.residual * problem_.constant_norm /
+        (problem_.constant_norm + closed_.constant_norm + 2 * norms.A * norms.E * X_norm);
     if (const auto& units = problem_.units) {
       const auto users_norm = [&](const View& y) { return norm(scale_rows(y, units->factors[0])); };
       accuracy.residual =
@@ -158,7 +163,15 @@ class SweepDriver : public Driver {
     return accuracy;
   }
 
+  // Refined solves cost twice as much, so they wait until plain ones have lost accuracy.
   Accuracy measure(Stop stop) override {
+    const Accuracy accuracy = measure_sweeps(stop);
+    const bool has_lost = stop == Stop::reached && accuracy.scaled_residual > settings().limits.tol &&
+                          accuracy.backward_error > budget::rounding_level / 2;
+    return has_lost && !std::exchange(refines_, true) ? measure_sweeps(stop) : accuracy;
+  }
+
+  Accuracy measure_sweeps(Stop stop) {
     // The shifts of an iteration that has overflowed give no X.
     const std::vector<Complex> shifts = stop == Stop::overflow ? std::vector<Complex>() : probe_.taken();
     const Operator constant = [W = full_.W, F = std::make_shared<const Block>(copy(closed_.F)),
@@ -167,7 +180,7 @@ class SweepDriver : public Driver {
       if (F->cols() > 0) add_product(Wy, *F, Q * inner(*F, y));
       return Wy;
     };
-    X_ = std::make_shared<const AdiSweeps>(loop_, shifts, constant, settings().limits.memory);
+    X_ = std::make_shared<const AdiSweeps>(loop_, shifts, constant, settings().limits.memory, refines_);
     const Index m = problem_.B.cols();
     const Block x = test_vectors();
     const Block products =
@@ -197,6 +210,7 @@ class SweepDriver : public Driver {
   ShiftFinder probe_;
   std::shared_ptr<const AdiSweeps> X_;
   Block XB_;
+  bool refines_ = false;
 };
 
 }  // namespace

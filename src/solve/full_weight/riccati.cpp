@@ -1,8 +1,7 @@
 // Let X0 be the cost of a stabilising feedback K0, and K1 its own feedback with the weight H: a step of
-// Kleinman, "On an iterative technique for Riccati equation computations" (1968). The Riccati residual of X0
-// is
-// -(K1 - K0) H (K1 - K0)', whatever the rank of the constant term. So X - X0 solves a Riccati equation of low
-// rank, and the residual of the sum is the sum of the two residuals.
+// Kleinman, "On an iterative technique for Riccati equation computations" (1968). Whatever the rank of the
+// constant term, the Riccati residual of X0 is -(K1 - K0) H (K1 - K0)'. So X - X0 solves a Riccati equation
+// of low rank, and the residual of the sum is the sum of the two residuals.
 #include "solve/full_weight/riccati.hpp"
 
 #include <algorithm>
@@ -117,6 +116,14 @@ Accuracy accuracy_of_sum(const Accuracy& first, const Accuracy& second, double c
           .error = cancellation * first.error + second.error};
 }
 
+// What the rounding of X does to K. With cheap control X B is far smaller than |X| |B|, and loses that many
+// digits. No residual shows this, and no further step mends it.
+double rounding_of_feedback(const Problem& problem, double X_norm, const View& K, const Matrix& H) {
+  constexpr double rounding = 4 * epsilon;  // tuned against answers in extended precision
+  const Operator change = [&](const View& x) { return x * (rounding * X_norm * Matrix::identity(x.cols)); };
+  return relative_change(problem, change, rounding * X_norm, X_norm, K, H);
+}
+
 // Whether R, or a few steps of Arnoldi's process on the constant term, show it.
 bool has_indefinite_weights(const FullProblem& full) {
   constexpr Index steps = 40;  // tuned
@@ -153,6 +160,7 @@ class SweptNewton {
         break;
       }
     }
+    run_.accuracy.error = std::max(run_.accuracy.error, rounding_error_);
     return {std::move(run_), std::nullopt, std::move(K_), std::move(XB_)};
   }
 
@@ -218,6 +226,7 @@ class SweptNewton {
     const bool may_go_on = book(rest);
 
     run_.accuracy = accuracy_of_sum(cost.run.accuracy, rest.accuracy, std::max(relative_to(K1, K_, H), 1.0));
+    rounding_error_ = rounding_of_feedback(problem_, cost.run.accuracy.solution_norm, K_, H);
     run_.closed_loop = rest.closed_loop;
     if (!may_go_on) return false;
     if (!is_verified_answer(rest, tol / 2)) {
@@ -280,6 +289,7 @@ class SweptNewton {
   Run run_{.method = "newton-sweeps", .closed_loop = ClosedLoop::unverified};
   Block K_;
   Block XB_;  // of a discrete filter
+  double rounding_error_ = 0;
   bool is_from_guess_ = false;
 };
 

@@ -6,6 +6,7 @@
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
 #include "methods/adi/shifted_iteration.hpp"
+#include "pencil/refined_solve.hpp"
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/memory.hpp"
@@ -46,8 +47,9 @@ class PencilAheadOfSweeps : public DerivedPencil {
 
 PencilPtr ahead_of_sweeps(const PencilPtr& pencil) { return std::make_shared<PencilAheadOfSweeps>(pencil); }
 
-AdiSweeps::AdiSweeps(PencilPtr pencil, const std::vector<Complex>& shifts, Operator W, double memory)
-    : pencil_(std::move(pencil)), W_(std::move(W)) {
+AdiSweeps::AdiSweeps(PencilPtr pencil, const std::vector<Complex>& shifts, Operator W, double memory,
+                     bool refines)
+    : pencil_(std::move(pencil)), W_(std::move(W)), refines_(refines) {
   Index columns = 0;
   for (const Complex s : shifts) {
     const StepBasis basis(s);
@@ -74,8 +76,9 @@ AdiSweeps::AdiSweeps(PencilPtr pencil, const std::vector<Complex>& shifts, Opera
   batch_ = static_cast<Index>(std::clamp(memory / 4 / bytes, 1.0, widest));
 }
 
-std::shared_ptr<ShiftedSolver> AdiSweeps::solver_of(const Step& step) const {
-  return step.solver ? step.solver : pencil_->factorize(step.shift);
+Block AdiSweeps::solve(const Step& step, const Block& b, Op op) const {
+  const std::shared_ptr<ShiftedSolver> solver = step.solver ? step.solver : pencil_->factorize(step.shift);
+  return refines_ ? solve_refined(*pencil_, *solver, step.shift.e, copy(b), op) : solver->solve(b, op);
 }
 
 Block AdiSweeps::apply(const View& v) const {
@@ -93,7 +96,8 @@ Block AdiSweeps::apply_to_batch(Block v) const {
   const Matrix I = Matrix::identity(v.cols());
   std::vector<Block> solved;
   for (const Step& step : steps_) {
-    const Block& y = solved.emplace_back(solve_real(*solver_of(step), step.shift, v, Op::transposed));
+    const Block& y = solved.emplace_back(step.shift.is_complex() ? solve(step, complexify(v), Op::transposed)
+                                                                 : solve(step, v, Op::transposed));
     if (pencil_->traits().identity_e) {
       add_product(v, y, kron(I, step.a));
     } else {
@@ -106,7 +110,7 @@ Block AdiSweeps::apply_to_batch(Block v) const {
     Block h = W_(solved.back()) * kron(I, step.G * conjugate);
     solved.pop_back();
     add_e_product(h, *pencil_, u, kron(I, t_times(step.a, conjugate)));
-    add_product(u, solver_of(step)->solve(h, Op::plain), kron(I, conjugate.columns(0, 1)));
+    add_product(u, solve(step, h, Op::plain), kron(I, conjugate.columns(0, 1)));
   }
   return u;
 }

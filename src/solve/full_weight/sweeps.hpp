@@ -18,8 +18,8 @@ PencilPtr ahead_of_sweeps(const PencilPtr& pencil);
 class AdiSweeps {
  public:
   // A complex shift stands for a pair. It keeps the factorisations that fit into a quarter of `memory`, and
-  // takes as many columns at once as fit into another.
-  AdiSweeps(PencilPtr pencil, const std::vector<Complex>& shifts, Operator W, double memory);
+  // takes as many columns at once as fit into another. With `refines`, each solve is refined once.
+  AdiSweeps(PencilPtr pencil, const std::vector<Complex>& shifts, Operator W, double memory, bool refines);
 
   // X v. Collective.
   [[nodiscard]] Block apply(const View& v) const;
@@ -32,13 +32,14 @@ class AdiSweeps {
     std::shared_ptr<ShiftedSolver> solver;  // null if it is not kept
   };
 
-  [[nodiscard]] std::shared_ptr<ShiftedSolver> solver_of(const Step& step) const;
+  [[nodiscard]] Block solve(const Step& step, const Block& b, Op op) const;
   [[nodiscard]] Block apply_to_batch(Block v) const;
 
   PencilPtr pencil_;
   Operator W_;
   std::vector<Step> steps_;
   Index batch_ = 1;
+  bool refines_;
 };
 
 }  // namespace lrme

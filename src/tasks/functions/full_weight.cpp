@@ -7,6 +7,7 @@
 #include "solve/full_weight/lyapunov.hpp"
 #include "solve/full_weight/operator.hpp"
 #include "solve/full_weight/riccati.hpp"
+#include "solve/verdict.hpp"
 #include "tasks/functions/robust.hpp"
 #include "tasks/functions/symmetric.hpp"
 #include "tasks/settings.hpp"
@@ -26,10 +27,12 @@ class WeightedRequest {
         order_(inputs.model_layout().global),
         is_riccati_(is_riccati) {}
 
-  // Whether the sweeps are faster than the dense route, or an iteration is asked for in its place.
+  // Whether the sweeps are faster than the dense route, or an iteration is asked for in its place. With B or
+  // C, a named method is that method itself.
   [[nodiscard]] bool suits_sweeps() const {
     const bool iterates = !settings.is_automatic() || settings.limits.max_steps;
-    return order_ > budget::full_size || (iterates && is_alone());
+    return is_alone() ? order_ > budget::full_size || iterates
+                      : order_ > budget::full_size && (settings.method == nullptr || settings.is_trial);
   }
   // Whether Q is given without B or C.
   [[nodiscard]] bool is_alone() const { return !has_port(inputs_, side_); }
@@ -54,14 +57,23 @@ class WeightedRequest {
     return bytes <= settings.limits.memory && (2 * weight.width() <= order_ || dense_fits());
   }
 
+  // Sweeps fail where most modes are lightly damped, since each needs a shift of its own. Factors follow
+  // then, unless the user has chosen the iteration or has stopped it.
+  [[nodiscard]] bool turns_to_factors(const Run& run, const StateWeight& weight) const {
+    const Limits& limits = settings.limits;
+    return !is_verified_answer(run, limits.tol) && run.stop != Stop::interrupted &&
+           !limits.has_cut_short(run.stop) && settings.is_automatic() && !limits.max_rank &&
+           factors_fit(weight);
+  }
+
   // `obstacle` is what the sweeps cannot do. A trial is not worth the time of the dense route.
   void require_factors(const StateWeight& weight, const std::string& obstacle) const {
     if (factors_fit(weight) && !settings.is_trial) return;
     fail(obstacle.empty() && !settings.is_trial ? LRME_OUT_OF_MEMORY : LRME_UNSUPPORTED,
          "the weight acts on ", weight.width(), " directions of ", order_,
          " states and has no low rank, so factors of X need more than the memory limit; for such a weight, "
-         "care "
-         "and dare give the feedback with the option feedback-only, and lyap and stein give X as an operator",
+         "care and dare give the feedback with the option feedback-only, and lyap and stein give X as an "
+         "operator",
          obstacle.empty() ? "" : ", but not with ", obstacle);
   }
 
@@ -108,6 +120,7 @@ std::optional<Result> gramian_of_full_weight(Inputs& inputs, const Options& opti
   }
   const FullProblem full = full_problem(inputs, request.model, weight, false);
   SweptSolution solution = solve_by_sweeps(full, request.settings);
+  if (request.turns_to_factors(solution.run, *weight)) return std::nullopt;
   Result result = result_of(solution.run, options.tol, full.problem.pencil->linear_solver(), 0);
   result.message += "; the weight has no low rank, so X is an operator without factors";
   if (options.eigenpairs == 0) result.message += ", and the option eigenpairs gives its leading part";
@@ -119,7 +132,8 @@ std::optional<Result> feedback_of_full_weight(Inputs& inputs, const Options& opt
                                               Time time) {
   if (has_narrow_port(inputs, constant_side(options.transpose, true))) return std::nullopt;
   const WeightedRequest request(inputs, options, monitor, time, true);
-  if (!(options.feedback_only && request.suits_sweeps()) && request.dense_fits()) return std::nullopt;
+  const bool is_wanted = options.feedback_only && request.suits_sweeps();
+  if (!is_wanted && request.dense_fits()) return std::nullopt;
   const std::shared_ptr<const StateWeight> weight = request.full_weight();
   if (!weight) return std::nullopt;
   if (const std::string obstacle = obstacle_to_feedback(options);
@@ -127,10 +141,14 @@ std::optional<Result> feedback_of_full_weight(Inputs& inputs, const Options& opt
     request.require_factors(*weight, obstacle);
     return std::nullopt;
   }
+  if (!is_wanted && request.factors_fit(*weight)) return std::nullopt;
   const FullProblem full = full_problem(inputs, request.model, weight, true);
+  // The sweeps carry a column for each input, so with many of them the dense route is faster.
+  RouteFacts facts = facts_of(full.problem);
+  facts.width = full.problem.B.cols();
+  if (plan_for(facts, request.settings).first == Route::dense) return std::nullopt;
   Solution solution = feedback_by_sweeps(full, request.settings, initial_guess(inputs, full.problem));
-  if (plan_for(facts_of(full.problem), request.settings).fallback(solution.run) == Route::dense)
-    return std::nullopt;
+  if (request.turns_to_factors(solution.run, *weight)) return std::nullopt;
   Result result = symmetric_result(full.problem, std::move(solution), options);
   note_disturbance(result, inputs, options);
   return result;
