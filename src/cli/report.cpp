@@ -96,8 +96,9 @@ void Report::print_sources() const {
 void Report::print_notes() const {
   if (count("polynomial_order") > 0)
     print_line("note", "the reduced E is singular, since the model is improper");
-  for (const char* start : {"D is not zero", "the disturbance", "the norm is infinite", "the model has only",
-                            "no further mode", "the option bilinear", "the outputs also hold", "there is no N"}) {
+  for (const char* start :
+       {"D is not zero", "the disturbance", "the sample time", "the norm is infinite", "the model has only",
+        "no further mode", "the option bilinear", "the outputs also hold", "there is no N"}) {
     const std::size_t note = message_.find(start);
     if (status_ == LRME_OK && note != std::string::npos)
       print_line("note", message_.substr(note, message_.find(';', note) - note));

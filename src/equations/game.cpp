@@ -18,6 +18,19 @@ double matching_gamma(const Problem& problem, const Block& B1) {
   return std::isnormal(gamma * gamma) ? gamma : 1;
 }
 
+// Whether F Q F' - S inv(R) S' is semidefinite, but for the rounding of that difference.
+bool has_semidefinite_cost(const Problem& regulator) {
+  const Vector outputs = column_norms(regulator.F);
+  double size = 0;
+  for (Index j = 0; j < regulator.F.cols(); ++j)
+    size += outputs[j] * outputs[j] * std::abs(regulator.Q(j, j));
+  const Vector lengths = column_norms(regulator.constant.W);
+  for (std::size_t j = 0; j < lengths.size(); ++j) {
+    if (regulator.constant.signs[j] < 0 && lengths[j] * lengths[j] > std::sqrt(epsilon) * size) return false;
+  }
+  return true;
+}
+
 }  // namespace
 
 Game::Game(Inputs& inputs, const ModelSettings& settings, std::optional<double> gamma) {
@@ -41,6 +54,8 @@ Game::Game(Inputs& inputs, const ModelSettings& settings, std::optional<double> 
   require(
       cholesky(weight_.block(0, 0, controls_, controls_)).has_value(),
       "R should be positive definite for an H-infinity feedback; the option gamma weighs the disturbance");
+  require(has_semidefinite_cost(regulator()),
+          "the weights Q, S and R together should be positive semidefinite for an H-infinity feedback");
 }
 
 Matrix Game::weight(double gamma) const {

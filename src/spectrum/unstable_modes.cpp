@@ -71,6 +71,7 @@ std::vector<Mode> find_finite_modes(const PencilPtr& pencil, const View& W) {
   if (w.cols() == 0) return {};
   const auto search = [&](Complex s) -> std::vector<Mode> {
     const Block x = orthonormalize(solve_real(*pencil->factorize({1, s}), {1, s}, w));
+    if (x.cols() == 0) return {};  // the solve has overflowed, or cancelled to zero
     for (const Complex center : suspects(*pencil, s, x)) {
       std::vector<Mode> modes = modes_near(*pencil, center, copy(x.columns(0, 1)));
       if (!modes.empty()) return modes;

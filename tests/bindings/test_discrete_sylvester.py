@@ -52,11 +52,10 @@ def test_radii_with_a_product_below_1(form, left, right, radii):
     A, A2 = radii[0] * E @ SPECTRA[left](n), radii[1] * SPECTRA[right](m) @ E2
     X, first, second = expected(A, E, A2, E2, F, G), Units(n), Units(m, seed=8)
     given = first.square(A), first.square(E), second.square(A2), second.square(E2)
-    s = solve(form, *given, first.rows * F, second.states * G, method="adi")
-    assert (s.method, s.status) == ("adi", "converged")
-    assert_close(solution_of(s, first.states, second.rows), X)
-    for method in ("dense", "sparse-dense"):
-        assert_close(solution_of(solve(form, A, E, A2, E2, F, G, method=method), 1, 1), X)
+    for method in ("adi", "dense", "sparse-dense"):
+        s = solve(form, *given, first.rows * F, second.states * G, method=method)
+        assert (s.method, s.status) == (method, "converged")
+        assert_close(solution_of(s, first.states, second.rows), X, 1e-7 if method == "adi" else 1e-9)
 
 
 @pytest.mark.parametrize("radii", [(3, 2), (1.5, 0.9)])
@@ -91,3 +90,5 @@ def test_a_sample_time_does_not_change_the_form():
     model = lrme.Model(A=[[0.5]], A2=[[0.25]], F=[[1.0]], G=[[1.0]], Ts=[[0.1]])
     assert np.allclose(solution_of(lrme.sylv(model), 1, 1), -1 / 0.75)
     assert np.allclose(solution_of(lrme.sylv(model, discrete=True), 1, 1), 1 / 0.875)
+    assert "the sample time is left out" in lrme.sylv(model).message
+    assert "sample time" not in lrme.sylv(model, discrete=True).message

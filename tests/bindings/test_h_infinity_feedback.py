@@ -75,6 +75,32 @@ def test_the_scalar_values():
     assert 1 < lrme.care(-one, one, one, B1=one, min_gamma=True).gamma * np.sqrt(2) <= 1.01
 
 
+@pytest.mark.parametrize("offset", [0, -1e-15, -1e-9])
+@pytest.mark.parametrize("n", [1, N])
+def test_the_least_gamma_itself_has_no_solution(n, offset):
+    """The disturbance cancels the control of an unstable state at gamma = 1."""
+    A = scipy.sparse.diags(np.r_[1.0, -np.arange(1, n)])
+    B, C = np.eye(n, 1), np.eye(min(n, 2), n)
+    with pytest.raises(lrme.NoSolutionError) as caught:
+        lrme.care(A, B, C, B1=B, gamma=1 + offset, **({"max_rank": 1000} if n > 1 else {}))
+    assert caught.value.status == "no_solution"
+
+
+def test_a_gamma_just_below_the_least_gain_at_rest():
+    plant = dense(plant_with("stable"))
+    G, G1 = (plant["C"] @ np.linalg.solve(plant["A"], plant[name]) for name in ("B", "B1"))
+    gain = np.sqrt(np.linalg.eigvalsh(G1.T @ np.linalg.solve(np.eye(2) + G @ G.T, G1))[-1])
+    with pytest.raises(lrme.NoSolutionError, match=r"is not feasible.*keeps the gain below"):
+        lrme.care(**plant_with("stable"), gamma=(1 - 1e-6) * gain, method="radi")
+
+
+def test_a_cost_that_is_semidefinite_to_rounding():
+    plant, D = plant_with("stable") | {"B": random(N, 2, seed=3)}, random(2, 2, seed=4)
+    s = lrme.care(**plant, D=D, R=1e-3, with_feedthrough=True, gamma=200)
+    K = game(**dense(plant), gamma=200, R=1e-3 * np.eye(2) + D.T @ D, S=plant["C"].T @ D)[1]
+    assert_close(s.K, K, 1e-6)
+
+
 def test_the_least_gamma_is_found_to_one_percent(searched):
     plant, units, s = searched
     assert s.method != "dense"
@@ -167,6 +193,9 @@ def test_a_monitor_ends_the_search():
         ({"gamma": 2, "transpose": True}, "need the matrix C1"),
         ({"gamma": 2, "min_gamma": True}, "both given"),
         ({"gamma": 2, "R": -1}, "R should be positive definite"),
+        ({"gamma": 2, "Q": -1e-4}, "should be positive semidefinite"),
+        ({"min_gamma": True, "S": [[1.1]]}, "should be positive semidefinite"),
+        ({"gamma": 2, "C1": [[1.0]]}, "B1 and C1 are both given"),
         ({"gamma": 2, "K0": [[2.0]]}, "K0 does not go with gamma"),
         ({"gamma": 2, "B1": np.ones((2, 1))}, "B1 is 2 x 1"),
         ({"gamma": 0}, "the option gamma"),

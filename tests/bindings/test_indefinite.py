@@ -44,6 +44,20 @@ def test_the_solution_in_awkward_units(kind, spectrum, method):
     assert_close(solution_of(s, units.states), expected(kind, A, E, B, Q))
 
 
+@pytest.mark.parametrize("modes", [[[0.0]], [[0, 1], [0, 0]], [[1e-13]]])
+def test_a_singular_matrix_among_unstable_modes_in_discrete_time(modes):
+    A, E = with_modes(ANTISTABLE["stein"], modes)
+    B = random(A.shape[0], 1)
+    s = lrme.stein(A, B, E, allow_unstable=True, method="adi")
+    assert_close(solution_of(s), expected("stein", A, E, B, np.eye(1)))
+
+
+def test_mirrored_modes_among_unstable_ones_are_named():
+    A, E = with_modes(ANTISTABLE["stein"], [[0.125, 1], [0, 8]])
+    with pytest.raises(lrme.NoSolutionError, match=r"eigenvalues (0\.125 and 8|8 and 0\.125),"):
+        lrme.stein(A, random(A.shape[0], 1), E, allow_unstable=True, method="adi")
+
+
 def test_the_transposed_equation():
     A, E = plant("lyap", "few unstable")
     C = random(1, A.shape[0])

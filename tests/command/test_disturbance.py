@@ -1,4 +1,4 @@
-"""What the command makes of a model's B1."""
+"""What the command makes of a model's B1, and of a sample time that it does not use."""
 
 import numpy as np
 import pytest
@@ -27,3 +27,9 @@ def test_a_plain_care_leaves_it_out_and_says_so(model, tmp_path):
 
 def test_its_flag_needs_a_gamma(model):
     assert "--B1 needs --gamma" in lrme("care", model, "--B1", f"{model}:B").stderr
+
+
+def test_sylv_says_that_it_leaves_a_sample_time_out(tmp_path):
+    scipy.io.savemat(tmp_path / "m.mat", dict.fromkeys(["A", "A2", "F", "G", "Ts"], np.full((1, 1), 0.5)))
+    assert "the sample time is left out" in lrme("sylv", tmp_path / "m.mat").stdout
+    assert "left out" not in lrme("sylv", tmp_path / "m.mat", "--discrete").stdout

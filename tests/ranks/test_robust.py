@@ -4,6 +4,7 @@ import lrme
 import numpy as np
 import pytest
 import scipy.linalg
+import scipy.sparse
 from test_agreement import failure
 from test_answers import assert_close, riccati, standard, sylvester, two_sides
 
@@ -26,6 +27,17 @@ def test_the_discrete_sylvester_equation(dealt, plant, method):
     sides["A2"] = sides["A2"] / 50
     solution = lrme.sylv(**dealt.deal(**sides), discrete=True, method=method)
     assert_close(dealt.X(solution), sylvester(**sides | {"A2": -sides["E2"], "E2": sides["A2"]}))
+
+
+@pytest.mark.parametrize("method", ["dense", "sparse-dense"])
+def test_refinement_in_the_users_units(dealt, plant, method):
+    """A tolerance that no residual meets leads to a step of refinement."""
+    sides = two_sides(plant)
+    rows = scipy.sparse.diags(np.logspace(-6, 6, 60))
+    scaled = {name: rows @ sides[name] for name in ("A", "E", "F")}
+    with pytest.warns(lrme.RoundingWarning):
+        solution = lrme.sylv(**dealt.deal(**sides | scaled), method=method, tol=1e-17)
+    assert_close(dealt.X(solution), sylvester(**sides))
 
 
 @pytest.mark.parametrize("method", ["dense", "adi"])

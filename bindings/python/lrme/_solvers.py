@@ -26,6 +26,8 @@ def _solve(
     has_gamma = keywords.get("gamma") is not None or keywords.get("min_gamma")
     if kind == "care" and not has_gamma and any(keywords.get(name) is not None for name in ("B1", "C1")):
         raise InvalidInputError("B1 and C1 need the option gamma or min_gamma")
+    if kind == "care" and all(keywords.get(name) is not None for name in ("B1", "C1")):
+        raise InvalidInputError("B1 and C1 are both given; with transpose, C1 takes the place of B1'")
     model = as_model(A)
     equation = _SolvedOnce(kind, A=A, **keywords) if model is None else _SolvedOnce(kind, model, **keywords)
     return equation.solve(monitor)

@@ -57,10 +57,16 @@ Solution indefinite_densely(const Problem& problem, const SolveSettings& setting
   }
 }
 
-// (-A, E), or in discrete time (E, A). Its equation has the solution -X.
+// Any number in (-1, 1) that is no eigenvalue. With 0, a singular A would give a singular E.
+constexpr double mirror_pole = 0.0731;
+
+// (-A, E), or in discrete time (E - p A, A - p E) / sqrt(1 - p^2) for that p. Its equation has the solution
+// -X.
 Realization mirrored_model(const Problem& problem) {
   Realization model = problem.model;
-  model.pencil = problem.is_discrete() ? std::make_shared<MoebiusPencil>(problem.pencil, Moebius{0, 1, 1, 0})
+  const double s = 1 / std::sqrt(1 - mirror_pole * mirror_pole);
+  const Moebius inside_out{-s * mirror_pole, s, s, -s * mirror_pole};
+  model.pencil = problem.is_discrete() ? std::make_shared<MoebiusPencil>(problem.pencil, inside_out)
                                        : negated(problem.pencil);
   model.proves_stable = nullptr;
   model.vibrating = nullptr;
@@ -86,11 +92,12 @@ bool is_mostly_unstable(const Problem& problem, Index max_steps) {
 }
 
 // The solver of the equation for Y.
-class Coupling {
+class ModeCoupling {
  public:
   // Refuses an equation whose solution rounding changes altogether.
-  Coupling(const System& system, const Deflation& modes)
+  ModeCoupling(const System& system, const Deflation& modes, const Moebius& users_eigenvalues)
       : system_(system),
+        users_eigenvalues_(users_eigenvalues),
         modes_(modes),
         H_(inner(modes.basis(Op::transposed), system.pencil().apply_a(modes.basis(Op::plain)))) {
     constexpr double altogether = 0.02;  // tuned: one sample of the rounding may be far below its mean
@@ -128,10 +135,11 @@ class Coupling {
 
   // Minus an eigenvalue of the small pencil is one of the system.
   [[noreturn]] void refuse(Complex of_small) const {
-    refuse_mirrored(mirror_image(-of_small, system_.time), system_.time);
+    refuse_mirrored(users_eigenvalues_(mirror_image(-of_small, system_.time)), system_.time);
   }
 
   const System& system_;
+  Moebius users_eigenvalues_;  // from those of the system, or from their mirror images
   const Deflation& modes_;
   Matrix H_;
   Complex closest_;  // of the last solve
@@ -191,7 +199,8 @@ Solution indefinite_in_low_rank(const Problem& problem, const SolveSettings& set
   if (split.modes() > 0) {
     const PhaseScope phase(Phase::update);
     const Deflation& modes = split.deflation();
-    Coupling coupling(system, modes);
+    const bool is_mapped = is_mirrored && problem.is_discrete();
+    ModeCoupling coupling(system, modes, is_mapped ? Moebius{mirror_pole, 1, 1, mirror_pole} : Moebius{});
     uncertainty = coupling.uncertainty();
     const Matrix QFW = problem.Q * inner(problem.F, modes.basis(Op::transposed));
     const SignedBlock part = unstable_part(modes, coupling.solve(problem.F * QFW));
@@ -225,8 +234,7 @@ Solution solve_indefinite(const Problem& problem, const SolveSettings& settings)
   } catch (const Error& error) {
     const bool is_too_hard = error.status() == LRME_UNSTABLE || error.status() == LRME_UNSUPPORTED;
     if (error.status() == LRME_UNSTABLE && !plan.after_failure)
-      fail(LRME_DIVERGED, "the unstable modes could not be split off, and the method dense may help; ",
-           error.what());
+      fail(LRME_DIVERGED, "the unstable modes could not be split off, and the method dense may help");
     if (!is_too_hard || !plan.after_failure) throw;
   }
   return indefinite_densely(problem, settings);

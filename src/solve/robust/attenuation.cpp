@@ -19,6 +19,8 @@ namespace lrme {
 namespace {
 
 constexpr double gamma_ratio = 1.01;  // to which the least gamma is found
+// Tuned. This far below the least gamma, relative to it, the evidence stands out from rounding.
+constexpr double least_margin = 1e-5;
 
 // Steps away from a guess until the answer changes, and then bisects until the ends have this ratio. The test
 // gives no answer to stop the search. Returns the upper end.
@@ -45,10 +47,12 @@ double least_share(const Factor& X) {
   return values.front() != 0 ? std::ranges::min(values) / std::abs(values.front()) : 0;
 }
 
-bool is_refusal(const Error& error) { return error.status() >= LRME_NOT_STABILIZABLE && error.status() <= LRME_DIVERGED; }
+bool is_refusal(const Error& error) {
+  return error.status() >= LRME_NOT_STABILIZABLE && error.status() <= LRME_DIVERGED;
+}
 
-// What `solve` returns, unless it refuses or breaks down, as all ranks do alike. A start that does not stabilise
-// counts as bad input.
+// What `solve` returns, unless it refuses or breaks down, as all ranks do alike. A start that does not
+// stabilise counts as bad input.
 std::optional<Solution> unless_refused(const std::function<Solution()>& solve, bool has_start) {
   try {
     return solve();
@@ -77,10 +81,24 @@ class Attenuation {
       return admitted(solve_problem(game_.at(gamma), settings_, guess));
     } catch (const Error& error) {
       // The regulator has a solution, so the plant is not to blame.
-      if (!is_refusal(error) || (error.status() == LRME_NO_SOLUTION && !small_.value().is_feasible(gamma))) throw;
+      if (!is_refusal(error) || (error.status() == LRME_NO_SOLUTION && !small_.value().is_feasible(gamma)))
+        throw;
       fail(LRME_DIVERGED, "it stays open whether gamma = ", gamma, " is feasible; the least value is about ",
            predicted());
     }
+  }
+
+  // At the least gamma itself the solution is unbounded or does not stabilise, and rounding hides the
+  // evidence. Returns that against a slightly smaller gamma, if there is any.
+  std::optional<std::string> evidence_just_below(double gamma) {
+    if (!small_ || gamma > gamma_ratio * predicted()) return std::nullopt;
+    try {
+      attempt((1 - least_margin) * gamma, {});
+    } catch (const Error& error) {
+      if (error.status() == LRME_NO_SOLUTION) return error.what();
+      if (!is_refusal(error)) throw;
+    }
+    return std::nullopt;
   }
 
   // Builds the small game. Returns the run of one of its two equations that has failed.
@@ -195,8 +213,8 @@ class Attenuation {
     }
   }
 
-  // A stabilising X is semidefinite only if the controls alone stabilise the plant, and with a semidefinite
-  // cost also if they do. That test holds in any units, and needs no factor.
+  // The cost is semidefinite, so a stabilising X is semidefinite if and only if the controls alone stabilise
+  // the plant. That test holds in any units, and needs no factor.
   [[nodiscard]] Solution admitted(Solution solution) const {
     const PhaseScope phase(Phase::verify);
     Run& run = solution.run;
@@ -232,12 +250,23 @@ class Attenuation {
 }  // namespace
 
 Solution solve_game(Game& game, double gamma, const SolveSettings& settings, const Guess& guess) {
+  Attenuation attenuation(game, settings);
+  const auto require_margin = [&] {
+    if (const std::optional<std::string> evidence = attenuation.evidence_just_below(gamma))
+      fail(LRME_NO_SOLUTION, "gamma = ", gamma, " is at most ", 100 * least_margin,
+           "% above the least value, and no solution is found; for a gamma that much smaller, ", *evidence);
+  };
+  Solution solution;
   try {
-    return Attenuation(game, settings).solve(gamma, guess);
+    solution = attenuation.solve(gamma, guess);
   } catch (const Error& error) {
-    if (error.status() != LRME_NO_SOLUTION) throw;
-    fail(LRME_NO_SOLUTION, "gamma = ", gamma, " is not feasible: ", error.what());
+    if (error.status() == LRME_NO_SOLUTION)
+      fail(LRME_NO_SOLUTION, "gamma = ", gamma, " is not feasible: ", error.what());
+    if (is_refusal(error)) require_margin();
+    throw;
   }
+  if (has_failed(solution.run, settings.limits.tol) && !attenuation.is_over(solution.run)) require_margin();
+  return solution;
 }
 
 bool LeastGamma::is_sharp() const { return gamma <= gamma_ratio * lower_bound; }
@@ -277,7 +306,7 @@ LeastGamma least_gamma(Game& game, const SolveSettings& settings) {
         least.lower_bound = gamma;
         return false;
       }
-      if (error.status() != LRME_DIVERGED) throw;
+      if (!is_refusal(error)) throw;
     }
     return ++open < most_open ? std::optional(false) : std::nullopt;
   };

@@ -138,16 +138,19 @@ double SmallGame::least_gain(const ComplexMatrix& G) const {
 
 std::optional<SmallGame::Obstacle> SmallGame::obstacle(double gamma) const {
   const PhaseScope phase(Phase::verify);
+  // The small game may put a gain just below gamma that in the whole model is just above.
+  constexpr double slack = 1.001;
+  const double level = std::max(gamma / slack, (gamma + game_.direct_gain()) / 2);
   const auto search = [&]() -> std::optional<Obstacle> {
     const ComplexMatrix loop = to_complex(closed_loop(small_K_));
     const ComplexMatrix ports = to_complex(hcat(hcat(F_, S_), small_K_));
     Obstacle worst{0, 0};
-    for (const double w : suspect_frequencies(gamma)) {
+    for (const double w : suspect_frequencies(level)) {
       const ComplexMatrix shifted = loop + Complex(0, w) * ComplexMatrix::identity(loop.rows());
       const double gain = least_gain(to_complex(B_.t()) * solve(shifted, ports));
       if (gain > worst.gain) worst = {w, gain};
     }
-    if (worst.gain <= gamma) return std::nullopt;
+    if (worst.gain <= level) return std::nullopt;
     const Problem& problem = game_.problem();
     const Shift shift{1, {0, worst.frequency}};
     const PencilPtr whole = minus_low_rank(problem.pencil, K_, problem.B.columns(0, game_.controls()));

@@ -6,6 +6,7 @@
 #include "dense/equations/two_spectra.hpp"
 #include "dense/schur.hpp"
 #include "equations/pair_residual.hpp"
+#include "lowrank/products.hpp"
 #include "methods/sparse_dense.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/singular.hpp"
@@ -32,6 +33,54 @@ PairSolution finished(const PairProblem& problem, const SolveSettings& settings,
                                        shrink(problem, smaller, {solution.K[0], solution.K[1]}, tolerance);
                                        return measured(std::move(smaller));
                                      });
+}
+
+Block identity_on(const Layout& layout) { return scatter(layout, Matrix::identity(layout.global)); }
+
+// With side 1, its transpose.
+Block whole_residual(const PairProblem& problem, const PairSolution& solution, int side) {
+  const Operator X = [&](const View& x) { return solution.X->times(side, x); };
+  return residual_operator(problem, solution.K).at(X, side)(identity_on(problem.layouts()[1 - side]));
+}
+
+// A direct route leaves errors in proportion to the largest entries of the scaled X, but in the user's units
+// the small ones may count most. Iterative refinement makes those accurate too. `solve` takes a constant term
+// with the rows of `side`, and gives the solution in the same form.
+PairSolution refined(const PairProblem& problem, const SolveSettings& settings, const char* method,
+                     FactorPair X, int side, const std::function<std::optional<Block>(const Block&)>& solve) {
+  constexpr int most_steps = 6;
+  const auto factors = [&](const Block& whole) {
+    FactorPair pair(problem.layouts());
+    pair.Z[side].append(whole);
+    pair.Z[1 - side].append(identity_on(problem.layouts()[1 - side]));
+    return pair;
+  };
+  const auto users_norm = [&](const Block& whole) {
+    FactorPair pair = factors(whole);
+    return product_norm(problem.models[0].lift(std::move(pair.Z[0])),
+                        problem.models[1].lift(std::move(pair.Z[1])));
+  };
+  const double tol = settings.limits.tol;
+  PairSolution first = finished(problem, settings, method, std::move(X));
+  std::optional<PairSolution> better;
+  for (int step = 0; step < most_steps && problem.units && !problem.is_riccati; ++step) {
+    PairSolution& last = better ? *better : first;
+    Accuracy& accuracy = last.run.accuracy;
+    if (accuracy.residual <= tol || !std::isfinite(accuracy.residual)) break;
+    const std::optional<Block> correction = solve(whole_residual(problem, last, side));
+    if (!correction) break;
+    Block sum = last.X->times(side, identity_on(problem.layouts()[1 - side]));
+    add(sum, 1, *correction);
+    accuracy.error = std::max(accuracy.error, users_norm(*correction) / users_norm(sum));
+    PairSolution next = finished(problem, settings, method, factors(sum));
+    if (!(next.run.accuracy.residual < accuracy.residual / 2)) break;
+    better = std::move(next);
+  }
+  // In a stiff equation whose residual misses in both sets of units, a smaller one does not show a smaller
+  // error.
+  const bool has_gained =
+      better && std::min(better->run.accuracy.residual, better->run.accuracy.scaled_residual) <= tol;
+  return std::move(has_gained ? *better : first);
 }
 
 // Verified if a vertical line has the spectrum of one closed loop to its left, and minus the other's to its
@@ -68,21 +117,23 @@ PairSolution solve_densely(const PairProblem& problem, const SolveSettings& sett
     if (problem.time == Time::continuous) throw;
     refuse_overlap(problem, {meeting.values, true});
   }
-  PairSolution solution = finished(problem, settings, "dense", {problem.layouts(), problem.sign * X});
+  const auto solve = [&, &A0 = A0, &E0 = E0, &A1 = A1, &E1 = E1](const Block& constant) {
+    return unless_singular([&] {
+      return scatter(constant.layout(), dense_sylvester(A0, E0, A1.t(), E1.t(), gather(constant)));
+    });
+  };
+  PairSolution solution =
+      refined(problem, settings, "dense", {problem.layouts(), problem.sign * X}, 0, solve);
   if (problem.is_riccati) solution.run.closed_loop = compare_closed_loops(problem, solution.K);
   // Where the residual misses, the error is at least what one more step of refinement would change. The
   // adjoint iteration may have failed on the very model that has brought the solve here.
   Accuracy& accuracy = solution.run.accuracy;
   if (!problem.is_riccati && accuracy.scaled_residual > settings.limits.tol &&
       std::isfinite(accuracy.scaled_residual)) {
-    const ResidualOperator R = residual_operator(problem, solution.K);
-    const Matrix residual = gather(R.at([&](const View& x) { return solution.X->times(0, x); })(
-        scatter(problem.layouts()[1], Matrix::identity(X.cols()))));
-    const std::optional<Matrix> correction = unless_singular([&, &A0 = A0, &E0 = E0, &A1 = A1, &E1 = E1] {
-      return dense_sylvester(A0, E0, A1.t(), E1.t(), residual);
-    });
-    accuracy.error =
-        correction ? std::max(accuracy.error, frobenius_norm(*correction) / frobenius_norm(X)) : infinity;
+    const std::optional<Block> correction = solve(whole_residual(problem, solution, 0));
+    accuracy.error = correction
+                         ? std::max(accuracy.error, frobenius_norm(gather(*correction)) / frobenius_norm(X))
+                         : infinity;
   }
   return solution;
 }
@@ -104,9 +155,17 @@ PairSolution solve_sparse_dense(const PairProblem& problem, const SolveSettings&
   FactorPair X(problem.layouts());
   X.Z[large] = std::move(Z);
   X.Z[small].append(scatter(problem.layouts()[small], Y));
-  PairSolution solution = finished(problem, settings, "sparse-dense", std::move(X));
-  // Each solve is backward stable, so a large residual means that one was singular to working precision.
-  if (!(solution.run.accuracy.scaled_residual <= 1e-3) && (singular_e || inverts_safely(dense.E)))
+  const auto solve = [&](const Block& constant) -> std::optional<Block> {
+    const SparseDenseSolution part =
+        solve_sparse_dense(*problem.pencils[large], constant, dense, Matrix::identity(constant.cols()));
+    return part.singular ? std::nullopt : std::optional(part.Z * part.Y.t());
+  };
+  PairSolution solution = refined(problem, settings, "sparse-dense", std::move(X), large, solve);
+  // Each solve is backward stable, so a residual that is large in both sets of units means that one was
+  // singular to working precision.
+  const Accuracy& accuracy = solution.run.accuracy;
+  if (!(std::min(accuracy.scaled_residual, accuracy.residual) <= 1e-3) &&
+      (singular_e || inverts_safely(dense.E)))
     refuse_overlap(problem, overlap);
   return solution;
 }

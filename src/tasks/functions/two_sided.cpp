@@ -3,9 +3,9 @@
 #include "lowrank/products.hpp"
 #include "runtime/error.hpp"
 #include "solve/two_sided/routes.hpp"
+#include "tasks/repeated.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
-#include "tasks/repeated.hpp"
 
 namespace lrme {
 namespace {
@@ -16,7 +16,8 @@ ModelSettings settings_in_time(const Options& options, const char* equation) {
   return model_settings(options, time_of(options));
 }
 
-Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const Options& options, const Monitor& monitor) {
+Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const Options& options,
+                       const Monitor& monitor) {
   auto [run, X, K] = solve_repeated(problem, solve_settings(options, Time::continuous, monitor));
   const Index rank = X ? X->rank() : 0;
   const LinearSolver solver = problem.pencils[problem.size(0) < problem.size(1) ? 1 : 0]->linear_solver();
@@ -43,13 +44,17 @@ Result solve_two_sided(const Inputs& inputs, const PairProblem& problem, const O
 }  // namespace
 
 Result solve_sylv(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_two_sided(inputs, pair_problem(inputs, settings_in_time(options, "Sylvester equation"), false),
-                         options, monitor);
+  const PairProblem problem = pair_problem(inputs, settings_in_time(options, "Sylvester equation"), false);
+  Result result = solve_two_sided(inputs, problem, options, monitor);
+  if (options.sample_time != 0 && !options.discrete)
+    result.message +=
+        "; the sample time is left out, and only the option discrete gives the discrete equation";
+  return result;
 }
 
 Result solve_nare(Inputs& inputs, const Options& options, const Monitor& monitor) {
-  return solve_two_sided(inputs, pair_problem(inputs, model_settings(options, Time::continuous), true), options,
-                         monitor);
+  return solve_two_sided(inputs, pair_problem(inputs, model_settings(options, Time::continuous), true),
+                         options, monitor);
 }
 
 Result solve_cross(Inputs& inputs, const Options& options, const Monitor& monitor) {
