@@ -3,12 +3,16 @@
 #include <algorithm>
 #include <utility>
 
+#include <cmath>
 #include "lowrank/factor_pair.hpp"
 #include "lowrank/krylov.hpp"
+#include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
 #include "lowrank/sparse_operator.hpp"
+#include "pencil/operations.hpp"
 #include "runtime/error.hpp"
+#include "runtime/singular.hpp"
 
 namespace lrme {
 namespace {
@@ -48,16 +52,19 @@ void require_bilinear_states(const Couplings& N, const Coordinates& map, const L
   };
   const Block x = random_block(map.model_layout(), 1, 6);
   const Block none(x.layout(), 0);
-  const Block allowed = map.lift(map.states_of(map.lift(random_block(states, 1, 7), Op::plain), Op::plain), Op::plain);
+  const Block allowed =
+      map.lift(map.states_of(map.lift(random_block(states, 1, 7), Op::plain), Op::plain), Op::plain);
   const Block driven = with_images(copy(none), N, allowed, Op::plain);
   if (sees(with_images(copy(none), N, x, Op::transposed), join({B, driven}))) {
     fail(LRME_UNSUPPORTED,
-         "a matrix Nk reads an algebraic unknown that follows the input directly, so the model has products of "
+         "a matrix Nk reads an algebraic unknown that follows the input directly, so the model has products "
+         "of "
          "inputs and no bilinear Gramian");
   }
   if (sees(copy(C), driven)) {
     fail(LRME_UNSUPPORTED,
-         "a matrix Nk drives an algebraic unknown that C reads, so the output has products of the state and the "
+         "a matrix Nk drives an algebraic unknown that C reads, so the output has products of the state and "
+         "the "
          "input, and no bilinear Gramian");
   }
 }
@@ -70,6 +77,56 @@ Coupling in_states(Coupling N, const Realization& model) {
     if (projects) X = map->lift(map->states_of(X, op), op);
     return map->input(N.apply(X, op), op).B;
   }};
+}
+
+double norm_in_states(const Coupling& N, const Realization& model) {
+  const Coupling Nk = in_states(N, model);
+  return estimate_norm([&](const View& x) { return Nk.apply(x, Op::plain); },
+                       [&](const View& x) { return Nk.apply(x, Op::transposed); },
+                       random_block(model.pencil->layout(), 1, 6), 0);
+}
+
+// For each state, the number of states in its part.
+Vector part_sizes(const Parts& parts) { return parts.sums(Vector(parts.labels.size(), 1)); }
+
+// For each state, the Frobenius norm of X on its part.
+Vector part_norms(const Parts& parts, const View& X) {
+  Vector norms = row_norms(X);
+  for (double& value : norms) value *= value;
+  norms = parts.sums(norms);
+  for (double& value : norms) value = std::sqrt(value);
+  return norms;
+}
+
+// The port, and samples of what the Nk pass on from it. On each part, the Gramian of an input F has about the
+// trace |Y|^2 |F| / |E Y|, where Y is the steady state.
+Block passed_on(const Block& port, const Couplings& N, const Realization& model, ShiftedSolver& steady,
+                Op op) {
+  constexpr int links = 4;  // tuned, like the next
+  constexpr Index samples = 4;
+  const double size = port.cols() > 0 ? norm(port) : 0;
+  if (!std::isnormal(size)) return copy(port);
+  const Realization side = op == Op::plain ? model : transposed(model);
+  const Layout& states = model.pencil->layout();
+  const Parts& parts = *model.parts;
+  const Vector sizes = part_sizes(parts);
+  Block F = side.input(port * (1 / size * Matrix::identity(port.cols()))).B;
+  Block all = copy(F);
+  std::uint64_t seed = 20;
+  for (int link = 0; link < links; ++link) {
+    const Block Y = steady.solve(F, op);
+    const Vector f = part_norms(parts, F);
+    const Vector ey = part_norms(parts, side.pencil->apply_e(Y));
+    Vector deviations = part_norms(parts, Y);
+    for (Index i = 0; i < states.local; ++i)
+      deviations[i] *= ey[i] > 0 ? std::sqrt(f[i] / ey[i] / sizes[i] / samples) : 0;
+    F = zeros(states, samples);
+    for (const Coupling& Nk : N)
+      add(F, 1,
+          in_states(Nk, model).apply(scale_rows(random_block(states, samples, seed++), deviations), op));
+    all = join({all, F});
+  }
+  return side.pad(std::move(all));
 }
 
 }  // namespace
@@ -102,18 +159,21 @@ Couplings Inputs::couplings() {
             " but should be ", is_second_order() ? text(half.global, " x ", half.global, " or ") : "",
             layout.global, " x ", layout.global);
     if (!is_second_order()) {
-      const auto matrix = std::make_shared<const SparseOperator>(layout, own_part(name, layout, Op::plain).to_csr());
+      const auto matrix =
+          std::make_shared<const SparseOperator>(layout, own_part(name, layout, Op::plain).to_csr());
       N.push_back({[matrix](const View& X, Op op) { return matrix->apply(X, op); }});
       continue;
     }
     std::vector<Quarter> quarters;
     for (Index i = 0; i < (is_force ? 1 : 2); ++i) {
-      const Array rows = is_force || whole_.contains(name)
-                             ? own_part(name, half, Op::plain, i * half.global)
-                             : own_part(name, layout, Op::plain).excerpt({i * half.local, half.local, 0, given.cols});
+      const Array rows =
+          is_force || whole_.contains(name)
+              ? own_part(name, half, Op::plain, i * half.global)
+              : own_part(name, layout, Op::plain).excerpt({i * half.local, half.local, 0, given.cols});
       for (Index j = 0; j < (is_force ? 1 : 2); ++j) {
         const Array part = rows.excerpt({0, half.local, j * half.global, half.global});
-        quarters.push_back({is_force ? 1 : i, j, std::make_shared<const SparseOperator>(half, part.to_csr())});
+        quarters.push_back(
+            {is_force ? 1 : i, j, std::make_shared<const SparseOperator>(half, part.to_csr())});
       }
     }
     N.push_back(of_quarters(half, std::move(quarters)));
@@ -122,20 +182,41 @@ Couplings Inputs::couplings() {
   return N;
 }
 
-Ports with_couplings(Ports ports, const Couplings& N) {
+Ports with_couplings(const Ports& ports, const Couplings& N) {
   const Block x = random_block(ports.inputs.layout(), 1, 6);
-  return {with_images(std::move(ports.inputs), N, x, Op::plain),
-          with_images(std::move(ports.outputs), N, x, Op::transposed), std::nullopt, true};
+  return {with_images(copy(ports.inputs), N, x, Op::plain),
+          with_images(copy(ports.outputs), N, x, Op::transposed)};
+}
+
+// Scaling the parts leaves A and E as they are, but not the Nk. It is given up where it would make one of
+// them large, since that amplifies rounding.
+Realization with_coupled_parts(const std::function<Realization(const Ports&)>& scaled, const Ports& ports,
+                               const Couplings& N, Time time) {
+  constexpr double large = 100;  // tuned: times sqrt(|A| |E|), or in discrete time |E|
+  const Layout& rows = ports.inputs.layout();
+  Realization plain = scaled({Block(rows, 0), Block(rows, 0)});
+  const auto n = static_cast<double>(plain.pencil->layout().global);
+  if (!plain.parts || highest(plain.pencil->layout(), part_sizes(*plain.parts)) == n) return plain;
+  const std::optional<Realization> model = unless_singular([&] {
+    const auto steady = plain.pencil->factorize({1, time == Time::discrete ? -1.0 : 0.0});
+    return scaled({passed_on(ports.inputs, N, plain, *steady, Op::plain),
+                   passed_on(ports.outputs, N, plain, *steady, Op::transposed)});
+  });
+  if (!model) return plain;
+  const PencilNorms norms = estimate_norms(*plain.pencil);
+  const double harmless =
+      large * (time == Time::discrete ? norms.E : std::sqrt(norms.A) * std::sqrt(norms.E));
+  for (const Coupling& Nk : N) {
+    if (!(norm_in_states(Nk, *model) <= std::max(harmless, 2 * norm_in_states(Nk, plain)))) return plain;
+  }
+  return *model;
 }
 
 Couplings couplings_in_states(Inputs& inputs, const Realization& model, const View& B, const View& C) {
   Couplings N = inputs.couplings();
-  const Layout& states = model.pencil->layout();
-  if (model.is_descriptor) require_bilinear_states(N, *model.coordinates, states, B, C);
+  if (model.is_descriptor) require_bilinear_states(N, *model.coordinates, model.pencil->layout(), B, C);
   for (Coupling& Nk : N) {
-    Nk = in_states(std::move(Nk), model);
-    Nk.norm = estimate_norm([&](const View& x) { return Nk.apply(x, Op::plain); },
-                            [&](const View& x) { return Nk.apply(x, Op::transposed); }, random_block(states, 1, 6), 0);
+    Nk = {in_states(Nk, model).apply, norm_in_states(Nk, model)};
     require(Nk.norm < 1e140, "a matrix Nk is too large for double precision; scale the inputs");
   }
   return N;

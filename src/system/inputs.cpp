@@ -8,10 +8,10 @@
 #include "runtime/error.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/words.hpp"
+#include "system/coupling.hpp"
 #include "system/descriptor/given_projectors.hpp"
 #include "system/structure.hpp"
 #include "system/symmetry.hpp"
-#include "system/coupling.hpp"
 
 namespace lrme {
 namespace {
@@ -131,13 +131,15 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
     model = plus_low_rank(Realization{matrix_free_pencil(callbacks_.at(suffix), ranks_)}, std::move(U),
                           std::move(V));
   } else {
-    if (settings.bilinear) ports = with_couplings(std::move(ports), couplings());
+    const Couplings N = settings.bilinear ? couplings() : Couplings();
+    ports.connect = ports.connect || settings.bilinear;
     if (U.cols() > 0) ports = {join({U, ports.inputs}), join({V, ports.outputs}), std::nullopt, true};
     if (!analyzed_.contains(suffix) || analyzed_.at(suffix).time != settings.time)
       analyzed_.insert_or_assign(suffix, analysis(settings, suffix));
     Analyzed& known = analyzed_.at(suffix);
     const Analyzed::Key key{settings.linear_solver, settings.keeps_singular_e, settings.needs_states,
-                            known.scaling.can_eliminate(ports)};
+                            settings.bilinear ? known.scaling.can_eliminate(with_couplings(ports, N))
+                                              : known.scaling.can_eliminate(ports)};
     if (known.key != key) {
       known.key.reset();
       known.cache.reset();
@@ -156,7 +158,11 @@ Realization Inputs::model(const ModelSettings& settings, Ports ports, const std:
       model.is_descriptor = is_descriptor;
       model = plus_low_rank(projected_system(known.projectors, model), std::move(U), std::move(V));
     } else {
-      model = known.scaling.in_users_units(inner, ports, key.eliminate, U, V);
+      const auto scaled = [&](const Ports& by) {
+        return known.scaling.in_users_units(inner, by, key.eliminate, U, V);
+      };
+      model = settings.bilinear && U.cols() == 0 ? with_coupled_parts(scaled, ports, N, settings.time)
+                                                 : scaled(ports);
     }
     model.is_full = known.scaling.is_full();
     model.is_descriptor = is_descriptor || known.projectors;
@@ -190,7 +196,8 @@ Csr Inputs::sparse_tall(const std::string& name, const Layout& layout, Op op) co
   std::vector<Triplet> entries;
   std::optional<Index> width;
   // Takes the rows of a matrix that has `length` of them, from `offset` on, to this rank's from `first` on.
-  const auto take = [&](const std::string& given, Index length, const Layout& rows, Index offset, Index first) {
+  const auto take = [&](const std::string& given, Index length, const Layout& rows, Index offset,
+                        Index first) {
     const Shape matrix = shape(given, op);
     const Index across = plain ? matrix.cols : matrix.rows;
     if ((plain ? matrix.rows : matrix.cols) != length || width.value_or(across) != across) return false;
