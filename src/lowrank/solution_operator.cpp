@@ -38,11 +38,11 @@ Block orthogonal_complement(const View& Q, Index cols) {
 
 class FactoredOperator : public SolutionOperator {
  public:
-  FactoredOperator(SharedFactor Z, Vector d, std::optional<SharedFactor> Y, bool is_ordered_alike) : Z_(std::move(Z)), d_(std::move(d)), Y_(std::move(Y)), is_ordered_alike_(is_ordered_alike) {}
+  FactoredOperator(SharedFactor Z, Vector d, std::optional<SharedFactor> Y, bool is_ordered_alike)
+      : Z_(std::move(Z)), d_(std::move(d)), Y_(std::move(Y)), is_ordered_alike_(is_ordered_alike) {}
 
   [[nodiscard]] const Layout& layout(Op op) const override { return left(op).layout; }
   [[nodiscard]] bool is_symmetric() const override { return !Y_; }
-
 
   [[nodiscard]] Block apply(const View& V, Op op) const override {
     if (d_.empty()) return zeros(layout(op), V.cols);
@@ -87,7 +87,8 @@ class FactoredOperator : public SolutionOperator {
     for (const double value : small.values) {
       const double largest = std::abs(small.values.front());
       require(value >= -negligible * largest, "X has no square root, since it has the eigenvalue ", value,
-              " beside the largest modulus ", largest);
+              " beside the largest modulus ", largest,
+              "; if X should be semidefinite, solve with a smaller tol");
       roots.push_back(std::sqrt(std::max(value, 0.0)));
     }
     return factored_operator(Z_.layout.communicator, to_array(Q * small.vectors), std::move(roots));
@@ -142,13 +143,16 @@ SolutionOperatorPtr SolutionOperator::root() const {
 }
 
 SolutionOperatorPtr factored_operator(const Communicator& ranks, Array Z, Vector d) {
-  return std::make_shared<FactoredOperator>(SharedFactor(ranks, std::move(Z)), std::move(d), std::nullopt, true);
+  return std::make_shared<FactoredOperator>(SharedFactor(ranks, std::move(Z)), std::move(d), std::nullopt,
+                                            true);
 }
 
-SolutionOperatorPtr factored_operator(const Communicator& ranks, Array Z, Vector d, Array Y, bool is_ordered_alike) {
+SolutionOperatorPtr factored_operator(const Communicator& ranks, Array Z, Vector d, Array Y,
+                                      bool is_ordered_alike) {
   SharedFactor left(ranks, std::move(Z));  // the two are collective, so their order is fixed
   SharedFactor right(ranks, std::move(Y));
-  return std::make_shared<FactoredOperator>(std::move(left), std::move(d), std::move(right), is_ordered_alike);
+  return std::make_shared<FactoredOperator>(std::move(left), std::move(d), std::move(right),
+                                            is_ordered_alike);
 }
 
 }  // namespace lrme

@@ -23,8 +23,6 @@ void require_bilinear_options(const Options& options) {
   }
   require(has_word("auto first-order", options.variant), "the variant ", options.variant,
           " does not go with the option bilinear, whose reduced model is of first order");
-  require(options.error == 0,
-          "a bilinear truncation has no error bound; give the option order in place of error");
 }
 
 void note_unused_couplings(Result& result, const TaskInfo& task, const Inputs& inputs) {
@@ -39,7 +37,6 @@ void note_unused_couplings(Result& result, const TaskInfo& task, const Inputs& i
 }
 
 Result solve_bilinear_gramian(Inputs& inputs, const Options& options, const Monitor& monitor, Time time) {
-  require(!options.allow_unstable, "the option allow-unstable does not go with bilinear");
   const Problem linear = gramian_problem(inputs, model_settings(options, time));
   const Layout rows = inputs.model_layout();
   const Block none(rows, 0);

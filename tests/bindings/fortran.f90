@@ -435,6 +435,24 @@ contains
     call solution%destroy()
   end subroutine
 
+  ! -2 X + (1 + 1/4) X + 1 = 0, and N = 2 alone has the spectral radius 2.
+  subroutine bilinear_terms_are_set_by_name
+    real(dp), parameter :: one(1, 1) = 1
+    type(lrme_equation) :: equation
+    type(lrme_solution) :: solution
+    equation = lrme_lyap(lrme_dense(-one), lrme_dense(one))
+    call equation%set('N1', lrme_dense(one))
+    call equation%set('N12', one / 2)
+    call equation%set('bilinear', .true.)
+    call equation%solve(solution)
+    call check(solution%ok() .and. abs(sum(solution%Z**2) - 1 / 0.75_dp) < 1e-12, 'a bilinear Gramian')
+    call equation%set('N', 2 * one)
+    call equation%solve(solution)
+    call check(solution%status == LRME_DIVERGED .and. index(solution%message, 'about 2 ') > 0, 'and its divergence')
+    call equation%destroy()
+    call solution%destroy()
+  end subroutine
+
 end module
 
 program fortran
@@ -453,6 +471,7 @@ program fortran
   call a_model_is_simulated_and_a_weight_is_a_number
   call a_model_is_reduced_and_its_response_taken
   call a_solution_is_an_operator
+  call bilinear_terms_are_set_by_name
   call a_differential_equation_takes_varying_and_constant_data
   print '(i0, a, i0, a)', passed, ' of ', passed + failed, ' checks hold'
   if (failed > 0) error stop

@@ -143,6 +143,10 @@
 %!          lrme.lyap(struct('A_', -1, 'B', 1, 'N_', {{1, 0.5}}), 'bilinear', true)}
 %!   same(s{1}.Z * s{1}.Z', 1 / 0.75);
 %! end
+%! s = lrme.lyap(struct('A', -1, 'B', 1, 'N1', 1, 'N2', 0.5), 'N', {0.5}, 'bilinear', true);
+%! same(s.Z ^ 2, 1 / 1.75);
+%!error <need the option bilinear> lrme.lyap(-1, 1, 'N1', 1)
+%!error <N2> lrme.lyap(struct('A', -1, 'B', 1, 'N1', 1, 'N2', 1i), 'bilinear', true)
 
 %!test  % the stand-in for mess_lyap
 %! Z = mess_lyap(A, B);

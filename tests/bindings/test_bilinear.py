@@ -1,5 +1,6 @@
 """Bilinear Gramians and truncation, against Kronecker solves."""
 
+import copy
 import re
 
 import lrme
@@ -224,6 +225,23 @@ def test_truncation_balances_both_gramians(method):
         r.to_scipy()
 
 
+@pytest.mark.parametrize("method", ["dense", "adi"])
+@pytest.mark.parametrize("unit", [1e-9, 1e9])
+def test_a_field_in_other_units_that_only_a_term_drives(method, unit):
+    n = 20
+    a, e, (own, link), b, c = rod(n)
+    A, E, N = sp.block_diag([a, 2 * a]), sp.block_diag([e, e]), sp.bmat([[own, None], [link, own]])
+    B, C = np.vstack([b, 0 * b]), np.hstack([0 * c, c])
+    P, Q = kronecker(A, E, [N], B @ B.T), kronecker(A.T, E.T, [N.T], C.T @ C)
+    units = np.repeat([1, unit], n)
+    model = {"A": A, "E": E, "B": B, "C": C / units, "N1": sp.diags(units) @ N @ sp.diags(1 / units)}
+    assert error(lrme.lyap(model, bilinear=True, method=method), P, 1 / units) < 1e-7
+    assert error(lrme.lyap(model, bilinear=True, method=method, transpose=True), Q, units) < 1e-7
+    squares = np.sort(np.linalg.eigvals(P @ E.T @ Q @ E).real)[::-1]
+    r = lrme.reduce(model, bilinear=True, method=method, order=4)
+    assert_allclose(r.hsv[:4, 0], np.sqrt(squares[:4]), rtol=1e-6)
+
+
 def test_without_the_option_the_matrices_are_left_out_with_a_note(tmp_path):
     A, E, N, B, C = rod(20)
     linear = lrme.lyap(A, B, E)
@@ -237,6 +255,9 @@ def test_without_the_option_the_matrices_are_left_out_with_a_note(tmp_path):
     assert "N1" in lrme.care(model).message
     with pytest.raises(lrme.InvalidInputError, match="N2"):
         lrme.lyap(model, bilinear=True)
+    with pytest.raises(lrme.InvalidInputError, match="N2"):
+        copy.copy(lrme.Equation("lyap", model, bilinear=True)).solve()
+    assert np.array_equal(copy.copy(lrme.Equation("lyap", model)).solve().Z, linear.Z)
     assert error(lrme.lyap(model, N2=N[1], bilinear=True), kronecker(A, E, N, B @ B.T)) < 1e-8
 
 
@@ -249,6 +270,9 @@ def test_a_weight_of_the_state_itself():
 def test_a_list_replaces_all_earlier_matrices():
     A, E, N, B, _ = rod(20)
     equation = lrme.Equation("lyap", A=A, E=E, B=B, N=N, bilinear=True)
+    with pytest.raises(TypeError, match="N2"):
+        equation.set(N=[N[1], "text"])
+    assert error(equation.solve(), kronecker(A, E, N, B @ B.T)) < 1e-8
     assert error(equation.set(N=N[1:]).solve(), kronecker(A, E, N[1:], B @ B.T)) < 1e-8
     with pytest.raises(lrme.InvalidInputError, match="needs the matrices N1"):
         equation.set(N=None).solve()
@@ -261,6 +285,8 @@ def test_a_list_replaces_all_earlier_matrices():
         ({"horizon": 1}, "horizon does not go"),
         ({"technique": "irka"}, "technique does not go"),
         ({"order": 0, "error": 1e-3}, "no error bound"),
+        ({"order": 0}, "needs the option order"),
+        ({"bilinear": None}, "N1 needs the option bilinear"),
     ],
 )
 def test_refusals(keywords, message):

@@ -62,7 +62,9 @@ def test_the_eigenpairs_of_an_indefinite_solution_come_by_modulus_and_it_has_no_
     values, vectors = X.eigenpairs(5)
     same(values, sorted(np.linalg.eigvalsh(whole), key=abs, reverse=True)[:5])
     same(whole @ vectors, vectors * values)
-    with pytest.raises(lrme.InvalidInputError, match="no square root, since it has the eigenvalue -"):
+    with pytest.raises(
+        lrme.InvalidInputError, match=r"no square root, since it has the eigenvalue -.*smaller tol"
+    ):
         X.sqrt()
 
 

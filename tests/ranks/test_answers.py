@@ -405,6 +405,16 @@ def test_bilinear_terms_are_dealt_like_a_or_given_whole(dealt, plant, method):
     assert np.linalg.norm(dealt.X(solution) - X) < 1e-8 * np.linalg.norm(X)
 
 
+def test_a_part_in_other_units_that_only_a_bilinear_term_drives(dealt):
+    a = scipy.sparse.diags([2.0, -4.0, 0.5], [-1, 0, 1], shape=(30, 30))
+    A, B = scipy.sparse.block_diag([a, a], format="csr"), np.eye(60, 1)
+    N1 = scipy.sparse.diags([1e-9], [-30], shape=(60, 60), format="csr")
+    first = scipy.linalg.solve_continuous_lyapunov(a.toarray(), -B[:30] @ B[:30].T)
+    second = scipy.linalg.solve_continuous_lyapunov(a.toarray(), -first)
+    solution = lrme.lyap(**dealt.deal(tall=["N1"], A=A, B=B, N1=N1), bilinear=True, method="adi")
+    assert np.linalg.norm(1e18 * dealt.X(solution)[30:, 30:] - second) < 1e-7 * np.linalg.norm(second)
+
+
 @pytest.mark.parametrize(("method", "route"), [("dense", {}), ("krylov", {"max_steps": 500})])
 def test_simulate(dealt, plant, method, route):
     (F, G), x0, t = standard(plant["A"], plant["E"], plant["B"]), plant["C"].T, [0.1, 0.25, 2]

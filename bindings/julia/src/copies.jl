@@ -1,13 +1,20 @@
 # Copies and serialisation. A copy shares what never changes in the library: matrices, solutions and operators.
 
-"Each matrix of a model, in the library's memory."
-function handles(model::Model; skip_damaged = false)
+"Each matrix of a model, in the library's memory. A damaged one becomes 1 x 0, which a solve still refuses."
+function handles(model::Model; allow_damaged = false)
     found = Dict{Symbol,Any}()
+    if allow_damaged  # a bilinear term that is complex, say, is not listed among the matrices
+        others = GC.@preserve model only(outputs(lrme_model_info, (Cstring,), model.handle, 0, "others"))
+        for term in eachmatch(r"\b[Nn]\d+$"m, others)
+            found[Symbol(term.match)] = to_handle("N", zeros(1, 0))
+        end
+    end
     for name in keys(model)
         try
             found[name] = model_matrix(model, name)
         catch failure
-            skip_damaged && failure isa Error || rethrow()
+            allow_damaged && failure isa Error || rethrow()
+            found[name] = to_handle(string(name), zeros(1, 0))
         end
     end
     found

@@ -59,7 +59,7 @@ function set_model!(equation, model, left_out)
     check(lrme_set_model(equation.handle, model.handle, join(left_out, " ")))
     record = equation.record
     record.source, record.left_out = Model(share(model.handle)), left_out
-    record.is_kept && (record.model = handles(model; skip_damaged = true))
+    record.is_kept && (record.model = handles(model; allow_damaged = true))
 end
 
 Base.isopen(equation::Equation) = isopen(equation.handle)
@@ -131,6 +131,7 @@ function set_matrix!(equation, name, value)
     setter = value isa Whole ? lrme_set_whole_matrix : lrme_set_matrix
     check(setter(equation.handle, name, taken isa Handle ? taken : C_NULL))
     value isa Pencil || pop!(equation.bridges, name, nothing) === nothing || disconnect(equation.handle, name)
+    name == "N" && filter!(pair -> !is_bilinear_term(first(pair)), record.scalings)  # N stands for all of them
     record.shapes[name] = shape
     value isa UniformScaling ? (record.scalings[name] = (value, -1)) : delete!(record.scalings, name)
     taken

@@ -27,7 +27,7 @@ function release(handle::Handle)
 end
 
 function share(handle::Handle)
-    Threads.atomic_add!(handle.owners, 1)
+    isopen(handle) && Threads.atomic_add!(handle.owners, 1)
     Handle(handle.pointer, handle.destroy, handle.owners, handle.bytes, handle.kept)
 end
 

@@ -50,11 +50,13 @@ end
 "Whether `c * I` goes to the library as the number c. Q is a factor in the nonsymmetric Riccati equation."
 is_weight(name, has_p) = name in ("R", "D0") || (name == "Q" && !has_p)
 
+is_bilinear_term(name) = occursin(r"^N\d*$", name)
+
 "The order of `I` as the matrix `name`, from the `shapes` of the others, which may be one rank's part."
 function identity_order(name, shapes)
     if name == "D" && haskey(shapes, "A")
         sources = ("C" => 1, "B" => 2)  # a feedthrough
-    elseif endswith(name, "2") && name != "N2" || name in ("G", "P")
+    elseif endswith(name, "2") && !is_bilinear_term(name) || name in ("G", "P")
         sources = ("A2" => 2, "E2" => 2, "M2" => 2, "K2" => 2, "D2" => 2, "G" => 1)
     else
         sources = ("A" => 2, "E" => 2, "M" => 2, "K" => 2, "B" => 1, "F" => 1, "C" => 2)

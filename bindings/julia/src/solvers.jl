@@ -1,6 +1,10 @@
 # One function for each equation. It gives the order of the matrices; all else goes by name.
 
 function solve_once(kind, A; monitor = nothing, varying = nothing, keywords...)
+    has_terms = any(pair -> last(pair) !== nothing && is_bilinear_term(string(first(pair))), keywords)
+    if has_terms && kind in (:lyap, :stein, :reduce) && get(keywords, :bilinear, nothing) === nothing
+        throw(ArgumentError("N1, N2, ... need the option bilinear"))
+    end
     model, first_matrix = A isa Model ? (A, ()) : (nothing, (A = A,))
     equation = new_equation(kind, model, false; first_matrix..., keywords...)
     try

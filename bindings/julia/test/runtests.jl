@@ -218,6 +218,9 @@ gramian(A, E, B) = lyap(Matrix(E) \ Matrix(A), (Matrix(E) \ B) * (Matrix(E) \ B)
             Z = LRME.lyap(-one, one; bilinear = true, terms...).Z
             @test Z * Z' ≈ one / 0.75
         end
+        @test_throws ArgumentError LRME.lyap(-one, one; N1 = one)
+        equation = LRME.Equation(:lyap; A = -one, B = one, N2 = 0.5I, bilinear = true)
+        @test LRME.solve(LRME.set!(equation; N = [one], N12 = 0.5I)).Z .^ 2 ≈ one / 0.75
     end
 
     @testset "a child mpirun works after a solve" begin

@@ -62,6 +62,13 @@ def _number_list(name: str, value: Any) -> str:
     return ",".join(f"{z.real}{z.imag:+}i" if z.imag else f"{z.real}" for z in map(complex, values))
 
 
+def _converted(name: str, value: Any) -> Any:
+    """The matrix `name` in the library's memory."""
+    if isinstance(value, Whole):
+        return Whole(to_handle(name, value.matrix))
+    return None if value is None else to_handle(name, value)
+
+
 def _caller_level() -> int:
     """The `stacklevel` at which a warning of the calling function names the first line outside lrme."""
     frames = (frame for frame, _ in traceback.walk_stack(sys._getframe(1)))
@@ -131,7 +138,7 @@ class Equation:
     def _set_model(self, model: Model, left_out: list[str]) -> None:
         call("lrme_set_model", self._handle, model._handle, encode(" ".join(left_out)))
         if self._is_copyable:
-            self._model = model._handles(skip_damaged=True), left_out
+            self._model = model._handles(allow_damaged=True), left_out
 
     def __reduce__(self) -> tuple[Any, ...]:
         if not self._is_copyable:
@@ -175,8 +182,9 @@ class Equation:
     def _set_matrix(self, name: str, value: Any) -> Any:
         """Like `_set_option`, it returns the value in a form that cannot change."""
         if name == "N" and isinstance(value, list | tuple):
-            self._set_matrix(name, None)
-            return [self._set_matrix(f"N{k}", matrix) for k, matrix in enumerate(value, 1)]
+            terms = [_converted(f"N{k}", matrix) for k, matrix in enumerate(value, 1)]
+            self._set_matrix(name, None)  # only now, so that a bad term changes nothing
+            return [self._set_matrix(f"N{k}", matrix) for k, matrix in enumerate(terms, 1)]
         if isinstance(value, Pencil):
             self._bridges[name] = Bridge(value, self._handle, name)
             call("lrme_set_matrix", self._handle, encode(name), None)

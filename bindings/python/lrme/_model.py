@@ -1,6 +1,6 @@
 """Models from files, and the generated test problems."""
 
-import contextlib
+import re
 from collections.abc import Iterator, Mapping, MutableMapping
 from ctypes import c_char_p
 from typing import Any
@@ -56,12 +56,19 @@ class Model(MutableMapping[str, StoredMatrix]):
         exact = [own for own, origin in rows if name in (own, origin)]
         self[(exact or [own for own, _ in rows if own.lower() == name.lower()] or [name])[0]] = None
 
-    def _handles(self, skip_damaged: bool = False) -> dict[str, Handle]:
-        """Each matrix, in the library's memory."""
+    def _handles(self, allow_damaged: bool = False) -> dict[str, Handle]:
+        """Each matrix, in the library's memory. A damaged one becomes 1 x 0, which a solve still refuses."""
         handles = {}
+        if allow_damaged:  # a bilinear term that is complex, say, is not listed among the matrices
+            (others,) = call("lrme_model_info", self._handle, 0, b"others", outputs=(c_char_p,))
+            handles = {name: to_handle(name, [[]]) for name in re.findall(r"(?m)\b[Nn]\d+$", others)}
         for name in self:
-            with contextlib.suppress(*([Error] if skip_damaged else [])):
+            try:
                 handles[name] = self._matrix(name)
+            except Error:
+                if not allow_damaged:
+                    raise
+                handles[name] = to_handle(name, [[]])
         return handles
 
     def _by_role(self) -> dict[str, StoredMatrix]:

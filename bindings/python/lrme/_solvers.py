@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any, TypeAlias
 
 from ._equation import Equation, Monitor
@@ -28,6 +29,9 @@ def _solve(
         raise InvalidInputError("B1 and C1 need the option gamma or min_gamma")
     if kind == "care" and all(keywords.get(name) is not None for name in ("B1", "C1")):
         raise InvalidInputError("B1 and C1 are both given; with transpose, C1 takes the place of B1'")
+    terms = [name for name, value in keywords.items() if value is not None and re.fullmatch(r"N\d*", name)]
+    if terms and kind in ("lyap", "stein", "reduce") and keywords.get("bilinear") is None:
+        raise InvalidInputError(f"{terms[0]} needs the option bilinear")
     model = as_model(A)
     equation = _SolvedOnce(kind, A=A, **keywords) if model is None else _SolvedOnce(kind, model, **keywords)
     return equation.solve(monitor)

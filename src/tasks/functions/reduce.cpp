@@ -8,10 +8,10 @@
 #include "reduce/techniques/table.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "tasks/bilinear.hpp"
 #include "tasks/lifting.hpp"
 #include "tasks/reducers.hpp"
 #include "tasks/settings.hpp"
-#include "tasks/bilinear.hpp"
 
 namespace lrme {
 namespace {
@@ -148,6 +148,8 @@ void add_second_order(Result& result, const SecondOrderModel& model, const Input
 Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monitor) {
   const TechniqueInfo& technique = technique_of(options);
   if (inputs.has("X0")) check_initial_states(options);
+  require(!options.bilinear || (options.order > 0 && options.error == 0),
+          "a bilinear truncation has no error bound, so it needs the option order and does not take error");
   ReductionSettings settings = reduction_settings(options);
   require(options.lqg || !(inputs.has("Q") || inputs.has("R")), "the weights Q and R need the option lqg");
   require(!options.lqg || !settings.limits.any(),
@@ -164,7 +166,8 @@ Result solve_reduce(Inputs& inputs, const Options& options, const Monitor& monit
     if (options.bilinear) {
       reduction = reduce_bilinear(inputs, reducer, settings, N);
     } else {
-      reduction = reducer.structure() != nullptr ? reducer.structure()->reduce(technique, settings) : technique.reduce(reducer, settings);
+      reduction = reducer.structure() != nullptr ? reducer.structure()->reduce(technique, settings)
+                                                 : technique.reduce(reducer, settings);
       reducer.check(reduction, settings);
     }
     const std::optional<ReducedStates> initial =

@@ -17,8 +17,13 @@ function [s, succeeded] = solve(kind, varargin)
 
   matrix_rows = lrme.matrices(kind);
   matrix_names = {matrix_rows.name};
-  [model, positional, pairs] = split_arguments(varargin, matrix_names);
+  [model, positional, pairs] = split_arguments(varargin);
   [matrices, options, monitor] = named_arguments(pairs, matrix_names);
+  has_terms = ismember('N1', matrix_names) && any(is_bilinear_term(fieldnames(matrices)));
+  require(~has_terms || isfield(options, 'bilinear'), 'N1, N2, ... need the option bilinear');
+  if ~ischar(model)
+    model = model_of(model, matrix_names, is_on(options, 'bilinear'));
+  end
   matrices = add_positional(matrices, kind, positional, options);
   if isstruct(model)
     model = structfun(@library_matrix, model, 'UniformOutput', false);
@@ -50,7 +55,7 @@ function s = with_operators(s)
   end
 end
 
-function [model, positional, pairs] = split_arguments(given, matrix_names)
+function [model, positional, pairs] = split_arguments(given)
   model = struct();
   positional = {};
   % Text in the first place is a path where it leaves whole pairs behind it.
@@ -60,7 +65,7 @@ function [model, positional, pairs] = split_arguments(given, matrix_names)
       given(1) = [];
     end
   elseif ~isempty(given) && (isstruct(given{1}) || isobject(given{1}))
-    model = model_of(given{1}, matrix_names);
+    model = given{1};
     given{1} = [];
   end
   while ~isempty(given) && ~is_text(given{1})
@@ -70,28 +75,33 @@ function [model, positional, pairs] = split_arguments(given, matrix_names)
   pairs = given;
 end
 
-function model = model_of(system, matrix_names)
+function model = model_of(system, matrix_names, is_bilinear)
   if isa(system, 'lti')
     [A, B, C, D, E, Ts] = dssdata(system);
     system = struct('A', A, 'B', B, 'C', C, 'D', D, 'E', E, 'Ts', Ts);
   end
   require(isstruct(system) && isscalar(system), 'this %s is no model; pass its matrices', class(system));
   for name = {'N', 'N_'}
-    if isfield(system, name{1}) && iscell(system.(name{1})) && all(cellfun(@is_real_matrix, system.(name{1})(:)))
-      system = with_bilinear_terms(system, system.(name{1}));
+    if isfield(system, name{1}) && iscell(system.(name{1}))
+      system = with_bilinear_terms(system, system.(name{1}), 1);
     end
   end
   % A struct from load may hold anything beside the model. The library chooses among its real matrices, and
   % refuses any other value under the name of one that it takes.
   names = fieldnames(system);
   taken = ismember(lower(regexprep(names, '_$', '')), lower([setdiff(matrix_names, {'N1'}), {'Ts', 'dt'}]));
+  taken = taken | (is_bilinear & is_bilinear_term(names) & ~strcmp(names, 'N'));
   usable = structfun(@is_real_matrix, system) & ~cellfun(@isempty, regexp(names, '^[A-Za-z]\w{0,62}$'));
   model = rmfield(system, names(~taken & ~usable));
 end
 
-% A cell array N stands for N1, N2, ...
-function matrices = with_bilinear_terms(matrices, N)
-  for k = 1:numel(N)
+function yes = is_bilinear_term(names)
+  yes = ~cellfun(@isempty, regexp(names, '^N\d*$'));
+end
+
+% A cell array N stands for N1, N2, ... This adds them from the number `first` on.
+function matrices = with_bilinear_terms(matrices, N, first)
+  for k = first:numel(N)
     matrices.(sprintf('N%d', k)) = N{k};
   end
 end
@@ -117,7 +127,9 @@ function [matrices, options, monitor] = named_arguments(pairs, matrix_names)
     if isnumeric(value) && isequal(size(value), [0 0])
       continue
     elseif strcmp(name, 'N') && iscell(value)
-      matrices = with_bilinear_terms(matrices, value);
+      require(~isempty(value), 'the cell array N is empty');
+      matrices.N = value{1};  % under this name it also replaces all those of a model
+      matrices = with_bilinear_terms(matrices, value, 2);
     elseif any(is_matrix)
       matrices.(matrix_names{is_matrix}) = value;
     elseif strcmpi(name, 'monitor')
@@ -136,8 +148,7 @@ function matrices = add_positional(matrices, kind, positional, options)
   kinds = lrme.kinds();
   names = strsplit(kinds(strcmp(kind, {kinds.name})).arguments);
   % The transposed Lyapunov and Stein equations have C in the place of B.
-  transposed = isfield(options, 'transpose') && any(strcmpi(options.transpose, {'1', 'true', 'on', 'yes'}));
-  if transposed && ~ismember('C', names) && ~isfield(matrices, 'C')
+  if is_on(options, 'transpose') && ~ismember('C', names) && ~isfield(matrices, 'C')
     names(strcmp(names, 'B')) = {'C'};
   end
   require(numel(positional) <= numel(names), '%s takes %s by position, and other matrices by name', ...
@@ -182,6 +193,10 @@ function stop = stops(monitor, varargin)
     answer = monitor(varargin{:});
     stop = isscalar(answer) && answer ~= 0;
   end
+end
+
+function yes = is_on(options, name)
+  yes = isfield(options, name) && any(strcmpi(options.(name), {'1', 'true', 'on', 'yes'}));
 end
 
 function yes = is_text(value)
