@@ -15,16 +15,12 @@ add_project_arguments(
   language: 'cpp',
 )
 
-# A folder's meson.build adds the libraries that only it needs.
-dependencies = [
-  dependency('openblas', include_type: 'system'),
-  dependency('lapacke', include_type: 'system'),
-  dependency('PETSc', version: '>=3.18', include_type: 'system'),
-  dependency('SLEPc', version: '>=3.18', include_type: 'system'),
-  dependency('mpi', language: 'c', include_type: 'system'),
-  dependency('threads'),
-  dependency('dl'),
-]
+# Meson 1.4 and later switch on the checks of the C++ library, which slow the kernels. CXXFLAGS can bring them back.
+if meson.version().version_compare('>=1.4')
+  add_project_arguments('-U_GLIBCXX_ASSERTIONS', language: 'cpp')
+endif
+
+subdir('packaging/stack')
 
 public_include = include_directories('include')
 install_headers('include/lrme.h', 'include/lrme_petsc.h')

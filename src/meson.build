@@ -36,16 +36,23 @@ core_dep = declare_dependency(
   dependencies: dependencies,
 )
 
-# MPI keeps pointers into the library and cannot be started twice, so the library is never unloaded.
+# Only the C interface is exported. MPI keeps pointers into the library and cannot be started twice, so the library is
+# never unloaded.
+if host_machine.system() == 'darwin'
+  export_flags = ['-Wl,-exported_symbol,_lrme_*']
+else
+  export_flags = ['-Wl,--version-script=' + meson.current_source_dir() / 'lrme.map', '-Wl,-z,nodelete']
+endif
 liblrme = shared_library(
   'lrme',
   link_whole: core,
   dependencies: dependencies,
-  link_args: ['-Wl,--version-script=' + meson.current_source_dir() / 'lrme.map', '-Wl,-z,nodelete'],
+  link_args: export_flags,
   link_depends: 'lrme.map',
   version: meson.project_version(),
   soversion: 0,
   install: true,
+  install_rpath: stack_run_path,
 )
 lrme_dep = declare_dependency(link_with: liblrme, include_directories: public_include)
 

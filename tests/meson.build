@@ -19,6 +19,18 @@ if get_option('b_sanitize').contains('address')
   interpreter_env = {'LD_PRELOAD': ' '.join(preloaded), 'ASAN_OPTIONS': 'detect_leaks=0'}
 endif
 
+# What this stack has not, for the mark `needs` of conftest.py.
+present = features + {'mpich': has_mpi and cpp.has_header_symbol('mpi.h', 'MPICH_VERSION', dependencies: petsc)}
+foreach name : ['hypre', 'mumps', 'suitesparse', 'superlu', 'superlu_dist']
+  present += {'petsc-' + name: petsc_has[name]}
+endforeach
+lacks = []
+foreach name, is_present : present
+  lacks += is_present ? [] : name
+endforeach
+add_test_setup('stack', env: {'LRME_LACKS': ' '.join(lacks)}, is_default: true)
+interpret = find_program('bindings/interpret.sh')
+
 subdir('layers')
 subdir('equations')
 subdir('command')

@@ -8,6 +8,7 @@ lrme_mex = shared_module(
   include_directories: include_directories(octave_headers, is_system: true),
   dependencies: lrme_dep,
   install: true,
+  install_rpath: client_run_path,
   install_dir: get_option('libdir') / 'lrme/octave',
 )
 install_subdir('inst', install_dir: get_option('datadir') / 'lrme/octave', strip_directory: true)

@@ -19,4 +19,5 @@ lrme_command = executable(
   ],
   override_options: ['optimization=g'],
   install: true,
+  install_rpath: client_run_path,
 )

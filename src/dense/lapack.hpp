@@ -9,9 +9,13 @@
 
 #define lapack_complex_float std::complex<float>
 #define lapack_complex_double std::complex<double>
-#include <cblas.h>
+#if __has_include(<lapacke.h>)
 #include <lapacke.h>
+#else
+#include <mkl_lapacke.h>
+#endif
 
+#include "dense/cblas.hpp"
 #include "dense/matrix.hpp"
 #include "runtime/error.hpp"
 #include "runtime/threads.hpp"

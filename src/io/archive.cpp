@@ -1,7 +1,11 @@
 #include "io/archive.hpp"
 
+#include "runtime/features.hpp"
+
+#if LRME_HAS_LIBARCHIVE
 #include <archive.h>
 #include <archive_entry.h>
+#endif
 
 #include <algorithm>
 #include <array>
@@ -10,6 +14,27 @@
 #include <system_error>
 
 namespace lrme {
+namespace {
+
+bool is_compressed(std::string_view head) {
+  return (head.starts_with("BZh") && head.size() > 10 && head.substr(4, 6) == "1AY&SY") ||
+         head.starts_with(
+             "\xfd"
+             "7zXZ") ||
+         head.starts_with("\x28\xb5\x2f\xfd");
+}
+
+}  // namespace
+
+bool is_archive(std::string_view head) {
+  constexpr std::size_t tar_mark = 257;
+  const bool is_tar =
+      head.size() >= 512 && head.substr(tar_mark, 5) == "ustar" && head.substr(0, 512).find('\0') < 512;
+  return head.starts_with("PK\3\4") || head.starts_with("PK\5\6") || is_tar || is_compressed(head);
+}
+
+#if LRME_HAS_LIBARCHIVE
+
 namespace {
 
 constexpr Index most_members = 10'000;
@@ -49,14 +74,6 @@ void check_read(const Archive& reader, bool succeeded) {
     fail(LRME_INVALID_INPUT, "the archive is truncated, damaged or encrypted: ", cause_in(reader));
 }
 
-bool is_compressed(std::string_view head) {
-  return (head.starts_with("BZh") && head.size() > 10 && head.substr(4, 6) == "1AY&SY") ||
-         head.starts_with(
-             "\xfd"
-             "7zXZ") ||
-         head.starts_with("\x28\xb5\x2f\xfd");
-}
-
 Archive open_archive(const std::string& bytes) {
   Archive reader = owned(archive_read_new(), archive_read_free);
   // Without the library for a compression, libarchive would start a program.
@@ -88,13 +105,6 @@ std::string content_of(const Archive& reader, archive_entry* entry, double befor
 }
 
 }  // namespace
-
-bool is_archive(std::string_view head) {
-  constexpr std::size_t tar_mark = 257;
-  const bool is_tar =
-      head.size() >= 512 && head.substr(tar_mark, 5) == "ustar" && head.substr(0, 512).find('\0') < 512;
-  return head.starts_with("PK\3\4") || head.starts_with("PK\5\6") || is_tar || is_compressed(head);
-}
 
 std::vector<Member> unpack(InputFile file, const std::function<bool(const std::string&)>& wanted) {
   const Allowance allowance = file.allowance();
@@ -176,5 +186,20 @@ void ZipWriter::write(std::string_view bytes) {
 }
 
 void ZipWriter::finish() { state_->check(archive_write_close(state_->writer.get()) == ARCHIVE_OK); }
+
+#else
+
+std::vector<Member> unpack(InputFile, const std::function<bool(const std::string&)>&) {
+  fail_without("libarchive", "an archive, an .npz file or a compression other than gzip");
+}
+
+struct ZipWriter::State {};
+ZipWriter::ZipWriter(const std::string&) { fail_without("libarchive", "an .npz file"); }
+ZipWriter::~ZipWriter() = default;
+void ZipWriter::begin(const std::string&, Index) {}
+void ZipWriter::write(std::string_view) {}
+void ZipWriter::finish() {}
+
+#endif
 
 }  // namespace lrme

@@ -1,4 +1,3 @@
-dependencies += [dependency('matio', include_type: 'system'), dependency('libarchive'), dependency('zlib')]
 sources += files(
   'archive.cpp',
   'catalog.cpp',
@@ -7,11 +6,9 @@ sources += files(
   'gathered.cpp',
   'import.cpp',
   'input.cpp',
-  'mat/hdf5.cpp',
   'mat/mat.cpp',
   'mat/v4.cpp',
   'mat/v5.cpp',
-  'mat/v73.cpp',
   'mat/write.cpp',
   'names.cpp',
   'numbers.cpp',
@@ -29,3 +26,6 @@ sources += files(
   'variables.cpp',
   'write.cpp',
 )
+if features['hdf5']
+  sources += files('mat/hdf5.cpp', 'mat/v73.cpp', 'mat/write_v73.cpp')
+endif

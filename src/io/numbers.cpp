@@ -1,13 +1,12 @@
 #include "io/numbers.hpp"
 
-#include <matio.h>
-
 #include <algorithm>
 #include <array>
 #include <bit>
 #include <cstring>
 
 #include "io/input.hpp"
+#include "io/mat/format.hpp"
 
 namespace lrme {
 namespace {
@@ -25,14 +24,14 @@ void convert(const Numbers& numbers, Index count, Out* values) {
 template <class Out>
 void convert_integers(const Numbers& numbers, Index count, Out* values) {
   switch (numbers.type) {
-    case MAT_T_INT8: return convert<std::int8_t>(numbers, count, values);
-    case MAT_T_UINT8: return convert<std::uint8_t>(numbers, count, values);
-    case MAT_T_INT16: return convert<std::int16_t>(numbers, count, values);
-    case MAT_T_UINT16: return convert<std::uint16_t>(numbers, count, values);
-    case MAT_T_INT32: return convert<std::int32_t>(numbers, count, values);
-    case MAT_T_UINT32: return convert<std::uint32_t>(numbers, count, values);
-    case MAT_T_INT64: return convert<std::int64_t>(numbers, count, values);
-    case MAT_T_UINT64: return convert<std::uint64_t>(numbers, count, values);
+    case mat::mi_int8: return convert<std::int8_t>(numbers, count, values);
+    case mat::mi_uint8: return convert<std::uint8_t>(numbers, count, values);
+    case mat::mi_int16: return convert<std::int16_t>(numbers, count, values);
+    case mat::mi_uint16: return convert<std::uint16_t>(numbers, count, values);
+    case mat::mi_int32: return convert<std::int32_t>(numbers, count, values);
+    case mat::mi_uint32: return convert<std::uint32_t>(numbers, count, values);
+    case mat::mi_int64: return convert<std::int64_t>(numbers, count, values);
+    case mat::mi_uint64: return convert<std::uint64_t>(numbers, count, values);
     default: fail(LRME_INVALID_INPUT, "the file is damaged: sizes or indices are not stored as integers");
   }
 }
@@ -40,14 +39,14 @@ void convert_integers(const Numbers& numbers, Index count, Out* values) {
 }  // namespace
 
 Index Numbers::size() const {
-  const std::size_t width = type > 0 && type <= MAT_T_UINT64 ? Mat_SizeOf(static_cast<matio_types>(type)) : 0;
+  const std::size_t width = mat::width_of(type);
   require(width > 0, "the file is damaged: ", type, " is not a type of number");
   return static_cast<Index>(bytes.size() / width);
 }
 
 void Numbers::decode(Index count, double* values) const {
-  if (type == MAT_T_DOUBLE) return convert<double>(*this, count, values);
-  if (type == MAT_T_SINGLE) return convert<float>(*this, count, values);
+  if (type == mat::mi_double) return convert<double>(*this, count, values);
+  if (type == mat::mi_single) return convert<float>(*this, count, values);
   convert_integers(*this, count, values);
 }
 
@@ -61,10 +60,10 @@ int number_type(char kind, Index bytes) {
   const auto integer = [&](int signed_type, int unsigned_type) {
     return kind == 'i' ? signed_type : kind == 'u' ? unsigned_type : 0;
   };
-  if (bytes == 1) return integer(MAT_T_INT8, MAT_T_UINT8);
-  if (bytes == 2) return integer(MAT_T_INT16, MAT_T_UINT16);
-  if (bytes == 4) return kind == 'f' ? MAT_T_SINGLE : integer(MAT_T_INT32, MAT_T_UINT32);
-  if (bytes == 8) return kind == 'f' ? MAT_T_DOUBLE : integer(MAT_T_INT64, MAT_T_UINT64);
+  if (bytes == 1) return integer(mat::mi_int8, mat::mi_uint8);
+  if (bytes == 2) return integer(mat::mi_int16, mat::mi_uint16);
+  if (bytes == 4) return kind == 'f' ? mat::mi_single : integer(mat::mi_int32, mat::mi_uint32);
+  if (bytes == 8) return kind == 'f' ? mat::mi_double : integer(mat::mi_int64, mat::mi_uint64);
   return 0;
 }
 

@@ -11,7 +11,7 @@ namespace lrme {
 // Compression shrinks nothing by more than this, which bounds what a file can hold.
 constexpr std::size_t best_deflate_ratio = 1032;
 
-// Stored numbers of one of matio's types.
+// Stored numbers of one of the types in mat/format.hpp.
 struct Numbers {
   int type = 0;
   std::string_view bytes;

@@ -6,9 +6,7 @@ linsolve_sources = files(
   'direct/banded.cpp',
   'direct/checked_solver.cpp',
   'direct/fallback_chain.cpp',
-  'direct/klu.cpp',
   'direct/ksp.cpp',
-  'direct/mumps.cpp',
   'direct/mumps_options.cpp',
   'direct/pattern.cpp',
   'direct/petsc_types.cpp',
@@ -36,13 +34,12 @@ linsolve_sources = files(
   'ordering/dissection.cpp',
   'ordering/elimination.cpp',
   'ordering/known.cpp',
-  'ordering/metis.cpp',
   'ordering/ordering.cpp',
   'ordering/sample.cpp',
 )
-sources += linsolve_sources
-
-# These libraries come without pkg-config files.
-foreach library : ['amd', 'klu', 'metis', 'dmumps', 'zmumps']
-  dependencies += cpp.find_library(library)
+foreach feature, file : {'klu': 'direct/klu.cpp', 'metis': 'ordering/metis.cpp', 'mumps': 'direct/mumps.cpp'}
+  if features[feature]
+    linsolve_sources += files(file)
+  endif
 endforeach
+sources += linsolve_sources

@@ -1,9 +1,8 @@
 #include "lowrank/strip.hpp"
 
-#include <cblas.h>
-
 #include <algorithm>
 
+#include "dense/cblas.hpp"
 #include "lowrank/kernels/kernels.hpp"
 
 namespace lrme {

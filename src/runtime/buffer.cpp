@@ -1,7 +1,5 @@
 #include "runtime/buffer.hpp"
 
-#include <sys/mman.h>
-
 #include <algorithm>
 #include <array>
 #include <cstdlib>
@@ -9,6 +7,7 @@
 #include <new>
 
 #include "runtime/memory.hpp"
+#include "runtime/platform.hpp"
 #include "runtime/threads.hpp"
 
 namespace lrme {
@@ -36,14 +35,8 @@ std::size_t rounded_bytes(Index size) {
   return (bytes + unit - 1) / unit * unit;
 }
 
-double* with_huge_pages(void* pages, std::size_t bytes) {
-  if (pages == MAP_FAILED) throw std::bad_alloc();
-  madvise(pages, bytes, MADV_HUGEPAGE);
-  return static_cast<double*>(pages);
-}
-
 void unmap(Mapping mapping) {
-  if (mapping.data != nullptr) munmap(mapping.data, mapping.bytes);
+  if (mapping.data != nullptr) unmap_pages(mapping.data, mapping.bytes);
 }
 
 Mapping take(Mapping* chosen) {
@@ -70,9 +63,9 @@ Mapping map(std::size_t bytes) {
   if (fitting != nullptr) return take(fitting);
   // The system hands out the pages that it has just got back, which is far cheaper than new ones.
   if (smaller != nullptr) unmap(take(smaller));
-  void* pages = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
-  touch_pages(with_huge_pages(pages, bytes), static_cast<Index>(bytes / sizeof(double)));
-  return {static_cast<double*>(pages), bytes};
+  auto* pages = static_cast<double*>(map_pages(bytes));
+  touch_pages(pages, static_cast<Index>(bytes / sizeof(double)));
+  return {pages, bytes};
 }
 
 // Keeps the mapping, and lets go of older ones so that the spares stay within a bound.
@@ -113,7 +106,7 @@ Buffer::~Buffer() {
 void Buffer::resize(Index size) {
   const std::size_t bytes = rounded_bytes(size);
   if (bytes >= mapped_from && bytes_ >= mapped_from) {
-    data_ = with_huge_pages(mremap(data_, bytes_, bytes, MREMAP_MAYMOVE), bytes);
+    data_ = static_cast<double*>(remap_pages(data_, bytes_, bytes));
     bytes_ = bytes;
     return;
   }

@@ -1,7 +1,5 @@
 #include "runtime/collective.hpp"
 
-#include <sched.h>
-
 #include <algorithm>
 #include <limits>
 #include <list>
@@ -10,7 +8,10 @@
 #include <utility>
 
 #include "runtime/error.hpp"
+#include "runtime/features.hpp"
+#include "runtime/launcher.hpp"
 #include "runtime/petsc.hpp"
+#include "runtime/platform.hpp"
 #include "runtime/threads.hpp"
 
 namespace lrme {
@@ -33,6 +34,30 @@ std::list<std::pair<std::optional<int>, std::shared_ptr<void>>>& adopted() {
   return objects;
 }
 
+// PETSc's stand-in for MPI has communicators too, each of one rank. Those of a private PETSc reach no host,
+// so any handle is then that of a real MPI.
+void require_own_communicator(int handle) {
+  int size = 0;
+  if (LRME_HAS_PRIVATE_PETSC || MPI_Comm_size(MPI_Comm_f2c(handle), &size) != MPI_SUCCESS)
+    fail_without("MPI", "a communicator");
+}
+
+#if defined(OPEN_MPI)
+constexpr const char* mpi_name = "Open MPI";
+#elif defined(MPICH_VERSION)
+constexpr const char* mpi_name = "MPICH " MPICH_VERSION;
+#else
+constexpr const char* mpi_name = "that of its PETSc";
+#endif
+
+// Under the launcher of another MPI each process is a world of its own, and would solve the whole problem.
+[[noreturn]] void refuse_launcher() {
+  const std::string started = text("a launcher has started ", launched_ranks(), " processes");
+  if constexpr (!LRME_HAS_MPI) fail_without("MPI", started + "; to share a problem among them");
+  fail(LRME_RUNTIME_ERROR, started,
+       ", but they do not find each other; take the mpiexec of lrme's MPI, which is ", mpi_name);
+}
+
 }  // namespace
 
 void require_running_mpi() {
@@ -47,6 +72,10 @@ void require_running_mpi() {
 
 Communicator communicator_from(int handle) {
   if (handle == alone) return {};
+  if constexpr (!LRME_HAS_MPI) {
+    require_own_communicator(handle);
+    return {};
+  }
   const auto lock = lock_runtime();
   require_running_mpi();
   MPI_Comm comm = MPI_Comm_f2c(handle);
@@ -62,7 +91,9 @@ Communicator communicator_from(int handle) {
 Communicator world() {
   if (!under_launcher()) return {};
   const Session session(1);
-  return Communicator(MPI_Comm_c2f(MPI_COMM_WORLD));
+  const Communicator all(MPI_Comm_c2f(MPI_COMM_WORLD));
+  if (launched_ranks() > 1 && all.size() == 1) refuse_launcher();
+  return LRME_HAS_MPI ? all : Communicator();
 }
 
 Layout even_layout(Index rows, const Communicator& ranks) {
@@ -129,16 +160,15 @@ void exchange(const Communicator& ranks, const void* items, int item_bytes, std:
 
 // The cores that any of a machine's ranks may run on are divided among them.
 Share share_of_machine(const Communicator& ranks) {
-  cpu_set_t cores{};
-  sched_getaffinity(0, sizeof cores, &cores);
+  CoreSet cores = allowed_cores();
   MPI_Comm machine = MPI_COMM_NULL;
   int neighbours = 1;
   ranks.barrier();
   check_mpi(MPI_Comm_split_type(mpi_comm(ranks), MPI_COMM_TYPE_SHARED, 0, MPI_INFO_NULL, &machine));
   check_mpi(MPI_Comm_size(machine, &neighbours));
-  check_mpi(MPI_Allreduce(MPI_IN_PLACE, &cores, sizeof cores, MPI_BYTE, MPI_BOR, machine));
+  check_mpi(MPI_Allreduce(MPI_IN_PLACE, cores.data(), sizeof cores, MPI_BYTE, MPI_BOR, machine));
   check_mpi(MPI_Comm_free(&machine));
-  const int own = std::clamp(CPU_COUNT(&cores) / neighbours, 1, available_cores());
+  const int own = std::clamp(count_cores(cores) / neighbours, 1, available_cores());
   return {static_cast<int>(-ranks.max(-own)), 1.0 / std::max(neighbours, ranks_on_machine())};
 }
 

@@ -1,9 +1,6 @@
 #include "runtime/memory.hpp"
 
 #include <unistd.h>
-#ifdef __GLIBC__
-#include <malloc.h>
-#endif
 
 #include <algorithm>
 #include <cstdint>
@@ -50,12 +47,6 @@ double available_memory() {
       std::min(static_cast<double>(sysconf(_SC_PHYS_PAGES)) * static_cast<double>(sysconf(_SC_PAGESIZE)),
                control_group_memory(""));
   return bytes;
-}
-
-void release_freed_memory() {
-#ifdef __GLIBC__
-  malloc_trim(0);
-#endif
 }
 
 MemoryLimit::MemoryLimit(double bytes) : outer_(std::exchange(current_limit, bytes)) {}

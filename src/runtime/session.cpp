@@ -1,10 +1,10 @@
 #include "runtime/session.hpp"
 
 #include <slepcsys.h>
-#include <unistd.h>
 
 #include <algorithm>
 #include <array>
+#include <csignal>
 #include <cstdlib>
 #include <map>
 #include <string>
@@ -17,6 +17,7 @@
 #include "runtime/petsc.hpp"
 #include "runtime/petsc_log.hpp"
 #include "runtime/petsc_options.hpp"
+#include "runtime/platform.hpp"
 
 namespace lrme {
 namespace {
@@ -25,7 +26,7 @@ using Environment = std::map<std::string, std::string>;
 
 Environment read_environment() {
   Environment variables;
-  for (char** entry = environ; entry != nullptr && *entry != nullptr; ++entry) {
+  for (char** entry = environment_entries(); entry != nullptr && *entry != nullptr; ++entry) {
     const std::string_view line = *entry;
     const std::size_t equals = line.find('=');
     if (equals != std::string_view::npos) variables.emplace(line.substr(0, equals), line.substr(equals + 1));
@@ -54,19 +55,52 @@ void finalize_mpi() {
   if (!mpi_is_finalized()) MPI_Finalize();
 }
 
+// Gives the host its signal handlers back. MPICH takes SIGUSR1, to hear from its launcher.
+class KeptSignals {
+ public:
+  KeptSignals() {
+    for (int number = 1; number < std::ssize(actions_); ++number)
+      sigaction(number, nullptr, &actions_[number]);
+  }
+  KeptSignals(const KeptSignals&) = delete;
+  KeptSignals& operator=(const KeptSignals&) = delete;
+  ~KeptSignals() {
+    for (int number = 1; number < std::ssize(actions_); ++number) {
+      struct sigaction now {};
+      sigaction(number, nullptr, &now);
+      if (now.sa_handler != actions_[number].sa_handler) sigaction(number, &actions_[number], nullptr);
+    }
+  }
+
+ private:
+  std::array<struct sigaction, 32> actions_{};
+};
+
+// Left to themselves, Open MPI forks a daemon, opens sockets, takes signals and probes for displays, and
+// MPICH listens on the network.
+void ask_for_isolation() {
+  constexpr std::array<std::pair<const char*, const char*>, 8> settings{{
+      {"OMPI_MCA_ess_singleton_isolated", "1"},
+      {"OMPI_MCA_pml", "ob1"},
+      {"OMPI_MCA_btl", "self"},
+      {"OMPI_MCA_opal_signal", ""},
+      {"OMPI_MCA_orte_create_session_dirs", "0"},
+      {"HWLOC_COMPONENTS", "-gl,-opencl,-pci"},
+      {"UCX_TLS", "self"},
+      {"UCX_VFS_ENABLE", "n"},
+  }};
+  for (const auto& [name, value] : settings) setenv(name, value, 0);
+}
+
 void start_mpi() {
   int started = 0;
   MPI_Initialized(&started);
   if (started != 0) return;
   const bool launched = under_launcher();
+  std::optional<KeptSignals> signals;
   if (!launched) {
-    // Left to itself, Open MPI forks a daemon, opens sockets, takes signals and probes for displays.
-    setenv("OMPI_MCA_ess_singleton_isolated", "1", 0);
-    setenv("OMPI_MCA_pml", "ob1", 0);
-    setenv("OMPI_MCA_btl", "self", 0);
-    setenv("OMPI_MCA_opal_signal", "", 0);
-    setenv("OMPI_MCA_orte_create_session_dirs", "0", 0);
-    setenv("HWLOC_COMPONENTS", "-gl,-opencl,-pci", 0);
+    ask_for_isolation();
+    signals.emplace();
   }
   int provided = 0;
   check_mpi(MPI_Init_thread(nullptr, nullptr, MPI_THREAD_SERIALIZED, &provided));

@@ -1,13 +1,10 @@
 #include "runtime/threads.hpp"
 
 #include <dlfcn.h>
-#include <sched.h>
 
 #include <algorithm>
+#include <array>
 #include <atomic>
-#include <charconv>
-#include <cstdlib>
-#include <cstring>
 #include <exception>
 #include <mutex>
 #include <system_error>
@@ -15,17 +12,49 @@
 #include <utility>
 #include <vector>
 
+#include "runtime/launcher.hpp"
+#include "runtime/platform.hpp"
+
 namespace lrme {
 namespace {
 
-// Sets OpenBLAS's process-wide thread count and returns the former one. Another BLAS is left alone.
+// A library's number of threads, if the process has that library.
+class ThreadCount {
+ public:
+  ThreadCount(const char* getter, const char* setter)
+      : get_(reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, getter))),
+        set_(reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, setter))) {}
+
+  [[nodiscard]] bool exists() const { return get_ != nullptr && set_ != nullptr; }
+
+  // Returns the former count.
+  int exchange(int count) const {  // NOLINT(modernize-use-nodiscard)
+    if (!exists()) return count;
+    const int before = get_();
+    if (before != count) set_(count);
+    return before;
+  }
+
+ private:
+  int (*get_)();
+  void (*set_)(int);
+};
+
+// This count is the process's. The first BLAS is the wheel's, and one that is not listed is left alone.
 int exchange_blas_threads(int count) {
-  static const auto get = reinterpret_cast<int (*)()>(dlsym(RTLD_DEFAULT, "openblas_get_num_threads"));
-  static const auto set = reinterpret_cast<void (*)(int)>(dlsym(RTLD_DEFAULT, "openblas_set_num_threads"));
-  if (get == nullptr || set == nullptr) return count;
-  const int before = get();
-  if (before != count) set(count);
-  return before;
+  static const std::array libraries{
+      ThreadCount("lrme_bundled_openblas_get_num_threads", "lrme_bundled_openblas_set_num_threads"),
+      ThreadCount("flexiblas_get_num_threads", "flexiblas_set_num_threads"),
+      ThreadCount("MKL_Get_Max_Threads", "MKL_Set_Num_Threads"),
+      ThreadCount("openblas_get_num_threads", "openblas_set_num_threads")};
+  const auto* found = std::ranges::find_if(libraries, &ThreadCount::exists);
+  return found != libraries.end() ? found->exchange(count) : count;
+}
+
+// This one is each thread's own. A BLAS or a MUMPS that was built with OpenMP follows it.
+int exchange_openmp_threads(int count) {
+  static const ThreadCount openmp("omp_get_max_threads", "omp_set_num_threads");
+  return openmp.exchange(count);
 }
 
 // Solves in several threads share that count. The first team saves the host's, and the last restores it.
@@ -88,6 +117,7 @@ struct Team::Pool {
   }
 
   void serve(int seen) {
+    exchange_openmp_threads(1);
     while (true) {
       await_change(round, seen);
       seen = round;
@@ -109,6 +139,7 @@ struct Team::Pool {
   }
 
   int size;
+  int host_openmp_threads = exchange_openmp_threads(1);
   std::vector<std::thread> workers;
   const std::function<void(Index)>* task = nullptr;
   Index count = 0;
@@ -125,24 +156,13 @@ namespace {
 thread_local Team::Pool* current_pool = nullptr;
 }  // namespace
 
-int ranks_on_machine() {
-  for (const char* name : {"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"}) {
-    const char* value = std::getenv(name);
-    int count = 0;
-    if (value != nullptr) std::from_chars(value, value + std::strlen(value), count);
-    if (count > 0) return count;
-  }
-  return 1;
-}
+int ranks_on_machine() { return count_in_environment({"OMPI_COMM_WORLD_LOCAL_SIZE", "MPI_LOCALNRANKS"}); }
 
 int available_cores() {
+  const int allowed = count_cores(allowed_cores());
   const int ranks = ranks_on_machine();
-  const auto share = [&] {
-    return std::max(1, static_cast<int>(std::thread::hardware_concurrency()) / ranks);
-  };
-  cpu_set_t cores;
-  if (sched_getaffinity(0, sizeof cores, &cores) != 0) return share();
-  return ranks > 1 ? std::min(CPU_COUNT(&cores), share()) : CPU_COUNT(&cores);
+  return ranks > 1 ? std::clamp(static_cast<int>(std::thread::hardware_concurrency()) / ranks, 1, allowed)
+                   : allowed;
 }
 
 Team::Team(int size)
@@ -153,6 +173,7 @@ Team::Team(int size)
 Team::~Team() {
   const std::scoped_lock lock(blas_threads.mutex);
   if (--blas_threads.teams == 0) exchange_blas_threads(host_blas_threads_);
+  exchange_openmp_threads(pool_->host_openmp_threads);
   current_pool = outer_;
 }
 
@@ -170,13 +191,15 @@ ThreadedBlas::ThreadedBlas(bool worthwhile) {
   if (!worthwhile || team_size() == 1) return;
   const std::scoped_lock lock(blas_threads.mutex);
   ++blas_threads.lenders;
-  before_ = exchange_blas_threads(team_size());
+  before_ = exchange_openmp_threads(team_size());
+  exchange_blas_threads(team_size());
 }
 
 ThreadedBlas::~ThreadedBlas() {
   if (before_ == 0) return;
   const std::scoped_lock lock(blas_threads.mutex);
   if (--blas_threads.lenders == 0) exchange_blas_threads(1);
+  exchange_openmp_threads(before_);
 }
 
 }  // namespace lrme

@@ -26,5 +26,3 @@ sources += files(
   'scaling/surrogate.cpp',
   'scaling/terms.cpp',
 )
-
-dependencies += cpp.find_library('btf')

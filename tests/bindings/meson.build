@@ -17,7 +17,6 @@ client = {
   'suite': 'bindings',
   'timeout': 300,
 }
-interpret = find_program('interpret.sh')
 pytest = ['-m', 'pytest', '-q', '-rs', '-p', 'no:cacheprovider']
 
 foreach name : ['abi', 'any_pencil', 'counts', 'discrete', 'installation', 'limited', 'manual', 'limited_reduction', 'published', 'python', 'python_process', 'reduction', 'singular_two_sided', 'structures', 'two_sided']

@@ -64,6 +64,7 @@ def test_a_child_mpirun_works_after_a_solve():
     assert subprocess.call(["env", *settings, "mpirun", "-n", "1", "true"]) == 0
 
 
+@pytest.mark.needs("mpi")
 def test_loading_starts_nothing():
     script = """
 import ctypes, lrme

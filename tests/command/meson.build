@@ -1,14 +1,8 @@
-# Tests that hold the files and the command against SciPy. Debian's SciPy belongs to /usr/bin/python3.
-scipy_python = find_program('/usr/bin/python3', 'python3', required: false)
-if not scipy_python.found() or run_command(scipy_python, '-c', 'import pytest, scipy', check: false).returncode() != 0
-  warning('The tests of files and of the command need Python with pytest and SciPy')
-  subdir_done()
-endif
-
-pytest = ['-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
+# Tests that hold the files and the command against SciPy.
+pytest = ['python', '-B', '-m', 'pytest', '-q', '-p', 'no:cacheprovider']
 test(
   'files',
-  scipy_python,
+  interpret,
   args: [
     pytest,
     files(
@@ -31,10 +25,10 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['analysis', 'bench', 'command', 'disturbance', 'models', 'petsc_options', 'plots', 'ranks', 'reduce', 'sources', 'written']
+  foreach name : ['analysis', 'bench', 'command', 'disturbance', 'features', 'models', 'petsc_options', 'plots', 'ranks', 'reduce', 'sources', 'written']
     test(
       name,
-      scipy_python,
+      interpret,
       args: [pytest, files('test_@0@.py'.format(name))],
       env: (name == 'plots' ? interpreter_env : {}) + {
         'LRME_COMMAND': lrme_command.full_path(),

@@ -1,4 +1,4 @@
-"""Version 7.3 MAT files as programs other than matio write them."""
+"""Version 7.3 MAT files as other programs write them."""
 
 import gzip
 import zipfile
@@ -10,6 +10,7 @@ from numpy.testing import assert_array_equal
 from scipy.sparse import csc_matrix
 
 h5py = pytest.importorskip("h5py")
+pytestmark = pytest.mark.needs("hdf5")
 
 A = np.array([[1.0, 0, 2], [7, 3, 0]])
 
@@ -58,6 +59,20 @@ def test_matrices_are_read_beside_objects(file, packing):
     assert model["D"].shape == (0, 3)
     assert "it is an object" in refusal(file, "forcing")
     assert "it is complex" in refusal(file, "z")
+
+
+def test_a_struct_of_integer_single_and_logical_matrices_is_a_model(file):
+    with h5py.File(file, "r+") as top:
+        for name in list(top):
+            del top[name]
+        record = classed(top.create_group("sys"), "struct")
+        classed(record.create_dataset("A", data=A.T.astype("i2"), compression="gzip"), "int16")
+        classed(record.create_dataset("B", data=A.T.astype("f4")), "single")
+        classed(record.create_dataset("C", data=(A.T != 0).astype("u1")), "logical")
+        classed(record.create_dataset("note", data=np.uint16([[104], [105]])), "char")
+    model = Model(file)
+    assert_array_equal([model["A"], model["sys.B"], model["C"]], [A, A, A != 0])
+    assert "sys.note: it is text" in refusal(file, "note")
 
 
 def test_a_size_beyond_the_file_is_refused(file):

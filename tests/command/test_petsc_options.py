@@ -191,6 +191,7 @@ def test_a_field_is_the_same_unknowns_for_a_complex_shift():
     assert set(re.findall(r"Split number 0 Fields +(.*)", view)) == {"0, 2", "0, 1, 4, 5"}
 
 
+@pytest.mark.needs("petsc-mumps", "petsc-suitesparse")
 def test_a_singular_shift_is_told_from_a_lack_of_pivoting():
     """A - I is singular if A has the eigenvalue 1."""
     flags = ["--method", "adi", "--shifts=-1", "--max-steps", "1"]
@@ -206,7 +207,11 @@ def test_a_singular_shift_is_told_from_a_lack_of_pivoting():
 
 
 @pytest.mark.parametrize(
-    "command", re.findall(r"^ *lrme (lyap model\.mat .*--petsc-options.*)", MANUAL, re.M)
+    "command",
+    [
+        pytest.param(line, marks=pytest.mark.needs("petsc-suitesparse") if "umfpack" in line else ())
+        for line in re.findall(r"^ *lrme (lyap model\.mat .*--petsc-options.*)", MANUAL, re.M)
+    ],
 )
 def test_the_examples_of_the_manual_solve(command):
     assert run("example", "fdm", "--size", "40", "--out", "model.mat").returncode == 0

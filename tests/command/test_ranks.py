@@ -28,6 +28,8 @@ def _in_an_empty_folder(tmp_path, monkeypatch):
 
 
 def launch(ranks, *arguments):
+    if "mpi" in os.environ.get("LRME_LACKS", "").split():
+        pytest.skip("this build has no mpi")
     command = [LAUNCH, str(ranks), LRME, *arguments]
     return subprocess.run(command, capture_output=True, text=True, check=False, timeout=200)
 
@@ -134,10 +136,11 @@ def test_a_damaged_binary_file_is_refused(content, message):
     assert message in report("lyap", "m", code=2)["message"]
 
 
+@pytest.mark.needs("mpi")
 def test_an_interrupt_to_one_rank_stops_all_with_the_current_iterate():
     report("example", "fdm", "--size", "40", "--out", "m.mat")
     solve = [LRME, "lyap", "m.mat", "--shifts=-1e-3,-1e7", "--progress", "--json", "--out", "X.mat"]
-    wrapper = ["sh", "-c", 'echo $$ >pid$OMPI_COMM_WORLD_RANK; exec "$@"', "sh"]
+    wrapper = ["sh", "-c", 'echo $$ >pid$OMPI_COMM_WORLD_RANK$PMI_RANK; exec "$@"', "sh"]
     with subprocess.Popen(
         [LAUNCH, "2", *wrapper, *solve], stdout=subprocess.PIPE, stderr=subprocess.PIPE
     ) as run:

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "support/solving.hpp"
+#include "support/stack.hpp"
 #include "support/testing.hpp"
 
 using namespace testing;
@@ -88,10 +89,11 @@ TEST(any_krylov_method_and_preconditioner_can_be_chosen) {
     assert_below(plant.lyap_residual(solved.X()), 2e-10);
     return solved.integer("inner_iterations");
   };
-  for (const char* options : {"-pc_type gamg", "-pc_type hypre", "-ksp_type bcgs -pc_type sor",
-                              "-ksp_type preonly -pc_type lu -pc_factor_mat_solver_type superlu_dist"}) {
-    iterations(options);
-  }
+  iterations("-pc_type gamg");
+  iterations("-ksp_type bcgs -pc_type sor");
+  if (!stack_lacks("petsc-hypre")) iterations("-pc_type hypre");
+  if (!stack_lacks("petsc-superlu_dist"))
+    iterations("-ksp_type preonly -pc_type lu -pc_factor_mat_solver_type superlu_dist");
   assert_true(iterations("-pc_type none") > 2 * iterations("-lrme_pc_type ilu"));
   assert_true(iterations("-pc_factor_levels 3") < iterations("-pc_factor_levels 0"));
 }

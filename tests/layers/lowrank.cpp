@@ -1,5 +1,5 @@
 // Runs on one rank and on several, where the second of three owns no rows.
-#include <mpi.h>
+#include <petscsys.h>
 
 #include <algorithm>
 #include <cmath>

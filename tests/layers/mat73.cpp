@@ -1,9 +1,8 @@
 // Version 7.3 MAT files, which SciPy neither reads nor writes. tests/command has the other formats.
-#include <matio.h>
+#include <hdf5.h>
 #include <unistd.h>
 
 #include <algorithm>
-#include <array>
 #include <filesystem>
 
 #include "io/mat/mat.hpp"
@@ -57,36 +56,6 @@ TEST(a_deferred_matrix_is_written_a_few_columns_at_a_time) {
   assert_true(widest < tall.cols());
 }
 
-TEST(a_struct_of_integer_single_and_logical_matrices_is_a_model) {
-  const ScratchFile file;
-  std::array<std::size_t, 2> one{1, 1};
-  std::array<std::size_t, 2> shape{2, 3};
-  std::array<std::int16_t, 6> integers{1, 0, 0, 3, 2, 4};
-  std::array<float, 6> singles{1, 0, 0, 3, 2, 4};
-  std::array<std::uint8_t, 6> flags{1, 0, 0, 1, 1, 1};
-  std::array<const char*, 4> names{"A", "B", "C", "note"};
-  matvar_t* record = Mat_VarCreateStruct("sys", 2, one.data(), names.data(), names.size());
-  const auto add = [&](const char* name, matio_classes kind, matio_types type, void* data, int options) {
-    Mat_VarSetStructFieldByName(record, name, 0,
-                                Mat_VarCreate(name, kind, type, 2, shape.data(), data, options));
-  };
-  add("A", MAT_C_INT16, MAT_T_INT16, integers.data(), 0);
-  add("B", MAT_C_SINGLE, MAT_T_SINGLE, singles.data(), 0);
-  add("C", MAT_C_UINT8, MAT_T_UINT8, flags.data(), MAT_F_LOGICAL);
-  add("note", MAT_C_CHAR, MAT_T_UINT8, std::string("letter").data(), 0);
-  mat_t* mat = Mat_CreateVer(file.path.c_str(), nullptr, MAT_FT_MAT73);
-  assert_int_equal(Mat_VarWrite(mat, record, MAT_COMPRESSION_ZLIB), 0);
-  Mat_VarFree(record);
-  Mat_Close(mat);
-
-  const Catalog model = read_model(file.path);
-  assert_below(relative_difference(model.get("A").to_matrix(), values), 0);
-  assert_below(relative_difference(model.get("sys.B").to_matrix(), values), 0);
-  assert_below(relative_difference(model.get("C").to_matrix(), {{1, 0, 1}, {0, 1, 1}}), 0);
-  assert_contains(testing::failure_of([&] { static_cast<void>(model.get("note")); }).message,
-                  "sys.note: it is text");
-}
-
 TEST(a_truncated_file_is_refused) {
   const ScratchFile file;
   write_mat({{"Z", Array(testing::random_matrix(100, 10, 1))}}, MatVersion::v73, file.path);
@@ -96,17 +65,18 @@ TEST(a_truncated_file_is_refused) {
   assert_contains(failure.message, "truncated");
 }
 
-TEST(the_hosts_handlers_of_matio_and_hdf5_stay) {
-  static int messages = 0;
-  Mat_LogInitFunc("host", [](int, char*) { ++messages; });
+TEST(the_hosts_handler_of_hdf5_stays) {
+  int messages = 0;
+  const H5E_auto2_t count = [](hid_t, void* counter) { return ++*static_cast<int*>(counter); };
+  H5Eset_auto2(H5E_DEFAULT, count, &messages);
   const ScratchFile file;
   write_mat({{"Z", Array(testing::random_matrix(100, 10, 1))}}, MatVersion::v73, file.path);
   std::filesystem::resize_file(file.path, std::filesystem::file_size(file.path) - 100);
   assert_int_equal(testing::failure_of([&] { read_matrix(file.path, "Z"); }).status, LRME_INVALID_INPUT);
   assert_int_equal(messages, 0);
-  Mat_Close(Mat_Open(file.path.c_str(), MAT_ACC_RDONLY));  // HDF5 complains to matio, and matio to the host
+  assert_true(H5Fopen(file.path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT) < 0);
   assert_true(messages > 0);
-  Mat_LogClose();
+  H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
 }
 
 TEST(only_a_matrix_of_two_gigabytes_needs_this_version) {

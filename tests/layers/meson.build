@@ -6,13 +6,12 @@ foreach name : [
   'linsolve',
   'linsolve_parts',
   'dense_equations',
-  'mat73',
   'matrix',
   'pencils',
   'plan',
   'runtime',
   'shifts',
-]
+] + (features['hdf5'] ? ['mat73'] : [])
   test(name, executable(name, name + '.cpp', dependencies: reference_dep), suite: 'layers', timeout: 300)
 endforeach
 

@@ -19,4 +19,9 @@ export OMPI_MCA_mpi_yield_when_idle="${OMPI_MCA_mpi_yield_when_idle:-1}"
 export OMP_WAIT_POLICY="${OMP_WAIT_POLICY:-passive}"
 [ "$(id -u)" != 0 ] || export OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
 
-exec mpirun --quiet --host localhost -n "$ranks" "$@"
+case $(mpirun --version) in
+  *"Open MPI) 4"* | *OpenRTE*) exec mpirun --quiet --host localhost -n "$ranks" "$@" ;;
+  *"Open MPI"*) exec mpirun --map-by :oversubscribe --bind-to none -n "$ranks" "$@" ;;
+esac
+export UCX_TLS="${UCX_TLS:-self,sm}"
+exec mpirun -launcher fork -hosts localhost -n "$ranks" "$@"

@@ -1,5 +1,5 @@
 # Tests on several ranks of this machine.
-if not find_program('mpirun', required: false).found()
+if not has_mpi or not find_program('mpirun', required: false).found()
   subdir_done()
 endif
 launch = find_program('launch.sh')
@@ -7,9 +7,7 @@ on_ranks = {'suite': 'ranks', 'workdir': meson.current_build_dir(), 'timeout': 3
 
 test('lowrank_ranks', launch, args: ['3', lowrank], kwargs: on_ranks)
 
-mpi = dependency('mpi', language: 'c', include_type: 'system')
-petsc = dependency('PETSc', include_type: 'system')
-allocations = executable('allocations', 'allocations.cpp', dependencies: [support_dep, lrme_dep, mpi])
+allocations = executable('allocations', 'allocations.cpp', dependencies: [support_dep, lrme_dep, petsc])
 test('allocations', launch, args: ['2', allocations], kwargs: on_ranks)
 test('petsc', launch, args: ['3', executable('petsc', 'petsc.cpp', dependencies: reference_dep)], kwargs: on_ranks)
 
@@ -38,8 +36,8 @@ test('warm_start_ranks', launch, args: ['3', interpret.full_path(), 'mpi4py', py
 test('julia_ranks', launch, args: ['2', interpret.full_path(), 'julia', files('bindings.jl')], kwargs: client + on_ranks)
 
 programs = {
-  'mpi.c': executable('mpi_c', examples / 'mpi.c', dependencies: [lrme_dep, mpi]),
-  'petsc.c': executable('petsc_c', examples / 'petsc.c', dependencies: [lrme_dep, mpi, petsc]),
+  'mpi.c': executable('mpi_c', examples / 'mpi.c', dependencies: [lrme_dep, petsc]),
+  'petsc.c': executable('petsc_c', examples / 'petsc.c', dependencies: [lrme_dep, petsc]),
 }
 if has_fortran
   programs += {'fortran_ranks': executable('bindings', 'bindings.f90', dependencies: lrme_fortran_dep)}

@@ -93,4 +93,10 @@ const bool suitesparse_is_counted = [] {
   SuiteSparse_config.free_func = __wrap_free;
   return true;
 }();
+#else
+const bool suitesparse_is_counted = [] {
+  SuiteSparse_config_malloc_func_set(allocate);
+  SuiteSparse_config_free_func_set(__wrap_free);
+  return true;
+}();
 #endif

@@ -1,9 +1,11 @@
 // Programs that use the library, chosen by the argument. Each exits with 0 and prints nothing if all is well;
 // test_hosts.py starts them.
+#include <dlfcn.h>
 #include <malloc.h>
 #include <slepcsys.h>
 #include <unistd.h>
 
+#include <algorithm>
 #include <array>
 #include <cfenv>
 #include <clocale>
@@ -20,9 +22,6 @@
 
 #include "runtime/error.hpp"
 #include "support/solving.hpp"
-
-extern "C" int openblas_get_num_threads();
-extern "C" void openblas_set_num_threads(int);
 
 using namespace testing;
 using lrme::require;
@@ -57,9 +56,23 @@ Index entries_of(const char* folder) {
   return std::distance(std::filesystem::directory_iterator(folder), {});
 }
 
+// Calls a function of OpenBLAS or OpenMP, if the process has it.
+template <class... Arguments>
+int call_if_loaded(const char* name, Arguments... arguments) {
+  const auto function = reinterpret_cast<int (*)(Arguments...)>(dlsym(RTLD_DEFAULT, name));
+  return function != nullptr ? function(arguments...) : 0;
+}
+
+Index open_sockets() {
+  return std::ranges::count_if(std::filesystem::directory_iterator("/proc/self/fd"),
+                               [](const auto& entry) { return entry.is_socket(); });
+}
+
 std::string state_of_process() {
-  std::string state = lrme::text(std::setlocale(LC_ALL, nullptr), " BLAS ", openblas_get_num_threads(),
-                                 " folder ", std::filesystem::current_path().string());
+  std::string state =
+      lrme::text(std::setlocale(LC_ALL, nullptr), " BLAS ", call_if_loaded("openblas_get_num_threads"),
+                 " OpenMP ", call_if_loaded("omp_get_max_threads"), " sockets ", open_sockets(), " folder ",
+                 std::filesystem::current_path().string());
   sigset_t blocked;
   pthread_sigmask(SIG_BLOCK, nullptr, &blocked);
   for (int number = 1; number < 32; ++number) {
@@ -76,7 +89,7 @@ std::string state_of_process() {
 
 void watchful() {
   std::setlocale(LC_ALL, "C.UTF-8");
-  openblas_set_num_threads(3);
+  call_if_loaded("openblas_set_num_threads", 3);
   struct sigaction action {};
   action.sa_handler = [](int) {};
   action.sa_flags = SA_RESTART;

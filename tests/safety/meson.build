@@ -1,6 +1,6 @@
 # The library under faults, inside other programs, and on random problems.
 wrapped = '-Wl,--wrap=aligned_alloc,--wrap=free,--wrap=mmap64,--wrap=mremap,--wrap=munmap'
-suitesparse_config = cpp.find_library('suitesparseconfig')
+suitesparse_config = cpp.find_library('suitesparseconfig', kwargs: near_petsc)
 faults = executable('faults', 'faults.cpp', 'heap.cpp', dependencies: [reference_dep, suitesparse_config], link_args: wrapped)
 test('faults', faults, suite: 'safety', timeout: 3600)
 

@@ -13,6 +13,7 @@ QUIET_MPI = {
     "OMPI_MCA_btl": "self,vader",
     "OMPI_MCA_ess_singleton_isolated": "1",
     "OMPI_MCA_pml": "ob1",
+    "UCX_TLS": "self",
 }
 
 
@@ -30,7 +31,7 @@ def freeing_late(tmp_path):
     return {"LSAN_OPTIONS": f"suppressions={known}:print_suppressions=0"}
 
 
-def test_signals_environment_locale_random_numbers_and_blas_threads_stay():
+def test_signals_environment_locale_random_numbers_sockets_and_blas_threads_stay():
     expect_quiet_success("watchful", OMPI_MCA_btl="self", PETSC_OPTIONS="-info")
 
 
@@ -71,19 +72,17 @@ def test_a_host_may_go_on_with_the_petsc_that_the_library_has_started(freeing_la
     expect_quiet_success("starting_petsc_later", **freeing_late)
 
 
+@pytest.mark.needs("mpi")
 @pytest.mark.skipif(not shutil.which("mpirun"), reason="there is no mpirun")
 @pytest.mark.parametrize("host", ["with_one_rank_solving", "plain"])
 def test_under_mpirun_no_rank_waits_and_none_counts_as_failed(host):
-    settings = QUIET_MPI | {"OMPI_MCA_oob_tcp_if_include": "lo", "OMPI_MCA_plm_rsh_agent": "false"}
-    if os.getuid() == 0:
-        settings |= {"OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    expect_quiet_success(host, ["mpirun", "--oversubscribe", "--timeout", "120", "-n", "2"], **settings)
+    expect_quiet_success(host, ["timeout", "120", Path(__file__).parents[1] / "ranks/launch.sh", "2"])
 
 
 def test_a_complex_petsc_in_the_process_is_an_error():
     library = ctypes.util.find_library("petsc_complex")
-    if not library:
-        pytest.skip("no complex PETSc is installed")
+    if not library or "CONDA_PREFIX" in os.environ:
+        pytest.skip("this stack has no complex PETSc")
     expect_quiet_success(
         "with_complex_petsc", LD_PRELOAD=library, ASAN_OPTIONS="verify_asan_link_order=0", **QUIET_MPI
     )

@@ -14,7 +14,7 @@ function load_library()
     # Without Julia's usual RTLD_DEEPBIND: under it liblrme and libstdc++ can get different unwinders, and
     # the first C++ exception aborts.
     name = get(ENV, "LRME_LIBRARY", "")
-    dlopen(isempty(name) ? "liblrme.so.0" : name, RTLD_LAZY)
+    dlopen(!isempty(name) ? name : Sys.isapple() ? "liblrme.0.dylib" : "liblrme.so.0", RTLD_LAZY)
 end
 
 function address(name::Symbol)

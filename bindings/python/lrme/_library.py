@@ -4,6 +4,7 @@ import ctypes
 import functools
 import itertools
 import os
+import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from . import _header
 from ._errors import ERRORS, Error
 
-SONAME = "liblrme.so.0"
+SONAME = "liblrme.0.dylib" if sys.platform == "darwin" else "liblrme.so.0"
 FilePath = str | os.PathLike[str]
 
 

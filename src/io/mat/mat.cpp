@@ -1,15 +1,16 @@
 // What all versions of MAT files share.
 #include "io/mat/mat.hpp"
 
-#include <matio.h>
+#include "io/mat/format.hpp"
+#include "runtime/features.hpp"
 
 namespace lrme {
 
 std::string mat::other_kind(int matlab_class, bool is_complex, Index dimensions) {
-  if (matlab_class == MAT_C_CHAR) return "text";
-  if (matlab_class == MAT_C_CELL) return "a cell array";
-  if (matlab_class == MAT_C_STRUCT) return "a struct";
-  if (matlab_class < MAT_C_SPARSE || matlab_class > MAT_C_UINT64) return "an object";
+  if (matlab_class == mx_char) return "text";
+  if (matlab_class == mx_cell) return "a cell array";
+  if (matlab_class == mx_struct) return "a struct";
+  if (matlab_class < mx_sparse || matlab_class > mx_uint64) return "an object";
   if (dimensions != 2) return text("an array of ", dimensions, " dimensions");
   return is_complex ? "complex" : "";
 }
@@ -28,7 +29,10 @@ std::optional<MatVersion> mat_version(std::string_view head) {
 Catalog read_mat(InputFile file, const std::string& path) {
   const auto list = [&] {
     const std::optional<MatVersion> version = mat_version(file.head());
-    if (version == MatVersion::v73) return mat::list_v73(std::move(file), path);
+    if (version == MatVersion::v73) {
+      if constexpr (LRME_HAS_HDF5) return mat::list_v73(std::move(file), path);
+      fail_without("HDF5", "version 7.3 of MAT files, unlike MATLAB's save -v7,");
+    }
     return (version == MatVersion::v4 ? mat::list_v4 : mat::list_v5)(std::move(file).read_all());
   };
   return catalog_of(in_context(path, list), path);

@@ -1,6 +1,6 @@
-// MATLAB's MAT files, which matio writes. They are read here, because matio returns wrong values without an
-// error for a file that is truncated or fails its checksum, and for a version 4 sparse matrix that is not
-// sorted by columns. In version 7.3 it fails on function handles, and on class names without a terminator.
+// MATLAB's MAT files. matio is not used: it returns wrong values without an error for a file that is
+// truncated or fails its checksum, and for a version 4 sparse matrix that is not sorted by columns. In
+// version 7.3 it fails on function handles, and on class names without a terminator.
 #pragma once
 
 #include <optional>
@@ -30,6 +30,8 @@ namespace mat {
 std::vector<Variable> list_v4(std::string bytes);
 std::vector<Variable> list_v5(std::string bytes);
 std::vector<Variable> list_v73(InputFile file, const std::string& path);
+// Leaves room for the header.
+void write_v73(const NamedArrays& matrices, const std::string& path);
 
 // What a variable of this MATLAB class is, unless it is a real matrix.
 std::string other_kind(int matlab_class, bool is_complex, Index dimensions);

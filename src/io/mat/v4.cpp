@@ -1,18 +1,16 @@
 // Version 4 MAT files: for each variable five integers, a name and the values by columns.
-#include <matio.h>
-
 #include <array>
 #include <bit>
 #include <cmath>
 
+#include "io/mat/format.hpp"
 #include "io/mat/mat.hpp"
 
 namespace lrme::mat {
 namespace {
 
 constexpr Index header_bytes = 20;
-constexpr std::array precisions{MAT_T_DOUBLE, MAT_T_SINGLE, MAT_T_INT32,
-                                MAT_T_INT16,  MAT_T_UINT16, MAT_T_UINT8};
+constexpr std::array precisions{mi_double, mi_single, mi_int32, mi_int16, mi_uint16, mi_uint8};
 enum Storage { full, characters, sparse };
 
 // A table of rows, columns and values, whose last row holds the size.
@@ -38,7 +36,7 @@ Variable next_variable(std::string_view& rest, const std::shared_ptr<const std::
   // The decimal digits of the first integer are the byte order, zero, the precision and the storage.
   const bool big_endian = rest[2] != 0;
   const bool swapped = big_endian != (std::endian::native == std::endian::big);
-  const std::vector<Index> header = Numbers{MAT_T_UINT32, rest.substr(0, header_bytes), swapped}.integers();
+  const std::vector<Index> header = Numbers{mi_uint32, rest.substr(0, header_bytes), swapped}.integers();
   const Index digits = header[0] - (big_endian ? 1000 : 0);
   const Shape shape{header[1], header[2]};
   const Index parts = header[3] + 1;
@@ -48,8 +46,8 @@ Variable next_variable(std::string_view& rest, const std::shared_ptr<const std::
           "the file is damaged, or is in no format that lrme reads");
   check_shape(shape);
 
-  const matio_types type = precisions[digits / 10];
-  const Index width = parts * static_cast<Index>(Mat_SizeOf(type));
+  const DataType type = precisions[digits / 10];
+  const Index width = parts * width_of(type);
   const Index room = std::ssize(rest) - header_bytes - name_bytes;
   require(room >= 0 && shape.rows * shape.cols <= room / width, "a variable claims a size of ", shape.rows,
           " x ", shape.cols, ", which is more than the file holds; it is truncated");
@@ -60,7 +58,7 @@ Variable next_variable(std::string_view& rest, const std::shared_ptr<const std::
 
   const bool is_sparse = digits % 10 == sparse;
   return {std::string(name.substr(0, name.find('\0'))),
-          other_kind(digits % 10 == characters ? MAT_C_CHAR : MAT_C_DOUBLE,
+          other_kind(digits % 10 == characters ? mx_char : mx_double,
                      parts == 2 || (is_sparse && shape.cols == 4), 2),
           [file, shape, values, is_sparse] {
             return is_sparse ? from_table(dense_array(shape, values)) : dense_array(shape, values);

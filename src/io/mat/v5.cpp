@@ -1,11 +1,11 @@
 // Version 5 MAT files, which MATLAB's -v6 and -v7 write: a tree of tagged elements, each variable perhaps
 // deflated.
 #define ZLIB_CONST
-#include <matio.h>
 #include <zlib.h>
 
 #include <bit>
 
+#include "io/mat/format.hpp"
 #include "io/mat/mat.hpp"
 
 namespace lrme::mat {
@@ -28,7 +28,7 @@ class Elements {
 
   Numbers next() {
     require(rest_.size() >= tag_bytes, "the data ends inside a tag; the file is truncated or damaged");
-    const std::vector<Index> tag = Numbers{MAT_T_UINT32, rest_.substr(0, tag_bytes), swapped_}.integers();
+    const std::vector<Index> tag = Numbers{mi_uint32, rest_.substr(0, tag_bytes), swapped_}.integers();
     // Up to four bytes fit into the tag itself.
     const bool small = tag[0] > 0xffff;
     const int type = static_cast<int>(tag[0] & 0xffff);
@@ -38,7 +38,7 @@ class Elements {
     require(length <= room, "an element claims ", length, " bytes, but only ", room,
             " follow; the file is truncated or damaged");
     const Numbers element{type, rest_.substr(start, length), swapped_};
-    const std::size_t end = type == MAT_T_COMPRESSED ? start + length : (start + length + 7) / 8 * 8;
+    const std::size_t end = type == mi_compressed ? start + length : (start + length + 7) / 8 * 8;
     rest_.remove_prefix(std::min(end, rest_.size()));
     return element;
   }
@@ -65,9 +65,9 @@ Elements inflated(const Numbers& element, std::size_t most = std::string::npos) 
   };
 
   inflate_to(tag_bytes);
-  const std::vector<Index> tag = Numbers{MAT_T_UINT32, bytes, element.swapped}.integers();
+  const std::vector<Index> tag = Numbers{mi_uint32, bytes, element.swapped}.integers();
   const std::size_t length = tag[1];
-  require(tag[0] == MAT_T_MATRIX && length / best_deflate_ratio <= element.bytes.size(),
+  require(tag[0] == mi_matrix && length / best_deflate_ratio <= element.bytes.size(),
           "the compressed data is damaged, or claims more than the file can hold");
   require_fits_in_memory(static_cast<double>(std::min(length, most)));
   const int code = inflate_to(tag_bytes + std::min(length, most));
@@ -85,7 +85,7 @@ Elements inflated(const Numbers& element, std::size_t most = std::string::npos) 
 
 // The first elements of any array.
 struct Description {
-  int matlab_class = MAT_C_DOUBLE;
+  int matlab_class = mx_double;
   bool is_complex = false;
   bool is_logical = false;
   std::vector<Index> dimensions{0, 0};
@@ -98,9 +98,9 @@ Description describe(Elements& array) {
   const std::vector<Index> flags = array.next().integers();
   require(!flags.empty(), "the file is damaged: an array has no class");
   description.matlab_class = static_cast<int>(flags[0] & 0xff);
-  description.is_complex = (flags[0] & MAT_F_COMPLEX) != 0;
-  description.is_logical = (flags[0] & MAT_F_LOGICAL) != 0;
-  if (description.matlab_class != MAT_C_OPAQUE) description.dimensions = array.next().integers();
+  description.is_complex = (flags[0] & complex_flag) != 0;
+  description.is_logical = (flags[0] & logical_flag) != 0;
+  if (description.matlab_class != mx_opaque) description.dimensions = array.next().integers();
   description.name = array.next().bytes;
   require(description.name.size() <= longest_name, "the file is damaged: a name has ",
           description.name.size(), " bytes");
@@ -113,13 +113,13 @@ Array load(Elements array) {
   const Shape shape{description.dimensions.at(0), description.dimensions.at(1)};
   const Numbers first = array.next();
   // Octave gives a sparse logical matrix the class of a dense one.
-  const bool sparse = description.matlab_class == MAT_C_SPARSE || (description.is_logical && !array.empty());
+  const bool sparse = description.matlab_class == mx_sparse || (description.is_logical && !array.empty());
   if (!sparse) return dense_array(shape, first);
   const Numbers& rows = first;
   const Numbers starts = array.next();
   Numbers values = array.next();
   // MATLAB tags the single bytes of a sparse logical matrix as doubles.
-  if (description.is_logical && std::ssize(values.bytes) <= rows.size()) values.type = MAT_T_UINT8;
+  if (description.is_logical && std::ssize(values.bytes) <= rows.size()) values.type = mi_uint8;
   return sparse_array(shape, starts, rows, values);
 }
 
@@ -133,7 +133,7 @@ Variable variable(std::string name, const Description& description, const std::f
 }
 
 bool is_single_struct(const Description& description) {
-  return description.matlab_class == MAT_C_STRUCT && description.dimensions == std::vector<Index>{1, 1};
+  return description.matlab_class == mx_struct && description.dimensions == std::vector<Index>{1, 1};
 }
 
 // A struct holds the width of its field names, the names, and then an array for each.
@@ -170,9 +170,9 @@ std::vector<Variable> list_v5(std::string bytes) {
   std::vector<Variable> variables;
   while (!file.empty()) {
     const Numbers element = file.next();
-    const bool deflated = element.type == MAT_T_COMPRESSED;
-    require(deflated || element.type == MAT_T_MATRIX, "the file is damaged: an element of type ",
-            element.type, " stands where a variable should");
+    const bool deflated = element.type == mi_compressed;
+    require(deflated || element.type == mi_matrix, "the file is damaged: an element of type ", element.type,
+            " stands where a variable should");
     const auto open = [=] { return deflated ? inflated(element) : file.inside(element); };
     Elements start = deflated ? inflated(element, 4096) : open();
     const Description description = describe(start);

@@ -10,40 +10,13 @@
 namespace lrme::mat {
 namespace {
 
-using Id = std::int64_t;
-using Extent = unsigned long long;
-
-// Constants of HDF5's interface.
-constexpr Id defaults = 0;
-constexpr int read_only = 0;
-constexpr int by_name = 0;
-constexpr int ascending = 0;
-constexpr int group_object = 2;
-constexpr int most_dimensions = 32;
-enum TypeClass { integer_class = 0, float_class = 1, string_class = 3, compound_class = 6 };
-
-template <class Result = int, class... Arguments>
-Result hdf5(const char* name, Arguments... arguments) {
-  const auto function = reinterpret_cast<Result (*)(Arguments...)>(hdf5_function(name));
-  if (function == nullptr) fail(LRME_UNSUPPORTED, "version 7.3 needs a matio that was built with HDF5");
-  const Result result = function(arguments...);
-  require(result >= 0, "this version 7.3 MAT file is truncated or damaged");
+template <class Result>
+Result valid(Result result) {
+  require(static_cast<Index>(result) >= 0, "this version 7.3 MAT file is truncated or damaged");
   return result;
 }
 
-class Handle {
- public:
-  template <class... Arguments>
-  explicit Handle(const char* open, Arguments... arguments) : id_(hdf5<Id>(open, arguments...)) {}
-  ~Handle() { reinterpret_cast<int (*)(Id)>(hdf5_function("H5Idec_ref"))(id_); }
-  Handle(const Handle&) = delete;
-  Handle& operator=(const Handle&) = delete;
-
-  Id operator*() const { return id_; }
-
- private:
-  Id id_;
-};
+using Handle = Hdf5Handle<valid<hid_t>>;
 
 // The file on the disk, or its bytes where it has been unpacked.
 struct Image {
@@ -51,22 +24,17 @@ struct Image {
   std::shared_ptr<const std::string> bytes;
 
   [[nodiscard]] Handle open() const {
-    if (!bytes) return Handle("H5Fopen", path.c_str(), read_only, defaults);
-    const Handle access("H5Pcreate", *static_cast<const Id*>(file_access_class()));
-    hdf5("H5Pset_fapl_core", *access, std::size_t{1} << 16, false);
-    hdf5("H5Pset_file_image", *access, bytes->data(), bytes->size());
+    if (!bytes) return Handle(H5Fopen(path.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+    const Handle access(H5Pcreate(H5P_FILE_ACCESS));
+    valid(H5Pset_fapl_core(*access, std::size_t{1} << 16, false));
+    valid(H5Pset_file_image(*access, const_cast<char*>(bytes->data()), bytes->size()));
     // An image needs a name that no file has.
-    return Handle("H5Fopen", "/dev/null/image", read_only, *access);
+    return Handle(H5Fopen("/dev/null/image", H5F_ACC_RDONLY, *access));
   }
 
   [[nodiscard]] double size() const {
     std::error_code unknown;
     return static_cast<double>(bytes ? bytes->size() : std::filesystem::file_size(path, unknown));
-  }
-
-  static void* file_access_class() {
-    hdf5("H5open");
-    return hdf5_function("H5P_CLS_FILE_ACCESS_ID_g");
   }
 };
 
@@ -79,40 +47,38 @@ struct Stored {
 
 // Room for the numbers of a dataset or an attribute, in this machine's type `native`.
 Stored room_for(const Handle& native, const Handle& space, double file_size) {
-  const int kind = hdf5("H5Tget_class", *native);
-  const auto width = hdf5<Index>("H5Tget_size", *native);
-  require(kind == integer_class || kind == float_class, "the file is damaged: its values are no numbers");
-  const int type = number_type(kind == float_class                 ? 'f'
-                               : hdf5("H5Tget_sign", *native) != 0 ? 'i'
-                                                                   : 'u',
+  const H5T_class_t kind = valid(H5Tget_class(*native));
+  const auto width = static_cast<Index>(H5Tget_size(*native));
+  require(kind == H5T_INTEGER || kind == H5T_FLOAT, "the file is damaged: its values are no numbers");
+  const int type = number_type(kind == H5T_FLOAT                             ? 'f'
+                               : valid(H5Tget_sign(*native)) != H5T_SGN_NONE ? 'i'
+                                                                             : 'u',
                                width);
-  const auto count = hdf5<Index>("H5Sget_simple_extent_npoints", *space);
+  const auto count = valid(H5Sget_simple_extent_npoints(*space));
   require(static_cast<double>(count) / best_deflate_ratio <= file_size, "its ", count,
           " values are more than the file can hold");
   require_fits_in_memory(static_cast<double>(count) * static_cast<double>(width));
   return {type, std::string(count * width, '\0')};
 }
 
-Handle native_type(const char* get_type, const Handle& object) {
-  return Handle("H5Tget_native_type", *Handle(get_type, *object), 0);
-}
+Handle native_type(hid_t stored) { return Handle(H5Tget_native_type(*Handle(stored), H5T_DIR_DEFAULT)); }
 
 Stored read_dataset(const Handle& dataset, const Image& image) {
-  const Handle type = native_type("H5Dget_type", dataset);
-  Stored stored = room_for(type, Handle("H5Dget_space", *dataset), image.size());
-  hdf5("H5Dread", *dataset, *type, defaults, defaults, defaults, stored.bytes.data());
+  const Handle type = native_type(H5Dget_type(*dataset));
+  Stored stored = room_for(type, Handle(H5Dget_space(*dataset)), image.size());
+  valid(H5Dread(*dataset, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, stored.bytes.data()));
   return stored;
 }
 
-bool has_attribute(const Handle& object, const char* name) { return hdf5("H5Aexists", *object, name) > 0; }
+bool has_attribute(const Handle& object, const char* name) { return valid(H5Aexists(*object, name)) > 0; }
 
 // 0 if it is missing.
 Index integer_attribute(const Handle& object, const char* name) {
   if (!has_attribute(object, name)) return 0;
-  const Handle attribute("H5Aopen", *object, name, defaults);
-  const Handle type = native_type("H5Aget_type", attribute);
-  Stored stored = room_for(type, Handle("H5Aget_space", *attribute), 1);
-  hdf5("H5Aread", *attribute, *type, stored.bytes.data());
+  const Handle attribute(H5Aopen(*object, name, H5P_DEFAULT));
+  const Handle type = native_type(H5Aget_type(*attribute));
+  Stored stored = room_for(type, Handle(H5Aget_space(*attribute)), 1);
+  valid(H5Aread(*attribute, *type, stored.bytes.data()));
   const std::vector<Index> values = stored.numbers().integers();
   return values.empty() ? 0 : values.front();
 }
@@ -120,39 +86,37 @@ Index integer_attribute(const Handle& object, const char* name) {
 // The name may fill its type, with no terminator.
 std::string matlab_class(const Handle& object) {
   if (!has_attribute(object, "MATLAB_class")) return "";
-  const Handle attribute("H5Aopen", *object, "MATLAB_class", defaults);
-  const Handle type("H5Aget_type", *attribute);
-  if (hdf5("H5Tget_class", *type) != string_class ||
-      hdf5<Index>("H5Sget_simple_extent_npoints", *Handle("H5Aget_space", *attribute)) != 1) {
+  const Handle attribute(H5Aopen(*object, "MATLAB_class", H5P_DEFAULT));
+  const Handle type(H5Aget_type(*attribute));
+  if (valid(H5Tget_class(*type)) != H5T_STRING ||
+      valid(H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*attribute)))) != 1) {
     return "";
   }
-  if (hdf5("H5Tis_variable_str", *type) > 0) {
+  if (valid(H5Tis_variable_str(*type)) > 0) {
     char* name = nullptr;
-    hdf5("H5Aread", *attribute, *type, &name);
-    const std::unique_ptr<char, int (*)(void*)> owner(
-        name, reinterpret_cast<int (*)(void*)>(hdf5_function("H5free_memory")));
+    valid(H5Aread(*attribute, *type, &name));
+    const std::unique_ptr<char, int (*)(void*)> owner(name, H5free_memory);
     return name != nullptr ? name : "";
   }
-  std::string name(hdf5<Index>("H5Tget_size", *type), '\0');
-  hdf5("H5Aread", *attribute, *type, name.data());
+  std::string name(valid(H5Tget_size(*type)), '\0');
+  valid(H5Aread(*attribute, *type, name.data()));
   return name.substr(0, name.find_first_of(std::string_view(" \0", 2)));
 }
 
-bool is_group(const Handle& object) { return hdf5("H5Iget_type", *object) == group_object; }
+bool is_group(const Handle& object) { return valid(H5Iget_type(*object)) == H5I_GROUP; }
 bool has_member(const Handle& group, const char* name) {
-  return hdf5("H5Lexists", *group, name, defaults) > 0;
+  return valid(H5Lexists(*group, name, H5P_DEFAULT)) > 0;
 }
 Handle member(const Handle& group, const std::string& name) {
-  return Handle("H5Oopen", *group, name.c_str(), defaults);
+  return Handle(H5Oopen(*group, name.c_str(), H5P_DEFAULT));
 }
 
 std::vector<Index> dimensions_of(const Handle& dataset, const Image& image) {
   // An empty array holds its dimensions.
   if (integer_attribute(dataset, "MATLAB_empty") != 0)
     return read_dataset(dataset, image).numbers().integers();
-  std::array<Extent, most_dimensions> extents{};
-  const int rank =
-      hdf5("H5Sget_simple_extent_dims", *Handle("H5Dget_space", *dataset), extents.data(), nullptr);
+  std::array<hsize_t, H5S_MAX_RANK> extents{};
+  const int rank = valid(H5Sget_simple_extent_dims(*Handle(H5Dget_space(*dataset)), extents.data(), nullptr));
   return {extents.rend() - rank, extents.rend()};
 }
 
@@ -190,21 +154,16 @@ std::string kind_of(const Handle& object, const Image& image) {
   const Handle values = member(object, sparse ? "data" : ".");
   const Index rank = sparse ? 2 : std::ssize(dimensions_of(values, image));
   if (rank != 2) return text("an array of ", rank, " dimensions");
-  return hdf5("H5Tget_class", *Handle("H5Dget_type", *values)) == compound_class ? "complex" : "";
+  return valid(H5Tget_class(*Handle(H5Dget_type(*values)))) == H5T_COMPOUND ? "complex" : "";
 }
 
 std::vector<std::string> member_names(const Handle& group) {
-  struct {
-    int storage;
-    Extent links;
-    std::int64_t order;
-    int mounted;
-  } info{};
-  hdf5("H5Gget_info", *group, &info);
+  H5G_info_t info{};
+  valid(H5Gget_info(*group, &info));
   std::vector<std::string> names;
-  for (Extent k = 0; k < info.links; ++k) {
+  for (hsize_t k = 0; k < info.nlinks; ++k) {
     const auto get = [&](char* name, std::size_t room) {
-      return hdf5<Index>("H5Lget_name_by_idx", *group, ".", by_name, ascending, k, name, room, defaults);
+      return valid(H5Lget_name_by_idx(*group, ".", H5_INDEX_NAME, H5_ITER_INC, k, name, room, H5P_DEFAULT));
     };
     std::string name(get(nullptr, 0), '\0');
     get(name.data(), name.size() + 1);

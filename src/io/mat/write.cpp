@@ -1,81 +1,92 @@
-// Writing MAT files, through matio.
-#include <matio.h>
-
+// Writing MAT files: the header of both versions, and the variables of version 5.
 #include <algorithm>
-#include <array>
-#include <cerrno>
 #include <fstream>
-#include <optional>
 
-#include "io/mat/hdf5.hpp"
+#include "io/mat/format.hpp"
 #include "io/mat/mat.hpp"
+#include "runtime/features.hpp"
 
 namespace lrme {
 namespace {
 
-using File = std::unique_ptr<mat_t, decltype(&Mat_Close)>;
-using Stored = std::unique_ptr<matvar_t, decltype(&Mat_VarFree)>;
+using namespace mat;
 
-// matio does not check its writes, but they leave errno behind.
-void check_written(bool succeeded) {
-  if (errno == ENOSPC || errno == EDQUOT || errno == EFBIG || errno == EIO || (!succeeded && errno != 0)) {
-    fail(LRME_WRITE_FAILED, system_message());
+// In this machine's byte order, which the header names.
+class MatStream {
+ public:
+  MatStream(const std::string& path, std::ios::openmode mode) : file_(path, std::ios::binary | mode) {
+    check();
   }
-  if (!succeeded) fail(LRME_WRITE_FAILED, "matio reports an error");
-}
 
-void write_variable(mat_t* file, const std::string& name, const Array& array, matio_classes kind,
-                    const void* data, bool append = false) {
-  std::array dimensions{static_cast<std::size_t>(array.rows()), static_cast<std::size_t>(array.cols())};
-  const Stored stored(Mat_VarCreate(name.c_str(), kind, MAT_T_DOUBLE, 2, dimensions.data(),
-                                    const_cast<void*>(data), MAT_F_DONT_COPY_DATA),
-                      Mat_VarFree);
-  errno = 0;
-  check_written(stored && (append ? Mat_VarWriteAppend(file, stored.get(), MAT_COMPRESSION_NONE, 2)
-                                  : Mat_VarWrite(file, stored.get(), MAT_COMPRESSION_NONE)) == 0);
-}
+  // It has no date, so that equal results give equal files.
+  void put_header(std::string title, std::uint16_t version) {
+    title.resize(116, ' ');
+    title.resize(124, '\0');
+    put(std::span<const char>(title));
+    put<std::uint16_t>({{version, 'M' << 8 | 'I'}});
+  }
 
-void write_sparse(mat_t* file, const std::string& name, const Array& array) {
-  if (array.entries() > max_dimension) fail(LRME_WRITE_FAILED, name, " has too many entries for a MAT file");
-  Csr by_columns = transpose(*array.to_csr());
+  void put_dense(const std::string& name, const Array& array) {
+    begin_array(name, array, mx_double, 0, element_bytes(8 * array.entries()));
+    put_words({mi_double, 8 * array.entries()});
+    array.for_batches([&](Index, const Array& columns) {
+      put<double>({columns.values(), static_cast<std::size_t>(columns.entries())});
+    });
+  }
+
   // MATLAB wants room for one entry at least.
-  const auto room = static_cast<mat_uint32_t>(std::max<Index>(array.entries(), 1));
-  by_columns.columns.resize(room);
-  by_columns.values.resize(room);
-  std::vector<mat_uint32_t> rows(by_columns.columns.begin(), by_columns.columns.end());
-  std::vector<mat_uint32_t> starts(by_columns.starts.begin(), by_columns.starts.end());
-  const mat_sparse_t parts{room,
-                           rows.data(),
-                           room,
-                           starts.data(),
-                           static_cast<mat_uint32_t>(starts.size()),
-                           room,
-                           by_columns.values.data()};
-  write_variable(file, name, array, MAT_C_SPARSE, &parts);
-}
+  void put_sparse(const std::string& name, const Array& array) {
+    Csr by_columns = transpose(*array.to_csr());
+    const Index room = std::max<Index>(array.entries(), 1);
+    by_columns.columns.resize(room);
+    by_columns.values.resize(room);
+    begin_array(name, array, mx_sparse, room,
+                element_bytes(4 * room) + element_bytes(4 * (array.cols() + 1)) + element_bytes(8 * room));
+    for (const std::vector<Index>* indices : {&by_columns.columns, &by_columns.starts})
+      put_element<std::int32_t>(mi_int32, std::vector<std::int32_t>(indices->begin(), indices->end()));
+    put_element<double>(mi_double, by_columns.values);
+  }
 
-// matio writes a version 5 variable only from one piece of memory.
-void append_v5(const std::string& path, std::string name, const Array& array) {
-  std::ofstream file(path, std::ios::binary | std::ios::app);
-  const auto put = [&](std::initializer_list<Index> numbers) {
-    for (const Index number : numbers) {
-      const auto word = static_cast<std::uint32_t>(number);
-      file.write(reinterpret_cast<const char*>(&word), sizeof word);
-    }
-  };
-  const Index length = std::ssize(name);
-  name.resize((length + 7) / 8 * 8);
-  put({MAT_T_MATRIX, 48 + std::ssize(name) + 8 * array.entries(), MAT_T_UINT32, 8, MAT_C_DOUBLE, 0});
-  put({MAT_T_INT32, 8, array.rows(), array.cols(), MAT_T_INT8, length});
-  file << name;
-  put({MAT_T_DOUBLE, 8 * array.entries()});
-  array.for_batches([&](Index, const Array& columns) {
-    file.write(reinterpret_cast<const char*>(columns.values()), 8 * columns.entries());
-    if (!file) fail(LRME_WRITE_FAILED, system_message());
-  });
-  file.close();
-  if (!file) fail(LRME_WRITE_FAILED, system_message());
-}
+  void close() {
+    file_.close();
+    check();
+  }
+
+ private:
+  // With its tag, and padded to eight bytes.
+  static Index element_bytes(Index bytes) { return 8 + (bytes + 7) / 8 * 8; }
+
+  void check() const {
+    if (!file_) fail(LRME_WRITE_FAILED, system_message());
+  }
+
+  template <class T>
+  void put(std::span<const T> values) {
+    file_.write(reinterpret_cast<const char*>(values.data()), static_cast<Index>(values.size_bytes()));
+    check();
+  }
+
+  void put_words(std::initializer_list<Index> numbers) {
+    put<std::uint32_t>(std::vector<std::uint32_t>(numbers.begin(), numbers.end()));
+  }
+
+  template <class T>
+  void put_element(DataType type, std::span<const T> values) {
+    const auto bytes = static_cast<Index>(values.size_bytes());
+    put_words({type, bytes});
+    put(values);
+    put<char>(std::string(element_bytes(bytes) - 8 - bytes, '\0'));
+  }
+
+  // The flags, the dimensions and the name, which `rest` more bytes follow.
+  void begin_array(const std::string& name, const Array& array, ArrayClass kind, Index room, Index rest) {
+    put_words({mi_matrix, 2 * element_bytes(8) + element_bytes(std::ssize(name)) + rest});
+    put_words({mi_uint32, 8, kind, room, mi_int32, 8, array.rows(), array.cols()});
+    put_element<char>(mi_int8, name);
+  }
+
+  std::ofstream file_;
+};
 
 }  // namespace
 
@@ -89,30 +100,19 @@ MatVersion mat_version_for(const NamedArrays& matrices) {
 }
 
 void write_mat(const NamedArrays& matrices, MatVersion version, const std::string& path) {
-  const bool hdf5 = version == MatVersion::v73;
-  std::optional<QuietHdf5> quiet;
-  if (hdf5) quiet.emplace();
-  // matio's own header has the date in it, so that equal results would give different files.
-  const char* header = hdf5 ? "MATLAB 7.3 MAT-file, written by lrme, HDF5 schema 1.00 ."
-                            : "MATLAB 5.0 MAT-file, written by lrme";
-  errno = 0;
-  File file(Mat_CreateVer(path.c_str(), header, hdf5 ? MAT_FT_MAT73 : MAT_FT_MAT5), Mat_Close);
-  check_written(file != nullptr);
-  for (const auto& [name, array] : matrices) {
-    if (array.is_sparse()) {
-      write_sparse(file.get(), name, array);
-    } else if (!array.is_deferred()) {
-      write_variable(file.get(), name, array, MAT_C_DOUBLE, array.values());
-    } else if (hdf5) {
-      array.for_batches([&, &named = name](Index, const Array& columns) {
-        write_variable(file.get(), named, columns, MAT_C_DOUBLE, columns.values(), true);
-      });
-    }
-  }
-  errno = 0;
-  check_written(Mat_Close(file.release()) == 0 && !(quiet && quiet->has_complained()));
-  for (const auto& [name, array] : matrices) {
-    if (!hdf5 && array.is_deferred() && !array.is_sparse()) append_v5(path, name, array);
+  if (version == MatVersion::v5) {
+    MatStream file(path, std::ios::trunc);
+    file.put_header("MATLAB 5.0 MAT-file, written by lrme", 0x0100);
+    for (const auto& [name, array] : matrices)
+      array.is_sparse() ? file.put_sparse(name, array) : file.put_dense(name, array);
+    file.close();
+  } else if constexpr (LRME_HAS_HDF5) {
+    write_v73(matrices, path);
+    MatStream file(path, std::ios::in);
+    file.put_header("MATLAB 7.3 MAT-file, written by lrme, HDF5 schema 1.00 .", 0x0200);
+    file.close();
+  } else {
+    fail_without("HDF5", "a matrix of 2 GB, which only version 7.3 of MAT files holds,");
   }
 }
 

@@ -201,8 +201,10 @@ void write_matrix_market(const Array& array, std::string_view comment, const std
     if (!file) fail(LRME_WRITE_FAILED, system_message());
   };
   check();
-  std::string out = text(preamble(array.is_sparse(), comment), array.rows(), " ", array.cols(),
-                         array.is_sparse() ? text(" ", array.entries()) : "", "\n");
+  // The format array without rows ends SciPy's reader.
+  const bool by_entries = array.is_sparse() || array.rows() == 0;
+  std::string out = text(preamble(by_entries, comment), array.rows(), " ", array.cols(),
+                         by_entries ? text(" ", array.entries()) : "", "\n");
   array.for_each([&](Index i, Index j, double value) {
     if (array.is_sparse()) {
       append(out, i + 1, ' ');

@@ -100,7 +100,9 @@ void set_up_from_options(KSP ksp, const Layout& layout) {
   check_options(PCSetType(pc, chosen.empty() ? PCLU : chosen.c_str()));
   if (default_factorization != nullptr && has_word("lu cholesky", type_of(pc)))
     check(PCFactorSetMatSolverType(pc, default_factorization));
+#if PETSC_VERSION_LT(3, 26, 0)
   check(KSPSetDiagonalScaleFix(ksp, PETSC_TRUE));  // the residual is measured with the unscaled matrix
+#endif
   call_host(ksp, layout.communicator);
 
   const std::string type(chosen.empty() ? type_of(pc) : chosen);

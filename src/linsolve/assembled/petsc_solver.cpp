@@ -12,6 +12,7 @@
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/vec.hpp"
 #include "runtime/collective.hpp"
+#include "runtime/features.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/words.hpp"
 
@@ -226,7 +227,8 @@ class AssembledSystem final : public ShiftedSystem {
     const std::string chosen = chosen_preconditioner();
     const bool exact = chosen.empty() ? ksp_callback().function == nullptr : is_exact_preconditioner(chosen);
     if (!exact) return cost_model::iterative(entries_, complex ? 2 : 1);
-    if (!by_mumps_) by_mumps_ = direct_system(shared_->matrices, LinearSolver::mumps)->cost(false);
+    constexpr LinearSolver model = LRME_HAS_MUMPS ? LinearSolver::mumps : LinearSolver::automatic;
+    if (!by_mumps_) by_mumps_ = direct_system(shared_->matrices, model)->cost(false);
     return cost_model::assembled(*by_mumps_, complex ? 2 : 1);
   }
 

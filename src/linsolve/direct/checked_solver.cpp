@@ -14,6 +14,7 @@
 #include "linsolve/direct/precision.hpp"
 #include "linsolve/systems.hpp"
 #include "runtime/error.hpp"
+#include "runtime/features.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/petsc_options.hpp"
 
@@ -91,6 +92,9 @@ class CheckedSolver final : public ShiftedSolver {
 
   void fall_back() {
     if (!precision_.is_single()) {
+      if (chain_.is_last(level_) && chain_.kind(level_) == LinearSolver::multifrontal)
+        fail_without("MUMPS or KLU",
+                     text("the matrix ", describe(shift_), " is singular, or else its pivoting"));
       if (chain_.is_last(level_)) fail_singular();
       ++level_;
     }

@@ -18,7 +18,7 @@ class FallbackChain {
 
   // The level at which a new shift starts.
   [[nodiscard]] int first() const;
-  [[nodiscard]] bool is_last(int level) const { return levels_[level].kind == LinearSolver::mumps; }
+  [[nodiscard]] bool is_last(int level) const { return level + 1 == std::ssize(levels_); }
   [[nodiscard]] LinearSolver kind(int level) const { return levels_[level].kind; }
   DirectSolver& solver(int level);
 

@@ -1,12 +1,8 @@
 #include "linsolve/direct/ksp.hpp"
 
 #include <petscksp.h>
-#if PETSC_VERSION_LT(3, 20, 0)
-#include <petsc/private/vecimpl.h>
-#endif
 
 #include <algorithm>
-#include <cstddef>
 #include <utility>
 
 #include "linsolve/direct/petsc_types.hpp"
@@ -38,8 +34,7 @@ class Placed {
 // that costs a third of a banded solve. So the solution's Vec ignores VecSet.
 void skip_clearing([[maybe_unused]] Vec solution) {
 #if PETSC_VERSION_LT(3, 20, 0)
-  // The operation has no name, and its number is its place in the table.
-  constexpr auto set_operation = static_cast<VecOperation>(offsetof(_VecOps, set) / sizeof(void (*)()));
+  constexpr auto set_operation = static_cast<VecOperation>(10);  // VECOP_SET of later releases
   PetscErrorCode (*const ignore)(Vec, PetscScalar) = [](Vec, PetscScalar) { return PetscErrorCode{}; };
   check(VecSetOperation(solution, set_operation, reinterpret_cast<void (*)()>(ignore)));
 #endif
@@ -104,7 +99,13 @@ BlockKsp::BlockKsp(const Layout& layout, Index width) : objects_(std::make_uniqu
 
 BlockKsp::~BlockKsp() = default;
 
-void BlockKsp::set_operator(const FactoredMatrix& matrix) { objects_->context.matrix = matrix; }
+void BlockKsp::set_operator(const FactoredMatrix& matrix) {
+  objects_->context.matrix = matrix;
+  if (objects_->context.keeps_failure) return;  // nothing views the KSP
+  PC pc = nullptr;
+  check(KSPGetPC(objects_->ksp, &pc));
+  check(PCShellSetName(pc, text("direct solver: ", name_of(matrix.solver)).c_str()));
+}
 
 bool BlockKsp::takes_all_options() const { return objects_->takes_all_options; }
 

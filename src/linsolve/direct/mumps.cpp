@@ -2,6 +2,7 @@
 // matrix, its factors, the right-hand sides and the solutions are all distributed. Amestoy, Duff, L'Excellent
 // and Koster, "A fully asynchronous multifrontal solver using distributed dynamic scheduling" (2001).
 #include <algorithm>
+#include <array>
 #include <numeric>
 #include <optional>
 #include <tuple>
@@ -56,7 +57,10 @@ std::shared_ptr<MumpsInstance<T>> instance_for(const Structure& s, Instances<T>&
 }
 
 bool is_singular(int status) { return status == -6 || status == -10; }
-bool lacks_workspace(int status) { return status == -8 || status == -9 || status == -17 || status == -20; }
+bool lacks_workspace(int status) {
+  constexpr std::array codes{-8, -9, -11, -12, -14, -15, -17, -20};
+  return std::ranges::count(codes, status) > 0;
+}
 
 template <class T>
 class MumpsFactors final : public Factorization {
@@ -163,10 +167,10 @@ class MumpsFactors final : public Factorization {
     mumps_.control(20) = 10;
     mumps_.control(21) = 1;
     id.nloc_rhs = static_cast<MUMPS_INT>(layout.local);
-    id.lrhs_loc = std::max(id.nloc_rhs, 1);
+    id.lrhs_loc = std::max<MUMPS_INT>(id.nloc_rhs, 1);
     id.irhs_loc = given.data();
     id.rhs_loc = as_entries(b.data());
-    id.lsol_loc = std::max(static_cast<MUMPS_INT>(pivots), 1);
+    id.lsol_loc = static_cast<MUMPS_INT>(std::max<Index>(pivots, 1));
     id.isol_loc = found.data();
     id.sol_loc = as_entries(x.data());
     mumps_.run(Job::substitute);

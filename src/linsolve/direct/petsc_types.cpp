@@ -1,7 +1,5 @@
 #include "linsolve/direct/petsc_types.hpp"
 
-#include <petsc/private/pcimpl.h>
-
 #include <algorithm>
 
 #include "linsolve/shell.hpp"
@@ -15,6 +13,12 @@ BlockOperator& operator_of(Mat matrix) {
   BlockOperator* context = nullptr;
   check(MatShellGetContext(matrix, &context));
   return *context;
+}
+
+BlockOperator& operator_of(PC pc) {
+  Mat matrix = nullptr;
+  check(PCGetOperators(pc, nullptr, &matrix));
+  return operator_of(matrix);
 }
 
 // To PETSc a complex matrix is its real form, whose transpose is that of the conjugate transpose.
@@ -31,7 +35,7 @@ PetscErrorCode apply_matrix(Mat matrix, Vec x, Vec y) {
 
 PetscErrorCode apply_factors(PC pc, Vec b, Vec x) {
   return guard_callback([&] {
-    BlockOperator& context = operator_of(pc->pmat);
+    BlockOperator& context = operator_of(pc);
     map_values(b, x, [&](const double* B, double* X) {
       try {
         context.matrix.factors->solve(B, X, context.width, context.matrix.M.op);
@@ -45,7 +49,7 @@ PetscErrorCode apply_factors(PC pc, Vec b, Vec x) {
 
 PetscErrorCode apply_transposed_factors(PC pc, Vec b, Vec x) {
   return guard_callback([&] {
-    const BlockOperator& context = operator_of(pc->pmat);
+    const BlockOperator& context = operator_of(pc);
     const ShiftedMatrix& M = context.matrix.M;
     const Index size = context.layout.local * context.width;
     const auto conjugate = [&](double* values) {
@@ -72,33 +76,41 @@ PetscErrorCode view_matrix(Mat matrix, PetscViewer viewer) {
   });
 }
 
+bool has_block_matrix(PC pc) {
+  PetscBool is_so = PETSC_FALSE;
+  check(PCGetOperatorsSet(pc, nullptr, &is_so));
+  if (is_so == PETSC_FALSE) return false;
+  Mat matrix = nullptr;
+  PetscOperation product = nullptr;
+  check(PCGetOperators(pc, nullptr, &matrix));
+  check(PetscObjectTypeCompare(as_object(matrix), MATSHELL, &is_so));
+  if (is_so == PETSC_TRUE) check(MatShellGetOperation(matrix, MATOP_MULT, &product));
+  return product == as_operation(&apply_matrix<Op::plain>);
+}
+
 PetscErrorCode view_factors(PC pc, PetscViewer viewer) {
   return guard_callback([&] {
-    if (pc->data == nullptr) return;
-    const FactoredMatrix& matrix = operator_of(pc->pmat).matrix;
-    print_line(viewer, text("direct solver: ", name_of(matrix.solver)));
-    print_line(viewer, matrix.factors->details());
+    if (has_block_matrix(pc)) print_line(viewer, operator_of(pc).matrix.factors->details());
   });
 }
 
 // A host may name the type for a Mat of its own, and then needs PETSc's kind of error.
 PetscErrorCode set_up_factors(PC pc) {
-  PetscBool is_shell = PETSC_FALSE;
-  PetscOperation product = nullptr;
-  PetscCall(PetscObjectTypeCompare(as_object(pc->pmat), MATSHELL, &is_shell));
-  if (is_shell == PETSC_TRUE) PetscCall(MatShellGetOperation(pc->pmat, MATOP_MULT, &product));
-  PetscCheck(product == as_operation(&apply_matrix<Op::plain>), PETSC_COMM_SELF, PETSC_ERR_SUP,
+  bool fits = false;
+  PetscCall(guard_callback([&] { fits = has_block_matrix(pc); }));
+  PetscCheck(fits, PETSC_COMM_SELF, PETSC_ERR_SUP,
              "the preconditioner lrme takes only the matrices of lrme's direct solvers");
-  PetscCall(MatShellGetContext(pc->pmat, &pc->data));
   return PetscErrorCode{};
 }
 
+// A shell under another name, since only PETSc's private headers show the operations of a PC.
 PetscErrorCode create_direct_pc(PC pc) {
-  pc->ops->setup = set_up_factors;
-  pc->ops->apply = apply_factors;
-  pc->ops->applytranspose = apply_transposed_factors;
-  pc->ops->view = view_factors;
-  return PetscErrorCode{};
+  PetscCall(PCSetType(pc, PCSHELL));
+  PetscCall(PCShellSetSetUp(pc, set_up_factors));
+  PetscCall(PCShellSetApply(pc, apply_factors));
+  PetscCall(PCShellSetApplyTranspose(pc, apply_transposed_factors));
+  PetscCall(PCShellSetView(pc, view_factors));
+  return PetscObjectChangeTypeName(as_object(pc), direct_pc_type);
 }
 
 }  // namespace

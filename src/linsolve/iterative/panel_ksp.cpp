@@ -1,23 +1,25 @@
 #include "linsolve/iterative/panel_ksp.hpp"
 
-#include <petsc/private/kspimpl.h>
+#include <petscksp.h>
 
 #include <algorithm>
 
 #include "linsolve/shell.hpp"
 #include "linsolve/systems.hpp"
+#include "runtime/error.hpp"
 #include "runtime/petsc_options.hpp"
 #include "runtime/words.hpp"
 
 namespace lrme {
 namespace {
 
-constexpr const char* panel_ksp_type = "lrme";
-
-// The context of the KSP and of its Mat.
+// The context of the PC and of its Mat.
 struct PanelSolve {
   const PanelSolver& solver;
   const PanelProblem& problem;
+  KSP ksp = nullptr;
+  bool has_options = false;
+  int passes = 0;
   PanelOutcome outcome{};
   std::exception_ptr failure{};  // an error that passed through KSPSolve would leave its vectors locked
 };
@@ -31,43 +33,65 @@ PetscErrorCode multiply_panel(Mat matrix, Vec x, Vec y) {
   });
 }
 
-// A user may name the type for a KSP with another Mat, and then needs PETSc's kind of error.
-PetscErrorCode set_up_panel(KSP ksp) {
-  PetscCheck(ksp->data != nullptr, PETSC_COMM_SELF, PETSC_ERR_SUP,
-             "the KSP type lrme is the default of iterative solves, and cannot be named");
-  return PetscErrorCode{};
+// The solver writes to the Vec's array behind PETSc's back.
+void call_monitors(KSP ksp, int passes, double residual) {
+  Vec x = nullptr;
+  PetscScalar* values = nullptr;
+  check(KSPGetSolution(ksp, &x));
+  check(VecGetArray(x, &values));
+  check(VecRestoreArray(x, &values));
+  check(KSPMonitor(ksp, passes, residual));
 }
 
-PetscErrorCode solve_panel(KSP ksp) {
-  auto& [solver, problem, outcome, failure] = *static_cast<PanelSolve*>(ksp->data);
+PetscErrorCode solve_panel(PC pc, Vec /*b*/, Vec /*x*/) {
+  PanelSolve* context = nullptr;
+  PetscCall(PCShellGetContext(pc, &context));
   try {
-    outcome = solver.solve(problem, ksp->rtol, [ksp](int passes, double residual) {
-      ksp->its = passes;
-      ksp->rnorm = residual;
-      check(PetscObjectStateIncrease(as_object(ksp->vec_sol)));
-      check(KSPMonitor(ksp, passes, residual));
+    double tolerance = 0;
+    check(KSPGetTolerances(context->ksp, &tolerance, nullptr, nullptr, nullptr));
+    context->outcome = context->solver.solve(context->problem, tolerance, [&](int passes, double residual) {
+      context->passes = passes;
+      if (context->has_options) call_monitors(context->ksp, passes, residual);
     });
   } catch (...) {
-    failure = std::current_exception();
+    context->failure = std::current_exception();
   }
-  ksp->reason = outcome.residual == infinity ? KSP_DIVERGED_NANORINF : KSP_DIVERGED_ITS;
-  if (outcome.converged) ksp->reason = KSP_CONVERGED_RTOL;
   return PetscErrorCode{};
 }
 
-PetscErrorCode view_panel(KSP ksp, PetscViewer viewer) {
-  return guard_callback([&] {
-    if (ksp->data != nullptr) print_line(viewer, static_cast<PanelSolve*>(ksp->data)->solver.description());
-  });
+// Richardson's KSP leaves its whole loop to the PC, and reports the PC's count and reason. It does so only
+// without monitors, which therefore come in here.
+PetscErrorCode iterate_panel(PC pc, Vec b, Vec x, Vec /*work*/, PetscReal /*relative*/,
+                             PetscReal /*absolute*/, PetscReal /*divergence*/, PetscInt /*most*/,
+                             PetscBool /*from_zero*/, PetscInt* passes, PCRichardsonConvergedReason* reason) {
+  PanelSolve* context = nullptr;
+  PetscCall(PCShellGetContext(pc, &context));
+  PetscCall(KSPMonitorSetFromOptions(context->ksp, "-ksp_monitor", "preconditioned_residual", nullptr));
+  PetscCall(KSPMonitorSetFromOptions(context->ksp, "-ksp_monitor_true_residual", "true_residual", nullptr));
+  PetscCall(solve_panel(pc, b, x));
+  const PanelOutcome& outcome = context->outcome;
+  const KSPConvergedReason failure = outcome.residual == infinity ? KSP_DIVERGED_NANORINF : KSP_DIVERGED_ITS;
+  *reason = static_cast<PCRichardsonConvergedReason>(outcome.converged ? KSP_CONVERGED_RTOL : failure);
+  *passes = context->passes;
+  return PetscErrorCode{};
 }
 
-PetscErrorCode create_panel_ksp(KSP ksp) {
-  ksp->ops->setup = set_up_panel;
-  ksp->ops->solve = solve_panel;
-  ksp->ops->view = view_panel;
-  ksp->ops->buildsolution = KSPBuildSolutionDefault;
-  ksp->ops->buildresidual = KSPBuildResidualDefault;
-  return KSPSetSupportedNorm(ksp, KSP_NORM_UNPRECONDITIONED, PC_LEFT, 1);
+// Richardson's KSP allocates two more panels, so it serves only for options, which preonly passes over.
+void choose_types(PanelSolve& context) {
+  KSP ksp = context.ksp;
+  PC pc = nullptr;
+  context.has_options = petsc_options_version() != 0 &&
+                        std::ranges::any_of(petsc_option_names(),
+                                            [](const std::string& name) { return name.starts_with("ksp_"); });
+  check(KSPSetType(ksp, context.has_options ? KSPRICHARDSON : KSPPREONLY));
+  check(KSPSetNormType(ksp, KSP_NORM_NONE));
+  check(KSPGetPC(ksp, &pc));
+  check(PCSetType(pc, PCSHELL));
+  check(PCShellSetContext(pc, &context));
+  check(PCShellSetApply(pc, solve_panel));
+  if (!context.has_options) return;
+  check(PCShellSetApplyRichardson(pc, iterate_panel));
+  check(PCShellSetName(pc, text("lrme: ", context.solver.description()).c_str()));
 }
 
 }  // namespace
@@ -81,8 +105,6 @@ bool options_choose_a_krylov_solver() {
 }
 
 PanelOutcome solve_by_ksp(const PanelSolver& solver, const PanelProblem& problem, double tolerance) {
-  static const PetscErrorCode registered = KSPRegister(panel_ksp_type, create_panel_ksp);
-  check(registered);
   const Layout& layout = solver.layout();
   MPI_Comm comm = mpi_comm(layout.communicator);
   const PetscInt global = petsc_int(layout.global * problem.width);
@@ -92,7 +114,6 @@ PanelOutcome solve_by_ksp(const PanelSolver& solver, const PanelProblem& problem
   Owned<Vec, VecDestroy> x;
   Owned<Mat, MatDestroy> matrix;
   Owned<KSP, KSPDestroy> ksp;
-  PC pc = nullptr;
   layout.communicator.barrier();
   check(VecCreateMPIWithArray(comm, 1, local, global, problem.B, b.out()));
   check(VecCreateMPIWithArray(comm, 1, local, global, problem.X, x.out()));
@@ -101,13 +122,11 @@ PanelOutcome solve_by_ksp(const PanelSolver& solver, const PanelProblem& problem
   check(KSPCreate(comm, ksp.out()));
   check(KSPSetOptionsPrefix(ksp, options_prefix));
   check(KSPSetOperators(ksp, matrix, matrix));
-  check(KSPSetType(ksp, panel_ksp_type));
-  static_cast<KSP>(ksp)->data = &context;
-  check(KSPGetPC(ksp, &pc));
-  check(PCSetType(pc, PCNONE));
-  check(KSPSetInitialGuessNonzero(ksp, PETSC_TRUE));  // saves a serial pass that would clear x again
+  context.ksp = ksp;
+  choose_types(context);
   check(KSPSetTolerances(ksp, tolerance, 0, PETSC_DEFAULT, PETSC_DEFAULT));
   if (petsc_options_version() != 0) check_options(KSPSetFromOptions(ksp));
+  check(KSPMonitorCancel(ksp));
   const PetscErrorCode code = KSPSolve(ksp, b, x);
   if (context.failure) std::rethrow_exception(context.failure);
   check_options(code);

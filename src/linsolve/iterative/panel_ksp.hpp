@@ -1,4 +1,4 @@
-// A PanelSolver as a KSP of the registered type "lrme". A panel, stored by rows, is a Vec of n x width
+// A PanelSolver as the shell PC of a KSP. A panel, stored by rows, is a Vec of n x width
 // entries. An iteration of the KSP is a pass of BiCGStab with the residual that follows it.
 #pragma once
 

@@ -9,6 +9,7 @@
 #include "linsolve/cost_model.hpp"
 #include "linsolve/ordering/dissection.hpp"
 #include "linsolve/ordering/known.hpp"
+#include "runtime/features.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/threads.hpp"
 
@@ -103,7 +104,9 @@ Elimination best_ordering(const MergedPencil& pencil, const Pattern& graph) {
   };
   if (stencil) consider(std::move(by_levels));
   if (!stencil && repays(cost_model::level_dissection_seconds)) consider(evaluate(level_dissection(graph)));
-  if (repays(cost_model::metis_seconds)) consider(evaluate(metis_dissection(graph)));
+  if constexpr (LRME_HAS_METIS) {
+    if (repays(cost_model::metis_seconds)) consider(evaluate(metis_dissection(graph)));
+  }
   return best;
 }
 
