@@ -147,7 +147,7 @@ def main() -> int:
         "ruff format": passes("ruff format --quiet --diff", python),
         "ruff": passes("ruff check --quiet", python),
         "mypy": passes("mypy --no-error-summary", typed),
-        "shellcheck": passes("shellcheck", list(filter(is_shell_script, files))),
+        "shellcheck": passes("shellcheck --external-sources", list(filter(is_shell_script, files))),
         "clang-tidy": are_tidy(c),
     }
     failed = [name for name, clean in results.items() if not clean]
