@@ -114,7 +114,7 @@ class Drawing {
   Drawing(std::ostream& out, const Chart& chart, double x0, double width)
       : out_(out),
         chart_(chart),
-        x_{chart.logarithmic_x, x0, x0 + width, chart.is_linear},
+        x_{chart.logarithmic_x, x0, x0 + width, chart.is_linear && !chart.logarithmic_x},
         y_{!chart.is_linear, top + frame_height, top, chart.is_linear} {
     for (const Series& series : chart.series) {
       for (const double x : series.x) x_.include(x);

@@ -1,4 +1,4 @@
-// Line charts as SVG. Their vertical axis is logarithmic, unless both are linear.
+// Line charts as SVG. Their vertical axis is logarithmic, unless the chart is linear.
 #pragma once
 
 #include <string>
@@ -28,7 +28,7 @@ struct Chart {
   std::vector<Series> series = {};
   std::vector<Level> levels = {};
   std::vector<std::pair<double, double>> bands = {};  // stretches of x that are shaded
-  bool is_linear = false;                             // both axes are linear, and may show any number
+  bool is_linear = false;                             // y is linear, and x does not count
 };
 
 // The charts side by side under a heading. Any text may be given, whatever its bytes.

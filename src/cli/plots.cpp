@@ -132,6 +132,10 @@ std::vector<Chart> time_responses(const lrme_solution* solution) {
   std::int64_t columns = 0;
   check(lrme_solution_array(solution, "y", nullptr, &columns, nullptr));
   const std::int64_t outputs = columns / std::max<std::int64_t>(responses, 1);
+  const std::vector<double> times = column(solution, "times");
+  // A linear axis would crowd half of the times into its first twentieth.
+  const bool is_crowded = !times.empty() && times.front() > 0 && 20 * times[times.size() / 2] < times.back();
+  const Style style = times.size() == 1 ? Style::dots : Style::line;
   std::vector<Chart> charts;
   for (std::int64_t j = 0; j < std::clamp<std::int64_t>(responses, 1, most_charts); ++j) {
     const std::string which = std::to_string(j + 1) + " of " + std::to_string(responses);
@@ -141,13 +145,14 @@ std::vector<Chart> time_responses(const lrme_solution* solution) {
                              : (input == "step" ? "Step in input " : "Impulse in input ") + which,
                 .x_label = "time",
                 .y_label = "output",
+                .logarithmic_x = is_crowded,
                 .is_linear = true};
     const std::int64_t shown = std::min<std::int64_t>(outputs, colors.size() - (responses > 1 ? 1 : 0));
     if (shown < outputs)
       chart.y_label = "outputs 1 to " + std::to_string(shown) + " of " + std::to_string(outputs);
     for (std::int64_t i = 0; i < shown; ++i)
-      chart.series.push_back({'y' + std::to_string(i + 1), Style::line, colors[i], column(solution, "times"),
-                              column(solution, "y", j * outputs + i)});
+      chart.series.push_back(
+          {'y' + std::to_string(i + 1), style, colors[i], times, column(solution, "y", j * outputs + i)});
     charts.push_back(std::move(chart));
   }
   return charts;

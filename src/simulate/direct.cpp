@@ -26,6 +26,14 @@ Trajectory dense_response(const SmallFlow& flow, const Matrix& C, const Signal& 
   return found;
 }
 
+// Each entry changes by a unit of rounding at least, since a single one may decide the error.
+Matrix perturbed(Matrix A) {
+  const Matrix noise = randomized(A);
+  for (Index i = 0; i < A.size(); ++i)
+    A.data()[i] += epsilon * (noise.data()[i] + std::copysign(A.data()[i], noise.data()[i]));
+  return A;
+}
+
 }  // namespace
 
 Integrator dense_integrator(const System& system, const Vector& times) {
@@ -34,8 +42,8 @@ Integrator dense_integrator(const System& system, const Vector& times) {
   const auto flow_of = [&](const Matrix& A) {
     return std::make_shared<const SmallFlow>(divide(whole.E, A), divide(whole.E, B), times);
   };
-  return [flow = flow_of(whole.A), twin = flow_of(whole.A + epsilon * randomized(whole.A)),
-          C = gather(system.C).t()](const Signal& signal, const Block& start) {
+  return [flow = flow_of(whole.A), twin = flow_of(perturbed(whole.A)), C = gather(system.C).t()](
+             const Signal& signal, const Block& start) {
     const Matrix z = gather(start);
     Trajectory found = dense_response(*flow, C, signal, z);
     found.compare(dense_response(*twin, C, signal, z).y);

@@ -72,7 +72,8 @@ double Trajectory::relative_error(const Vector& output_norms) const {
 
 void require_bounded_state(double norm, double time) {
   if (!(norm < 1e150))
-    fail(LRME_UNSTABLE, "the model is not stable, and its response overflows by the time ", time);
+    fail(LRME_UNSTABLE, "the response overflows by the time ", time,
+         ": the model is not stable, or rounding makes a very fast mode without damping grow");
 }
 
 }  // namespace lrme

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
 
 #include "lowrank/products.hpp"
 #include "lowrank/rows.hpp"
@@ -44,8 +45,8 @@ Block start_of(const System& system, const Experiment& experiment, Index respons
   return start;
 }
 
-// D u + M1 u' + ..., where the slope is that after the time i, or before the last. In discrete time the powers
-// of s are later inputs.
+// D u + M1 u' + ..., where the slope is that after the time i, or before the last. In discrete time the
+// powers of s are later inputs.
 Matrix direct_output(const System& system, const Signal& signal, Index i) {
   Matrix y = system.D * signal.values.columns(i, 1);
   if (system.time == Time::discrete) {
@@ -109,23 +110,47 @@ Verdict verdict_on(const System& system, const Experiment& experiment, const Run
 Simulation in_continuous_time(const System& system, const Experiment& experiment, const Vector& times,
                               const SolveSettings& settings) {
   const Layout& layout = system.pencil().layout();
-  const RouteFacts facts{RouteFacts::Shape::gramian_pair, {layout.global, layout.global}, 1, false,
-                         layout.communicator.size(), system.model.is_full};
+  const RouteFacts facts{RouteFacts::Shape::gramian_pair,
+                         {layout.global, layout.global},
+                         1,
+                         false,
+                         layout.communicator.size(),
+                         system.model.is_full};
   const Plan plan = plan_for(facts, settings);
+  const auto dense = [&] {
+    return by_integrator(system, experiment, times, "dense", dense_integrator(system, times));
+  };
+  const auto krylov = [&] {
+    return by_integrator(system, experiment, times, "krylov", krylov_integrator(system, settings));
+  };
   if (plan.first == Route::low_rank) {
-    Simulation first = by_integrator(system, experiment, times, "krylov", krylov_integrator(system, settings));
-    if (first.run.stop == Stop::reached || !plan.fallback(first.run.stop)) return first;
+    Simulation first = krylov();
+    return first.run.stop == Stop::reached || !plan.fallback(first.run.stop) ? std::move(first) : dense();
   }
-  return by_integrator(system, experiment, times, "dense", dense_integrator(system, times));
+  // The rounding of inv(E) A may swamp the slow modes of a stiff model, or make them grow. The Krylov space
+  // keeps them.
+  std::optional<Simulation> first;
+  try {
+    first = dense();
+  } catch (const Error& error) {
+    if (error.status() != LRME_UNSTABLE) throw;
+  }
+  const double first_error = first ? first->run.accuracy.error : infinity;
+  if (first && judge_derived(first->run, settings.limits.tol, system.pencil().linear_solver()).status ==
+                   LRME_CONVERGED)
+    return std::move(*first);
+  Simulation second = krylov();
+  const bool is_better = second.run.stop == Stop::interrupted || second.run.accuracy.error < first_error;
+  return first && !is_better ? std::move(*first) : std::move(second);
 }
 
 }  // namespace
 
 Simulation simulate(const System& system, const Experiment& experiment, const SolveSettings& settings) {
   const Vector times = all_times(experiment, system.time);
-  Simulation result = system.time == Time::discrete
-                          ? by_integrator(system, experiment, times, "recurrence", recurrence(system, settings))
-                          : in_continuous_time(system, experiment, times, settings);
+  Simulation result = system.time == Time::discrete ? by_integrator(system, experiment, times, "recurrence",
+                                                                    recurrence(system, settings))
+                                                    : in_continuous_time(system, experiment, times, settings);
   result.verdict = verdict_on(system, experiment, result.run, settings.limits);
   return result;
 }

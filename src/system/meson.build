@@ -21,6 +21,7 @@ sources += files(
   'descriptor/saddle_point.cpp',
   'scaling/balance.cpp',
   'scaling/full.cpp',
+  'scaling/prescribed.cpp',
   'scaling/rescaled.cpp',
   'scaling/scaling.cpp',
   'scaling/surrogate.cpp',

@@ -4,8 +4,28 @@
 #include "lowrank/products.hpp"
 #include "pencil/operations.hpp"
 #include "runtime/singular.hpp"
+#include "system/scaling/prescribed.hpp"
 
 namespace lrme {
+namespace {
+
+System realized(Inputs& inputs, const ModelSettings& settings, bool may_prescribe) {
+  const Layout rows = inputs.model_layout();
+  Block B = inputs.tall("B", rows);
+  Block C = inputs.tall("C", rows, Op::transposed);
+  std::optional<Realization> limit =
+      may_prescribe ? with_prescribed_values(inputs, settings, B, C) : std::nullopt;
+  Realization model = limit ? std::move(*limit) : inputs.model(settings, {copy(B), copy(C)});
+  Port input = model.input(std::move(B));
+  std::vector<Matrix> polynomial = polynomial_part(C, input);
+  Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + polynomial.front();
+  polynomial.erase(polynomial.begin());
+  Port output = model.output(std::move(C));
+  return {settings.time,       std::move(model), std::move(input.B),
+          std::move(output.B), std::move(D),     std::move(polynomial)};
+}
+
+}  // namespace
 
 // Files often hold a missing feedthrough as 0 or as an empty matrix.
 Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count) {
@@ -18,18 +38,10 @@ Matrix given_feedthrough(const Inputs& inputs, Index outputs, Index input_count)
   return D.to_matrix();
 }
 
-System system_of(Inputs& inputs, const ModelSettings& settings) {
-  const Layout rows = inputs.model_layout();
-  Block B = inputs.tall("B", rows);
-  Block C = inputs.tall("C", rows, Op::transposed);
-  Realization model = inputs.model(settings, {copy(B), copy(C)});
-  Port input = model.input(std::move(B));
-  std::vector<Matrix> polynomial = polynomial_part(C, input);
-  Matrix D = given_feedthrough(inputs, C.cols(), input.B.cols()) + polynomial.front();
-  polynomial.erase(polynomial.begin());
-  Port output = model.output(std::move(C));
-  return {settings.time,       std::move(model), std::move(input.B),
-          std::move(output.B), std::move(D),     std::move(polynomial)};
+System system_of(Inputs& inputs, const ModelSettings& settings) { return realized(inputs, settings, false); }
+
+System prescribed_system_of(Inputs& inputs, const ModelSettings& settings) {
+  return realized(inputs, settings, true);
 }
 
 // D - a C inv(a A + e E) B, by a solve with the narrower of B and C'.

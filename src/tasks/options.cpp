@@ -163,6 +163,10 @@ void parse(const OptionInfo& option, std::string_view value, std::vector<double>
   std::vector<double> list;
   for (const std::string_view piece : split(value, ",; ")) {
     const std::vector<double> more = to_numbers(option, piece);
+    constexpr std::size_t longest_quote = 80;
+    if (more.empty() && value.size() > longest_quote)
+      fail(LRME_INVALID_INPUT, "the option ", option.name, " holds '", piece, "' but should hold numbers",
+           range_of(option));
     if (more.empty()) refuse(option, value, "numbers" + range_of(option) + ", such as 1,20 or 0.1:100:4");
     list.insert(list.end(), more.begin(), more.end());
   }

@@ -6,6 +6,7 @@
 
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
+#include "system/scaling/prescribed.hpp"
 #include "tasks/settings.hpp"
 
 namespace lrme {
@@ -26,7 +27,7 @@ struct KeptReducer {
   KeptReducer(Inputs& inputs, const Options& given, Monitor first)
       : options(gramian_options(given)),
         monitor(std::move(first)),
-        system(system_of(inputs, model_settings(given, time_of(given)))),
+        system(prescribed_system_of(inputs, model_settings(given, time_of(given)))),
         settings(solve_settings(given, system.time,
                                 [this](Index steps, double residual, Index columns) {
                                   return monitor && monitor(steps, residual, columns);

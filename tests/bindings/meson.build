@@ -28,7 +28,7 @@ endforeach
 foreach name : ['hard_weights', 'state_weights', 'techniques', 'unstable_reduction']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
-foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite', 'simulate', 'states_and_gains']
+foreach name : ['discrete_sylvester', 'h_infinity_feedback', 'indefinite', 'prescribed', 'simulate', 'states_and_gains']
   test(name, interpret, args: ['python', pytest, files('test_@0@.py'.format(name))], kwargs: client)
 endforeach
 test('bilinear', interpret, args: ['python', pytest, files('test_bilinear.py')], kwargs: client)

@@ -239,6 +239,7 @@ def test_a_reduced_model_stays_within_its_bound(plant):
     [
         ({}, "times is missing"),
         ({"times": [0, 2, 2]}, "should ascend"),
+        ({"times": np.arange(-1, 999)}, "holds '-1.0' but should hold numbers of at least 0$"),
         ({"times": [0, 1, 2], "u": np.ones((2, 3))}, "should be 3 x 2"),
         ({"times": 1, "u": np.ones((1, 2)), "input": "step"}, "both given"),
         ({"times": 1, "interpolation": "held"}, "needs the inputs"),
@@ -249,6 +250,32 @@ def test_a_reduced_model_stays_within_its_bound(plant):
 def test_bad_input_is_named(plant, keywords, cause):
     with pytest.raises(lrme.InvalidInputError, match=cause):
         lrme.simulate(**vars(plant), **keywords)
+
+
+def test_a_function_is_sampled_at_the_times(plant):
+    t = np.linspace(0, 2, 9)
+    found = lrme.simulate(**vars(plant), times="0:2:9", u=lambda time: [np.sin(time), 1])
+    assert_outputs(found, exact(*standard(**vars(plant)), t, np.c_[np.sin(t), np.ones(9)]), "dense")
+
+
+def test_a_bilinear_model_is_refused(plant):
+    small = lrme.reduce(**vars(plant), N1=0.01 * plant.E, bilinear=True, order=4)
+    with pytest.raises(lrme.UnsupportedError, match="bilinear term N1"):
+        lrme.simulate(small, times=1)
+
+
+def test_the_plot_suits_the_times(plant):
+    figure = pytest.importorskip("matplotlib.figure").Figure()
+    for times, scale, marker in (
+        ("0:2:9", "linear", "None"),
+        ("1e-4:2:9", "log", "None"),
+        (1, "linear", "o"),
+    ):
+        found = lrme.simulate(**vars(plant), times=times)
+        axes = found.plot(figure.add_subplot())
+        assert np.array_equal(axes.lines[4].get_xydata(), np.c_[found.times, found.y[:, 4]])
+        assert axes.lines[4].get_label() == "y2, input 2"
+        assert (axes.get_xscale(), axes.lines[4].get_marker()) == (scale, marker)
 
 
 def test_the_space_station_agrees_with_lsim():

@@ -56,7 +56,7 @@ def test_both_bounds_hold_at_all_frequencies(plant, keywords):
 def test_a_deflected_structure_and_an_unstable_mode_that_only_the_state_excites():
     model, _ = chain(40, 1e-6)
     x0, t = np.r_[np.sin(np.linspace(0, 3, 40)), np.zeros(40)], np.linspace(0, 1e-4, 20)
-    small = lrme.reduce(**model, X0=x0, order=30)
+    small = lrme.reduce(**model, x0=x0, order=30)
     assert (
         relative(lrme.simulate(small, times=t, x0=small.X0).y, lrme.simulate(**model, times=t, x0=x0).y)
         < 1e-3

@@ -426,6 +426,14 @@ def test_simulate(dealt, plant, method, route):
     assert_close(steps.y, plant["C"] @ F @ F @ F @ x0)
 
 
+def test_a_boundary_control_through_a_penalty(dealt, plant):
+    penalties = 1e30 * (np.arange(60) % 25 == 0)
+    model = plant | {"A": (plant["A"] - scipy.sparse.diags(penalties)).tocsr(), "B": penalties[:, None]}
+    small = lrme.reduce(**dealt.deal(**model), error=1e-9)
+    H = model["C"] @ np.linalg.solve((1j * model["E"] - model["A"]).toarray(), model["B"])
+    assert_close(small.C @ np.linalg.solve(1j * small.E - small.A, small.B) + small.D, H)
+
+
 def test_initial_states_are_reduced_and_lifted(dealt, plant):
     (F, G), x0 = standard(plant["A"], plant["E"], plant["B"]), plant["C"].T
     small = lrme.reduce(**dealt.deal(tall=["X0"], **plant, X0=x0), error=1e-8, match_dc=True, bases=True)

@@ -165,7 +165,7 @@ class Equation:
                 self._functions.pop(name, None)
                 if self.kind == "dre" and (name == "varying" or is_function_of_time(value)):
                     taken = self._set_function(name, value)
-                elif name in self._matrices or name[:1].isupper():
+                elif name in self._matrices or name[:1].isupper() or name == "x0":
                     taken = self._set_matrix(name, value)
                 else:
                     taken = self._set_option(name, value)

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
 
 BLUE, RED, GREY, SAND = "#0072b2", "#d55e00", "#999999", "#f7ecc9"
 LEVEL: dict[str, Any] = {"color": "#222222", "linestyle": "--", "linewidth": 1}
+MOST_LABELS = 10  # Matplotlib has no more colours
 
 
 def _finish(axes: Axes, **labels: Any) -> None:
@@ -109,14 +110,18 @@ def peak_gain(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
 
 def outputs(solution: Solution, axes: Axes, style: dict[str, Any]) -> None:
     """Each output of each response over time."""
-    count = solution.y.shape[1] // solution.responses
+    times, count = np.ravel(solution.times), solution.y.shape[1] // max(solution.responses, 1)
+    cause = "state" if solution.input == "none" else "input"
     for column, y in enumerate(solution.y.T):
         response, output = divmod(column, count)
-        label = f"y{output + 1}" + (f", response {response + 1}" if solution.responses > 1 else "")
-        axes.plot(solution.times, y, **({"label": label} | style))
-    axes.set(xlabel="time", ylabel="output")
+        label = f"y{output + 1}" + (f", {cause} {response + 1}" if solution.responses > 1 else "")
+        axes.plot(times, y, **({"label": label, "marker": "o" if len(times) == 1 else None} | style))
+    # A linear axis would crowd half of the times into its first twentieth.
+    is_crowded = len(times) > 0 and times[0] > 0 and 20 * times[len(times) // 2] < times[-1]
+    axes.set(xlabel="time", ylabel="output", xscale="log" if is_crowded else "linear")
     axes.grid(visible=True, alpha=0.3)
-    axes.legend()
+    if 0 < len(axes.lines) <= MOST_LABELS:
+        axes.legend(fontsize="small")
 
 
 def draw(solution: Solution, axes: Any, style: dict[str, Any]) -> Any:

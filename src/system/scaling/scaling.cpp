@@ -8,6 +8,7 @@
 #include "lowrank/sparse_rows.hpp"
 #include "system/partition.hpp"
 #include "system/scaling/balance.hpp"
+#include "system/scaling/prescribed.hpp"
 #include "system/scaling/rescaled.hpp"
 #include "system/scaling/surrogate.hpp"
 
@@ -100,6 +101,22 @@ double penalty_threshold(const Layout& layout, const Vector& diagonal, double co
 
 }  // namespace
 
+std::vector<bool> penalised_unknowns(const Terms& terms, Time time) {
+  const Layout& layout = terms.layout;
+  std::vector<bool> penalised(layout.local, false);
+  const Vector a = diagonal_of(layout, terms.A.get());
+  Vector sizes(a.size());
+  std::ranges::transform(a, sizes.begin(), [](double entry) { return std::abs(entry); });
+  if (time == Time::discrete || highest(layout, sizes) < least_penalty * lowest(layout, sizes))
+    return penalised;
+  const double threshold = penalty_threshold(layout, a, highest(layout, couplings(layout, terms.A.get())));
+  const Vector e = diagonal_of(layout, terms.E.get());
+  const double stable_sign = terms.D ? 1 : -1;
+  for (Index i = 0; i < layout.local; ++i)
+    penalised[i] = stable_sign * a[i] * e[i] > 0 && sizes[i] >= threshold;
+  return penalised;
+}
+
 // A model of first order keeps the middle of its units. In one of second order, whose E has the blocks I and
 // M, M must be near I.
 Scaling::Scaling(const Terms& given, Time time, double memory, std::optional<FoundUnits>* known)
@@ -123,27 +140,18 @@ Scaling::Scaling(const Terms& given, Time time, double memory, std::optional<Fou
   if (given.D || !is_even) terms_ = scaled(terms_, units_);
   if (!symmetric) terms_ = symmetrized(terms_);
 
-  const Vector a = diagonal_of(layout, terms_.A.get());
-  const Vector e = diagonal_of(layout, terms_.E.get());
-  Vector sizes(a.size());
-  std::ranges::transform(a, sizes.begin(), [](double entry) { return std::abs(entry); });
-  const bool may_have_penalties =
-      time == Time::continuous && highest(layout, sizes) >= least_penalty * lowest(layout, sizes);
-  const Vector in_a = may_have_penalties ? couplings(layout, terms_.A.get()) : Vector();
-  const double threshold =
-      may_have_penalties ? penalty_threshold(layout, a, highest(layout, in_a)) : infinity;
-  const double stable_sign = given.D ? 1 : -1;
-  penalised_.resize(layout.local);
-  for (Index i = 0; i < layout.local; ++i)
-    penalised_[i] = stable_sign * a[i] * e[i] > 0 && std::abs(a[i]) >= threshold;
+  penalised_ = penalised_unknowns(terms_, time);
   const Index count = layout.communicator.total(std::ranges::count(penalised_, true));
   has_penalties_ = count > 0 && count < layout.global;
   if (has_penalties_) {
+    const Vector in_a = couplings(layout, terms_.A.get());
     const Vector in_e = couplings(layout, terms_.E.get());
     for (Index i = 0; i < layout.local; ++i) coupled_.push_back(in_a[i] > 0 || in_e[i] > 0);
   }
 
   if (given.D) {
+    const Vector a = diagonal_of(layout, terms_.A.get());
+    const Vector e = diagonal_of(layout, terms_.E.get());
     Vector rates(layout.local, infinity);
     for (Index i = 0; i < layout.local; ++i) {
       if (!penalised_[i]) rates[i] = std::log2(std::abs(a[i] / e[i])) / 2;

@@ -4,6 +4,7 @@
 
 #include "runtime/error.hpp"
 #include "simulate/simulation.hpp"
+#include "system/scaling/prescribed.hpp"
 #include "tasks/mass.hpp"
 #include "tasks/settings.hpp"
 #include "tasks/task.hpp"
@@ -54,6 +55,10 @@ Matrix given_inputs(const Inputs& inputs, Index times, Index count) {
 }  // namespace
 
 Result solve_simulate(Inputs& inputs, const Options& options, const Monitor& monitor) {
+  if (const std::vector<std::string> terms = inputs.coupling_names(); !terms.empty()) {
+    fail(LRME_UNSUPPORTED, "simulate takes only linear models, and this one has the bilinear term ",
+         terms.front(), "; for its linear part, give the matrices one by one");
+  }
   const Experiment::Input input = input_of(inputs, options);
   const bool is_given = input == Experiment::Input::given;
   Signal signal{times_of(options, !is_given), {}, options.interpolation == "held"};
@@ -61,7 +66,7 @@ Result solve_simulate(Inputs& inputs, const Options& options, const Monitor& mon
   // Only an impulse and a recurrence solve with E.
   settings.keeps_singular_e =
       input != Experiment::Input::impulse && !options.discrete && may_hide_singular_mass(inputs);
-  const System system = system_of(inputs, settings);
+  const System system = prescribed_system_of(inputs, settings);
   if (is_given) signal.values = given_inputs(inputs, signal.count(), system.B.cols());
   Block initial = inputs.has("X0") ? system.model.states_of(inputs.tall("X0", system.model.model_layout()))
                                    : zeros(system.pencil().layout(), 1);
