@@ -91,8 +91,8 @@ void require_same_time(const TaskInfo& kind, bool discrete_model) {
 void set_pencil(lrme_equation* equation, const char* name, const Callbacks& given, const char* solver) {
   const TaskInfo& info = *not_null(equation, "equation")->info;
   const std::string_view wanted = not_null(name, "name");
-  require(wanted.starts_with('A') && has_matrix(info, wanted),
-          info.name, " has no pencil '", name, "'; a pencil has the name of its system matrix, such as A");
+  require(wanted.starts_with('A') && has_matrix(info, wanted), info.name, " has no pencil '", name,
+          "'; a pencil has the name of its system matrix, such as A");
   std::optional<Callbacks> callbacks;
   if (given.apply_a != nullptr) {
     const Index least = equation->inputs.ranks().size() > 1 ? 0 : 1;
@@ -142,7 +142,8 @@ lrme_status lrme_set_model(lrme_equation* equation, const lrme_model* model, con
     // All are read before one is set, so that a damaged file changes nothing.
     std::string names;
     for (const MatrixInfo& matrix : info.matrices) {
-      if (!matrix.is_weight && !has_word(kept, matrix.name) && !is_coupling_name(matrix.name)) names += text(matrix.name, " ");
+      if (!matrix.is_weight && !has_word(kept, matrix.name) && !is_coupling_name(matrix.name))
+        names += text(matrix.name, " ");
     }
     const std::map<std::string, Array> system = system_of(catalog, names);
     // The kinds that have no use for N1, N2, ... get them too, to say that they leave them out.

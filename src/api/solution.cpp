@@ -96,7 +96,8 @@ lrme_status lrme_solution_write(const lrme_solution* solution, const char* path)
   return guard([&] {
     const Result& result = not_null(solution, "solution")->result;
     require(!result.outputs.empty() || result.operators.empty(),
-            "X is an operator without factors, so there is nothing to write; the option eigenpairs gives its leading part");
+            "X is an operator without factors, so there is nothing to write; the option eigenpairs gives its "
+            "leading part");
     if (result.ranks.size() == 1) return write_model(outputs_of(solution), not_null(path, "path"));
     const auto lock = lock_runtime();
     require_running_mpi();

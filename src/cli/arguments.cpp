@@ -101,10 +101,11 @@ void add_command(CLI::App& lrme, const Command& command, Request& request) {
 void add_bilinear_terms(CLI::App& app, const std::vector<std::string>& arguments, Request& request) {
   for (const std::string& argument : arguments) {
     const std::string flag = argument.substr(0, argument.find('='));
-    if (!flag.starts_with("--") || !is_bilinear_term(flag.substr(2)) || app.get_option_no_throw("--N1") == nullptr ||
-        app.get_option_no_throw(flag) != nullptr)
+    if (!flag.starts_with("--") || !is_bilinear_term(flag.substr(2)) ||
+        app.get_option_no_throw("--N1") == nullptr || app.get_option_no_throw(flag) != nullptr)
       continue;
-    app.add_option_function<std::string>(flag, [&request, flag](const std::string& file) { request.matrices[flag.substr(2)] = file; });
+    app.add_option_function<std::string>(
+        flag, [&request, flag](const std::string& file) { request.matrices[flag.substr(2)] = file; });
   }
 }
 

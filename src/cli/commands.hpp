@@ -39,7 +39,8 @@ inline constexpr std::array commands{
             "Solve the discrete Riccati equation A'X A - E'X E - (A'X B + S) inv(R + B'X B) (A'X B + S)' + "
             "C'Q C = 0",
             "closed_loop", false, true},
-    Command{"dre", "Solve the differential Riccati equation E'(dX/dt) E = A'X E + E'X A - K'R K + C'Q C", "", false, true, "times"},
+    Command{"dre", "Solve the differential Riccati equation E'(dX/dt) E = A'X E + E'X A - K'R K + C'Q C", "",
+            false, true, "times"},
     Command{"sylv", "Solve the Sylvester equation A X E2 + E X A2 + F G' = 0"},
     Command{"nare", "Solve the nonsymmetric Riccati equation A X E2 + E X A2 - E X P Q'X E2 + F G' = 0",
             "closed_loop"},
@@ -61,7 +62,8 @@ inline constexpr std::array commands{
 
 // N1, N2, ... of a bilinear model, for all of which the library lists N1.
 inline bool is_bilinear_term(std::string_view name) {
-  return name.size() > 1 && name[0] == 'N' && name.find_first_not_of("0123456789", 1) == std::string_view::npos;
+  return name.size() > 1 && name[0] == 'N' &&
+         name.find_first_not_of("0123456789", 1) == std::string_view::npos;
 }
 
 struct MatrixInfo {

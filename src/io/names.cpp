@@ -76,7 +76,9 @@ std::vector<NamedFile> named(const std::vector<std::string>& files) {
     const FileName parts(file);
     const std::string name = lower_case(parts.name);
     if (parts.is_preferred() || !preferred.contains(name))
-      matrices.push_back({parts.name, file, parts.is_preferred() || has_word(lower_case(role_names), name) || is_coupling_name(name)});
+      matrices.push_back(
+          {parts.name, file,
+           parts.is_preferred() || has_word(lower_case(role_names), name) || is_coupling_name(name)});
   }
   return matrices;
 }

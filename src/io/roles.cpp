@@ -114,7 +114,8 @@ std::string coupling_role(const Catalog::Entry& entry) { return text("N", entry.
 }  // namespace
 
 std::string role_of(const Catalog& model, const Catalog::Entry& entry) try {
-  if (entry.is_matrix && is_coupling(model, entry) && model.entry(coupling_role(entry)) == &entry) return coupling_role(entry);
+  if (entry.is_matrix && is_coupling(model, entry) && model.entry(coupling_role(entry)) == &entry)
+    return coupling_role(entry);
   const Roles roles(model, true);
   for (const std::string_view name : split(role_names)) {
     std::string role(name);

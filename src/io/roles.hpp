@@ -24,8 +24,8 @@ std::string role_of(const Catalog& model, const Catalog::Entry& entry);
 // A matrix [] is missing, and a vector is transposed where only that fits.
 std::map<std::string, Array> system_of(const Catalog& model, std::string_view names);
 
-// Its matrices N1, N2, ..., but for those in `except`. Most solves do not use them, so one that cannot be read fails
-// only when it is fetched.
+// Its matrices N1, N2, ..., but for those in `except`. Most solves do not use them, so one that cannot be
+// read fails only when it is fetched.
 std::map<std::string, Array> couplings_of(const Catalog& model, std::string_view except);
 
 }  // namespace lrme

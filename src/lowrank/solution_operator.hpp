@@ -43,6 +43,7 @@ class SolutionOperator {
 // Z diag(d) Z' and Z diag(d) Y', which share the dense arrays of this rank's rows. Collective.
 SolutionOperatorPtr factored_operator(const Communicator& ranks, Array Z, Vector d);
 // On several ranks, the rows of a second-order side are in another order than those of a first-order one.
-SolutionOperatorPtr factored_operator(const Communicator& ranks, Array Z, Vector d, Array Y, bool is_ordered_alike = true);
+SolutionOperatorPtr factored_operator(const Communicator& ranks, Array Z, Vector d, Array Y,
+                                      bool is_ordered_alike = true);
 
 }  // namespace lrme

@@ -69,9 +69,9 @@ NamedArrays heat(Index k) {
   return model;
 }
 
-// Heat flow in the unit square, by bilinear elements. All four edges lose heat to surroundings at 0. Two are also
-// sprayed with a coolant at -1, whose transfer coefficients are the inputs: dT/dn = -T - c u (T + 1). The outputs are
-// the mean temperature and that of the far corner.
+// Heat flow in the unit square, by bilinear elements. All four edges lose heat to surroundings at 0. Two are
+// also sprayed with a coolant at -1, whose transfer coefficients are the inputs: dT/dn = -T - c u (T + 1).
+// The outputs are the mean temperature and that of the far corner.
 NamedArrays robin(Index k) {
   require(k > 1, "the example robin needs at least 2 nodes on an edge");
   const double h = 1 / static_cast<double>(k - 1);
@@ -88,10 +88,15 @@ NamedArrays robin(Index k) {
   const auto input = [&](Index i, Index j) {
     return (j == 0 ? i % k : i / k) == 0 ? -c[j] * length(j == 0 ? i / k : i % k) : 0;
   };
-  const auto output = [&](Index i, Index j) { return i == 0 ? length(j % k) * length(j / k) : j == k * k - 1 ? 1 : 0; };
-  return {{"A", Array(sum({kron(M, S), kron(S, M)}))}, {"E", Array(kron(M, M))},
-          {"B", tabulate(k * k, 2, input)}, {"C", tabulate(2, k * k, output)},
-          {"N1", Array(scaled(-c[0], kron(M, at(0))))}, {"N2", Array(scaled(-c[1], kron(at(0), M)))}};
+  const auto output = [&](Index i, Index j) {
+    return i == 0 ? length(j % k) * length(j / k) : j == k * k - 1 ? 1 : 0;
+  };
+  return {{"A", Array(sum({kron(M, S), kron(S, M)}))},
+          {"E", Array(kron(M, M))},
+          {"B", tabulate(k * k, 2, input)},
+          {"C", tabulate(2, k * k, output)},
+          {"N1", Array(scaled(-c[0], kron(M, at(0))))},
+          {"N2", Array(scaled(-c[1], kron(at(0), M)))}};
 }
 
 constexpr std::array table{
@@ -132,7 +137,8 @@ constexpr std::array table{
             142, 2, rlc_grid},
     Example{"chain-constrained", "chain with three rigid rods, as A, E of index 3; K = 16667", 16667, 1,
             constrained_chain},
-    Example{"robin", "bilinear: heat flow on K^2 nodes, with the cooling of two edges as inputs; K = 100", 100, 2, robin},
+    Example{"robin", "bilinear: heat flow on K^2 nodes, with the cooling of two edges as inputs; K = 100",
+            100, 2, robin},
 };
 
 }  // namespace

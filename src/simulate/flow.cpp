@@ -42,7 +42,8 @@ SmallFlow::SmallFlow(const Matrix& F, const Matrix& G, const Vector& times)
   const int count = std::ilogb(longest / unit_) + 1;
   require_room(static_cast<double>(sizeof(double) * M_.size() * count), "the exponential of the model");
   powers_.push_back(change(unit_, Matrix::identity(M_.rows())));
-  while (std::ssize(powers_) < count) powers_.push_back(2.0 * powers_.back() + powers_.back() * powers_.back());
+  while (std::ssize(powers_) < count)
+    powers_.push_back(2.0 * powers_.back() + powers_.back() * powers_.back());
 }
 
 Matrix SmallFlow::change(double t, const Matrix& X) const {

@@ -83,8 +83,9 @@ bool ResponseSpace::is_genuine(Complex pole, double duration) const {
          });
 }
 
-// inv(s E - A) b = inv(I + (s / pole - 1) T) x for a source x. So with T = S on a space, z' = pole (I - inv(S))
-// z + pole inv(S) x u. The slow modes come first, since the inverse of a leading block ignores the rest.
+// inv(s E - A) b = inv(I + (s / pole - 1) T) x for a source x. So with T = S on a space, z' = pole (I -
+// inv(S)) z + pole inv(S) x u. The slow modes come first, since the inverse of a leading block ignores the
+// rest.
 std::optional<ProjectedMotion> ResponseSpace::project(double duration) {
   const PhaseScope phase(Phase::dense);
   const double s = center().value;

@@ -1,8 +1,8 @@
 // A rational Krylov space for the response of a large model to one input and one initial state.
 //
 // It projects T = s inv(s E - A) E for one of its poles s, as van den Eshof and Hochbruck, "Preconditioning
-// Lanczos approximations to the matrix exponential" (2006), do for a single pole. That takes no product with A
-// and no solve with E, so the slow modes of a stiff model stay accurate.
+// Lanczos approximations to the matrix exponential" (2006), do for a single pole. That takes no product with
+// A and no solve with E, so the slow modes of a stiff model stay accurate.
 #pragma once
 
 #include <memory>
@@ -52,7 +52,7 @@ class ResponseSpace {
   double solve_error_ = 0;
   Index newest_ = 0;  // the columns that the last step has added
   Index turn_ = 0;
-  Index idle_ = 0;                  // poles in a row that have added nothing
+  Index idle_ = 0;                   // poles in a row that have added nothing
   std::vector<Complex> last_poles_;  // of the last projection
 };
 

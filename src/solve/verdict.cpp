@@ -111,7 +111,8 @@ Verdict judge_time_steps(const Run& run, double tol, double reached) {
   const std::string error = text("the estimated error of the time steps is ", run.accuracy.error);
   if (run.stop == Stop::reached) return {LRME_CONVERGED, text(error, ", within step-tol ", tol)};
   return {run.stop == Stop::interrupted ? LRME_INTERRUPTED : LRME_NOT_CONVERGED,
-          text(reached < infinity ? text("the steps have reached only the time ", reached) : error, ", and ", reason_for(run, false))};
+          text(reached < infinity ? text("the steps have reached only the time ", reached) : error, ", and ",
+               reason_for(run, false))};
 }
 
 Verdict judge(const Run& run, const TruncationEvidence& truncation, double tol, LinearSolver solver) {

@@ -27,7 +27,8 @@ bool has_lost_accuracy(const Run& run, double tol);
 Verdict judge(const Run& run, double tol, LinearSolver solver);
 Verdict judge_derived(const Run& run, double tol, LinearSolver solver);
 
-// On time steps, which have converged if their estimated error is within `tol`. They may have ended early, at the time `reached`.
+// On time steps, which have converged if their estimated error is within `tol`. They may have ended early, at
+// the time `reached`.
 Verdict judge_time_steps(const Run& run, double tol, double reached);
 
 // What a truncation has found beside the residuals of its Gramians.

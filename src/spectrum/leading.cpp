@@ -6,9 +6,9 @@
 #include "dense/decompositions.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/rank_revealing.hpp"
 #include "runtime/error.hpp"
 #include "spectrum/arnoldi.hpp"
-#include "lowrank/rank_revealing.hpp"
 
 namespace lrme {
 

@@ -6,8 +6,8 @@
 
 #include "runtime/collective.hpp"
 #include "runtime/error.hpp"
-#include "system/inputs.hpp"
 #include "system/coupling.hpp"
+#include "system/inputs.hpp"
 
 namespace lrme {
 

@@ -49,8 +49,8 @@ Array symmetric_weight(const std::string& name, const Array& given) {
   for_asymmetries(given, [&](Index i, Index j, double upper, double lower) {
     is_exact = false;
     if (std::abs(upper - lower) <= rounding) return;
-    fail(LRME_INVALID_INPUT, name, " should be symmetric, but its entry (", i + 1, ", ", j + 1, ") is ", upper,
-         " and differs from (", j + 1, ", ", i + 1, ") by ", std::abs(upper - lower));
+    fail(LRME_INVALID_INPUT, name, " should be symmetric, but its entry (", i + 1, ", ", j + 1, ") is ",
+         upper, " and differs from (", j + 1, ", ", i + 1, ") by ", std::abs(upper - lower));
   });
   if (is_exact) return given;
   if (!given.is_sparse()) return Array(symmetric_part(given.to_matrix()));

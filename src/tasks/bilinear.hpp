@@ -18,6 +18,7 @@ Result solve_bilinear_gramian(Inputs& inputs, const Options& options, const Moni
 using NamedMatrices = std::vector<std::pair<std::string, Matrix>>;
 
 // The truncation. `reduced` gets its N1, N2, ...
-Reduction reduce_bilinear(Inputs& inputs, Reducer& reducer, const ReductionSettings& settings, NamedMatrices& reduced);
+Reduction reduce_bilinear(Inputs& inputs, Reducer& reducer, const ReductionSettings& settings,
+                          NamedMatrices& reduced);
 
 }  // namespace lrme

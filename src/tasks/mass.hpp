@@ -7,8 +7,8 @@
 
 namespace lrme {
 
-// Whether the model is a large one of second order whose M has no row of zeros. Reduced integration leaves such
-// an M singular, and its rank takes long to find.
+// Whether the model is a large one of second order whose M has no row of zeros. Reduced integration leaves
+// such an M singular, and its rank takes long to find.
 inline bool may_hide_singular_mass(const Inputs& inputs) {
   const Index n = inputs.second_order_size();
   if (n <= budget::moderate_size || inputs.ranks().size() > 1) return false;

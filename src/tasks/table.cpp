@@ -40,7 +40,9 @@ std::vector<MatrixInfo> gramian_matrices() {
 
 // N1 stands for any number of them.
 std::vector<MatrixInfo> with_bilinear_terms(std::vector<MatrixInfo> matrices) {
-  matrices.push_back({"N1", "With the option bilinear, the matrix of the term N1 x u1, n x n. N2, N3, ... are those of further terms."});
+  matrices.push_back({"N1",
+                      "With the option bilinear, the matrix of the term N1 x u1, n x n. N2, N3, ... are "
+                      "those of further terms."});
   return matrices;
 }
 
@@ -175,7 +177,8 @@ std::span<const TaskInfo> task_table() {
       {"sylv", sylv, two_sided_matrices({}), solve_sylv},
       {"nare", nare, nare_matrices(), solve_nare},
       {"cross", cross, cross_matrices(), solve_cross},
-      {"reduce", lyap | stein | care | dare | structure, with_bilinear_terms(reduction_matrices()), solve_reduce},
+      {"reduce", lyap | stein | care | dare | structure, with_bilinear_terms(reduction_matrices()),
+       solve_reduce},
       {"poles", 0, pole_matrices(), solve_poles},
       {"hinf", lyap | stein | structure, system_matrices(), solve_hinf},
       {"response", 0, system_matrices(), solve_response},

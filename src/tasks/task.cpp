@@ -9,10 +9,10 @@
 #include "runtime/petsc_log.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
+#include "tasks/bilinear.hpp"
 #include "tasks/ranks.hpp"
 #include "tasks/repeated.hpp"
 #include "tasks/trial.hpp"
-#include "tasks/bilinear.hpp"
 
 namespace lrme {
 namespace {

@@ -20,9 +20,9 @@ bool may_gain(Inputs& inputs, const Options& options) {
 
 // Shifts, limits and initial guesses all ask for another iteration.
 bool is_worth_a_trial(const TaskInfo& task, Inputs& inputs, const Options& options) {
-  return (task.equations & solves::structure) != 0 && !options.discrete && !options.bilinear && inputs.is_second_order() &&
-         inputs.has("D") && !inputs.has("U") && !inputs.has("X0") && !inputs.has("K0") && !inputs.has("Z0") &&
-         !options.max_steps && options.max_rank == 0 &&
+  return (task.equations & solves::structure) != 0 && !options.discrete && !options.bilinear &&
+         inputs.is_second_order() && inputs.has("D") && !inputs.has("U") && !inputs.has("X0") &&
+         !inputs.has("K0") && !inputs.has("Z0") && !options.max_steps && options.max_rank == 0 &&
          solve_settings(options, Time::continuous, {}).is_automatic() && may_gain(inputs, options);
 }
 

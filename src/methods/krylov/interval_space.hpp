@@ -13,7 +13,8 @@ namespace lrme {
 
 class IntervalSpace {
  public:
-  // The rational kinds have adaptive poles. A tangential one solves only for the directions that it serves worst.
+  // The rational kinds have adaptive poles. A tangential one solves only for the directions that it serves
+  // worst.
   enum class Kind { extended, rational, tangential };
 
   // Of the equation's closed loop, from its W.
@@ -39,8 +40,8 @@ class IntervalSpace {
   // Whether the last step has added nothing, and whether several in a row have.
   [[nodiscard]] bool is_idle() const { return idle_ > 0; }
   [[nodiscard]] bool is_exhausted() const { return idle_ >= tuning::idle_rounds; }
-  // A relative residual stays near 1 until the space holds every mode that matters, so that is no stall while the
-  // space is small.
+  // A relative residual stays near 1 until the space holds every mode that matters, so that is no stall while
+  // the space is small.
   [[nodiscard]] bool is_early(double residual) const;
 
  private:

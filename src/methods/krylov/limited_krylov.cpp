@@ -33,8 +33,11 @@ LimitedConstant::LimitedConstant(const View& W, const Vector& signs, const View&
 }
 
 LimitedKrylov::LimitedKrylov(const ResidualEquation& equation, Interval interval, const Settings& settings)
-    : constant_only_(settings.constant_only), norms_(estimate_norms(*equation.pencil)),
-      space_(equation, std::move(interval), settings.extended ? IntervalSpace::Kind::extended : IntervalSpace::Kind::rational, settings.reuse_poles),
+    : constant_only_(settings.constant_only),
+      norms_(estimate_norms(*equation.pencil)),
+      space_(equation, std::move(interval),
+             settings.extended ? IntervalSpace::Kind::extended : IntervalSpace::Kind::rational,
+             settings.reuse_poles),
       last_constant_{Block(equation.W.layout, 0), {}} {}
 
 double LimitedKrylov::residual() const { return std::min(best_.residual + best_.constant_error, 1.0); }

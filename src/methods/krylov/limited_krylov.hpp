@@ -44,9 +44,7 @@ class LimitedKrylov : public Iteration {
   // Relative, since the constant term is not known beforehand.
   [[nodiscard]] double residual() const override;
   [[nodiscard]] Index columns() const override { return space_.basis().cols(); }
-  [[nodiscard]] Index columns_per_step() const override {
-    return space_.columns_per_step();
-  }
+  [[nodiscard]] Index columns_per_step() const override { return space_.columns_per_step(); }
   [[nodiscard]] ConvergenceMeasure convergence_measure() const override {
     return {residual(), 0, is_exhausted()};
   }

@@ -1,5 +1,6 @@
-// Balanced truncation of a bilinear model: Benner and Damm, "Lyapunov equations, energy functionals, and model order
-// reduction of bilinear and stochastic systems" (2011). Twice the sum of the dropped values bounds no error.
+// Balanced truncation of a bilinear model: Benner and Damm, "Lyapunov equations, energy functionals, and
+// model order reduction of bilinear and stochastic systems" (2011). Twice the sum of the dropped values
+// bounds no error.
 #pragma once
 
 #include "reduce/reducer.hpp"

@@ -1,7 +1,7 @@
-// The Gramian of a bilinear model:  L(X) + Pi(X) + F Q F' = 0,  where L is the operator of a Lyapunov or Stein
-// equation and Pi(X) = sum Nk X Nk'. It is the sum of the series L(X1) = -F Q F', L(Xj+1) = -Pi(Xj), which
-// converges if the spectral radius of inv(L) Pi is below 1: Damm, "Direct methods and ADI-preconditioned Krylov
-// subspace methods for generalized Lyapunov equations" (2008).
+// The Gramian of a bilinear model:  L(X) + Pi(X) + F Q F' = 0,  where L is the operator of a Lyapunov or
+// Stein equation and Pi(X) = sum Nk X Nk'. It is the sum of the series L(X1) = -F Q F', L(Xj+1) = -Pi(Xj),
+// which converges if the spectral radius of inv(L) Pi is below 1: Damm, "Direct methods and
+// ADI-preconditioned Krylov subspace methods for generalized Lyapunov equations" (2008).
 #pragma once
 
 #include "solve/symmetric/routes.hpp"

@@ -1,4 +1,5 @@
-// The symmetric terms D1, D2, ... of which a bilinear Gramian is combined. Each is V Y V' for one orthonormal V.
+// The symmetric terms D1, D2, ... of which a bilinear Gramian is combined. Each is V Y V' for one orthonormal
+// V.
 #pragma once
 
 #include "solve/bilinear/bilinear.hpp"

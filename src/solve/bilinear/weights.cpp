@@ -12,7 +12,8 @@ namespace {
 struct ColumnSpace {
   ColumnSpace(const Matrix& M, double share) {
     Svd parts = svd(M);
-    std::erase_if(parts.values, [least = share * parts.values.front()](double value) { return value <= least; });
+    std::erase_if(parts.values,
+                  [least = share * parts.values.front()](double value) { return value <= least; });
     U = parts.U.columns(0, std::ssize(parts.values));
     T = scale_columns(parts.V.columns(0, U.cols()), reciprocals(parts.values));
   }
@@ -25,7 +26,8 @@ struct ColumnSpace {
 }  // namespace
 
 TermWeights weights_of(const TermImages& images) {
-  constexpr double dependent = 1e-10;  // tuned: below this, rounding in a stiff L would give false Ritz values
+  constexpr double dependent =
+      1e-10;  // tuned: below this, rounding in a stiff L would give false Ritz values
   const ColumnSpace linear(images.linear, dependent);
   // In the terms that T combines, -L is U and Pi is P.
   const Matrix P = images.coupled * linear.T;

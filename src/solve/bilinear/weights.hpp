@@ -1,6 +1,6 @@
-// The small problems of a flexible GMRES around the series: Saad, "A flexible inner-outer preconditioned GMRES
-// algorithm" (1993). Here the inner products of matrices are those of random samples of them. All images are exact,
-// so a term may solve its own equation roughly.
+// The small problems of a flexible GMRES around the series: Saad, "A flexible inner-outer preconditioned
+// GMRES algorithm" (1993). Here the inner products of matrices are those of random samples of them. All
+// images are exact, so a term may solve its own equation roughly.
 #pragma once
 
 #include "dense/matrix.hpp"

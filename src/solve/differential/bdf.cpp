@@ -9,8 +9,8 @@
 namespace lrme {
 namespace {
 
-// Derived. Up to these ratios of successive steps, the formulas of the orders 1 to 5 damp their parasitic solutions.
-// The first has none.
+// Derived. Up to these ratios of successive steps, the formulas of the orders 1 to 5 damp their parasitic
+// solutions. The first has none.
 constexpr std::array<double, BdfControl::highest_order> stable_ratios{10, 2, 1.5, 1.25, 1.12};
 // Published: the usual margin of a new step, and the most by which a rejection shortens it.
 constexpr double step_margin = 0.8;
@@ -48,8 +48,8 @@ Vector BdfControl::weights() const {
   return all;
 }
 
-// The divided difference of the next order, times the product of the distances, is what the derivative misses. The
-// step is the unit of time.
+// The divided difference of the next order, times the product of the distances, is what the derivative
+// misses. The step is the unit of time.
 double BdfControl::local_error(const Matrix& sketch, Index order) const {
   const double step = proposed_ - time();
   std::vector<Node> nodes{{proposed_, sketch}};
@@ -57,7 +57,8 @@ double BdfControl::local_error(const Matrix& sketch, Index order) const {
   double distances = 1;
   for (Index level = 1; level <= order + 1; ++level) {
     for (Index j = 0; j + level <= order + 1; ++j)
-      nodes[j].sketch = (step / (nodes[j].time - nodes[j + level].time)) * (nodes[j].sketch - nodes[j + 1].sketch);
+      nodes[j].sketch =
+          (step / (nodes[j].time - nodes[j + level].time)) * (nodes[j].sketch - nodes[j + 1].sketch);
     if (level <= order) distances *= (proposed_ - nodes[level].time) / step;
   }
   return frobenius_norm(nodes[0].sketch) * distances / (step * leading_weight(order));
@@ -70,7 +71,8 @@ bool BdfControl::accept(const Matrix& sketch, double allowed) {
   double best = highest == 0 ? 2 * length_ : 0;
   for (Index order = std::max<Index>(order_ - 1, 1); order <= highest; ++order) {
     const double error = local_error(sketch, order);
-    const double ratio = error > 0 ? step_margin * std::pow(allowed / error, 1 / static_cast<double>(order + 1)) : infinity;
+    const double ratio =
+        error > 0 ? step_margin * std::pow(allowed / error, 1 / static_cast<double>(order + 1)) : infinity;
     const double length = std::min(ratio * step, stable_ratios[order - 1] * length_);
     if (length <= best) continue;
     best = length;

@@ -1,5 +1,6 @@
-// Backward differentiation with variable steps and orders: Hairer, Norsett and Wanner, "Solving Ordinary Differential
-// Equations I" (1993), section III.5. The errors come from sketches of the solution, so all of this is small.
+// Backward differentiation with variable steps and orders: Hairer, Norsett and Wanner, "Solving Ordinary
+// Differential Equations I" (1993), section III.5. The errors come from sketches of the solution, so all of
+// this is small.
 #pragma once
 
 #include <deque>
@@ -15,8 +16,9 @@ class BdfControl {
   // From the time 0. No step is longer than `longest`.
   BdfControl(Matrix sketch, double longest);
 
-  // The end of the next step towards `target`, which is met exactly. A step of the length `least` is of first order,
-  // and is accepted whatever its error: a solution that leaves 0, or follows a jump, has no small relative one.
+  // The end of the next step towards `target`, which is met exactly. A step of the length `least` is of first
+  // order, and is accepted whatever its error: a solution that leaves 0, or follows a jump, has no small
+  // relative one.
   double propose(double target, double least);
   // The derivative at the proposed time is the sum of these times the solution there and at the last times.
   [[nodiscard]] Vector weights() const;

@@ -14,7 +14,8 @@ class DifferentialDriver : public Driver {
   DifferentialDriver(const DifferentialEquation& equation, const Plan& plan, const SolveSettings& given)
       : Driver(plan, given, 1),
         equation_(equation),
-        method_(equation, given.method != nullptr && given.method->has(ability::extended_space), given.shifts.reuse) {}
+        method_(equation, given.method != nullptr && given.method->has(ability::extended_space),
+                given.shifts.reuse) {}
 
   Trajectory trajectory() && {
     Run run = solve(settings().limits.tol);
@@ -31,7 +32,8 @@ class DifferentialDriver : public Driver {
   [[nodiscard]] Footprint footprint() const override { return {Footprint::Kind::basis, 2}; }
 
   Diagnosis diagnose(Stop stop) override {
-    const bool is_stuck = stop == Stop::stalled && std::exchange(stalled_at_, method_.columns()) == method_.columns();
+    const bool is_stuck =
+        stop == Stop::stalled && std::exchange(stalled_at_, method_.columns()) == method_.columns();
     return !is_stuck && method_.is_early() ? Diagnosis::mended : Diagnosis::none;
   }
 
@@ -54,7 +56,8 @@ Trajectory integrate_densely(const DifferentialEquation& equation, const SolveSe
   require_invertible(E, "E");
   const Block I = scatter(problem.layout(), Matrix::identity(F.rows()));
   ProjectedPath path{I,
-                     {{divide(E, F), gather(problem.B), problem.R_inverse, divide(E, gather(problem.constant.W)), problem.constant.signs},
+                     {{divide(E, F), gather(problem.B), problem.R_inverse,
+                       divide(E, gather(problem.constant.W)), problem.constant.signs},
                       {gather(equation.start.W), equation.start.signs}},
                      {}};
   path.tested.append(I, test_arguments(problem));
@@ -66,19 +69,22 @@ Trajectory integrate_densely(const DifferentialEquation& equation, const SolveSe
 
 }  // namespace
 
-Trajectory solve_differential(const Problem& problem, const SignedBlock& start, const Vector& times, const SolveSettings& settings) {
+Trajectory solve_differential(const Problem& problem, const SignedBlock& start, const Vector& times,
+                              const SolveSettings& settings) {
   RouteFacts facts = facts_of(problem);
   facts.width += start.W.cols();
   facts.is_riccati = true;  // for the memory of the dense route
   if (facts.width == 0 || times.back() == 0) {
     Trajectory unchanged{Run{"dense"}, {}, problem.pencil->linear_solver()};
-    while (unchanged.snapshots.size() < times.size()) unchanged.snapshots.push_back(snapshot_of(problem, start, settings.feedback_only));
+    while (unchanged.snapshots.size() < times.size())
+      unchanged.snapshots.push_back(snapshot_of(problem, start, settings.feedback_only));
     return unchanged;
   }
   const DifferentialEquation equation{problem, start, times};
   const Plan plan = plan_for(facts, settings);
   return take_routes<Trajectory>(plan, [&](Route route) {
-    return route == Route::dense ? integrate_densely(equation, settings) : DifferentialDriver(equation, plan, settings).trajectory();
+    return route == Route::dense ? integrate_densely(equation, settings)
+                                 : DifferentialDriver(equation, plan, settings).trajectory();
   });
 }
 

@@ -12,10 +12,11 @@
 namespace lrme {
 namespace {
 
-// Tuned. Joining stretches of a Riccati equation loses the square of their transition matrix in digits. Beyond this
-// size the flow is taken about the solution so far, whose closed loop is more stable.
+// Tuned. Joining stretches of a Riccati equation loses the square of their transition matrix in digits.
+// Beyond this size the flow is taken about the solution so far, whose closed loop is more stable.
 constexpr double harmless_growth = 100;
-// Derived. A solution within the second size cannot overflow in a stretch whose transition is within the first.
+// Derived. A solution within the second size cannot overflow in a stretch whose transition is within the
+// first.
 constexpr double largest_growth = 1e60;
 constexpr double largest_solution = 1e140;
 // Derived. A transition matrix of this size has forgotten the start, to the rounding of I + D.
@@ -24,7 +25,9 @@ constexpr double forgotten = 1e-12;
 constexpr double escape_accuracy = 1e-6;
 constexpr int most_beginnings = 300;
 
-Matrix signed_square(const Matrix& F, const Vector& signs) { return symmetric_part(times_t(scale_columns(F, signs), F)); }
+Matrix signed_square(const Matrix& F, const Vector& signs) {
+  return symmetric_part(times_t(scale_columns(F, signs), F));
+}
 
 double transition_size(const Stretch& stretch) {
   return std::ranges::max(column_norms(Matrix::identity(stretch.D.rows()) + stretch.D));
@@ -41,11 +44,13 @@ Flow::Flow(const SmallInitialProblem& problem) {
   H_ = open_loop_ = equation.H;
   C_ = constant_ = signed_square(equation.W, equation.signs);
   if (!is_linear) G_ = symmetric_part(times_t(equation.B * equation.R_inverse, equation.B));
-  has_no_poles_ = is_linear || (are_positive(equation.signs) && are_positive(signs) && cholesky(equation.R_inverse));
+  has_no_poles_ =
+      is_linear || (are_positive(equation.signs) && are_positive(signs) && cholesky(equation.R_inverse));
   growth_limit_ = is_linear ? largest_growth : harmless_growth;
   now_.Y = signed_square(Z, signs);
   now_.L = hcat(equation.W, hcat((is_linear ? H_ : H_ - 0.5 * (now_.Y * G_)) * Z, Z));
-  M_ = block_diagonal(Matrix::diagonal(equation.signs), kron(Matrix{{0, 1}, {1, 0}}, Matrix::diagonal(signs)));
+  M_ =
+      block_diagonal(Matrix::diagonal(equation.signs), kron(Matrix{{0, 1}, {1, 0}}, Matrix::diagonal(signs)));
   first_lengths_ = column_norms(now_.L);
 }
 
@@ -61,7 +66,8 @@ Flow::End Flow::advance(double target, const Visitor& visit) {
     }
     const Obstacle obstacle = double_up(target, visit);
     if (!(frobenius_norm(now_.Y) < largest_solution) || beginnings == most_beginnings) return End::overflow;
-    if (obstacle == Obstacle::pole && !center_.empty() && beginnings > 0 && now_.time - before <= escape_accuracy * before)
+    if (obstacle == Obstacle::pole && !center_.empty() && beginnings > 0 &&
+        now_.time - before <= escape_accuracy * before)
       return End::escape;
     // A mode that no feedback holds goes on growing, and then loses no digits.
     if (obstacle == Obstacle::growth) growth_limit_ = std::min(2 * growth_limit_, largest_growth);
@@ -81,7 +87,8 @@ Flow::Obstacle Flow::double_up(double target, const Visitor& visit) {
     if (visit) visit(now_.time, now_.Y);
     return true;
   };
-  if (last_ && std::abs(gap - last_length_) <= std::min(8 * epsilon * target, 1e-12 * gap) && move_by(*last_, gap))
+  if (last_ && std::abs(gap - last_length_) <= std::min(8 * epsilon * target, 1e-12 * gap) &&
+      move_by(*last_, gap))
     return Obstacle::none;
   double length = gap / instants_in(H_, G_, C_, gap);
   require(length > 0, "the time ", target, " is too long for double precision");
@@ -104,10 +111,13 @@ Flow::Obstacle Flow::double_up(double target, const Visitor& visit) {
 
 // The formula also holds beyond a pole, where an eigenvalue of I + Y G has passed through 0.
 std::optional<Stretch> Flow::composed(const Stretch& later, const Stretch& earlier) const {
-  const auto has_passed = [](Complex value) { return value.real() <= -1 && std::abs(value.imag()) <= -1e-6 * value.real(); };
+  const auto has_passed = [](Complex value) {
+    return value.real() <= -1 && std::abs(value.imag()) <= -1e-6 * value.real();
+  };
   if (!has_no_poles_) {
     const Matrix YG = earlier.Y * later.G;
-    if (!is_finite(YG) || (frobenius_norm(YG) >= 1 && std::ranges::any_of(eigenvalues(YG), has_passed))) return std::nullopt;
+    if (!is_finite(YG) || (frobenius_norm(YG) >= 1 && std::ranges::any_of(eigenvalues(YG), has_passed)))
+      return std::nullopt;
   }
   return unless_singular([&] { return joined(later, earlier); });
 }
@@ -124,7 +134,8 @@ std::optional<Flow::Point> Flow::moved(const Point& from, const Stretch& stretch
 // What is left of the derivative is below the rounding of the data, and would not show in this time.
 bool Flow::is_steady(double duration) const {
   const Vector lengths = column_norms(now_.L);
-  return std::ranges::equal(lengths, first_lengths_, [](double now, double first) { return now <= epsilon * first; }) &&
+  return std::ranges::equal(lengths, first_lengths_,
+                            [](double now, double first) { return now <= epsilon * first; }) &&
          duration * frobenius_norm(times_t(now_.L * M_, now_.L)) <= epsilon * frobenius_norm(now_.Y);
 }
 

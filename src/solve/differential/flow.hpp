@@ -24,13 +24,14 @@ class Flow {
 
   explicit Flow(const SmallInitialProblem& problem);
 
-  // Goes on to this time, unless the solution ends before. The visitor sees it on the way, at distances that double.
+  // Goes on to this time, unless the solution ends before. The visitor sees it on the way, at distances that
+  // double.
   End advance(double target, const Visitor& visit = {});
 
   [[nodiscard]] double time() const { return now_.time; }
   [[nodiscard]] const Matrix& value() const { return now_.Y; }
-  // dY/dt = L M L'. It is the derivative at 0, taken along by the closed loop's transition matrix, so it agrees with
-  // the right side of the equation only where the integration is right.
+  // dY/dt = L M L'. It is the derivative at 0, taken along by the closed loop's transition matrix, so it
+  // agrees with the right side of the equation only where the integration is right.
   [[nodiscard]] const Matrix& slope_factor() const { return now_.L; }
   [[nodiscard]] const Matrix& slope_weight() const { return M_; }
   // Whether a transition matrix has been large, so that small errors may have grown.

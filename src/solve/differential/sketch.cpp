@@ -38,9 +38,12 @@ void TestedBasis::append(const View& columns, const View& arguments) {
 }
 
 Block test_arguments(const Problem& problem) {
-  return residual_arguments(*problem.closed_loop(feedback_at_zero(problem)), path_test_vectors(problem.layout()));
+  return residual_arguments(*problem.closed_loop(feedback_at_zero(problem)),
+                            path_test_vectors(problem.layout()));
 }
 
-Block feedback_at_zero(const Problem& problem) { return problem.feedback(zeros(problem.layout(), problem.B.cols())); }
+Block feedback_at_zero(const Problem& problem) {
+  return problem.feedback(zeros(problem.layout(), problem.B.cols()));
+}
 
 }  // namespace lrme

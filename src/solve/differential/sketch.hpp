@@ -11,8 +11,8 @@ Block path_test_vectors(const Layout& layout);
 // x1'U M V'x2 from U'x and V'x, scaled such that its Frobenius norm estimates that of U M V'.
 Matrix two_sided_sketch(const Matrix& Ux, const Matrix& M, const Matrix& Vx);
 
-// The size against which the error of a solution counts. One without a constant term may decay to nothing, and is
-// followed down to a millionth of its peak.
+// The size against which the error of a solution counts. One without a constant term may decay to nothing,
+// and is followed down to a millionth of its peak.
 double size_for_errors(double size, double peak, const Problem& problem);
 
 // |first - second| / size, and 0 where they are equal.

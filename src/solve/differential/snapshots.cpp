@@ -8,22 +8,24 @@
 #include "equations/residual.hpp"
 #include "lowrank/orthogonal.hpp"
 #include "lowrank/products.hpp"
+#include "lowrank/sweep.hpp"
 #include "runtime/error.hpp"
 #include "runtime/memory.hpp"
 #include "solve/budget.hpp"
-#include "lowrank/sweep.hpp"
 
 namespace lrme {
 namespace {
 
 [[noreturn]] void refuse_ended(Flow::End end, double time) {
   if (end == Flow::End::escape)
-    fail(LRME_NO_SOLUTION, "the solution escapes to infinity at the time ", time, ", as one with indefinite weights can");
+    fail(LRME_NO_SOLUTION, "the solution escapes to infinity at the time ", time,
+         ", as one with indefinite weights can");
   fail(LRME_UNSTABLE, "the pencil (A, E) is not stable, and the solution overflows near the time ", time);
 }
 
 // Y as a factor on every rank, less the columns that change the residual by no more than `negligible`.
-Factor compressed_core(const Matrix& Y, const SmallInitialProblem& small, Sensitivity sensitivity, double negligible) {
+Factor compressed_core(const Matrix& Y, const SmallInitialProblem& small, Sensitivity sensitivity,
+                       double negligible) {
   const SmallEquation& equation = small.equation;
   const Layout own(Y.rows());
   SignedFactor factor = signed_factor(Y);
@@ -64,7 +66,8 @@ class SnapshotMaker {
     R.Q = block_diagonal(problem_.Q, -flow.slope_weight());
     R.constant_norm = scale;
     R.units = nullptr;
-    accuracy = worse_of(accuracy, R.measure({product, product}, random_block(V.layout, 3, 1), settings_.limits.tol));
+    accuracy =
+        worse_of(accuracy, R.measure({product, product}, random_block(V.layout, 3, 1), settings_.limits.tol));
     return snapshot_of(problem_, std::move(X), std::move(K));
   }
 
@@ -75,10 +78,13 @@ class SnapshotMaker {
     const double tol = settings_.limits.tol;
     // The test vectors of the closed loop at this time.
     const Matrix Ex = tested_.columns(tested_.cols() / 2, tested_.cols() / 2);
-    const Matrix Fx = tested_.columns(0, Ex.cols()) - equation.B * (equation.R_inverse * t_times(Y * equation.B, Ex));
+    const Matrix Fx =
+        tested_.columns(0, Ex.cols()) - equation.B * (equation.R_inverse * t_times(Y * equation.B, Ex));
     const double unused = budget::unused_tolerance(tol, std::max(path_.accuracy.residual, tol / 2));
-    const Factor core = compressed_core(Y, path_.small, {scatter(Layout(Y.rows()), hcat(Fx, Ex)), whole_.perturbation, {}, whole_.largest_share},
-                                        settings_.compress == Compression::never ? 0 : unused * scale);
+    const Factor core = compressed_core(
+        Y, path_.small,
+        {scatter(Layout(Y.rows()), hcat(Fx, Ex)), whole_.perturbation, {}, whole_.largest_share},
+        settings_.compress == Compression::never ? 0 : unused * scale);
     bytes_ += static_cast<double>(sizeof(double) * problem_.model.model_layout().global * core.rank());
     require_room(bytes_, "without the option feedback-only, the list of factors");
     Factor X(problem_.layout());
@@ -97,7 +103,8 @@ class SnapshotMaker {
 };
 
 // How far the sketches at the wanted times move when the small matrices are rounded anew.
-double rounding_error(const ProjectedPath& path, const std::vector<PathSample>& wanted, const Problem& problem) {
+double rounding_error(const ProjectedPath& path, const std::vector<PathSample>& wanted,
+                      const Problem& problem) {
   SmallInitialProblem other = path.small;
   for (Matrix* M : {&other.equation.H, &other.equation.W, &other.start.F}) *M += 4 * epsilon * randomized(*M);
   Flow flow(other);
@@ -133,10 +140,12 @@ Snapshot snapshot_of(const Problem& problem, const SignedBlock& X, bool feedback
   return snapshot_of(problem, feedback_only ? std::nullopt : std::optional(std::move(factor)), std::move(K));
 }
 
-Trajectory take_snapshots(const DifferentialEquation& equation, const ProjectedPath& path, const SolveSettings& settings, bool is_trusted) {
+Trajectory take_snapshots(const DifferentialEquation& equation, const ProjectedPath& path,
+                          const SolveSettings& settings, bool is_trusted) {
   const Problem& problem = equation.problem;
   Trajectory trajectory{{}, {}, problem.pencil->linear_solver()};
-  if (equation.times.front() == 0) trajectory.snapshots.push_back(snapshot_of(problem, equation.start, settings.feedback_only));
+  if (equation.times.front() == 0)
+    trajectory.snapshots.push_back(snapshot_of(problem, equation.start, settings.feedback_only));
   if (path.V.cols > 0) {
     const double miss = initial_miss(equation.start, path);
     Accuracy accuracy = worse_of(path.accuracy, {miss, miss});
@@ -155,14 +164,17 @@ Trajectory take_snapshots(const DifferentialEquation& equation, const ProjectedP
       }
       Matrix sketch = path.tested.sketch(flow.value());
       peak = std::max(peak, frobenius_norm(sketch));
-      for (const PathSample& sample : path.samples) peak = std::max(peak, sample.time <= time ? sample.peak : 0);
+      for (const PathSample& sample : path.samples)
+        peak = std::max(peak, sample.time <= time ? sample.peak : 0);
       wanted.push_back({time, std::move(sketch), peak, 0});
       trajectory.snapshots.push_back(maker.take(flow, residual_scale(problem, peak, time), accuracy));
     }
     // A residual at the level of rounding says little of the error, and nor does one that the flow amplifies.
-    const bool is_rounded = accuracy.residual > settings.limits.tol && accuracy.backward_error <= budget::rounding_level;
+    const bool is_rounded =
+        accuracy.residual > settings.limits.tol && accuracy.backward_error <= budget::rounding_level;
     if (is_trusted && (is_rounded || has_grown || flow.has_grown()))
-      accuracy.error = std::max(is_rounded ? path.accuracy.error : accuracy.error, rounding_error(path, wanted, problem));
+      accuracy.error =
+          std::max(is_rounded ? path.accuracy.error : accuracy.error, rounding_error(path, wanted, problem));
     trajectory.run.accuracy = accuracy;
   }
   while (trajectory.snapshots.size() < equation.times.size()) {

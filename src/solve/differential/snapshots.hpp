@@ -16,9 +16,11 @@ struct DifferentialEquation {
   const Vector& times;
 };
 
-// Integrated up to the time t, the equation has the terms t F Q F' and E X E'. Residuals are relative to their sum,
-// divided by t, where the second counts with its peak so far.
-inline double residual_scale(const Problem& problem, double peak, double time) { return problem.constant_norm + peak / time; }
+// Integrated up to the time t, the equation has the terms t F Q F' and E X E'. Residuals are relative to
+// their sum, divided by t, where the second counts with its peak so far.
+inline double residual_scale(const Problem& problem, double peak, double time) {
+  return problem.constant_norm + peak / time;
+}
 
 struct PathSample {
   double time;
@@ -37,9 +39,10 @@ struct ProjectedPath {
   std::optional<Flow> at_end = {};  // at the last time, if that is known
 };
 
-// Integrates to each time, and measures the residual of what it returns with the problem's own matrices. The run is
-// left to the caller, but for its accuracy. A solution that ends before the last time is refused if the projection
-// is trusted.
-Trajectory take_snapshots(const DifferentialEquation& equation, const ProjectedPath& path, const SolveSettings& settings, bool is_trusted);
+// Integrates to each time, and measures the residual of what it returns with the problem's own matrices. The
+// run is left to the caller, but for its accuracy. A solution that ends before the last time is refused if
+// the projection is trusted.
+Trajectory take_snapshots(const DifferentialEquation& equation, const ProjectedPath& path,
+                          const SolveSettings& settings, bool is_trusted);
 
 }  // namespace lrme

@@ -1,6 +1,6 @@
-// Data that varies in time. Each step of backward differentiation is an algebraic equation: Benner and Mena, "BDF
-// methods for large-scale differential Riccati equations" (2004). Here the steps and the order follow the local error,
-// and the whole integration is repeated with a finer tolerance until two of them agree.
+// Data that varies in time. Each step of backward differentiation is an algebraic equation: Benner and Mena,
+// "BDF methods for large-scale differential Riccati equations" (2004). Here the steps and the order follow
+// the local error, and the whole integration is repeated with a finer tolerance until two of them agree.
 #include <algorithm>
 #include <cmath>
 #include <deque>
@@ -20,23 +20,28 @@
 namespace lrme {
 namespace {
 
-// Tuned. The local tolerance of the first pass, as a share of the global one, and its fall from pass to pass. The
-// global error then falls about sixfold, and counts as half of the change.
+// Tuned. The local tolerance of the first pass, as a share of the global one, and its fall from pass to pass.
+// The global error then falls about sixfold, and counts as half of the change.
 constexpr double first_local_share = 0.3;
 constexpr double pass_ratio = 0.1;
 constexpr int most_passes = 5;
-// Tuned. The shares of the local tolerance for a step's equation, and for the shortest step's part of the time.
+// Tuned. The shares of the local tolerance for a step's equation, and for the shortest step's part of the
+// time.
 constexpr double algebraic_share = 0.03;
 constexpr double shortest_share = 0.1;
 // Tuned. The fewest steps, so that the data is looked at throughout.
 constexpr double fewest_time_steps = 20;
-// Tuned. An error counts against a size that the solution has yet to reach, but at most this many times its own.
+// Tuned. An error counts against a size that the solution has yet to reach, but at most this many times its
+// own.
 constexpr double most_foresight = 1000;
 
-// The constant term of a step holds the whole solution, of which few directions need more than their own span. The
-// tangential space widens only those.
+// The constant term of a step holds the whole solution, of which few directions need more than their own
+// span. The tangential space widens only those.
 SolveSettings step_settings(const SolveSettings& given, const Problem& problem, double tol) {
-  SolveSettings settings{{tol, std::nullopt, given.limits.max_rank, given.limits.memory}, given.method, given.shifts, given.compress};
+  SolveSettings settings{{tol, std::nullopt, given.limits.max_rank, given.limits.memory},
+                         given.method,
+                         given.shifts,
+                         given.compress};
   if (given.method == nullptr && problem.layout().global > budget::small_size)
     settings.method = &*std::ranges::find(method_table(), std::string_view("trksm"), &MethodInfo::name);
   return settings;
@@ -52,7 +57,11 @@ class TimeSteps {
 
   // `total` counts the steps of all passes.
   TimeSteps(const VaryingProblem& varying, const SolveSettings& settings, double local_tol, Run& total)
-      : varying_(varying), settings_(settings), local_tol_(local_tol), total_(total), x_(path_test_vectors(varying.first.layout())) {}
+      : varying_(varying),
+        settings_(settings),
+        local_tol_(local_tol),
+        total_(total),
+        x_(path_test_vectors(varying.first.layout())) {}
 
   Trajectory integrate(const SignedBlock& start, const Vector& times) {
     const Problem& first = varying_.first;
@@ -63,22 +72,26 @@ class TimeSteps {
     const Index limit = settings_.limits.max_steps.value_or(default_max_steps + std::ssize(times));
     const double first_time = *std::ranges::upper_bound(times, 0.0);
     if (times.front() == 0) found_.snapshots.push_back(snapshot_of(first, start, settings_.feedback_only));
-    for (Index tries = 0; found_.snapshots.size() < times.size() && found_.run.stop == Stop::reached; ++tries) {
+    for (Index tries = 0; found_.snapshots.size() < times.size() && found_.run.stop == Stop::reached;
+         ++tries) {
       if (tries == limit) {
         found_.run.stop = Stop::step_limit;
         break;
       }
-      step(control, times[found_.snapshots.size()], shortest_share * local_tol_ * std::max(first_time, control.time()));
+      step(control, times[found_.snapshots.size()],
+           shortest_share * local_tol_ * std::max(first_time, control.time()));
     }
     if (found_.snapshots.size() < times.size()) found_.reached = control.time();
-    while (found_.snapshots.size() < times.size()) found_.snapshots.push_back(snapshot_of(first, SignedBlock{}, settings_.feedback_only));
+    while (found_.snapshots.size() < times.size())
+      found_.snapshots.push_back(snapshot_of(first, SignedBlock{}, settings_.feedback_only));
     return std::move(found_);
   }
 
   [[nodiscard]] const std::vector<Output>& outputs() const { return outputs_; }
 
  private:
-  // What is differentiated, X or E X E', with the user's rows: the states and their units change with the data.
+  // What is differentiated, X or E X E', with the user's rows: the states and their units change with the
+  // data.
   [[nodiscard]] SignedBlock carried(const Problem& problem, const View& Z, const Vector& signs) const {
     const Realization& model = problem.model;
     if (Z.cols == 0) return {Block(model.model_layout(), 0), {}};
@@ -98,8 +111,8 @@ class TimeSteps {
     return two_sided_sketch(Wx, Matrix::diagonal(value.signs), Wx);
   }
 
-  // With the derivative w0 E X E' + (the past), the step is the algebraic equation for A - w0 E / 2 whose constant
-  // term lacks the past.
+  // With the derivative w0 E X E' + (the past), the step is the algebraic equation for A - w0 E / 2 whose
+  // constant term lacks the past.
   void add_derivative(Problem& problem, const Vector& weights, double tol) const {
     std::vector<Block> terms;
     Index widest = 0;
@@ -109,7 +122,8 @@ class TimeSteps {
     }
     const Operator past = [&](const View& x) {
       Block y = zeros(x.layout, x.cols);
-      for (std::size_t j = 0; j < terms.size(); ++j) add_product(y, terms[j], -weights[j + 1] * scale_rows(inner(terms[j], x), past_[j].signs));
+      for (std::size_t j = 0; j < terms.size(); ++j)
+        add_product(y, terms[j], -weights[j + 1] * scale_rows(inner(terms[j], x), past_[j].signs));
       return y;
     };
     if (widest > 0) {
@@ -119,7 +133,8 @@ class TimeSteps {
       problem.F = join({problem.F, part.W});
       problem.Q = block_diagonal(problem.Q, Matrix::diagonal(part.signs));
     }
-    problem.model.pencil = problem.pencil = std::make_shared<MoebiusPencil>(problem.pencil, Moebius{.b = -weights[0] / 2});
+    problem.model.pencil = problem.pencil =
+        std::make_shared<MoebiusPencil>(problem.pencil, Moebius{.b = -weights[0] / 2});
     problem.units.reset();
     add_constant(problem);
   }
@@ -131,12 +146,14 @@ class TimeSteps {
     try {
       Solution solution = solve_problem(problem, step_settings(settings_, problem, tol));
       if (!has_failed(solution.run, tol)) return solution;
-      if (!control.shorten()) found_.run.stop = solution.run.stop == Stop::column_limit ? Stop::column_limit : Stop::stalled;
+      if (!control.shorten())
+        found_.run.stop = solution.run.stop == Stop::column_limit ? Stop::column_limit : Stop::stalled;
     } catch (const Error& error) {
       const lrme_status status = error.status();
       if (status != LRME_UNSTABLE && status != LRME_NOT_STABILIZABLE && status != LRME_NO_SOLUTION) throw;
       if (!control.shorten())
-        fail(LRME_NO_SOLUTION, "the solution grows too fast near the time ", control.time(), " for the shortest step to have a solution");
+        fail(LRME_NO_SOLUTION, "the solution grows too fast near the time ", control.time(),
+             " for the shortest step to have a solution");
     }
     return std::nullopt;
   }
@@ -150,9 +167,11 @@ class TimeSteps {
     const Factor& X = solution->X.value();
     SignedBlock value = carried(problem, X.Z, X.signs);
     Matrix sketch = sketch_of(value);
-    // What the solution has gained since 0 goes on growing until the next wanted time, or is forgotten by then.
+    // What the solution has gained since 0 goes on growing until the next wanted time, or is forgotten by
+    // then.
     const double size = std::max(frobenius_norm(sketch), floor);
-    const double foreseen = size + std::max(size - first_size_, 0.0) * std::min(target / time - 1, most_foresight);
+    const double foreseen =
+        size + std::max(size - first_size_, 0.0) * std::min(target / time - 1, most_foresight);
     if (!control.accept(sketch, local_tol_ * foreseen)) return;
 
     peak_ = std::max(peak_, size);
@@ -171,7 +190,8 @@ class TimeSteps {
     total_.method = "bdf, " + run.method;
     total_.dimension = std::max(total_.dimension, run.dimension);
     ++total_.steps;
-    if (settings_.monitor && settings_.monitor(total_.steps, total_.accuracy.error, rank)) found_.run.stop = Stop::interrupted;
+    if (settings_.monitor && settings_.monitor(total_.steps, total_.accuracy.error, rank))
+      found_.run.stop = Stop::interrupted;
   }
 
   const VaryingProblem& varying_;
@@ -188,7 +208,8 @@ class TimeSteps {
 
 }  // namespace
 
-Trajectory solve_varying(const VaryingProblem& problem, const SignedBlock& start, const Vector& times, const SolveSettings& settings) {
+Trajectory solve_varying(const VaryingProblem& problem, const SignedBlock& start, const Vector& times,
+                         const SolveSettings& settings) {
   if (times.back() == 0) return solve_differential(problem.first, start, times, settings);
   const double tol = settings.limits.tol;
   Run total{.method = "bdf", .accuracy = {1, 1}};
@@ -211,7 +232,8 @@ Trajectory solve_varying(const VaryingProblem& problem, const SignedBlock& start
     total.accuracy.error = pass == 0 ? 1 : 0;
     for (std::size_t i = 0; i < before.size(); ++i) {
       const TimeSteps::Output& now = steps.outputs()[i];
-      total.accuracy.error = std::max(total.accuracy.error, relative_change(now.sketch, before[i].sketch, now.size) / 2);
+      total.accuracy.error =
+          std::max(total.accuracy.error, relative_change(now.sketch, before[i].sketch, now.size) / 2);
     }
     total.history = vcat(total.history, Matrix{{static_cast<double>(total.steps), total.accuracy.error}});
     before = steps.outputs();

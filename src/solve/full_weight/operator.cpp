@@ -2,9 +2,9 @@
 
 #include <algorithm>
 
+#include "lowrank/blocks.hpp"
 #include "runtime/error.hpp"
 #include "spectrum/leading.hpp"
-#include "lowrank/blocks.hpp"
 
 namespace lrme {
 namespace {

@@ -176,7 +176,8 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
 
 // For the error D, u'D v is the sum of y'R z over the steps [y, z] of ADI for the transposed closed loop from
 // [u, v].
-double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H, Index max_steps, const std::vector<Coupling>* N) {
+double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H, Index max_steps,
+                     const std::vector<Coupling>* N) {
   const PhaseScope phase(Phase::verify);
   const Block x = X.times(random_block(problem.layout(), 1, 10));
   if (norm(x) == 0) return 0;

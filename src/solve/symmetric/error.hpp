@@ -22,9 +22,11 @@ Tail tail_of(const Problem& problem, const ResidualEquation& left, const Factor*
 
 // What the true residual leaves, rounding included, along the directions that make up most of the answer. It
 // takes a solve of the adjoint equation.
-double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H, Index max_steps, const std::vector<Coupling>* N = nullptr);
+double sampled_error(const Problem& problem, const Factor& X, const View& K, const Matrix& H, Index max_steps,
+                     const std::vector<Coupling>* N = nullptr);
 
-// Fills in the errors of a measured iterate. X is null for feedback-only. N adds bilinear terms to the residual.
+// Fills in the errors of a measured iterate. X is null for feedback-only. N adds bilinear terms to the
+// residual.
 void estimate_error(Accuracy& accuracy, const Problem& problem, const ResidualEquation& left, const Factor* X,
                     const View& K, double tol, Index steps, const std::vector<Coupling>* N = nullptr);
 

@@ -21,7 +21,8 @@ std::string feedback_name(const Inputs& inputs) {
 
 // The search near a target does not reach the infinite eigenvalues.
 bool can_keep_mass(const Inputs& inputs, const Options& options) {
-  return !options.rightmost && 20 * options.count <= inputs.second_order_size() && may_hide_singular_mass(inputs);
+  return !options.rightmost && 20 * options.count <= inputs.second_order_size() &&
+         may_hide_singular_mass(inputs);
 }
 
 Realization model_of(Inputs& inputs, const std::string& feedback, const ModelSettings& settings) {

@@ -6,8 +6,8 @@
 #include "solve/limited/limited.hpp"
 #include "solve/robust/attenuation.hpp"
 #include "tasks/functions/symmetric.hpp"
-#include "tasks/settings.hpp"
 #include "tasks/repeated.hpp"
+#include "tasks/settings.hpp"
 
 namespace lrme {
 namespace {

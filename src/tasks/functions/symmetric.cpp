@@ -4,12 +4,12 @@
 #include <algorithm>
 
 #include "lowrank/products.hpp"
+#include "tasks/bilinear.hpp"
 #include "tasks/filter_gain.hpp"
 #include "tasks/functions/full_weight.hpp"
 #include "tasks/functions/robust.hpp"
-#include "tasks/settings.hpp"
-#include "tasks/bilinear.hpp"
 #include "tasks/repeated.hpp"
+#include "tasks/settings.hpp"
 
 namespace lrme {
 
