@@ -76,10 +76,11 @@ Block complexify(const View& X) {
   return complex;
 }
 
+// Room that a buffer gains is free until it is touched, but that of a new one is not.
 Target Basis::extend(Index cols) {
   const Index used = layout_.local * cols_;
   const Index added = layout_.local * cols;
-  if (used + added > values_.capacity()) values_.resize(2 * (used + added));  // pages are free until touched
+  if (used + added > values_.capacity()) values_.resize(2 * used + added);
   touch_pages(values_.data() + used, added);
   cols_ += cols;
   return {values_.data() + used, cols, 1, layout_.local};

@@ -20,7 +20,7 @@ Index group_width(const View& X, Index other_width) {
   return is_wide_basis(X) && other_width <= 2 * streams ? streams : std::max<Index>(X.cols, 1);
 }
 
-// Y = X T or Y += X T, for a Y that is stored by rows.
+// Y = X T or Y += X T. A narrow Y is best stored by rows.
 void multiply_by_groups(const Strip<double>& Y, const View& X, Index first, const Matrix& T_transposed,
                         bool add) {
   const Index width = group_width(X, Y.cols);
@@ -63,7 +63,8 @@ void Sweep::multiply(const Target& Y, const View& X, const Matrix& T, bool add) 
         if (t != 0 && Y.row_step == Y.cols && X.row_step == X.cols && X.col_step == 1) {
           return add_multiple(t, X.data + first * X.cols, to.data, rows * Y.cols);
         }
-        if (add || Y.col_step == 1) return multiply_by_groups(to, X, first, T_transposed, add);
+        if (add || Y.col_step == 1 || Y.cols > 2 * streams)
+          return multiply_by_groups(to, X, first, T_transposed, add);
         Buffer by_rows(rows * Y.cols);
         multiply_by_groups({by_rows.data(), rows, Y.cols, Y.cols, 1}, X, first, T_transposed, false);
         copy_strip({by_rows.data(), rows, Y.cols, Y.cols, 1}, to);

@@ -50,39 +50,33 @@ Index IntervalSpace::expand_rational(Index steps_left) {
   if (steps_of(pole_) > steps_left) return 0;
   const Block P = directions();
   const Index before = columns();
-  const Index count = poles_together();
-  const std::size_t first = poles_.size();
-  Block solved(P.layout(), 0);
-  Index steps = 0;
-  while (true) {
-    if (P.cols() > 0) {
-      Pencil& pencil = space_.closed_loop();
-      with_regular_shift(interval_.edges.empty() ? damped(pole_) : pole_, [&](Complex s) {
-        Block x = solve_real(*pencil.factorize({1, s}), {1, s}, P);
-        solved = steps == 0 ? std::move(x) : join({solved, x});
-        if (count > 1) pencil.release({1, s});
-      });
-    }
-    poles_.push_back({pole_, steps_of(pole_) * P.cols(), before + solved.cols()});
-    steps += steps_of(pole_);
-    if (steps >= count || steps + 2 > steps_left) break;
-    choose_pole();
+  const Index solves = solves_together(steps_left);
+  if (P.cols() > 0) {
+    Pencil& pencil = space_.closed_loop();
+    with_regular_shift(interval_.edges.empty() ? damped(pole_) : pole_, [&](Complex s) {
+      const std::shared_ptr<ShiftedSolver> solver = pencil.factorize({1, s});
+      Block x = solve_real(*solver, {1, s}, P);
+      for (Index j = 1; j < solves; ++j)
+        x = join({x, solve_real(*solver, {1, s}, pencil.apply_e(x.columns(x.cols() - P.cols(), P.cols())))});
+      if (kind_ == Kind::tangential && uses_left_ <= solves) pencil.release({1, s});
+      space_.extend(x);
+    });
   }
-  if (solved.cols() > 0) space_.extend(solved);
   repeated_columns_ = columns() - before;
-  if (poles_.size() == first + 1) poles_.back() = {pole_, repeated_columns_, columns()};
-  uses_left_ = repeated_columns_ > 0 && poles_.size() == first + 1 ? uses_left_ - 1 : 0;
+  poles_.push_back({pole_, repeated_columns_, columns()});
+  uses_left_ = repeated_columns_ > 0 ? std::max<Index>(uses_left_ - solves, 0) : 0;
   idle_ = repeated_columns_ > 0 ? 0 : idle_ + 1;
-  return steps;
+  return solves * steps_of(pole_);
 }
 
-// An extension reads the basis six times. Once that is far beyond the cache, and takes longer than a
-// factorisation, several poles share it.
-Index IntervalSpace::poles_together() const {
+// An extension reads the basis five times. Once that is far beyond the cache, and takes about as long as a
+// factorisation, several solves with one real pole share it.
+Index IntervalSpace::solves_together(Index steps_left) const {
   constexpr Index large_basis = Index{1} << 22;  // tuned: its entries,
-  constexpr Index together = 3;                  // and the poles
+  constexpr Index together = 3;                  // and the solves
   const bool is_large = kind_ == Kind::tangential && basis().layout().global * columns() > large_basis;
-  return is_large && uses_left_ == 1 && repeated_columns_ == 0 ? together : 1;
+  const bool is_new = pole_.imag() == 0 && repeated_columns_ == 0;
+  return is_large && is_new && reuse_poles_ && uses_left_ <= together ? std::min(together, steps_left) : 1;
 }
 
 void IntervalSpace::renew_ritz_values(const Matrix& H) {
@@ -145,10 +139,7 @@ Complex IntervalSpace::damped(Complex value) const {
 // A residual gives its directions best where it is large, which is on the imaginary axis. It vanishes at a
 // pole that has been used, and Arnoldi's step from the new columns then goes on.
 Block IntervalSpace::directions() const {
-  // Tuned. Directions that several poles take are chosen more strictly.
-  constexpr double shared_cut = 0.3;
-  const double tangential_cut = poles_together() > 1 ? shared_cut : tuning::tangential_cut;
-  const double cut = kind_ == Kind::tangential ? tangential_cut : tuning::block_cut;
+  const double cut = kind_ == Kind::tangential ? tuning::tangential_cut : tuning::block_cut;
   if (repeated_columns_ == 0)
     return space_.shifted_residual(interval_.edges.empty() ? damped({0, std::abs(pole_)}) : pole_, cut);
   Matrix mixture(repeated_columns_, (repeated_columns_ + steps_of(pole_) - 1) / steps_of(pole_));

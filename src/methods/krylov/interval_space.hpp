@@ -47,7 +47,7 @@ class IntervalSpace {
  private:
   Index expand_rational(Index steps_left);
   Index expand_extended();
-  [[nodiscard]] Index poles_together() const;
+  [[nodiscard]] Index solves_together(Index steps_left) const;
   void choose_pole();
   [[nodiscard]] Complex pole_for_horizon() const;
   [[nodiscard]] double reach() const;

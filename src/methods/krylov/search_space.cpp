@@ -15,6 +15,9 @@
 namespace lrme {
 namespace {
 
+// Derived. Its square is below rounding.
+constexpr double harmless_overlap = 1e-9;
+
 bool has_definite_e(Pencil& pencil) {
   if (pencil.traits().identity_e) return true;
   const auto E = pencil.traits().symmetric ? try_to_factorize(pencil, {0, 1}) : nullptr;
@@ -62,6 +65,10 @@ SearchSpace::SearchSpace(const OwnedEquation& equation, Kind kind)
 
 Block SearchSpace::tested(const View& x, Op op) const { return tests_with_e_ ? F_->apply_e(x, op) : copy(x); }
 
+Block SearchSpace::weighted(const View& x) const {
+  return tests_with_e_ ? F_->apply_e(F_->apply_e(x), Op::transposed) : F_->apply_e(x);
+}
+
 Matrix SearchSpace::coordinates(const View& U, const View& x) const {
   const Index p = small_.group;
   return p == 1 ? inner(U, x) : kron(block_traces(inner(U, x), p), Matrix::identity(p));
@@ -83,26 +90,44 @@ Block SearchSpace::normalized(const View& x, double least) const {
   return U * (scale_columns(L, reciprocals(square_roots(weights))) * parts.U.columns(0, count));
 }
 
-// Gram-Schmidt twice. What the second pass still shortens is rounding noise inside the space.
+Block SearchSpace::images(const View& v) const {
+  if (tests_with_e_)
+    return join({weighted(v), tested(F_->apply_a(v), Op::transposed),
+                 F_->apply_a(tested(v, Op::plain), Op::transposed)});
+  if (F_->traits().symmetric) return join({weighted(v), F_->apply_a(v)});
+  return join({weighted(v), F_->apply_a(v), F_->apply_a(v, Op::transposed)});
+}
+
+// Gram-Schmidt twice. What the second pass still shortens is rounding noise inside the space. Its products
+// with the basis also give the border of H. As a rule it takes off a part V c that is too small to change a
+// length, and the border then follows from c.
 Block SearchSpace::extend(const View& x) {
-  Block v = normalized(x, 0);
-  for (const double least : {tuning::first_pass_length, tuning::second_pass_length}) {
-    if (v.cols() == 0 || V_.cols() == 0) break;
-    add_product(v, V_, -coordinates(V_, weighted(v)));
-    v = normalized(v, least);
-  }
   const Index k = V_.cols();
-  const Index p = v.cols();
-  if (p == 0) return v;
-  V_.append(v);
-  const Block Tv = tested(v, Op::plain);
-  const Matrix border =
-      coordinates(V_, join({tested(F_->apply_a(v), Op::transposed), F_->apply_a(Tv, Op::transposed)}));
-  small_.H = block_diagonal(small_.H, Matrix(p, p));
-  small_.H.set_block(k, 0, border.columns(p, p).t());
-  small_.H.set_block(0, k, border.columns(0, p));
-  small_.B = vcat(small_.B, inner(v, equation_.B));
-  small_.W = vcat(small_.W, coordinates(Tv, equation_.W));
+  Block v = normalized(x, 0);
+  if (k > 0 && v.cols() > 0) {
+    add_product(v, V_, -coordinates(V_, weighted(v)));
+    v = normalized(v, tuning::first_pass_length);
+  }
+  for (bool may_shorten = true; v.cols() > 0; may_shorten = false) {
+    const Index p = v.cols();
+    const Block all = images(v);
+    const Matrix border = k > 0 ? coordinates(V_, all) : Matrix(0, all.cols());
+    const Matrix corner = coordinates(v, all.columns(p, p));
+    const Matrix c = border.columns(0, p);
+    add_product(v, V_, -c);
+    if (may_shorten && !(frobenius_norm(c) <= harmless_overlap)) {
+      v = normalized(v, tuning::second_pass_length);
+      continue;
+    }
+    const Matrix column = border.columns(p, p) - small_.H * c;
+    const Matrix row = border.columns(all.cols() - p, p).t();
+    small_.H =
+        vcat(hcat(small_.H, column), hcat(row - t_times(c, small_.H), corner - t_times(c, column) - row * c));
+    small_.B = vcat(small_.B, inner(v, equation_.B));
+    small_.W = vcat(small_.W, coordinates(tested(v, Op::plain), equation_.W));
+    V_.append(v);
+    break;
+  }
   return v;
 }
 

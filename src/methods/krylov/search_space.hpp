@@ -57,7 +57,9 @@ class SearchSpace {
   // (T V)'M V.
   [[nodiscard]] Matrix projected(const Operator& M) const;
   // T'E x.
-  [[nodiscard]] Block weighted(const View& x) const { return tested(F_->apply_e(x), Op::transposed); }
+  [[nodiscard]] Block weighted(const View& x) const;
+  // [T'E v, T'F v, F'T v], without the last if it is the same as the second.
+  [[nodiscard]] Block images(const View& v) const;
   // U'x, or for a global basis its traces, block by block, times the identity.
   [[nodiscard]] Matrix coordinates(const View& U, const View& x) const;
   // An orthonormal basis of the directions in which x is longer than `least`.

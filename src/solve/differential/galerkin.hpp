@@ -1,6 +1,6 @@
-// X(t) = V Y(t) V' on one Krylov space of inv(E) W and the factor of X(0): Kirsten and Simoncini, "Order reduction
-// methods for solving large-scale differential matrix Riccati equations" (2020). Here the small equation is
-// integrated exactly, and its residual is sampled at the times that the doubling passes.
+// X(t) = V Y(t) V' on one Krylov space of inv(E) W and the factor of X(0): Kirsten and Simoncini, "Order
+// reduction methods for solving large-scale differential matrix Riccati equations" (2020). Here the small
+// equation is integrated exactly, and its residual is sampled at the times that the doubling passes.
 #pragma once
 
 #include <vector>
@@ -20,11 +20,14 @@ class DifferentialGalerkin : public Iteration {
   [[nodiscard]] double residual() const override { return std::min(best_.residual, 1.0); }
   [[nodiscard]] Index columns() const override { return space_.columns(); }
   [[nodiscard]] Index columns_per_step() const override { return space_.columns_per_step(); }
-  [[nodiscard]] ConvergenceMeasure convergence_measure() const override { return {residual(), 0, space_.is_exhausted()}; }
+  [[nodiscard]] ConvergenceMeasure convergence_measure() const override {
+    return {residual(), 0, space_.is_exhausted()};
+  }
   [[nodiscard]] bool is_exact() const override { return is_exact_; }
   [[nodiscard]] bool is_early() const { return space_.is_early(residual()); }
 
-  // The best one, with the latest columns taken into account. It refers to the basis, which may have no columns.
+  // The best one, with the latest columns taken into account. It refers to the basis, which may have no
+  // columns.
   ProjectedPath result();
 
  private:
@@ -34,7 +37,8 @@ class DifferentialGalerkin : public Iteration {
     double rounding = 0;  // the residual that one rounding of each term would leave
     double error = 1;
     std::vector<PathSample> samples = {};
-    Vector unsettled = {};  // the times whose residual is above the target, at which the next poles aim in turn
+    Vector unsettled =
+        {};  // the times whose residual is above the target, at which the next poles aim in turn
     std::optional<Flow> at_end = {};
   };
 
@@ -51,6 +55,7 @@ class DifferentialGalerkin : public Iteration {
   TestedBasis tested_;
 
   Evaluation best_, last_;
+  Matrix closed_loop_;  // of the last evaluation, until the next step takes its Ritz values
   std::size_t turn_ = 0;
   bool is_exact_ = false;
   double target_ = 0;
