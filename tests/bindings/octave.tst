@@ -206,3 +206,8 @@
 %! s = lrme.simulate(A, B, C, 'E', E, 'D', D, 'times', t, 'u', u, 'x0', S(:, 1));
 %! F = expm(3 * [full(E \ A), E \ B(:, 2), zeros(n, 1); zeros(2, n + 1), [1; 0]]);
 %! same(s.y(end, :)', C * F(1:n, :) * [S(:, 1); 0; 1] + 3 * D(:, 2));
+
+%!test  % the differential equation of an integrator, whose solution is tanh t
+%! s = lrme.dre(0, 1, 1, 'times', [2, 0.5]);
+%! same(s.K, tanh([2; 0.5]));
+%! same(s.X2 * 3, 3 * tanh(0.5));

@@ -109,6 +109,21 @@ def test_a_stiff_model_in_awkward_units_ends_at_the_algebraic_feedback():
     assert_close(solution.K[4:] / units, lrme.care(**model).K, 1e-8)
 
 
+def test_the_solves_with_one_pole_share_the_extension_of_a_large_basis():
+    """The large model has the small one in a part of its states, and its inputs and outputs see only that part."""
+    model, times, rest = drift(160), [1e-5, 1e-2, 1e7], 120_000
+    large = {
+        "A": sp.block_diag([model["A"], -sp.eye(rest)], format="csr"),
+        "E": sp.block_diag([model["E"], sp.eye(rest)], format="csr"),
+        "B": np.pad(model["B"], [(0, rest), (0, 0)]),
+        "C": np.pad(model["C"], [(0, 0), (0, rest)]),
+    }
+    solution = lrme.dre(**large, times=times, feedback_only=True)
+    assert solution.factorizations < solution.steps - 4
+    for K, X in zip(np.split(solution.K, 3), flows.from_steady_state(times, **model), strict=True):
+        assert_close(K[:, :160], flows.feedback(X, **model), 1e-7)
+
+
 def with_modes(model, values, reached=1.0, seen=1.0):
     k = len(values)
     return {
@@ -270,6 +285,11 @@ def test_a_weight_that_is_switched_on():
     assert_allclose(full(lrme.dre(-1.0, None, lambda t: np.exp(-t), times=2), 0), 2 * np.exp(-4), rtol=1e-4)
 
 
+def test_close_times_find_a_short_pulse():
+    solution = lrme.dre(0.0, None, lambda t: float(0.612 < t < 0.624), times=np.linspace(0, 1, 101))
+    assert_allclose(full(solution, 100), 0.012, rtol=1e-3)
+
+
 def test_steps_end_with_a_cause():
     with pytest.raises(lrme.NoSolutionError, match=r"near the time 1\.5[67]"):
         lrme.dre(0.0, 1.0, 1.0, R=lambda _: -1.0, times=4)
@@ -286,6 +306,7 @@ def test_steps_end_with_a_cause():
     [
         ({"times": None}, "times is missing"),
         ({"times": [1, -1]}, "at least 0"),
+        ({"times": [1, np.inf]}, "times"),
         ({"B": None, "R": 2.0}, "R is given without B"),
         ({"B": None, "feedback_only": True}, "feedback-only is given without B"),
         ({"C": None}, "C is missing"),

@@ -25,7 +25,7 @@ test(
 )
 
 if get_option('cli')
-  foreach name : ['analysis', 'bench', 'command', 'disturbance', 'features', 'models', 'petsc_options', 'plots', 'ranks', 'reduce', 'sources', 'written']
+  foreach name : ['analysis', 'bench', 'command', 'differential', 'disturbance', 'features', 'models', 'petsc_options', 'plots', 'ranks', 'reduce', 'sources', 'written']
     test(
       name,
       interpret,
