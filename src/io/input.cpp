@@ -43,7 +43,7 @@ std::string gunzipped(std::string_view packed, const Allowance& allowance) {
     stream.avail_in = std::min<std::size_t>(packed.size(), piece_bytes);
     const int code = inflate(&stream, Z_NO_FLUSH);
     packed.remove_prefix(reinterpret_cast<const char*>(stream.next_in) - packed.data());
-    bytes.resize(bytes.size() - stream.avail_out);
+    bytes.erase(bytes.size() - stream.avail_out);
     allowance.admit(static_cast<double>(bytes.size()));
     if (code == Z_STREAM_END && !packed.starts_with("\x1f\x8b")) return bytes;
     check_inflated(code == Z_STREAM_END ? inflateReset(&stream) : code);
