@@ -210,4 +210,4 @@
 %!test  % the differential equation of an integrator, whose solution is tanh t
 %! s = lrme.dre(0, 1, 1, 'times', [2, 0.5]);
 %! same(s.K, tanh([2; 0.5]));
-%! same(s.X2 * 3, 3 * tanh(0.5));
+%! same(s.X2 * [1, 3], [1, 3] * tanh(0.5));

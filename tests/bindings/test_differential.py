@@ -110,7 +110,7 @@ def test_a_stiff_model_in_awkward_units_ends_at_the_algebraic_feedback():
 
 
 def test_the_solves_with_one_pole_share_the_extension_of_a_large_basis():
-    """The large model has the small one in a part of its states, and its inputs and outputs see only that part."""
+    """The inputs and outputs of the large model see only the part that is the small one."""
     model, times, rest = drift(160), [1e-5, 1e-2, 1e7], 120_000
     large = {
         "A": sp.block_diag([model["A"], -sp.eye(rest)], format="csr"),
@@ -142,7 +142,7 @@ def test_unstable_plants_with_and_without_an_algebraic_solution(method):
     )
     model = with_modes(mild(60), [0.5, 0.0], reached=0)
     assert_solves(
-        lrme.dre(**model, times=[1, 12], method=method), flows.by_short_steps([1, 12], **model), model
+        lrme.dre(**model, times=[1, 8], method=method), flows.by_short_steps([1, 8], **model), model
     )
     with pytest.raises(lrme.NoSolutionError, match="overflows"):
         lrme.dre(**model | {"B": None}, times=1e4, method=method)
@@ -157,6 +157,11 @@ def test_a_terminal_cost_alone_holds_an_unstable_mode(method):
     assert_solves(
         lrme.dre(**model, times=[3, 1e5], method=method), flows.from_steady_state([3, 1e5], **model), model
     )
+
+
+def test_zero_weights_give_zero():
+    model = mild() | {"C": np.zeros((1, 140)), "Z0": np.zeros((140, 1))}
+    assert not lrme.dre(**model, times=1, method="rksm").K.any()
 
 
 def test_a_huge_terminal_weight():

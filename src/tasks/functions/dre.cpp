@@ -4,6 +4,7 @@
 
 #include "equations/guess.hpp"
 #include "equations/state_weight.hpp"
+#include "lowrank/orthogonal.hpp"
 #include "runtime/error.hpp"
 #include "runtime/words.hpp"
 #include "solve/differential/routes.hpp"
@@ -43,7 +44,7 @@ Problem differential_problem(Inputs& inputs, const Options& options) {
 
 SignedBlock initial_value(const Inputs& inputs, const Problem& problem) {
   SignedBlock X = initial_guess(inputs, problem).X;
-  return X.W.cols() > 0 ? std::move(X) : SignedBlock{Block(problem.layout(), 0), {}};
+  return X.W.cols() > 0 && norm(X.W) > 0 ? std::move(X) : SignedBlock{Block(problem.layout(), 0), {}};
 }
 
 // The equation's matrices, with those of the callback in their place.
