@@ -1,6 +1,6 @@
 """Differential Riccati and Lyapunov equations, against closed forms and dense integrations."""
 
-import flows
+import flow_models
 import lrme
 import numpy as np
 import pencil_models
@@ -47,7 +47,7 @@ def assert_solves(solution, expected, model=None, tolerance=1e-8):
     for k, X in enumerate(expected):
         assert_close(full(solution, k), X, tolerance)
     if model:
-        assert_close(solution.K, np.vstack([flows.feedback(X, **model) for X in expected]), tolerance)
+        assert_close(solution.K, np.vstack([flow_models.feedback(X, **model) for X in expected]), tolerance)
 
 
 @pytest.mark.parametrize("method", ["dense", "rksm"])
@@ -64,7 +64,7 @@ def test_all_weights_and_a_terminal_value_at_times_in_any_order(method, taken):
     assert solution.method == taken
     assert solution.residual <= 1e-10
     assert_allclose(np.ravel(solution.times), TIMES)
-    expected = flows.by_short_steps(TIMES, **model)
+    expected = flow_models.by_short_steps(TIMES, **model)
     assert_solves(solution, expected, model)
     assert_close(solution.X2 @ model["B"], expected[1] @ model["B"], 1e-8)
 
@@ -75,7 +75,7 @@ def test_the_filter_and_the_feedback_alone():
     assert "Z1" not in solution.fields
     assert_close(
         solution.K,
-        np.vstack([flows.feedback(X, **model) for X in flows.by_short_steps(TIMES, **model)]),
+        np.vstack([flow_models.feedback(X, **model) for X in flow_models.by_short_steps(TIMES, **model)]),
         1e-8,
     )
 
@@ -88,15 +88,15 @@ def test_without_the_quadratic_or_the_constant_term(missing, transpose):
     del model[missing], given[{"B": "C", "C": "B"}[missing] if transpose else missing]
     solution = lrme.dre(**given, times=[0.1, 3], transpose=transpose, method="rksm")
     assert ("K" in solution.fields) == (missing == "C")
-    assert_solves(solution, flows.by_short_steps([0.1, 3], **model))
+    assert_solves(solution, flow_models.by_short_steps([0.1, 3], **model))
 
 
 def test_a_weight_of_the_state_itself():
     model, Q = mild(), sp.diags(1.0 * (np.arange(140) % 50 == 0))
     solution = lrme.dre(**model | {"C": None}, Q=Q, times=1, method="rksm")
-    assert_solves(solution, flows.by_short_steps([1], **model | {"C": Q.toarray()}), model)
+    assert_solves(solution, flow_models.by_short_steps([1], **model | {"C": Q.toarray()}), model)
     solution = lrme.dre(**model | {"C": None}, Q=sp.eye(140), times=1)
-    assert_solves(solution, flows.by_short_steps([1], **model | {"C": np.eye(140)}), model)
+    assert_solves(solution, flow_models.by_short_steps([1], **model | {"C": np.eye(140)}), model)
 
 
 def test_a_stiff_model_in_awkward_units_ends_at_the_algebraic_feedback():
@@ -104,8 +104,10 @@ def test_a_stiff_model_in_awkward_units_ends_at_the_algebraic_feedback():
     given = in_awkward_units(model)
     solution = lrme.dre(**given, times=times, method="rksm")
     units = given["C"][0] / model["C"][0]
-    for K, X in zip(np.split(solution.K / units, 3), flows.from_steady_state(times, **model), strict=True):
-        assert_close(K, flows.feedback(X, **model), 1e-7)
+    for K, X in zip(
+        np.split(solution.K / units, 3), flow_models.from_steady_state(times, **model), strict=True
+    ):
+        assert_close(K, flow_models.feedback(X, **model), 1e-7)
     assert_close(solution.K[4:] / units, lrme.care(**model).K, 1e-8)
 
 
@@ -120,8 +122,8 @@ def test_the_solves_with_one_pole_share_the_extension_of_a_large_basis():
     }
     solution = lrme.dre(**large, times=times, feedback_only=True)
     assert solution.factorizations < solution.steps - 4
-    for K, X in zip(np.split(solution.K, 3), flows.from_steady_state(times, **model), strict=True):
-        assert_close(K[:, :160], flows.feedback(X, **model), 1e-7)
+    for K, X in zip(np.split(solution.K, 3), flow_models.from_steady_state(times, **model), strict=True):
+        assert_close(K[:, :160], flow_models.feedback(X, **model), 1e-7)
 
 
 def with_modes(model, values, reached=1.0, seen=1.0):
@@ -138,11 +140,13 @@ def with_modes(model, values, reached=1.0, seen=1.0):
 def test_unstable_plants_with_and_without_an_algebraic_solution(method):
     model = with_modes(mild(60), [0.5, 2.0])
     assert_solves(
-        lrme.dre(**model, times=[1, 1e6], method=method), flows.from_steady_state([1, 1e6], **model), model
+        lrme.dre(**model, times=[1, 1e6], method=method),
+        flow_models.from_steady_state([1, 1e6], **model),
+        model,
     )
     model = with_modes(mild(60), [0.5, 0.0], reached=0)
     assert_solves(
-        lrme.dre(**model, times=[1, 8], method=method), flows.by_short_steps([1, 8], **model), model
+        lrme.dre(**model, times=[1, 8], method=method), flow_models.by_short_steps([1, 8], **model), model
     )
     with pytest.raises(lrme.NoSolutionError, match="overflows"):
         lrme.dre(**model | {"B": None}, times=1e4, method=method)
@@ -155,7 +159,9 @@ def test_unstable_plants_with_and_without_an_algebraic_solution(method):
 def test_a_terminal_cost_alone_holds_an_unstable_mode(method):
     model = with_modes(mild(60), [1.0], seen=0) | {"Z0": np.eye(61, 1, -60)}
     assert_solves(
-        lrme.dre(**model, times=[3, 1e5], method=method), flows.from_steady_state([3, 1e5], **model), model
+        lrme.dre(**model, times=[3, 1e5], method=method),
+        flow_models.from_steady_state([3, 1e5], **model),
+        model,
     )
 
 
@@ -187,7 +193,7 @@ def test_a_limit_leaves_an_honest_status():
     model = mild()
     with pytest.raises(lrme.NotConvergedError, match="max-steps") as raised:
         lrme.dre(**model, times=2, max_steps=3)
-    solution, (X,) = raised.value.solution, flows.by_short_steps([2], **model)
+    solution, (X,) = raised.value.solution, flow_models.by_short_steps([2], **model)
     assert solution.residual > 1e-4
     assert 1e-5 < la.norm(full(solution, 0) - X) / la.norm(X) < 10 * solution.error_estimate
 
@@ -200,8 +206,8 @@ def descriptor_feedbacks(model, times, scale=lambda _: 1.0):
         R = np.eye(B.shape[1]) + scale(t) * D.T @ D
         return {"A": A, "E": one, "B": B, "C": np.sqrt(scale(t)) * C, "R": R, "S": scale(t) * C.T @ D}
 
-    path = zip(times, flows.by_runge_kutta(times, at), strict=True)
-    return np.vstack([flows.feedback(X, **at(t)) @ L.T @ model.E for t, X in path])
+    path = zip(times, flow_models.by_runge_kutta(times, at), strict=True)
+    return np.vstack([flow_models.feedback(X, **at(t)) @ L.T @ model.E for t, X in path])
 
 
 def structured(name):
@@ -265,11 +271,11 @@ def test_every_matrix_may_vary(n, transpose, method):
     solution = lrme.dre(**constant, varying=varying, times=times, transpose=transpose, step_tol=tolerance)
     assert solution.method == f"bdf, {method}"
     assert solution.error_estimate <= tolerance
-    expected = flows.by_runge_kutta(times, at, covariance=transpose)
+    expected = flow_models.by_runge_kutta(times, at, covariance=transpose)
     assert_solves(solution, expected, tolerance=tolerance)
     assert_close(
         solution.K,
-        np.vstack([flows.feedback(X, **at(t)) for t, X in zip(times, expected, strict=True)]),
+        np.vstack([flow_models.feedback(X, **at(t)) for t, X in zip(times, expected, strict=True)]),
         tolerance,
     )
 
@@ -279,8 +285,10 @@ def test_steps_through_a_stiff_model_agree_with_the_exact_flow():
     given = in_awkward_units(model)
     solution = lrme.dre(**given | {"B": lambda _: given["B"]}, times=times)
     units = given["C"][0] / model["C"][0]
-    for K, X in zip(np.split(solution.K / units, 3), flows.from_steady_state(times, **model), strict=True):
-        assert_close(K, flows.feedback(X, **model), 1e-4)
+    for K, X in zip(
+        np.split(solution.K / units, 3), flow_models.from_steady_state(times, **model), strict=True
+    ):
+        assert_close(K, flow_models.feedback(X, **model), 1e-4)
     assert solution.steps < 500
 
 
