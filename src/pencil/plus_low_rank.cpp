@@ -1,3 +1,4 @@
+#include <algorithm>
 #include <array>
 #include <optional>
 
@@ -18,18 +19,30 @@ struct Update {
   Block U, V;
 };
 
+// What the solves with one shift share, and the tolerance to which N was solved for.
+struct WoodburyCorrection {
+  Block N;
+  ComplexMatrix capacitance;
+  double tolerance;
+};
+using WoodburyCorrections = std::array<std::optional<WoodburyCorrection>, 2>;  // plain and transposed
+
 // With M = a A + e E and N = inv(M) U:  inv(M + a U V') B = Y - N inv(I + a V'N) a V'Y,  Y = inv(M) B.
 class WoodburySolver : public ShiftedSolver {
  public:
-  WoodburySolver(std::shared_ptr<ShiftedSolver> base, std::shared_ptr<const Update> update, Shift shift)
-      : base_(std::move(base)), update_(std::move(update)), shift_(shift) {}
+  WoodburySolver(std::shared_ptr<ShiftedSolver> base, std::shared_ptr<const Update> update, Shift shift,
+                 std::shared_ptr<WoodburyCorrections> corrections)
+      : base_(std::move(base)),
+        update_(std::move(update)),
+        shift_(shift),
+        corrections_(std::move(corrections)) {}
 
   Block solve(const Block& B, Op op, double tolerance) override {
-    std::optional<Correction>& correction = corrections_[op == Op::plain ? 0 : 1];
-    if (!correction) {
+    std::optional<WoodburyCorrection>& correction = (*corrections_)[op == Op::plain ? 0 : 1];
+    if (!correction || correction->tolerance > tolerance) {
       Block N = solve_real(*base_, shift_, update_->left(op), op, tolerance);
       ComplexMatrix capacitance = ComplexMatrix::identity(update_->U.cols()) + coupling(N, op);
-      correction = {std::move(N), std::move(capacitance)};
+      correction = {std::move(N), std::move(capacitance), tolerance};
     }
     Block Y = base_->solve(B, op, tolerance);
     const ComplexMatrix T = -lrme::solve(correction->capacitance, coupling(Y, op));
@@ -38,11 +51,6 @@ class WoodburySolver : public ShiftedSolver {
   }
 
  private:
-  struct Correction {
-    Block N;
-    ComplexMatrix capacitance;
-  };
-
   // a V'Y.
   [[nodiscard]] ComplexMatrix coupling(const Block& Y, Op op) const {
     const Matrix product = inner(update_->right(op), Y);
@@ -52,7 +60,7 @@ class WoodburySolver : public ShiftedSolver {
   std::shared_ptr<ShiftedSolver> base_;
   std::shared_ptr<const Update> update_;
   Shift shift_;
-  std::array<std::optional<Correction>, 2> corrections_;
+  std::shared_ptr<WoodburyCorrections> corrections_;
 };
 
 class UpdatedPencil : public DerivedPencil {
@@ -67,11 +75,32 @@ class UpdatedPencil : public DerivedPencil {
     return Y;
   }
   std::shared_ptr<ShiftedSolver> factorize(Shift shift) override {
-    return std::make_shared<WoodburySolver>(base_->factorize(shift), update_, shift);
+    return std::make_shared<WoodburySolver>(base_->factorize(shift), update_, shift, corrections_for(shift));
+  }
+  void release(Shift shift) override {
+    std::erase_if(recent_, [&](const Recent& entry) { return entry.has(shift); });
+    base_->release(shift);
   }
 
  private:
+  struct Recent {
+    [[nodiscard]] bool has(Shift other) const { return shift.a == other.a && shift.e == other.e; }
+
+    Shift shift;
+    std::shared_ptr<WoodburyCorrections> corrections;
+  };
+
+  std::shared_ptr<WoodburyCorrections> corrections_for(Shift shift) {
+    constexpr std::size_t most_recent = 4;  // tuned: an iteration returns to few shifts
+    const auto found = std::ranges::find_if(recent_, [&](const Recent& entry) { return entry.has(shift); });
+    if (found != recent_.end()) return found->corrections;
+    if (recent_.size() == most_recent) recent_.erase(recent_.begin());
+    recent_.push_back({shift, std::make_shared<WoodburyCorrections>()});
+    return recent_.back().corrections;
+  }
+
   std::shared_ptr<const Update> update_;
+  std::vector<Recent> recent_;
 };
 
 }  // namespace

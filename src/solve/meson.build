@@ -46,6 +46,7 @@ sources += files(
   'two_sided/error.cpp',
   'two_sided/low_rank.cpp',
   'two_sided/routes.cpp',
+  'warm/kept_proof.cpp',
   'warm/memory.cpp',
   'warm/projection.cpp',
   'warm/recorded_probe.cpp',

@@ -7,10 +7,14 @@ drift       a local damping fades by 1% a step, for 50 steps, at tol 1e-5
 convection  the flow speeds up by 1% a step, for 20 steps, at tol 1e-5
 jumps       A, C and R jump at random, for 12 steps
 mixed       small and large changes alternate, for 12 steps, at tol 1e-5
+short       the first 2 steps of sweep
+leap        R falls by a factor of a million, in 2 steps
+onset       the first 5 steps of drift, the last of which builds the basis
 level       200 solves with a swinging damping and R, at tol 1e-5; every tenth is also solved cold
 """
 
 import argparse
+import itertools
 import resource
 import time
 from collections.abc import Callable, Iterator
@@ -75,6 +79,18 @@ def mixed(flow: Flow) -> Changes:
     return ({"A": flow.matrix(1 - k % 2 / 100, 1 + k // 2 / 4), "tol": 1e-5} for k in range(12))
 
 
+def short(flow: Flow) -> Changes:
+    return itertools.islice(sweep(flow), 2)
+
+
+def leap(_: Flow) -> Changes:
+    return ({"R": price} for price in (1, 1e-6))
+
+
+def onset(flow: Flow) -> Changes:
+    return itertools.islice(drift(flow), 5)
+
+
 def level(flow: Flow) -> Changes:
     return (
         {"A": flow.matrix(1 + np.sin(k / 20) / 4), "R": 0.01 * 2 ** np.cos(k / 13), "tol": 1e-5}
@@ -103,13 +119,13 @@ def run(row: Callable[[Flow], Changes], flow: Flow) -> None:
     print(
         f"| {row.__name__} | {len(warm)} | {projected} | {np.mean(cold):.3f} | {np.mean(warm):.3f} "
         f"| {np.mean(cold) / np.mean(warm):.2f} | {difference:.0e} "
-        f"| {max(ranks[1:half])}, {max(ranks[half:])} | {peaks[half]}, {peaks[-1]} |",
+        f"| {max(ranks[1:half], default=ranks[0])}, {max(ranks[half:])} | {peaks[half]}, {peaks[-1]} |",
         flush=True,
     )
 
 
 if __name__ == "__main__":
-    rows = {row.__name__: row for row in (sweep, drift, convection, jumps, mixed, level)}
+    rows = {row.__name__: row for row in (sweep, drift, convection, jumps, mixed, short, leap, onset, level)}
     parser = argparse.ArgumentParser(
         description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter
     )
@@ -118,7 +134,8 @@ if __name__ == "__main__":
     options = parser.parse_args()
     if unknown := set(options.rows) - set(rows):
         parser.error(f"there is no row {', '.join(sorted(unknown))}")
-    lrme.initialize()
+    first = Flow(options.size)
+    lrme.care(first.matrix(), first.B, first.C, threads=1)  # a process's first solve is slower
     print(
         "| row | solves | projected | cold, s | warm, s | speed-up "
         "| difference in K | rank, by halves | peak MB, by halves |"

@@ -194,3 +194,80 @@ def test_a_guess_from_another_plant_costs_little():
         solution = lrme.care(**model, **guess)
         assert solution.flops < 1.1 * cold.flops
         assert np.linalg.norm(solution.K - cold.K) < 1e-8 * np.linalg.norm(cold.K)
+
+
+def test_a_mode_that_new_inputs_no_longer_hold_is_found():
+    """Only B changes, so the residual cannot tell, and the recorded proof must not be taken over."""
+    equation = lrme.Equation("care", **with_hidden_mode(0.01), warm_start=True, tol=1e-8)
+    equation.solve()
+    for price in (1.1, 1.2):
+        equation.set(R=price).solve()
+    with pytest.raises(lrme.Error, match="do not reach"):
+        equation.set(B=with_hidden_mode(0.01, reached=False)["B"]).solve()
+
+
+def test_a_drift_iterates_until_it_can_pay_for_a_basis():
+    equation = lrme.Equation("care", warm_start=True, tol=1e-5)
+    spent, cold_spent, methods = 0, 0, []
+    for k in range(12):
+        model = plant(40000, loss=1 + k / 1000)
+        solution, cold = equation.set(**model).solve(), lrme.care(**model, tol=1e-5)
+        assert np.linalg.norm(solution.K - cold.K) < 1e-4 * np.linalg.norm(cold.K)
+        spent += solution.bytes
+        cold_spent += cold.bytes
+        methods.append(solution.method)
+        assert KEPT in methods or spent < 1.15 * cold_spent
+    assert methods.index(KEPT) > 4
+
+
+def test_a_weight_of_full_rank_is_read_anew():
+    model = plant()
+    equation = lrme.Equation("care", **model, warm_start=True)
+    equation.solve()
+    equation.set(R=1.1).solve()
+    for price in (1.0, 2.0):
+        K = equation.set(C=None, Q=price * scipy.sparse.eye(160)).solve().K
+        answer = expected("care", **model | {"C": np.eye(160)}, Q=price, R=1.1) @ model["E"]
+        assert np.linalg.norm(K - answer) <= 1e-6 * np.linalg.norm(answer)
+
+
+def test_changed_options_and_inputs_hold_on_a_kept_basis():
+    model = plant()
+    equation = lrme.Equation("care", **model, warm_start=True, tol=1e-4)
+    equation.solve()
+    assert equation.set(R=1.1).solve().method == KEPT
+    assert_right("care", equation.set(tol=1e-11).solve(), model | {"R": 1.1}, 1e-9)
+    assert equation.set(method="rksm").solve().method == "rksm"
+    equation.set(method="auto").solve()
+    narrow = model | {"B": model["B"] * [1, 0]}
+    K = equation.set(B=model["B"][:, :1]).solve().K
+    answer = expected("care", **narrow, R=1.1)[:1] @ model["E"]
+    assert np.linalg.norm(K - answer) <= 1e-8 * np.linalg.norm(answer)
+
+
+def test_newton_ends_its_first_step_once_that_has_found_the_feedback():
+    old, model = lrme.care(**plant(2000)), plant(2000, loss=1.01)
+    cold, solution = lrme.care(**model), lrme.care(**model, K0=old.K, method="newton")
+    assert (solution.method, solution.newton_steps) == ("newton", 2)
+    assert solution.steps < 1.9 * cold.steps
+    assert np.linalg.norm(solution.K - cold.K) < 1e-8 * np.linalg.norm(cold.K)
+
+
+def test_callbacks_may_change_their_plant_without_notice():
+    model = with_hidden_mode(-0.01)
+
+    def product(name):
+        return lambda X, transposed: (model[name].T if transposed else model[name]) @ X
+
+    def factorize(a, e):
+        inverse = np.linalg.inv((a * model["A"] + e * model["E"]).toarray())
+        return lambda X, transposed: (inverse.T if transposed else inverse) @ X
+
+    pencil = lrme.Pencil(161, product("A"), factorize, product("E"))
+    equation = lrme.Equation("care", A=pencil, B=model["B"], C=model["C"], warm_start=True, tol=1e-8)
+    equation.solve()
+    solution = equation.set(R=1.1).solve()
+    assert solution.method == KEPT
+    assert_right("care", solution, model | {"R": 1.1}, 1e-5)
+    model |= with_hidden_mode(0.01)
+    assert_right("care", equation.solve(), model | {"R": 1.1}, 1e-5)

@@ -42,6 +42,7 @@ class Newton : public Method {
         left_(start.equation),
         residual_(first_residual_),
         given_feedback_(start.feedback.cols > 0 ? std::optional(copy(start.feedback)) : std::nullopt) {
+    is_economical_ = given_feedback_ && shifts_.is_automatic();
     if (!shifts_.is_published()) return;
     shifts_.context.riccati = [this]() -> ResidualEquation {
       return trial_residual_ < infinity ? *trial_left_ : left_;
@@ -54,7 +55,7 @@ class Newton : public Method {
     const Index taken = adi_->step(steps_left, adi_->residual() / inner_target());
     if (taken == 0) return 0;
     evaluate_trial();
-    if (adi_->residual() <= inner_target()) conclude();
+    if (adi_->residual() <= inner_target() || has_found_feedback()) conclude();
     return taken;
   }
 
@@ -95,6 +96,15 @@ class Newton : public Method {
     return std::max(tuning::inner_share * target_, tuning::forcing_factor * level * level * first_residual_);
   }
 
+  // From a near feedback, the Riccati residual soon is that of the feedback's change alone. Further steps
+  // would not lower it, and the next Newton step needs only the feedback.
+  [[nodiscard]] bool has_found_feedback() const {
+    constexpr double near = 1e-3;  // tuned, like the next
+    constexpr double share = 0.3;
+    return is_economical_ && given_feedback_ && trial_residual_ > 2 * target_ &&
+           trial_residual_ < near * first_residual_ && adi_->residual() < share * trial_residual_;
+  }
+
   // The columns of a residual, with sign D R D' after them.
   static SignedBlock with_quadratic_term(const ResidualEquation& residual, const View& D,
                                          const SignedFactor& R, double sign) {
@@ -111,7 +121,8 @@ class Newton : public Method {
     adi_.emplace(at.closed_loop(),
                  norm(L) > 0 ? with_quadratic_term(equation_, L, R_, 1)
                              : SignedBlock{copy(equation_.W), equation_.signs},
-                 make_strategy(shifts_), *trial_);
+                 make_strategy(shifts_), *trial_,
+                 is_economical_ ? Adi::Steps::economical : Adi::Steps::as_published);
     trial_residual_ = infinity;
     ++stage_;
   }
@@ -168,6 +179,7 @@ class Newton : public Method {
   ShiftSettings shifts_;
   bool limited_rank_;
   Variant variant_;
+  bool is_economical_ = false;  // from a given feedback, with shifts that the user has not chosen
   SignedFactor R_;
   double first_residual_;
   double target_ = 0;

@@ -7,7 +7,7 @@
 
 #include "shifts/log.hpp"
 #include "solve/plan.hpp"
-#include "solve/warm/recorded_probe.hpp"
+#include "solve/warm/kept_proof.hpp"
 
 namespace lrme {
 
@@ -16,24 +16,25 @@ struct KeptSide {
   Basis V;
   std::vector<Matrix> H;  // some projections of A on V; none while V is the factor of an iteration
 
-  // By which the next equation is compared with the last: u = X r for a random r, A u, E u, and an
-  // orthonormal basis of the constant term.
+  // By which the next equation is compared with the last: u = X r for a random r, relative to the constant
+  // term, then A u, E u, and an orthonormal basis of the constant term.
   Block u, Au, Eu, W;
 
-  RecordedProbe probe;
-  Block probed_feedback;
+  KeptProof proof;
 };
 
 struct WarmMemory {
   std::vector<KeptSide> sides;
-  Matrix Y;                // the last solution is V Y V'
-  Index dimension = 0;     // of the basis that was made of the last iteration's factor
-  double units_share = 1;  // a residual in the scaled model, over the same in the user's units
-  ShiftLog shifts;         // of that iteration
+  Matrix Y;                 // the last solution is V Y V'
+  Index dimension = 0;      // of the last iteration's factor
+  Index first_columns = 0;  // of an earlier iteration's, which precede it in V
+  double units_share = 1;   // a residual in the scaled model, over the same in the user's units
+  ShiftLog shifts;          // of that iteration
 
   // In nominal seconds: that iteration, and what the projections have saved or may still waste.
   double cold_seconds = 0;
   double credit = 0;
+  int failures = 0;            // new bases, since a projection last saved time
   bool has_projected = false;  // the last solve was a projection
 };
 

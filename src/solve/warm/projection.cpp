@@ -22,7 +22,7 @@ Plan plan_of(const WarmEquation& equation, const Limits& limits) {
 // equation needs directions that lie far below those of the last solution, which end at the root of the
 // tolerance.
 Matrix make_basis(Basis& Z, double tol) {
-  const double cut = std::clamp(tol, 1e-10, 1e-4);  // tuned
+  const double cut = std::clamp(tol / 1000, 1e-10, 1e-4);  // tuned
   Svd parts = svd(triangular_factor(sketch(Z, 2 * Z.cols() + 256)));
   std::erase_if(parts.values, [least = cut * parts.values[0]](double value) { return value <= least; });
   const Matrix directions = parts.V.columns(0, std::ssize(parts.values));
@@ -93,7 +93,7 @@ Index ProjectionDriver::step(Index /*steps_left*/, double over_target) {
 
   const double now = nominal_seconds_spent();
   const double round = rounds_ > 0 ? now - start : usual_cost * memory_.cold_seconds;
-  const double needed = std::ceil(std::log(residual() / target) / std::log(usual_fall));
+  const double needed = std::max(std::floor(std::log(residual() / target) / std::log(usual_fall)), 1.0);
   is_stuck_ = !(now + needed * round <= deadline_) || (rounds_ > 0 && residual() > before / least_fall);
   return 1;
 }
@@ -108,8 +108,9 @@ void ProjectionDriver::resume() {
     equations_.emplace_back(
         ResidualEquation{side.projected, side.W, Vector(side.W.cols, 1), side.B.columns(0, 0), side.B, {}});
     const Matrix change = spaces_.emplace_back(equations_.back()).resume(std::exchange(kept.V, {}), kept.H);
+    if (is_factor || frobenius_norm(change - Matrix::identity(change.rows())) != 0) kept.proof.forget_basis();
     changes.push_back(is_factor ? change * C : change);
-    if (is_factor) memory_.dimension = std::max(i > 0 ? memory_.dimension : 0, change.rows());
+    if (is_factor) memory_.dimension = std::min(memory_.dimension, change.rows());
   }
   memory_.Y = times_t(changes.front() * memory_.Y, changes.back());
 }
@@ -150,10 +151,10 @@ void ProjectionDriver::enrich() {
     const Index stride = (std::ssize(shifts) + most_shifts - 1) / most_shifts;
     const Block W =
         copy(lacking[i].columns(0, std::min(lacking[i].cols(), most_solves * stride / std::ssize(shifts))));
-    Basis added(W.layout());
+    memory_.sides[i].proof.forget_basis();
     for (Index j = rounds_ % stride; j < std::ssize(shifts) && W.cols() > 0; j += stride)
-      added.append(solve_real(*equation_.sides[i].shifted->factorize({1, shifts[j]}), {1, shifts[j]}, W));
-    if (added.cols() > 0) spaces_[i].extend(added);
+      spaces_[i].extend(
+          solve_real(*equation_.sides[i].shifted->factorize({1, shifts[j]}), {1, shifts[j]}, W));
   }
   ++rounds_;
 }
@@ -165,60 +166,12 @@ Accuracy ProjectionDriver::measure(Stop stop) {
   return accuracy;
 }
 
-// In continuous time the steps are replayed with the feedback for which they were recorded, since an unstable
-// mode hardly sees a change of that.
 bool ProjectionDriver::proves_stable(int side, const std::function<PencilPtr(const View&)>& closed_loop,
                                      const View& K) {
-  const PhaseScope phase(Phase::verify);
-  KeptSide& kept = memory_.sides[side];
   const WarmEquation::Side& own = equation_.sides[side];
-  const PencilPtr present = closed_loop(K);
-  const bool is_split = own.projected == own.shifted && K.cols > 0 && kept.probed_feedback.cols() == K.cols;
-  const RecordedProbe::Replay replay = kept.probe.replay(
-      is_split ? *closed_loop(kept.probed_feedback) : *present, own.B.columns(0, is_split ? K.cols : 0));
-  const double room = RecordedProbe::proving_bound - replay.bound;
-  if (room > 0 && (!is_split || bound_for_feedback(side, present, K, replay.inputs, room) <= room))
-    return true;
-  kept.probed_feedback = copy(K);
-  // Rounding alone may move a mode this far from the axis, which takes more evidence to tell.
-  constexpr double thin = 1e-7;  // derived: above the square root of the rounding
-  const PencilNorms norms = estimate_norms(*own.shifted);
-  return kept.probe.renew(present, thin * norms.A / norms.E,
-                          budget::probe_steps(std::ssize(memory_.shifts.sides[side])));
-}
-
-// For the change D of the feedback, the sum of |y'D b| over the steps' inputs b is at most |y'G|, by the
-// inequality of Cauchy and Schwarz. If F P E' + E P F' + G G' has the norm r for some P >= 0, then |y'G|^2 <=
-// r for each unstable y of the closed loop F. Feedbacks lie in the kept space, so a projection gives such a
-// P.
-double ProjectionDriver::bound_for_feedback(int side, const PencilPtr& closed_loop, const View& K,
-                                            const std::vector<Matrix>& inputs, double room) const {
-  constexpr double margin = 2;  // for an estimate of the norm from below
-  Block D = copy(K);
-  add(D, -1, memory_.sides[side].probed_feedback);
-  const Matrix gram = inner(D, D);
-  double sum = 0;
-  Matrix squares(K.cols, K.cols);
-  for (const Matrix& b : inputs) {
-    const double size = std::sqrt(norm(t_times(b, gram * b)));
-    if (size > 0) squares += (1 / size) * times_t(b, b);
-    sum += size;
-  }
-  if (sum <= room) return sum;
-
-  const Block G = D * factor_of(sum * squares, 0, Signs::positive).F;
-  const Vector signs(G.cols(), 1);
-  const SearchSpace& own = spaces_[side];
-  const Matrix parts = own.coordinates_of(join({K, G}));
-  const Matrix F = own.small().H - times_t(parts.columns(0, K.cols), own.small().B);
-  const std::optional<Matrix> Y =
-      solve_small({F, Matrix(F.rows(), 0), {}, parts.columns(K.cols, G.cols()), signs}, {}, infinity).Y;
-  if (!Y) return infinity;
-  const Matrix L = factor_of(*Y, 0, Signs::positive).F;
-  const Matrix P = times_t(L, L);
-  const View none = G.columns(0, 0);
-  return std::sqrt(margin *
-                   residual_norm({closed_loop, G, signs, none, none, {}}, own.lifted(P), room * room));
+  return memory_.sides[side].proof.holds_for(
+      {closed_loop, own.shifted, own.projected == own.shifted, K, own.B}, spaces_[side],
+      budget::probe_steps(std::ssize(memory_.shifts.sides[side])));
 }
 
 // A basis that has grown too wide keeps the leading directions of the last solution.
@@ -235,6 +188,7 @@ void ProjectionDriver::give_back() {
     if (kept.H.front().rows() != H.rows()) kept.H = {H};
     kept.V = std::move(spaces_[i]).release();
     if (!is_too_wide) continue;
+    kept.proof.forget_basis();
     kept.V.transform(leading[i]);
     kept.H = {t_times(leading[i], H * leading[i])};
   }

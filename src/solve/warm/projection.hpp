@@ -53,8 +53,6 @@ class ProjectionDriver : public Driver, private Iteration {
   void resume();
   void enrich();
   [[nodiscard]] std::vector<Complex> distinct_shifts(int side) const;
-  [[nodiscard]] double bound_for_feedback(int side, const PencilPtr& closed_loop, const View& K,
-                                          const std::vector<Matrix>& inputs, double room) const;
   void give_back();
 
   WarmMemory& memory_;

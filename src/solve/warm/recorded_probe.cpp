@@ -12,6 +12,29 @@ namespace {
 
 Block first_probe(const Layout& layout) { return random_block(layout, RecordedProbe::width, 15); }
 
+// A replay measures the defects, so the solves need only a few digits.
+class RoughAdi : public Adi {
+ public:
+  using Adi::Adi;
+
+ private:
+  struct RoughSolver : ShiftedSolver {
+    RoughSolver(ShiftedSolver& exact, double tolerance) : exact(exact), tolerance(tolerance) {}
+    Block solve(const Block& B, Op op, double /*tolerance*/) override {
+      return exact.solve(B, op, tolerance);
+    }
+
+    ShiftedSolver& exact;
+    double tolerance;
+  };
+
+  void advance(Complex s, ShiftedSolver& solver) override {
+    constexpr double defect = RecordedProbe::proving_bound / 200;  // of a step; tuned
+    RoughSolver rough(solver, std::clamp(defect / std::sqrt(residual()), full_accuracy, inner_tolerance(1)));
+    Adi::advance(s, rough);
+  }
+};
+
 }  // namespace
 
 bool RecordedProbe::renew(const PencilPtr& pencil, double least_decay, Index max_steps) {
@@ -20,7 +43,8 @@ bool RecordedProbe::renew(const PencilPtr& pencil, double least_decay, Index max
   steps_.clear();
   const auto log = std::make_shared<ShiftLog>();
   FactorIterate columns(pencil->layout());
-  Adi adi(pencil, {first_probe(pencil->layout()), Vector(width, 1)}, logged(make_strategy({}), log), columns);
+  RoughAdi adi(pencil, {first_probe(pencil->layout()), Vector(width, 1)}, logged(make_strategy({}), log),
+               columns);
   const double first = adi.residual();
   StoppingCriterion criterion(1, max_steps);
   Stop stop = Stop::growing;
@@ -37,7 +61,13 @@ bool RecordedProbe::renew(const PencilPtr& pencil, double least_decay, Index max
   return true;
 }
 
-RecordedProbe::Replay RecordedProbe::replay(const Pencil& pencil, const View& B) const {
+std::vector<Complex> RecordedProbe::shifts() const {
+  std::vector<Complex> all(steps_.size());
+  std::ranges::transform(steps_, all.begin(), &Step::shift);
+  return all;
+}
+
+RecordedProbe::Replay RecordedProbe::replay(const Pencil& pencil, const View& K, const View& B) const {
   Replay result;
   if (steps_.empty()) return result;
   const Matrix I = Matrix::identity(width);
@@ -52,13 +82,13 @@ RecordedProbe::Replay RecordedProbe::replay(const Pencil& pencil, const View& B)
     const Block& EZ = identity_e ? step.Z : product;
     Block D = pencil.apply_a(step.Z);
     Matrix gram;
-    Matrix BZ(0, step.Z.cols());
+    const Matrix BZ = B.cols > 0 ? inner(B, step.Z) : Matrix(0, step.Z.cols());
     Sweep sweep(pencil.layout());
     sweep.add(D.target(), EZ, kron(solve(F, basis.Lambda() * F), I));
+    sweep.add(D.target(), K, -BZ);
     sweep.add(D.target(), W, -g.t());
     sweep.add(W.target(), EZ, g);
     sweep.inner(gram, D, D);
-    if (B.cols > 0) sweep.inner(BZ, B, step.Z);
     sweep.run();
     const double c = std::sqrt(2 * static_cast<double>(steps_of(step.shift)) / -step.shift.real());
     sum += c * std::sqrt(norm(gram));

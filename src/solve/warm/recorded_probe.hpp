@@ -21,15 +21,17 @@ class RecordedProbe {
   static constexpr Index width = 4;
   static constexpr double proving_bound = 0.3;
 
-  // Takes and records the steps for this pencil, and says whether they prove it stable without a shift nearer
-  // to the axis than `least_decay`.
+  // Takes and records the steps for this pencil, and says whether they damp the probe without a shift nearer
+  // to the axis than `least_decay`. Only a replay proves anything.
   bool renew(const PencilPtr& pencil, double least_decay, Index max_steps);
 
   struct Replay {
     double bound = infinity;
     std::vector<Matrix> inputs;  // c B'Z of each step, by which a change of the feedback enters its defect
   };
-  [[nodiscard]] Replay replay(const Pencil& pencil, const View& B) const;
+  // For (A - K B', E).
+  [[nodiscard]] Replay replay(const Pencil& pencil, const View& K, const View& B) const;
+  [[nodiscard]] std::vector<Complex> shifts() const;
 
  private:
   struct Step {

@@ -70,17 +70,31 @@ class SymmetricProjection : public ProjectionDriver {
         problem_.is_discrete() ? vcat(small.H, Matrix::identity(Y.rows())) : small.closed_loop(Y);
     SignedFactor part = leading_part(pairs, gains, small.B, cut_share * wanted,
                                      budget::droppable_share(tol) * std::abs(pairs.values[0]));
+    expand(part, t_times(part.F, small.B));
+    if (problem_.units) return lrme::measure(problem_, X_, K_, samples_, tol);
+    // The samples are the first pass of the search for the residual's largest direction.
+    const Operator product = [&](const View& x) { return X_.times(x); };
+    return residual_operator(problem_, K_).measure({product, product}, samples_, tol);
+  }
+
+  // Z = V F, its feedback and the residual's samples. One pass over V also gives the products with Z.
+  void expand(const SignedFactor& part, const Matrix& ZB) {
+    constexpr Index sample_count = 4;  // tuned
+    const Block x = random_block(problem_.layout(), sample_count, 18);
+    const Block arguments = residual_arguments(*problem_.pencil, x);
     X_ = Factor(problem_.layout());
+    Block XB(problem_.layout(), ZB.cols());
+    Matrix parts;
     Sweep sweep(problem_.layout());
     sweep.assign(X_.extend(part.signs), space(0).basis(), part.F);
+    sweep.assign(XB.target(), X_.Z, scale_rows(ZB, part.signs));
+    sweep.inner(parts, X_.Z, arguments);
     sweep.run();
-    const Block XB = X_.Z * scale_rows(t_times(part.F, small.B), part.signs);
     K_ = problem_.feedback(XB);
     H_ = problem_.weight(XB);
 
     const PhaseScope phase(Phase::verify);
-    sample_ = residual_times(0, random_block(problem_.layout(), 1, 18));
-    return lrme::measure(problem_, X_, K_, sample_, tol);
+    samples_ = residual_operator(problem_, K_).from_products(0, x, X_.Z * scale_rows(parts, part.signs));
   }
 
   static SymmetricEigen positive_pairs(const SymmetricEigen& all) {
@@ -108,12 +122,28 @@ class SymmetricProjection : public ProjectionDriver {
     return problem_.is_riccati ? ClosedLoop::verified : ClosedLoop::none;
   }
 
-  // The residual's product with a random vector stands in for its factor. The tail needs the slowest shift.
+  // The tail takes its steps with the slowest shift at hand, and needs all digits of them. An iteration's
+  // factorisations may have been rounded to single precision, so it gets one of its own. That lies on a grid,
+  // where the next solve finds it again.
+  void factorize_for_tail() const {
+    constexpr double per_octave = 64;
+    const PencilPtr plant = problem_.open_loop();
+    Complex s = slowest_shift(0);
+    for (const Complex cached : cached_shifts(*plant)) {
+      if (std::abs(cached) < std::abs(s)) s = cached;
+    }
+    const double place = per_octave * std::log2(std::abs(s));
+    if (std::abs(place - std::round(place)) > 1e-6) s *= std::exp2((std::floor(place) - place) / per_octave);
+    static_cast<void>(plant->factorize({1, s}));
+  }
+
+  // The residual's product with a random vector stands in for its factor.
   void add_error(Accuracy& accuracy) override {
-    static_cast<void>(problem_.open_loop()->factorize({1, slowest_shift(0)}));
-    const double length = norm(sample_);
+    factorize_for_tail();
+    const View sample = samples_.columns(0, 1);
+    const double length = norm(sample);
     const Block w =
-        sample_ *
+        sample *
         Matrix{{length > 0 ? std::sqrt(accuracy.scaled_residual * problem_.constant_norm) / length : 0}};
     estimate_error(accuracy, problem_, problem_.residual_equation(w, {1}, K_, H_), &X_, K_,
                    settings().limits.tol, criterion().steps());
@@ -123,7 +153,7 @@ class SymmetricProjection : public ProjectionDriver {
   Factor X_;
   Block K_;
   Matrix H_;
-  Block sample_;
+  Block samples_;  // the residual times random vectors
 };
 
 }  // namespace
