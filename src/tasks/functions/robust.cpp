@@ -66,7 +66,7 @@ Solution solve_linear_problem(const Problem& problem, const SolveSettings& setti
   } catch (const Error& error) {
     if (error.status() != LRME_UNSTABLE) throw;
     fail(LRME_UNSTABLE, error.what(),
-         "; there is no Gramian, but the option allow-unstable looks for an indefinite solution");
+         ", so there is no Gramian; the option allow-unstable looks for an indefinite solution");
   }
 }
 
