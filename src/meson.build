@@ -54,7 +54,9 @@ liblrme = shared_library(
   install: true,
   install_rpath: stack_run_path,
 )
-lrme_dep = declare_dependency(link_with: liblrme, include_directories: public_include)
+# A linker with a sysroot, as conda's, does not follow the library's own run path.
+client_flags = stack_run_path == '' or host_machine.system() == 'darwin' ? [] : ['-Wl,-rpath-link,' + stack_run_path]
+lrme_dep = declare_dependency(link_with: liblrme, link_args: client_flags, include_directories: public_include)
 
 if get_option('cli')
   subdir('cli')

@@ -98,7 +98,8 @@ def describe(packages: Packages, static: bool) -> Iterator[tuple[str, str]]:
     everything = packages.ask("--libs", "--static", "SLEPc", "PETSc") + mpi
     folders = values(everything, "-L")
     own = values(packages.ask("--libs", "SLEPc", "PETSc"), "-l")
-    others = [name for name in values(everything, "-l") if name not in own]
+    # The C++ compiler adds its own libraries, shared or static as it is told.
+    others = [name for name in values(everything, "-l") if name not in (*own, "stdc++", "gcc_s")]
     files = {name: library_file(name, folders) for name in own + others}
     if static:
         files |= {name: library_file(name, folders, (".a",)) for name in own}

@@ -58,9 +58,10 @@ def add_licences(folder: Path, bundled: list[Path], conda: Path, petsc: Path) ->
         licence = package["license"]
         if re.search(r"(?<!L)GPL", licence) and "GCC-exception" not in licence:
             sys.exit(f"{name} is under the GPL, and must not be in the wheel")
-        texts = Path(package["link"]["source"], "info/licenses")
-        if not texts.is_dir():
-            sys.exit(f"the package {name} has no text of its licence in {texts}")
+        places = [Path(package["link"]["source"], part, "licenses") for part in ("info", "share")]
+        texts = next(filter(Path.is_dir, places), None)
+        if texts is None:
+            sys.exit(f"the package {name} has no text of its licence in {places[0]}")
         shutil.copytree(texts, folder / name)
         lines.append(f"{name} {package['version']} {package['build']}: {licence}")
     (folder / "BUNDLED.txt").write_text("\n".join([*lines, ""]))

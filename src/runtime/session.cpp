@@ -115,6 +115,10 @@ void start_petsc() {
   static char** vector = const_cast<char**>(arguments.data());
   unsetenv("PETSC_OPTIONS");
   unsetenv("PETSC_OPTIONS_YAML");
+#ifdef PETSC_HAVE_MPIUNI  // it would refuse to start in a rank of a host that has an MPI of its own
+  unsetenv("PMI_SIZE");
+  unsetenv("OMPI_COMM_WORLD_SIZE");
+#endif
   PETSC_COMM_WORLD = MPI_COMM_SELF;  // starting on the world would wait for ranks that never call
   check(PetscInitialize(&count, &vector, nullptr, nullptr));
 }
