@@ -79,7 +79,7 @@ class KeptSignals {
 // Left to themselves, Open MPI forks a daemon, opens sockets, takes signals and probes for displays, and
 // MPICH listens on the network.
 void ask_for_isolation() {
-  constexpr std::array<std::pair<const char*, const char*>, 8> settings{{
+  constexpr std::array<std::pair<const char*, const char*>, 7> settings{{
       {"OMPI_MCA_ess_singleton_isolated", "1"},
       {"OMPI_MCA_pml", "ob1"},
       {"OMPI_MCA_btl", "self"},
@@ -87,7 +87,6 @@ void ask_for_isolation() {
       {"OMPI_MCA_orte_create_session_dirs", "0"},
       {"HWLOC_COMPONENTS", "-gl,-opencl,-pci"},
       {"UCX_TLS", "self"},
-      {"UCX_VFS_ENABLE", "n"},
   }};
   for (const auto& [name, value] : settings) setenv(name, value, 0);
 }

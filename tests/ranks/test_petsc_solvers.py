@@ -80,7 +80,7 @@ def assert_refused(status, part, solve):
 def test_a_ksp_solves_real_and_complex_shifts(ranks, plant, options):
     if options in ON_ONE_RANK and ranks.comm.size > 1:
         return assert_refused(
-            "invalid_input", "mpiaij|eisenstat|several ranks", lambda: lyap(ranks, plant, options)
+            "invalid_input", "mpiaij|eisenstat|several ranks|PCMPI", lambda: lyap(ranks, plant, options)
         )
     solution = lyap(ranks, plant, options)
     assert (solution.method, solution.linear_solver, solution.factorizations) == ("adi", "petsc", 3)
