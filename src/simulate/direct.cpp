@@ -13,8 +13,9 @@
 namespace lrme {
 namespace {
 
-Trajectory dense_response(const SmallFlow& flow, const Matrix& C, const Signal& signal, const Matrix& start) {
-  Trajectory found(C.rows(), signal.count());
+SampledResponse dense_response(const SmallFlow& flow, const Matrix& C, const Signal& signal,
+                               const Matrix& start) {
+  SampledResponse found(C.rows(), signal.count());
   const auto visit = [&](Index i, const Matrix& z) {
     const double size = frobenius_norm(z);
     require_bounded_state(size, signal.times[i]);
@@ -45,7 +46,7 @@ Integrator dense_integrator(const System& system, const Vector& times) {
   return [flow = flow_of(whole.A), twin = flow_of(perturbed(whole.A)), C = gather(system.C).t()](
              const Signal& signal, const Block& start) {
     const Matrix z = gather(start);
-    Trajectory found = dense_response(*flow, C, signal, z);
+    SampledResponse found = dense_response(*flow, C, signal, z);
     found.compare(dense_response(*twin, C, signal, z).y);
     return found;
   };
@@ -57,7 +58,7 @@ Integrator recurrence(const System& system, const SolveSettings& settings) {
   return [&system, &settings, inverse_e](const Signal& signal, const Block& start) {
     constexpr double factor = 0.7;  // of the second run; no power of two
     const Matrix both{{1, factor}};
-    Trajectory found(system.C.cols(), signal.count());
+    SampledResponse found(system.C.cols(), signal.count());
     Matrix twin = found.y;
     Block z = start * both;
     for (Index i = 0; i < signal.count(); ++i) {

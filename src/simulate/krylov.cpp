@@ -35,14 +35,14 @@ constexpr double rough_state = 0.03;
 
 // A trajectory, with its states at a few times in the coordinates of the space. The last is the final one.
 struct Sampled {
-  Trajectory trajectory;
+  SampledResponse trajectory;
   Matrix states;
   double state_error = infinity;  // relative
 };
 
 Sampled sampled(const ProjectedMotion& motion, const Matrix& CV, const Signal& signal) {
   constexpr Index checkpoints = 8;
-  Sampled found{Trajectory(CV.rows(), signal.count()), Matrix(CV.cols(), checkpoints)};
+  Sampled found{SampledResponse(CV.rows(), signal.count()), Matrix(CV.cols(), checkpoints)};
   const Matrix C = CV * motion.T;
   const Matrix D = CV * motion.N;
   const Index last = signal.count() - 1;
@@ -75,12 +75,12 @@ class WindowedResponse {
   WindowedResponse(const System& system, const SolveSettings& settings, const View& b, const Signal& signal)
       : system_(system), settings_(settings), b_(b), signal_(signal), output_norms_(column_norms(system.C)) {}
 
-  Trajectory from(const Block& start) && {
+  SampledResponse from(const Block& start) && {
     const double end = signal_.times.back();
     Block state = copy(start);
-    Trajectory whole = window(signal_, state, whole_columns, false);
+    SampledResponse whole = window(signal_, state, whole_columns, false);
     if (whole.stop == Stop::column_limit) {
-      Trajectory pieces = in_windows(copy(start), end);
+      SampledResponse pieces = in_windows(copy(start), end);
       if (pieces.stop == Stop::reached)
         whole = std::move(pieces);
       else
@@ -95,9 +95,9 @@ class WindowedResponse {
  private:
   [[nodiscard]] Index most_steps() const { return settings_.limits.max_steps.value_or(most_response_steps); }
 
-  Trajectory in_windows(Block state, double end) {
+  SampledResponse in_windows(Block state, double end) {
     constexpr Index patience = 16;  // tuned: the windows before their length is taken to stay as it is
-    Trajectory all(system_.C.cols(), signal_.count());
+    SampledResponse all(system_.C.cols(), signal_.count());
     double now = signal_.times.front();
     double length = (end - now) / 8;
     for (Index windows = 0; now < end; ++windows) {
@@ -108,7 +108,7 @@ class WindowedResponse {
         all.stop = Stop::step_limit;
         break;
       }
-      const Trajectory part = window(signal_.between(now, next), state, window_columns, true);
+      const SampledResponse part = window(signal_.between(now, next), state, window_columns, true);
       if (part.stop == Stop::column_limit) {
         length = (next - now) / 3;
         continue;
@@ -205,14 +205,14 @@ class WindowedResponse {
   }
 
   // The best approximation. If it has reached its goal, `state` moves on to the end.
-  Trajectory window(const Signal& part, Block& state, Index useful_columns, bool needs_state) {
+  SampledResponse window(const Signal& part, Block& state, Index useful_columns, bool needs_state) {
     constexpr Index most_idle = 3;  // tuned: projections in a row that do not halve the error
     const double duration = part.times.back() - part.times.front();
     const double share = duration / (signal_.times.back() - signal_.times.front());
     const double target = std::max(share * settings_.limits.tol, budget::rounding_level);
     ResponseSpace space(system_.pencil(), poles_for(part), b_, state);
     const Basis& V = space.basis();
-    Sampled best{Trajectory(system_.C.cols(), part.count()), {}};
+    Sampled best{SampledResponse(system_.C.cols(), part.count()), {}};
     if (V.cols() == 0) return best.trajectory;
     std::ranges::fill(best.trajectory.errors, infinity);
     double least = infinity;
@@ -273,7 +273,7 @@ class WindowedResponse {
 
 Integrator krylov_integrator(const System& system, const SolveSettings& settings) {
   return [&system, &settings](const Signal& signal, const Block& start) {
-    Trajectory sum(system.C.cols(), signal.count());
+    SampledResponse sum(system.C.cols(), signal.count());
     if (signal.count() == 1) {
       sum.y = inner(system.C, start);
       return sum;

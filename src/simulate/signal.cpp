@@ -45,7 +45,7 @@ bool Signal::is_constant() const {
   return std::equal(values.data() + values.rows(), values.data() + values.size(), values.data());
 }
 
-void Trajectory::add(const Trajectory& other) {
+void SampledResponse::add(const SampledResponse& other) {
   y += other.y;
   std::ranges::transform(errors, other.errors, errors.begin(), std::plus());
   largest_state += other.largest_state;
@@ -55,9 +55,9 @@ void Trajectory::add(const Trajectory& other) {
   dimension = std::max(dimension, other.dimension);
 }
 
-void Trajectory::compare(const Matrix& other) { errors = row_peaks(y - other); }
+void SampledResponse::compare(const Matrix& other) { errors = row_peaks(y - other); }
 
-double Trajectory::relative_error(const Vector& output_norms) const {
+double SampledResponse::relative_error(const Vector& output_norms) const {
   // Derived: the rounding of the state is then a hundredth of the default tolerance.
   constexpr double least_share = 1e-4;
   const Vector peaks = row_peaks(y);

@@ -28,12 +28,12 @@ struct Signal {
 };
 
 // C x at the times of a signal, with the evidence for its accuracy.
-struct Trajectory {
+struct SampledResponse {
   // Zero, and exactly so.
-  Trajectory(Index outputs, Index times) : y(outputs, times), errors(outputs, 0) {}
+  SampledResponse(Index outputs, Index times) : y(outputs, times), errors(outputs, 0) {}
 
   // Superposition.
-  void add(const Trajectory& other);
+  void add(const SampledResponse& other);
   // Takes the largest difference of each output from another approximation as its error.
   void compare(const Matrix& other);
   // The largest error of an output relative to its own peak, given the norms of the rows of C. An output that
@@ -50,7 +50,7 @@ struct Trajectory {
 };
 
 // The response to a signal, from a state at its first time.
-using Integrator = std::function<Trajectory(const Signal& signal, const Block& start)>;
+using Integrator = std::function<SampledResponse(const Signal& signal, const Block& start)>;
 
 // Throws LRME_UNSTABLE unless a state of this norm is far from overflow.
 void require_bounded_state(double norm, double time);

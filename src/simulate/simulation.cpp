@@ -69,7 +69,7 @@ Simulation by_integrator(const System& system, const Experiment& experiment, con
   double error = epsilon;
   for (Index j = 0; j < responses && run.stop != Stop::interrupted; ++j) {
     const Signal signal = signal_of(system, experiment, times, j);
-    Trajectory found = integrator(signal, start_of(system, experiment, j));
+    SampledResponse found = integrator(signal, start_of(system, experiment, j));
     for (Index i = 0; i < signal.count(); ++i)
       found.y.set_block(0, i, found.y.columns(i, 1) + direct_output(system, signal, i));
     for (Index i = 0; i < std::ssize(wanted); ++i)

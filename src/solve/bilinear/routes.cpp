@@ -48,7 +48,7 @@ class BilinearDriver : public Driver {
     run.method = is_dense_ ? "dense" : series_.first_run().method;
     run.unclear_mode = series_.first_run().unclear_mode;
     run.is_direct = is_dense_ && run.stop == Stop::reached;
-    const TermWeights& weights = series_.weights();
+    const CouplingWeights& weights = series_.weights();
     const double radius = has_failed(run, tol_) ? weights.mode.value : weights.radius_below_one;
     SolveSettings finishing = settings();
     finishing.limits.tol = tol_;

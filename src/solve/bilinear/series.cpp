@@ -223,7 +223,7 @@ void BilinearSeries::make_room() {
   terms_.clear();
   for (std::size_t k = 0; k < kept.size(); ++k)
     is_dense_ ? terms_.add(std::move(kept[k].first)) : terms_.add(factors[k]);
-  weights_ = terms_.count() > 0 ? weights_of(terms_.images()) : TermWeights{};
+  weights_ = terms_.count() > 0 ? weights_of(terms_.images()) : CouplingWeights{};
   kept_columns_ = columns();
 }
 

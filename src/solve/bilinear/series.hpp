@@ -24,7 +24,7 @@ class BilinearSeries : public Iteration {
   [[nodiscard]] bool is_exact() const override { return is_exact_; }
 
   [[nodiscard]] const SeriesTerms& terms() const { return terms_; }
-  [[nodiscard]] const TermWeights& weights() const { return weights_; }
+  [[nodiscard]] const CouplingWeights& weights() const { return weights_; }
   // That of the linear equation.
   [[nodiscard]] const Run& first_run() const { return first_run_; }
   // What has cut the solve for a term short.
@@ -50,7 +50,7 @@ class BilinearSeries : public Iteration {
   ResidualOperator R_;
   double gain_ = 0;  // about the norm of L + Pi
   SeriesTerms terms_;
-  TermWeights weights_;
+  CouplingWeights weights_;
   std::optional<SylvesterInverse> inverse_;
   Run first_run_;
   std::optional<Stop> failure_;

@@ -25,7 +25,7 @@ struct ColumnSpace {
 
 }  // namespace
 
-TermWeights weights_of(const TermImages& images) {
+CouplingWeights weights_of(const TermImages& images) {
   constexpr double dependent =
       1e-10;  // tuned: below this, rounding in a stiff L would give false Ritz values
   const ColumnSpace linear(images.linear, dependent);
@@ -33,8 +33,8 @@ TermWeights weights_of(const TermImages& images) {
   const Matrix P = images.coupled * linear.T;
   const Matrix H = t_times(linear.U, P);
   const ColumnSpace projected(Matrix::identity(H.rows()) - H, epsilon);
-  TermWeights weights{linear.T * ColumnSpace(linear.U - P, epsilon).fit(images.constant),
-                      linear.T * projected.fit(t_times(linear.U, images.constant))};
+  CouplingWeights weights{linear.T * ColumnSpace(linear.U - P, epsilon).fit(images.constant),
+                          linear.T * projected.fit(t_times(linear.U, images.constant))};
   weights.amplification = std::max(norm(projected.T), 1.0);
 
   const auto [values, vectors] = eigen(H);

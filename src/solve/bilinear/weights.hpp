@@ -19,7 +19,7 @@ struct SeriesMode {
   Matrix weights = {};
 };
 
-struct TermWeights {
+struct CouplingWeights {
   Matrix least;       // of the sum whose residual is least,
   Matrix orthogonal;  // and of the one whose residual is orthogonal to each L(D), and so is new to them
   // The rightmost real Ritz pair of -inv(L) Pi, whose spectral radius is such an eigenvalue.
@@ -29,6 +29,6 @@ struct TermWeights {
 };
 
 // There is at least one term.
-TermWeights weights_of(const TermImages& images);
+CouplingWeights weights_of(const TermImages& images);
 
 }  // namespace lrme
