@@ -85,8 +85,8 @@ def test_iterative_solves_hold_the_limit_that_they_ask_for():
 @pytest.mark.parametrize(
     ("kind", "options", "cause"),
     [
-        ("lyap", {"B": "identity"}, "B is 300000 x 300000, so a solve needs about"),
-        ("care", {"C": "identity"}, "C is 300000 x 300000"),
+        ("h2", {"B": "identity"}, "B is 300000 x 300000, so a solve needs about"),
+        ("care", {"C": "identity"}, "300000 directions of 300000 states .* feedback-only"),
         ("lyap", {"memory_limit": 0.01}, "but memory-limit is 0.01 GB"),
         ("dare", {"method": "dense"}, "dense method needs about"),
         ("sylv", {"method": "dense"}, "dense method needs about"),
