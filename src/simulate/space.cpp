@@ -24,7 +24,7 @@ bool put_first(SchurForm& form, const Test& test) {
   std::vector<bool> chosen(values.size());
   std::transform(values.begin(), values.end(), chosen.begin(), test);
   if (!move_to_front(form, chosen)) return false;
-  std::ranges::stable_partition(values, test);
+  std::stable_partition(values.begin(), values.end(), test);
   form.values = std::move(values);
   return true;
 }

@@ -116,12 +116,12 @@ class Equation:
         self.kind = kind
         self._handle = create("lrme_equation_create", encode(kind), destroy="lrme_equation_destroy")
         self._comm = comm
+        if comm is not None:
+            call("lrme_set_communicator", self._handle, comm.py2f())
         self._on_ranks = comm is not None and getattr(comm, "size", None) != 1
         self._is_copyable = self._is_copyable and not self._on_ranks
         self._model: tuple[dict[str, Handle], list[str]] | None = None
         self._given: dict[str, Any] = {}
-        if comm is not None:
-            call("lrme_set_communicator", self._handle, comm.py2f())
         self._exclusive = _Exclusive()
         self._bridges: dict[str, Bridge] = {}
         self._functions: dict[str, FunctionOfTime] = {}

@@ -58,7 +58,7 @@ Problem closed_problem(const Problem& problem, const View& K) {
 // A closed loop's solver keeps its correction for the feedback, so a cache of its own saves a solve in each
 // step.
 PencilPtr loop_with_cache(const Problem& closed, double memory) {
-  const PencilPtr loop = closed.open_loop();
+  PencilPtr loop = closed.open_loop();
   if (closed.F.cols() == 0) return loop;
   PencilPtr cached = with_factorization_cache(loop, memory / 4);
   const std::vector<Complex> at_hand = cached_shifts(*loop);

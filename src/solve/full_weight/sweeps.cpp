@@ -1,7 +1,6 @@
 #include "solve/full_weight/sweeps.hpp"
 
 #include <algorithm>
-#include <ranges>
 
 #include "lowrank/blocks.hpp"
 #include "lowrank/products.hpp"
@@ -60,7 +59,8 @@ AdiSweeps::AdiSweeps(PencilPtr pencil, const std::vector<Complex>& shifts, Opera
   }
   // The last shifts come first, since the pencil's cache still has them.
   double room = memory / 4;
-  for (Step& step : steps_ | std::views::reverse) {
+  for (auto last = steps_.rbegin(); last != steps_.rend(); ++last) {
+    Step& step = *last;
     const double bytes = pencil_->cost(step.shift.is_complex()).bytes;
     if (step.solver || bytes > room) continue;
     room -= bytes;
@@ -105,7 +105,8 @@ Block AdiSweeps::apply_to_batch(Block v) const {
     }
   }
   Block u = zeros(v.layout(), v.cols());
-  for (const Step& step : steps_ | std::views::reverse) {
+  for (auto last = steps_.rbegin(); last != steps_.rend(); ++last) {
+    const Step& step = *last;
     const Matrix conjugate = Matrix{{1, 0}, {0, -1}}.block(0, 0, step.G.rows(), step.G.rows());
     Block h = W_(solved.back()) * kron(I, step.G * conjugate);
     solved.pop_back();
