@@ -1,6 +1,7 @@
 """Whatever happens on one rank ends the call on all, with one status and one message."""
 
 import dataclasses
+import gc
 
 import lrme
 import numpy as np
@@ -138,6 +139,16 @@ def test_a_singular_mass_matrix_is_named(ranks, plant):
 def test_an_output_that_the_first_rank_cannot_write(ranks, plant, tmp_path):
     solution = lrme.lyap(**ranks.deal(**plant))
     assert failure(ranks, lambda: solution.write(tmp_path / "missing/X.mat")).status == "write_failed"
+
+
+def test_the_ranks_may_destroy_an_equation_at_different_times(ranks, plant):
+    given = ranks.deal(**plant)
+    equation = lrme.Equation("care", **given, method="radi")
+    first = equation.solve().K.copy()
+    if ODD:
+        del equation
+    gc.collect()
+    assert np.allclose(lrme.care(**given, method="radi").K, first)
 
 
 def test_a_handle_that_is_no_communicator_is_refused():
