@@ -158,7 +158,8 @@ def test_a_limited_truncation_keeps_an_unstable_mode(limit):
     reduced = lrme.reduce(**whole, order=14, **limit)
     assert reduced.unstable_order == 1
     assert reduced.A[0, 0] == pytest.approx(0.7, rel=1e-11)
-    assert_allclose(reduced_at([3 + 1j], reduced), at([3 + 1j], **whole), rtol=1e-2)
+    points = [0.5j, 1j, 2j] if "band" in limit else [3 + 1j]  # where each limit promises accuracy
+    assert_allclose(reduced_at(points, reduced), at(points, **whole), rtol=1e-2)
 
 
 @pytest.mark.parametrize("method", METHODS)

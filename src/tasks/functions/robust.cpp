@@ -65,8 +65,9 @@ Solution solve_linear_problem(const Problem& problem, const SolveSettings& setti
     return solve_repeated(problem, settings);
   } catch (const Error& error) {
     if (error.status() != LRME_UNSTABLE) throw;
-    fail(LRME_UNSTABLE, error.what(),
-         ", so there is no Gramian; the option allow-unstable looks for an indefinite solution");
+    fail(LRME_UNSTABLE,
+         "there is no Gramian, but the option allow-unstable looks for an indefinite solution; ",
+         error.what());
   }
 }
 
