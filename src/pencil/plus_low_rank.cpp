@@ -92,6 +92,8 @@ class UpdatedPencil : public DerivedPencil {
 
   std::shared_ptr<WoodburyCorrections> corrections_for(Shift shift) {
     constexpr std::size_t most_recent = 4;  // tuned: an iteration returns to few shifts
+    // Iterative solves are taken where memory is short.
+    if (is_inexact(linear_solver())) return std::make_shared<WoodburyCorrections>();
     const auto found = std::ranges::find_if(recent_, [&](const Recent& entry) { return entry.has(shift); });
     if (found != recent_.end()) return found->corrections;
     if (recent_.size() == most_recent) recent_.erase(recent_.begin());
