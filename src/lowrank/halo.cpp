@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <utility>
 
-#include "runtime/apart.hpp"
 #include "runtime/collective.hpp"
+#include "runtime/petsc.hpp"
 
 namespace lrme {
 namespace {
@@ -38,8 +38,7 @@ Halo::Halo(const Layout& layout, std::vector<Index> rows)
   const PetscInt roots = petsc_int(layout.local);
   const PetscInt leaves = petsc_int(size());
   layout.communicator.barrier();
-  // A handle keeps its halos, and the ranks need not destroy it together.
-  check(create_apart(PetscSFCreate, mpi_comm(layout.communicator), forest_->out()));
+  check(PetscSFCreate(mpi_comm(layout.communicator), forest_->out()));
   check(
       PetscSFSetGraph(*forest_, roots, leaves, nullptr, PETSC_COPY_VALUES, owners.data(), PETSC_COPY_VALUES));
   layout.communicator.barrier();

@@ -6,6 +6,7 @@ sources += files(
   'ledger.cpp',
   'memory.cpp',
   'petsc.cpp',
+  'petsc_communicator.cpp',
   'petsc_log.cpp',
   'petsc_options.cpp',
   'platform.cpp',

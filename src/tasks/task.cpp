@@ -6,6 +6,7 @@
 #include "runtime/error.hpp"
 #include "runtime/ledger.hpp"
 #include "runtime/memory.hpp"
+#include "runtime/petsc_communicator.hpp"
 #include "runtime/petsc_log.hpp"
 #include "runtime/session.hpp"
 #include "runtime/words.hpp"
@@ -29,6 +30,7 @@ Result solve_in_session(const TaskInfo& task, Inputs& inputs, const Options& opt
   if (options.bilinear) require_bilinear_options(options);
   const Session session(static_cast<int>(options.threads), options.petsc_options, options.ksp_callback);
   if (inputs.ranks().size() > 1 || inputs.holds_factorizations()) enter_petsc();
+  hold_petsc_communicator(inputs.ranks());
   const MemoryLimit limit(options.memory_bytes());
   inputs.distribute();
   Ledger ledger(inputs.ranks());

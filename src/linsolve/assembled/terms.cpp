@@ -3,7 +3,6 @@
 #include <algorithm>
 
 #include "linsolve/cost_model.hpp"
-#include "runtime/apart.hpp"
 #include "runtime/ledger.hpp"
 
 namespace lrme {
@@ -14,6 +13,18 @@ struct PetscRows {
   std::vector<PetscInt> columns;
 };
 
+// On a new communicator of the same ranks, which PETSc frees with the last object on it.
+PetscErrorCode create_apart(MPI_Comm comm, Mat* matrix) {
+  MPI_Comm fresh = MPI_COMM_NULL;
+  MPI_Comm counted = MPI_COMM_NULL;
+  check_mpi(MPI_Comm_dup(comm, &fresh));
+  PetscErrorCode code = PetscCommDuplicate(fresh, &counted, nullptr);
+  MPI_Comm_free(&fresh);
+  if (code == 0) code = MatCreate(counted, matrix);
+  static_cast<void>(PetscCommDestroy(&counted));
+  return code;
+}
+
 OwnedMat from_rows(const Layout& layout, Index block_size, const PetscRows& rows, const double* values,
                    bool apart = false) {
   const PetscInt local = petsc_int(block_size * layout.local);
@@ -21,7 +32,7 @@ OwnedMat from_rows(const Layout& layout, Index block_size, const PetscRows& rows
   OwnedMat matrix;
   layout.communicator.barrier();
   MPI_Comm comm = mpi_comm(layout.communicator);
-  check(apart ? create_apart(MatCreate, comm, matrix.out()) : MatCreate(comm, matrix.out()));
+  check(apart ? create_apart(comm, matrix.out()) : MatCreate(comm, matrix.out()));
   check(MatSetSizes(matrix, local, local, global, global));
   check(MatSetBlockSize(matrix, petsc_int(block_size)));
   check(MatSetType(matrix, MATAIJ));
