@@ -73,6 +73,7 @@ def test_iterative_solves_hold_the_limit_that_they_ask_for():
     with pytest.raises(MemoryError, match="iterative solves need about") as refusal:
         lrme.care(A, B, C, memory_limit=0.05, **options)
     limit = float(str(refusal.value).split()[-1])
+    ctypes.CDLL(None).mallopt(-6, 0)  # ends Meson's MALLOC_PERTURB_, which fills pages that no solve touches
     ctypes.CDLL(None).malloc_trim(0)  # or the solve would hide in freed pages
     Path("/proc/self/clear_refs").write_text("5")
     before = size("VmRSS")
