@@ -11,6 +11,7 @@
 #include "runtime/collective.hpp"
 #include "runtime/memory.hpp"
 #include "runtime/session.hpp"
+#include "tasks/ranks.hpp"
 
 using namespace lrme;
 
@@ -35,17 +36,7 @@ void use_operator(const lrme_operator* handle, const std::function<void(const So
     enter_petsc();
     body(X);
   };
-  const Communicator& ranks = X.layout(Op::plain).communicator;
-  if (ranks.size() == 1) return call();
-  const auto lock = lock_runtime();
-  require_running_mpi();
-  try {
-    ranks.together(call);
-  } catch (...) {
-    destroy_orphans(ranks);
-    throw;
-  }
-  destroy_orphans(ranks);
+  call_on_ranks(X.layout(Op::plain).communicator, std::ref(call));
 }
 
 void require_same_on_ranks(const SolutionOperator& X, Index value, const char* argument) {

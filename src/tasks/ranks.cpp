@@ -26,21 +26,27 @@ Options common_options(const Communicator& ranks, Options options) {
 
 }  // namespace
 
-void call_on_ranks(Inputs& inputs, const std::function<void()>& call) {
-  const Communicator ranks = inputs.ranks();
+void call_on_ranks(Communicator ranks, const std::function<void()>& call,
+                   const std::function<void(bool has_failed)>& let_go) {
   if (ranks.size() == 1) return call();
   const auto lock = lock_runtime();
   require_running_mpi();
   try {
     ranks.together(call);
   } catch (...) {
-    inputs.forget_analyses();
+    if (let_go) let_go(true);
     destroy_orphans(ranks);
     throw;
   }
-  // Letting go of a distributed factorisation is collective, which destroying an equation is not.
-  if (inputs.holds_factorizations()) inputs.forget_analyses();
+  if (let_go) let_go(false);
   destroy_orphans(ranks);
+}
+
+// Letting go of a distributed factorisation is collective, which destroying an equation is not.
+void call_on_ranks(Inputs& inputs, const std::function<void()>& call) {
+  call_on_ranks(inputs.ranks(), call, [&](bool has_failed) {
+    if (has_failed || inputs.holds_factorizations()) inputs.forget_analyses();
+  });
 }
 
 Result solve_on_ranks(const std::string& name, Inputs& inputs, const Options& options, const Monitor& monitor,

@@ -10,8 +10,11 @@
 
 namespace lrme {
 
-// Runs the whole of a call on all ranks of the inputs, with one outcome for all. Until `call` runs, nothing
-// is allocated.
+// Runs the whole of a call on all ranks, with one outcome for all. Until `call` runs, nothing is allocated.
+// On several ranks, `let_go` then drops what has to be destroyed on all of them together.
+void call_on_ranks(Communicator ranks, const std::function<void()>& call,
+                   const std::function<void(bool has_failed)>& let_go = {});
+// The same on the ranks of the inputs.
 void call_on_ranks(Inputs& inputs, const std::function<void()>& call);
 
 // Within such a call, runs `solve` once the ranks are seen to ask for the same. It gets options in which
